@@ -1,0 +1,76 @@
+#include "core/data/design.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace optant {
+namespace {
+
+// Situations are reordered only within a window, so that a pass over them stays in cache.
+constexpr int kWindow = 4096;
+
+void put_chosen_first(const double* outcome, int situation, Design& design) {
+  const auto first = design.data_row.begin() + design.first_row[situation];
+  const auto last = design.data_row.begin() + design.first_row[situation + 1];
+  const auto chosen = std::max_element(
+      first, last, [outcome](int left, int right) { return outcome[left] < outcome[right]; });
+  std::rotate(first, chosen, chosen + 1);
+}
+
+void copy_row(const DataColumns& columns, int row, Design& design) {
+  const int from = design.data_row[row];
+  double* values = design.values.get() + static_cast<std::size_t>(row) * design.sources;
+  for (int source = 0; source < design.sources; ++source) {
+    values[source] = columns.sources[source][from];
+  }
+  if (columns.alternative != nullptr) design.alternative[row] = columns.alternative[from] - 1;
+  if (columns.offset != nullptr) design.offset[row] = columns.offset[from];
+  if (columns.outcome_is_count) design.count[row] = columns.outcome[from];
+}
+
+void sort_by_shape(int first, int last, Design& design) {
+  const int* labels = design.alternative.data();
+  const int* start = design.first_row.data();
+  const auto order = design.lane_order.begin();
+  std::iota(order + first, order + last, first);
+  std::stable_sort(order + first, order + last, [&](int left, int right) {
+    if (design.size(left) != design.size(right)) return design.size(left) < design.size(right);
+    return std::lexicographical_compare(labels + start[left], labels + start[left + 1],
+                                        labels + start[right], labels + start[right + 1]);
+  });
+}
+
+}  // namespace
+
+bool Design::same_alternatives(int left, int right) const {
+  const int* labels = alternative.data();
+  return std::equal(labels + first_row[left], labels + first_row[left + 1],
+                    labels + first_row[right], labels + first_row[right + 1]);
+}
+
+void pack_rows(const DataColumns& columns, const Executor& executor, Design& design) {
+  const auto rows = static_cast<std::size_t>(design.rows());
+  design.sources = static_cast<int>(columns.sources.size());
+  // Left uninitialised, so that the threads share the cost of touching new memory.
+  design.values.reset(new double[rows * design.sources]);
+  design.alternative.resize(rows);
+  if (columns.offset != nullptr) design.offset.resize(rows);
+  if (columns.outcome_is_count) design.count.resize(rows);
+  design.lane_order.resize(design.situations());
+
+  executor.run((design.situations() + kWindow - 1) / kWindow, [&](int window) {
+    const int first = window * kWindow;
+    const int last = std::min(first + kWindow, design.situations());
+    if (columns.outcome != nullptr) {
+      for (int situation = first; situation < last; ++situation) {
+        put_chosen_first(columns.outcome, situation, design);
+      }
+    }
+    for (int row = design.first_row[first]; row < design.first_row[last]; ++row) {
+      copy_row(columns, row, design);
+    }
+    sort_by_shape(first, last, design);
+  });
+}
+
+}  // namespace optant

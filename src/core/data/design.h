@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "core/likelihood/executor.h"
+
+namespace optant {
+
+// A variable whose coefficient depends on the alternative. It is stored once, not once a column.
+struct SpecificTerm {
+  static constexpr int kOnes = -1;
+  static constexpr int kNoColumn = -1;
+  int source = kOnes;
+  std::vector<int> column_of_alternative;
+};
+
+// Choice data, sorted by person and then situation. A situation's first row is its base: the
+// chosen one, where there is an outcome. The other rows are its rivals.
+struct Design {
+  int columns = 0;  // coefficients of utility; the first `generic` are sources as they stand
+  int generic = 0;
+  int sources = 0;
+  std::vector<SpecificTerm> specific;
+
+  // By row.
+  std::unique_ptr<double[]> values;  // rows x sources, a row at a time
+  std::vector<int> data_row;         // the row's position in the user's data
+  std::vector<int> alternative;
+  std::vector<double> offset;  // empty if there is none
+  std::vector<double> count;   // empty if each situation has one choice
+
+  // By situation.
+  std::vector<int> first_row;  // one longer than the number of situations
+  std::vector<double> weight;
+  int scale_terms = 0;
+  std::vector<double> scale_values;  // situations x scale_terms, a situation at a time
+  std::vector<int> lane_order;       // situations of one shape, side by side
+
+  // By person.
+  std::vector<int> first_situation;  // one longer than the number of people
+  std::vector<int> stream;           // whose draws the person takes
+  int shift_terms = 0;
+  std::vector<double> shift_values;  // people x shift_terms, a person at a time
+
+  [[nodiscard]] int rows() const { return first_row.back(); }
+  [[nodiscard]] int situations() const { return static_cast<int>(first_row.size()) - 1; }
+  [[nodiscard]] int people() const { return static_cast<int>(first_situation.size()) - 1; }
+  [[nodiscard]] int size(int situation) const {
+    return first_row[situation + 1] - first_row[situation];
+  }
+  // Whether two situations offer the same alternatives in the same order.
+  [[nodiscard]] bool same_alternatives(int left, int right) const;
+};
+
+// Columns in the order of the user's rows. Those that are absent are null.
+struct DataColumns {
+  std::vector<const double*> sources;
+  const int* alternative = nullptr;  // counted from 1
+  const double* outcome = nullptr;
+  const double* offset = nullptr;
+  bool outcome_is_count = false;
+};
+
+// Fills the design's rows and lane order, given its `data_row` and `first_row`.
+void pack_rows(const DataColumns& columns, const Executor& executor, Design& design);
+
+}  // namespace optant

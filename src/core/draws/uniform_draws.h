@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace optant {
+
+enum class DrawType : std::uint8_t {
+  kSobol,
+  kHalton,
+  kRandomizedHalton,
+  kScrambledHalton,
+  kLatin,
+  kAntithetic,
+  kPseudo
+};
+
+// What a uniform draw becomes. kUniform and kTriangular lie on (-1, 1), and kUnit on (0, 1).
+enum class Shape : std::uint8_t { kNormal, kUniform, kTriangular, kUnit };
+
+struct DrawSpec {
+  DrawType type = DrawType::kSobol;
+  int count = 0;  // for each person
+  std::uint64_t seed = 0;
+  std::vector<Shape> shapes;  // by dimension
+
+  [[nodiscard]] int dimensions() const { return static_cast<int>(shapes.size()); }
+};
+
+// Draws are made this many at a time, so that memory does not grow with their number.
+constexpr int kChunkBits = 9;
+constexpr int kChunk = 1 << kChunkBits;
+
+// In lanes, a batch of draws is a vector for each dimension and then one of log weights.
+inline std::size_t values_per_person(const DrawSpec& spec, int lanes) {
+  const std::size_t batches = (spec.count + lanes - 1) / lanes;
+  return batches * (spec.dimensions() + 1) * lanes;
+}
+
+class UniformDraws {
+ public:
+  virtual ~UniformDraws() = default;
+  // Writes a person's draws `first` to `first + count - 1` of one dimension, all inside (0, 1).
+  // `first` is a multiple of kChunk, and `count` is at most kChunk.
+  virtual void fill(int person, int dimension, int first, int count, double* out) const = 0;
+};
+
+std::unique_ptr<UniformDraws> make_uniform_draws(const DrawSpec& spec);
+
+}  // namespace optant

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/data/design.h"
+#include "core/draws/uniform_draws.h"
+#include "core/likelihood/model.h"
+
+namespace optant {
+
+// A range of units: people in a mixed model, else positions in the design's lane order.
+struct Block {
+  int first = 0;
+  int last = 0;
+};
+
+// Everything that the work on a block reads.
+struct Problem {
+  const Design& design;
+  const Model& model;
+  const Point& point;
+  const UniformDraws* uniforms;  // null without mixing
+  const double* cached_draws;    // null if draws are made as they are needed
+};
+
+// Symmetric matrices are packed: the lower triangle, a row at a time.
+constexpr std::size_t packed_size(int order) {
+  return static_cast<std::size_t>(order) * (order + 1) / 2;
+}
+constexpr std::size_t packed_index(int row, int column) { return packed_size(row) + column; }
+
+// A block's weighted sums over its units.
+struct BlockSums {
+  double loglik = 0;
+  std::vector<double> gradient;
+  std::vector<double> outer;    // of the scores, packed
+  std::vector<double> hessian;  // packed; empty if it is not wanted
+  double* scores = nullptr;     // units x parameters, unweighted; null if they are not wanted
+};
+
+// How each column differs between rivals and the chosen row, for the checks of identification.
+struct ColumnSurvey {
+  std::vector<double> lowest;
+  std::vector<double> highest;
+  std::vector<double> products;  // packed
+};
+
+// Results by row of the user's data.
+struct Predictions {
+  double* probability = nullptr;
+  double* utility = nullptr;
+  double* logsum = nullptr;
+};
+
+}  // namespace optant

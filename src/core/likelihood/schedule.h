@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "core/data/design.h"
+#include "core/likelihood/block.h"
+#include "core/likelihood/executor.h"
+
+namespace optant {
+
+// Cuts the units into blocks by the size of the problem alone, and has results added in the
+// blocks' order. That is why the number of threads cannot change a sum.
+class Schedule {
+ public:
+  // `draws` is 0 where the units are situations.
+  Schedule(const Design& design, int draws, int parameters);
+
+  // The most blocks that are under way at once.
+  [[nodiscard]] int places() const { return places_; }
+
+  // Calls work(block, place) on the threads, and then collect(place) in order on this one.
+  void run(const Executor& executor, const std::function<void(Block, int)>& work,
+           const std::function<void(int)>& collect = nullptr) const;
+
+ private:
+  std::vector<Block> blocks_;
+  double work_per_block_ = 0;
+  int places_ = 1;
+};
+
+}  // namespace optant

@@ -1,0 +1,103 @@
+#pragma once
+
+#include "core/draws/person_draws.h"
+#include "core/mixing/draw_average.h"
+#include "core/mixing/tastes.h"
+#include "core/utility/chain_rule.h"
+#include "core/utility/lane_groups.h"
+
+namespace optant::OPTANT_LEVEL {
+
+// Probabilities, utilities and log-sums of every row; under mixing, their means over the draws.
+template <class Kernel>
+class Predictor {
+ public:
+  Predictor(const Problem& problem, const Predictions& out)
+      : design_(problem.design),
+        model_(problem.model),
+        out_(out),
+        kernel_(problem),
+        tastes_(problem),
+        draws_(problem),
+        rows_(design_, model_, problem.point, false),
+        average_(0) {}
+
+  void predict(Block block) {
+    if (model_.is_mixed()) {
+      for (int person = block.first; person < block.last; ++person) predict_person(person);
+      return;
+    }
+    tastes_.set_person(0);
+    for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
+      compute();
+      for (int lane = 0; lane < groups.filled; ++lane) {
+        for (std::size_t index = 0; index < plain_.size(); ++index) {
+          plain_[index] = results_[index][lane];
+        }
+        write(groups.situation[lane]);
+      }
+    }
+  }
+
+ private:
+  // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums.
+  void compute() {
+    const int row_count = rows_.rows();
+    plain_.resize(2 * static_cast<std::size_t>(row_count) + rows_.situations());
+    results_.grow_to(plain_.size());
+    Vec* utility = results_.data();
+    Vec* probability = utility + row_count;
+    Vec* logsum = probability + row_count;
+    compute_utility(model_, tastes_.coefficient(), rows_, utility);
+    for (int situation = 0; situation < rows_.situations(); ++situation) {
+      logsum[situation] = kernel_.probabilities(rows_, situation, utility, probability);
+    }
+  }
+
+  void predict_person(int person) {
+    gather_person(design_, person, rows_);
+    tastes_.set_person(person);
+    for (int batch = 0; batch < draws_.batches(); ++batch) {
+      const Vec* draw = draws_.batch(person, batch);
+      tastes_.set_draw(draw);
+      compute();
+      if (batch == 0) average_.restart(plain_.size());
+      const Vec weight = average_.weigh(draw[model_.draws.dimensions()]);
+      for (std::size_t index = 0; index < plain_.size(); ++index) {
+        average_.sums[index] += weight * results_[index];
+      }
+    }
+    const double normaliser = average_.normaliser();
+    for (std::size_t index = 0; index < plain_.size(); ++index) {
+      plain_[index] = normaliser * sum(average_.sums[index]);
+    }
+    write(design_.first_situation[person]);
+  }
+
+  void write(int first_situation) {
+    const double* utility = plain_.data();
+    const double* probability = utility + rows_.rows();
+    const double* logsum = probability + rows_.rows();
+    const int* data_row = design_.data_row.data() + design_.first_row[first_situation];
+    for (int situation = 0; situation < rows_.situations(); ++situation) {
+      for (int row = rows_.first_row[situation]; row < rows_.first_row[situation + 1]; ++row) {
+        out_.utility[data_row[row]] = utility[row];
+        out_.probability[data_row[row]] = probability[row];
+        out_.logsum[data_row[row]] = logsum[situation];
+      }
+    }
+  }
+
+  const Design& design_;
+  const Model& model_;
+  const Predictions& out_;
+  Kernel kernel_;
+  Tastes tastes_;
+  PersonDraws draws_;
+  LaneRows rows_;
+  DrawAverage average_;
+  VecArray results_;
+  std::vector<double> plain_;
+};
+
+}  // namespace optant::OPTANT_LEVEL

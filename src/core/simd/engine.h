@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/draws/uniform_draws.h"
+#include "core/likelihood/block.h"
+
+// GCC on Windows misaligns the stack for wide vectors (GCC bug 54412), so it gets the baseline.
+#if defined(__x86_64__) && (!defined(_WIN32) || defined(__clang__))
+#define OPTANT_WIDE_VECTORS
+#endif
+
+namespace optant {
+
+enum class MathFunction : std::uint8_t { kExp, kLog, kNormalQuantile };
+
+// The vector code, compiled for one instruction set.
+struct Engine {
+  const char* name;
+  int lanes;
+  void (*evaluate)(const Problem&, Block, BlockSums&);
+  void (*predict)(const Problem&, Block, const Predictions&);
+  ColumnSurvey (*survey)(const Design&, Block);
+  // Writes values_per_person() numbers to memory aligned for a vector.
+  void (*fill_draws)(const DrawSpec&, const UniformDraws&, int stream, double* out);
+  // Writes one person's draws as a plain matrix, whose columns lie `stride` apart.
+  void (*list_draws)(const DrawSpec&, const UniformDraws&, int stream, std::size_t stride,
+                     double* out);
+  void (*apply)(MathFunction, std::size_t count, double* values);
+};
+
+namespace baseline {
+extern const Engine kEngine;
+}
+namespace avx2 {
+extern const Engine kEngine;
+}
+namespace avx512 {
+extern const Engine kEngine;
+}
+
+// Those that this processor can run, the fastest last.
+std::vector<const Engine*> supported_engines();
+
+}  // namespace optant

@@ -1,0 +1,125 @@
+#pragma once
+
+// Between slots and utilities: utilities forwards, and a kernel's derivatives backwards.
+#include "core/utility/lane_rows.h"
+
+namespace optant::OPTANT_LEVEL {
+
+// Also completes the rows: a scale term's entry is its variable times the scaled utility.
+inline void compute_utility(const Model& model, const Vec* coefficient, LaneRows& rows,
+                            Vec* utility) {
+  const int* slot = rows.slot.data();
+  Vec* value = rows.value.data();
+  for (int situation = 0; situation < rows.situations(); ++situation) {
+    for (int row = rows.first_row[situation]; row < rows.first_row[situation + 1]; ++row) {
+      Vec scaled = model.nonlinear_terms > 0 ? rows.nonlinear[row] : Vec{};
+      const int last = rows.first_nonlinear_entry(row);
+      for (int entry = rows.first_entry[row]; entry < last; ++entry) {
+        scaled += value[entry] * coefficient[slot[entry]];
+      }
+      for (int term = 0; term < model.scale_terms; ++term) {
+        value[rows.first_scale_entry(row) + term] =
+            scaled * rows.scale_values[situation * model.scale_terms + term];
+      }
+      utility[row] = scaled + rows.offset[row];
+    }
+  }
+}
+
+// Adds amount[row] times each row's entries to `by_slot`.
+inline void add_rows(const LaneRows& rows, int first_row, int last_row, const Vec* amount,
+                     Vec* by_slot) {
+  const int* slot = rows.slot.data();
+  const Vec* value = rows.value.data();
+  for (int row = first_row; row < last_row; ++row) {
+    const Vec factor = amount[row];
+    const int last = rows.first_entry[row + 1];
+    for (int entry = rows.first_entry[row]; entry < last; ++entry) {
+      by_slot[slot[entry]] += factor * value[entry];
+    }
+  }
+}
+
+// Adds factor x value x value' to a packed matrix, for a sparse vector with rising slots.
+inline void add_outer_product(Vec factor, int count, const int* slot, const Vec* value,
+                              Vec* packed) {
+  for (int left = 0; left < count; ++left) {
+    const Vec scaled = factor * value[left];
+    Vec* line = packed + packed_size(slot[left]);
+    for (int right = 0; right <= left; ++right) line[slot[right]] += scaled * value[right];
+  }
+}
+
+// Takes a kernel's Hessian by the utilities, as diagonal and rank-one pieces, and adds up the
+// Hessian by the slots. The Hessian by the utilities is never formed.
+class Curvature {
+ public:
+  Curvature(const Model& model, const LaneRows& rows, bool wanted)
+      : packed(wanted ? packed_size(model.slots()) : 0),
+        weight(splat(1)),
+        model_(model),
+        rows_(rows),
+        direction_(model.slots()),
+        compact_(model.slots()) {}
+
+  void add_diagonal(int row, Vec factor) {
+    const int first = rows_.first_entry[row];
+    add_outer_product(weight * factor, rows_.first_entry[row + 1] - first,
+                      rows_.slot.data() + first, rows_.value.data() + first, packed.data());
+  }
+
+  // factor x d x d', where d has `by_row` for the situation's rows.
+  void add_rank_one(int situation, Vec factor, const Vec* by_row) {
+    add_rows(rows_, rows_.first_row[situation], rows_.first_row[situation + 1], by_row,
+             direction_.data());
+    const int* active = rows_.active.data() + rows_.first_active[situation];
+    const int count = rows_.first_active[situation + 1] - rows_.first_active[situation];
+    for (int index = 0; index < count; ++index) {
+      compact_[index] = direction_[active[index]];
+      direction_[active[index]] = Vec{};
+    }
+    add_outer_product(weight * factor, count, active, compact_.data(), packed.data());
+  }
+
+  // The part that comes from utility's own curvature, in the nonlinear and scale parameters.
+  void add_utility_curvature(const Vec* slope) {
+    if (model_.nonlinear_terms + model_.scale_terms == 0) return;
+    for (int situation = 0; situation < rows_.situations(); ++situation) {
+      for (int row = rows_.first_row[situation]; row < rows_.first_row[situation + 1]; ++row) {
+        add_nonlinear_curvature(row, weight * slope[row]);
+        add_scale_curvature(situation, row, weight * slope[row]);
+      }
+    }
+  }
+
+  VecArray packed;
+  Vec weight;
+
+ private:
+  void add_nonlinear_curvature(int row, Vec slope) {
+    const Vec* second = rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
+    for (int slot = model_.columns; slot < model_.first_scale_slot(); ++slot) {
+      for (int other = model_.columns; other <= slot; ++other) {
+        packed[packed_index(slot, other)] += slope * *second++;
+      }
+    }
+  }
+
+  void add_scale_curvature(int situation, int row, Vec slope) {
+    for (int term = 0; term < model_.scale_terms; ++term) {
+      const Vec factor = slope * rows_.scale_values[situation * model_.scale_terms + term];
+      Vec* line = packed.data() + packed_size(model_.first_scale_slot() + term);
+      const int own_entry = rows_.first_scale_entry(row) + term;
+      for (int entry = rows_.first_entry[row]; entry <= own_entry; ++entry) {
+        line[rows_.slot[entry]] += factor * rows_.value[entry];
+      }
+    }
+  }
+
+  const Model& model_;
+  const LaneRows& rows_;
+  VecArray direction_;  // by slot; all zero between calls
+  VecArray compact_;
+};
+
+}  // namespace optant::OPTANT_LEVEL

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "core/utility/lane_rows.h"
+
+namespace optant::OPTANT_LEVEL {
+
+// Without draws, situations go in the lanes. This walks a block a group of them at a time.
+class LaneGroups {
+ public:
+  // A kernel that reads labels needs every lane to offer the same alternatives.
+  LaneGroups(const Design& design, Block block, bool must_be_alike)
+      : design_(design), next_(block.first), last_(block.last), must_be_alike_(must_be_alike) {}
+
+  // Puts the next group in `rows`; false at the end of the block.
+  bool next(LaneRows& rows) {
+    if (next_ == last_) return false;
+    const int leader = design_.lane_order[next_];
+    bool alike = true;
+    for (filled = 0; filled < kLanes && next_ < last_; ++filled, ++next_) {
+      const int candidate = design_.lane_order[next_];
+      const bool same = design_.same_alternatives(leader, candidate);
+      if (!same && (must_be_alike_ || design_.size(candidate) != design_.size(leader))) break;
+      alike = alike && same;
+      situation[filled] = candidate;
+    }
+    std::fill(situation.begin() + filled, situation.end(), leader);
+    rows.clear();
+    rows.append(situation, alike);
+    return true;
+  }
+
+  // The situations' weights, and 0 in the lanes that only pad the group.
+  [[nodiscard]] Vec weight() const {
+    Vec weights{};
+    for (int lane = 0; lane < filled; ++lane) weights[lane] = design_.weight[situation[lane]];
+    return weights;
+  }
+
+  LaneIndex situation{};
+  int filled = 0;
+
+ private:
+  const Design& design_;
+  int next_;
+  int last_;
+  bool must_be_alike_;
+};
+
+// With draws in the lanes, every lane holds the same person's situations.
+inline void gather_person(const Design& design, int person, LaneRows& rows) {
+  rows.clear();
+  LaneIndex lanes;
+  for (int at = design.first_situation[person]; at < design.first_situation[person + 1]; ++at) {
+    lanes.fill(at);
+    rows.append(lanes, true);
+  }
+}
+
+}  // namespace optant::OPTANT_LEVEL

@@ -1,0 +1,233 @@
+#pragma once
+
+#include "core/simd/math.h"
+#include "core/simd/vec.h"
+
+namespace optant::OPTANT_LEVEL {
+
+using LaneIndex = std::array<int, kLanes>;
+
+// exp(100) is far beyond any sensible coefficient or scale, and its products still fit a double.
+constexpr double kLargestLog = 100;
+
+OPTANT_INLINE Vec bounded_exp(Vec x) {
+  return exp(max(min(x, splat(kLargestLog)), splat(-kLargestLog)));
+}
+
+// A run of situations in vector form. Each lane holds its own situation, or all hold the same one.
+//
+// A row's entries are the derivatives of its utility by the slots, in rising order of slot: first
+// the columns', then one for each nonlinear parameter, and then one for each scale term.
+class LaneRows {
+ public:
+  // If `differenced`, a situation's rows are its rivals less its base; otherwise all its rows.
+  LaneRows(const Design& design, const Model& model, const Point& point, bool differenced)
+      : design_(design), model_(model), point_(point), differenced_(differenced) {
+    clear();
+  }
+
+  [[nodiscard]] int situations() const { return static_cast<int>(base_label.size()); }
+  [[nodiscard]] int rows() const { return first_row.back(); }
+  [[nodiscard]] bool has_counts() const { return !design_.count.empty(); }
+  [[nodiscard]] int first_nonlinear_entry(int row) const {
+    return first_scale_entry(row) - model_.nonlinear_terms;
+  }
+  [[nodiscard]] int first_scale_entry(int row) const {
+    return first_entry[row + 1] - model_.scale_terms;
+  }
+
+  void clear() {
+    first_row.assign(1, 0);
+    first_entry.assign(1, 0);
+    first_active.assign(1, 0);
+    base_label.clear();
+    label.clear();
+    active.clear();
+    entries_ = 0;
+  }
+
+  // The situations must be of one size. `alike` says that they also offer the same alternatives.
+  void append(const LaneIndex& situation, bool alike) {
+    alike_ = alike;
+    const int size = design_.size(situation[0]);
+    make_room(size);
+    const Vec scale = gather_scale(situation);
+    LaneIndex base;
+    for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
+    if (differenced_) gather_sources(base, base_sources_.data());
+    if (has_counts()) total[situations()] = gather(design_.count.data(), base);
+
+    int row = rows();
+    for (int position = differenced_ ? 1 : 0; position < size; ++position, ++row) {
+      LaneIndex from;
+      for (int lane = 0; lane < kLanes; ++lane) from[lane] = base[lane] + position;
+      append_row(row, from, base, scale);
+    }
+    first_row.push_back(row);
+    base_label.push_back(design_.alternative[base[0]]);
+    list_active_slots();
+  }
+
+  // By situation.
+  std::vector<int> first_row;
+  std::vector<int> base_label;  // labels are those of the first lane
+  std::vector<int> first_active;
+  std::vector<int> active;  // the slots that a situation's rows touch, in rising order
+  VecArray total;           // of the counts
+  VecArray scale_values;    // situations x scale terms
+
+  // By row.
+  std::vector<int> first_entry;
+  std::vector<int> label;
+  VecArray offset;
+  VecArray count;
+  VecArray nonlinear;            // the term's value
+  VecArray nonlinear_curvature;  // rows x its packed Hessian, if the point has one
+
+  // By entry.
+  std::vector<int> slot;
+  VecArray value;
+
+ private:
+  OPTANT_INLINE static Vec gather(const double* values, const LaneIndex& index,
+                                  std::size_t stride = 1) {
+    Vec lanes{};
+    OPTANT_UNROLL
+    for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = values[index[lane] * stride];
+    return lanes;
+  }
+
+  void make_room(int size) {
+    const std::size_t row_count = rows() + size;
+    const std::size_t per_term = alike_ ? 2 : 2 * kLanes;
+    const std::size_t per_row = design_.generic + per_term * design_.specific.size() +
+                                model_.nonlinear_terms + model_.scale_terms;
+    value.grow_to(entries_ + per_row * size);
+    slot.resize(value.size());
+    offset.grow_to(row_count);
+    count.grow_to(row_count);
+    nonlinear.grow_to(row_count);
+    nonlinear_curvature.grow_to(row_count * packed_size(model_.nonlinear_terms));
+    total.grow_to(situations() + 1);
+    scale_values.grow_to(static_cast<std::size_t>(situations() + 1) * model_.scale_terms);
+  }
+
+  Vec gather_scale(const LaneIndex& situation) {
+    if (model_.scale_terms == 0) return splat(1);
+    Vec log_scale{};
+    for (int term = 0; term < model_.scale_terms; ++term) {
+      const Vec variable =
+          gather(design_.scale_values.data() + term, situation, design_.scale_terms);
+      scale_values[situations() * model_.scale_terms + term] = variable;
+      log_scale += variable * point_.parameters[model_.first_scale_slot() + term];
+    }
+    return bounded_exp(log_scale);
+  }
+
+  void gather_sources(const LaneIndex& row, Vec* out) const {
+    for (int source = 0; source < design_.sources; ++source) {
+      out[source] = gather(design_.values.get() + source, row, design_.sources);
+    }
+  }
+
+  [[nodiscard]] Vec difference(const double* values, const LaneIndex& row,
+                               const LaneIndex& base) const {
+    return differenced_ ? gather(values, row) - gather(values, base) : gather(values, row);
+  }
+
+  void append_row(int row, const LaneIndex& from, const LaneIndex& base, Vec scale) {
+    gather_sources(from, sources_.data());
+    for (int column = 0; column < design_.generic; ++column) {
+      push(column, (sources_[column] - base_sources_[column]) * scale);
+    }
+    for (const SpecificTerm& term : design_.specific) {
+      const int first = entries_;
+      const bool is_ones = term.source == SpecificTerm::kOnes;
+      add_specific(term, from, is_ones ? scale : scale * sources_[term.source], first);
+      if (!differenced_) continue;
+      add_specific(term, base, is_ones ? -scale : -scale * base_sources_[term.source], first);
+    }
+    if (model_.nonlinear_terms > 0) append_nonlinear(row, from, base, scale);
+    for (int term = 0; term < model_.scale_terms; ++term) {
+      push(model_.first_scale_slot() + term, Vec{});  // depends on utility, so is set with it
+    }
+    first_entry.push_back(entries_);
+    label.push_back(design_.alternative[from[0]]);
+    offset[row] = design_.offset.empty() ? Vec{} : difference(design_.offset.data(), from, base);
+    if (has_counts()) {
+      count[row] = gather(design_.count.data(), from);
+      total[situations()] += count[row];
+    }
+  }
+
+  void append_nonlinear(int row, LaneIndex from, LaneIndex base, Vec scale) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      from[lane] = design_.data_row[from[lane]];
+      base[lane] = design_.data_row[base[lane]];
+    }
+    const int terms = model_.nonlinear_terms;
+    const std::size_t stride = point_.data_rows;
+    nonlinear[row] = scale * difference(point_.nonlinear_value, from, base);
+    Vec* curvature = nonlinear_curvature.data() + row * packed_size(terms);
+    for (int term = 0; term < terms; ++term) {
+      push(model_.columns + term,
+           scale * difference(point_.nonlinear_gradient + term * stride, from, base));
+      for (int other = 0; point_.nonlinear_hessian != nullptr && other <= term; ++other) {
+        const double* second = point_.nonlinear_hessian + (term * terms + other) * stride;
+        *curvature++ = scale * difference(second, from, base);
+      }
+    }
+  }
+
+  OPTANT_INLINE void push(int to_slot, Vec amount) {
+    slot[entries_] = to_slot;
+    value[entries_++] = amount;
+  }
+
+  void add_specific(const SpecificTerm& term, const LaneIndex& row, Vec amount, int first) {
+    for (int lane = 0; lane < (alike_ ? 1 : kLanes); ++lane) {
+      const int column = term.column_of_alternative[design_.alternative[row[lane]]];
+      if (column == SpecificTerm::kNoColumn) continue;
+      Vec own_lane{};
+      own_lane[lane] = amount[lane];
+      add_in_order(column, alike_ ? amount : own_lane, first);
+    }
+  }
+
+  void add_in_order(int column, Vec amount, int first) {
+    int place = first;
+    while (place < entries_ && slot[place] < column) ++place;
+    if (place < entries_ && slot[place] == column) {
+      value[place] += amount;
+      return;
+    }
+    for (int entry = entries_++; entry > place; --entry) {
+      slot[entry] = slot[entry - 1];
+      value[entry] = value[entry - 1];
+    }
+    slot[place] = column;
+    value[place] = amount;
+  }
+
+  void list_active_slots() {
+    const int first = first_entry[first_row[situations() - 1]];
+    for (int entry = first; entry < entries_; ++entry) is_active_[slot[entry]] = 1;
+    for (int index = 0; index < model_.slots(); ++index) {
+      if (is_active_[index] != 0 || index >= model_.first_kernel_slot()) active.push_back(index);
+      is_active_[index] = 0;
+    }
+    first_active.push_back(static_cast<int>(active.size()));
+  }
+
+  const Design& design_;
+  const Model& model_;
+  const Point& point_;
+  bool differenced_;
+  bool alike_ = true;
+  int entries_ = 0;
+  VecArray sources_{static_cast<std::size_t>(design_.sources)};
+  VecArray base_sources_{static_cast<std::size_t>(design_.sources)};
+  std::vector<int> is_active_ = std::vector<int>(model_.slots());
+};
+
+}  // namespace optant::OPTANT_LEVEL

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/utility/chain_rule.h"
+#include "core/utility/lane_groups.h"
+
+namespace optant::OPTANT_LEVEL {
+
+inline ColumnSurvey survey_block(const Design& design, Block block) {
+  Model columns_only;
+  columns_only.columns = design.columns;
+  const Point no_point;
+  LaneRows rows(design, columns_only, no_point, true);
+  VecArray lowest(design.columns);
+  VecArray highest(design.columns);
+  VecArray products(packed_size(design.columns));
+
+  for (LaneGroups groups(design, block, false); groups.next(rows);) {
+    const Vec is_real = groups.weight() > 0 ? splat(1) : Vec{};
+    for (int row = 0; row < rows.rows(); ++row) {
+      const int first = rows.first_entry[row];
+      const int last = rows.first_entry[row + 1];
+      for (int entry = first; entry < last; ++entry) {
+        const Vec value = rows.value[entry];
+        // A rival that was chosen too has been preferred to the base, as well as the reverse.
+        const Vec reversed = rows.count[row] > 0 ? -value : value;
+        lowest[rows.slot[entry]] = min(lowest[rows.slot[entry]], min(value, reversed));
+        highest[rows.slot[entry]] = max(highest[rows.slot[entry]], max(value, reversed));
+      }
+      add_outer_product(is_real, last - first, rows.slot.data() + first, rows.value.data() + first,
+                        products.data());
+    }
+  }
+
+  ColumnSurvey survey;
+  for (int column = 0; column < design.columns; ++column) {
+    survey.lowest.push_back(-largest(-lowest[column]));
+    survey.highest.push_back(largest(highest[column]));
+  }
+  sum_each(products, survey.products);
+  return survey;
+}
+
+}  // namespace optant::OPTANT_LEVEL
