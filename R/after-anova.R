@@ -1,0 +1,58 @@
+#' Compare fits by their likelihood ratio
+#'
+#' Tests each fit against the one before it (Train 2009, section 3.8.2). The fits must be of the same
+#' choices, and one of each pair must be a special case of the other. A single fit is tested against
+#' equal probabilities for all alternatives.
+#'
+#' A standard deviation of zero lies on the edge of its range, so a test of it is conservative.
+#'
+#' @param object An [optant_fit].
+#' @param ... More fits.
+#' @param test String: `"Chisq"` or `"LRT"`, which are the same.
+#' @return A data frame of class `anova`, with a row for each fit.
+#' @inherit optant-package references
+#' @examples
+#' small <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' anova(small, update(small, . ~ . | income))
+#' @export
+anova.optant_fit <- function(object, ..., test = "Chisq") {
+  check_option(test, c("Chisq", "LRT"), "test")
+  fits <- unname(lapply(list(object, ...), open_fit))
+  check_comparable(fits)
+  loglik <- vapply(fits, `[[`, 1, "loglik")
+  size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
+  titles <- vapply(fits, function(fit) paste0(fit$title, ", ", deparse1(fit$formula)), "")
+  if (length(fits) == 1) {
+    loglik <- c(object$sample$null_loglik, loglik)
+    size <- c(0, size)
+    titles <- c("Equal probabilities", titles)
+  }
+  df <- c(NA, diff(size))
+  statistic <- c(NA, 2 * diff(loglik)) * ifelse(df == 0, NA, sign(df))
+  if (any(statistic < -1e-4, na.rm = TRUE) && length(fits) > 1) {
+    warn("model", "A larger model fits worse: the models are not nested, or it missed its peak.")
+  }
+  table <- data.frame(size, loglik, df, statistic, stats::pchisq(statistic, abs(df), lower.tail = FALSE))
+  names(table) <- c("Parameters", "LogLik", "Df", "Chisq", "Pr(>Chisq)")
+  heading <- c("Likelihood ratio test\n", paste0("Model ", seq_along(titles), ": ", titles))
+  structure(table, heading = heading, class = c("anova", "data.frame"))
+}
+
+#' Refuse fits of different data, and warn where a likelihood ratio is no test
+#' @param fits List of fits.
+#' @noRd
+check_comparable <- function(fits) {
+  marks <- vapply(fits, function(fit) c(nobs(fit), fit$sample$null_loglik), c(1, 1))
+  if (any(abs(marks - marks[, 1]) > 1e-8 * abs(marks[, 1]))) {
+    abort(
+      "data", "The fits are not of the same choices: they have ", enumerate(with_commas(marks[1, ])),
+      " situations, or differ in their alternatives or weights. Fit them to the same rows."
+    )
+  }
+  if (any(vapply(fits, function(fit) identical(fit$weight_type, "sampling") || !is.null(fit$clusters), TRUE))) {
+    warn("model", "With sampling weights or clusters, a likelihood ratio is not chi-squared.")
+  }
+  if (any(vapply(fits, function(fit) !fit$outcome %in% c("converged", "not_estimated"), TRUE))) {
+    warn("convergence", "A fit did not converge, so the test may mislead.")
+  }
+}

@@ -1,0 +1,147 @@
+#' Predict choices
+#'
+#' Gives each row's probability of being chosen, or its utility. Under random tastes these are means
+#' over the population's distribution, simulated with the draws that the person had in the fit.
+#'
+#' New data need no outcome. They may have other choice sets, and a new alternative if no coefficient
+#' belongs to one alternative. A situation with a missing value gets `NA`, and a row that is not
+#' available gets a probability of 0. Data without the `situation` column are one situation.
+#'
+#' Wide data, as [long_choices()] reads them, give a matrix with a column for each alternative.
+#'
+#' @param object An [optant_fit].
+#' @param newdata Data frame, or `NULL` for the fitted data less the situations that were dropped.
+#' @param type String.
+#'   * `"probability"`: adds to 1 in each situation.
+#'   * `"utility"`: the part of utility that the model observes; `-Inf` if not available.
+#'   * `"choice"`: 1 for the most probable row of each situation, and 0 for the others.
+#'   * `"logsum"`: the situation's expected maximum utility, up to a constant, in each of its rows.
+#' @param conditional Logical. Must be `FALSE`: predictions do not use a person's own choices.
+#' @param ... Must be empty.
+#' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
+#' @return A numeric vector in the order of the rows. `fitted()` gives the probabilities of the fitted
+#'   data, and `residuals()` the outcome less those; for [counts()], the outcome is the share.
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time | income, commute, "trip", "mode", "id")
+#' dearer <- transform(commute, cost = ifelse(mode == "car", cost + 2, cost))
+#' tapply(predict(fit, dearer) - fitted(fit), commute$mode, mean)
+#' @export
+predict.optant_fit <- function(object, newdata = NULL, type = "probability", conditional = FALSE,
+                               ..., threads = NULL) {
+  fit <- open_fit(object)
+  check_no_dots(list(...), names(formals(predict.optant_fit)), "predict")
+  check_option(type, c("probability", "utility", "choice", "logsum"), "type")
+  if (check_flag(conditional, "conditional")) {
+    abort("unsupported", "`conditional = TRUE` is not available.")
+  }
+  machine <- choose_machine(threads)
+  if (is.null(newdata)) {
+    return(pad_omitted(fit, without_messages(predict_rows(fit, fitted_data(fit), type, machine))))
+  }
+  model <- fit$model
+  newdata <- plain_data(newdata, "newdata", c(unlist(model$roles), part_variables(model)))
+  long <- wide_to_long(newdata, model)
+  if (is.null(long)) {
+    return(predict_rows(fit, newdata, type, machine))
+  }
+  labels <- levels(long[[model$roles$alternative]])
+  matrix(predict_rows(fit, long, type, machine), nrow(newdata), byrow = TRUE, dimnames = list(NULL, labels))
+}
+
+#' @rdname predict.optant_fit
+#' @export
+fitted.optant_fit <- function(object, ...) {
+  check_no_dots(list(...), character(), "fitted")
+  predict(object)
+}
+
+#' @rdname predict.optant_fit
+#' @export
+residuals.optant_fit <- function(object, ...) {
+  check_no_dots(list(...), character(), "residuals")
+  model <- open_fit(object)$model
+  data <- fitted_data(object)
+  used <- used_columns(data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data))))
+  sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
+  sample <- drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
+  observed <- numeric(nrow(data))
+  observed[sample$rows] <- sample$outcome / rowsum(sample$outcome, sample$situation)[sample$situation]
+  pad_omitted(object, observed) - predict(object)
+}
+
+#' Run code without the messages that the fit has already given
+#' @param code Expression to evaluate.
+#' @noRd
+without_messages <- function(code) {
+  suppressMessages(code, classes = "optant_message")
+}
+
+#' The fitted data, less the situations that were dropped
+#' @param fit A fit.
+#' @noRd
+fitted_data <- function(fit) {
+  if (length(fit$omitted) == 0) fit$data else take_rows(fit$data, seq_len(nrow(fit$data))[-fit$omitted])
+}
+
+#' Put NA in the rows that were dropped, if the fit used na.exclude
+#' @param fit A fit.
+#' @param values Numeric vector, by row of `fitted_data()`.
+#' @noRd
+pad_omitted <- function(fit, values) {
+  if (fit$na_action != "na.exclude" || length(fit$omitted) == 0) {
+    return(values)
+  }
+  replace(rep(NA_real_, nrow(fit$data)), -fit$omitted, values)
+}
+
+#' All of a fit's parameters, on the core's scale
+#' @param fit A fit.
+#' @noRd
+core_parameters <- function(fit) {
+  parameters <- fit$model$parameters
+  to_core(replace(parameters$fixed, !parameters$hidden, fit$coefficients), fit$model$blocks)
+}
+
+#' Predictions for the rows of long data
+#' @param fit A fit.
+#' @param data Plain data frame.
+#' @param type String.
+#' @param machine List from `choose_machine()`.
+#' @noRd
+predict_rows <- function(fit, data, type, machine) {
+  model <- fit$model
+  sample <- read_new_choices(data, model)
+  point <- point_for_core(core_parameters(fit), model, sample)
+  if (!all(is.finite(point$value))) {
+    abort(
+      "data", "`nonlinear` cannot be computed in ",
+      name_situations(sample, sample$situation[!is.finite(point$value)]), "."
+    )
+  }
+  weight <- rep(1, length(sample$person))
+  design <- new_design(sample, model, weight, match_streams(sample, model), machine)
+  on.exit(core_free_design(design))
+  likelihood <- new_core_likelihood(design, model, machine)
+  on.exit(core_free_likelihood(likelihood), add = TRUE)
+  results <- core_predict(likelihood, point, length(sample$rows), machine$threads)
+
+  values <- rep(NA_real_, nrow(data))
+  values[sample$rows] <- if (type == "choice") most_probable(results$probability, sample) else results[[type]]
+  beside <- values[sample$unavailable$neighbour]
+  values[sample$unavailable$row] <- switch(type,
+    logsum = beside,
+    utility = beside - Inf,
+    0 * beside
+  )
+  values
+}
+
+#' 1 for the most probable row of each situation; the first label wins a tie
+#' @param probability Numeric vector, by row.
+#' @param sample List from `read_new_choices()`.
+#' @noRd
+most_probable <- function(probability, sample) {
+  rows <- sample$order
+  ranked <- rows[order(sample$situation[rows], -probability[rows], method = "radix")]
+  replace(0 * probability, ranked[!duplicated(sample$situation[ranked])], 1)
+}

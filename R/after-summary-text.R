@@ -1,0 +1,82 @@
+# The sentences of a summary.
+
+#' How the search ended
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @noRd
+convergence_text <- function(fit) {
+  steps <- count_of(fit$iterations, "iteration")
+  switch(fit$outcome,
+    converged = sprintf("Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic),
+    not_estimated = "Not estimated: these are the starting values.",
+    failed_start = "NOT CONVERGED: the start failed, and these are not estimates.",
+    ran_out = paste0("NOT CONVERGED in ", steps, ": these are not estimates."),
+    stalled = "NOT CONVERGED: the search stalled, and these are not estimates.",
+    flat = "NOT CONVERGED: the data do not determine the parameters without errors."
+  )
+}
+
+#' The size and shape of the sample
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @noRd
+sample_text <- function(fit) {
+  sample <- fit$sample
+  causes <- c(
+    missing = "with missing values", subset = "outside the subset", single = "with one alternative",
+    zero = "without weight"
+  )
+  paste0(
+    count_of(sample$situations, "situation"),
+    if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
+    ", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives",
+    if (sample$has_counts) paste(";", count_of(round(sample$choices, 1), "choice")),
+    if (!is.null(fit$weight_type)) paste0("; ", fit$weight_type, " weights ", fit$model$roles$weights),
+    if (length(sample$dropped) > 0) {
+      paste("; dropped", enumerate(paste(with_commas(sample$dropped), causes[names(sample$dropped)])))
+    }
+  )
+}
+
+#' The lines on errors, draws and convergence
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @noRd
+method_lines <- function(fit) {
+  model <- fit$model
+  errors <- c(hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust")
+  c(
+    paste0(
+      "Standard errors: ", errors[[fit$vcov_type]],
+      if (!is.null(fit$clusters)) paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
+    ),
+    if (!is.null(model$draws)) {
+      paste0(
+        "Draws: ", with_commas(model$draws$count), " (", model$draws$type, ") for each ",
+        if (is.null(model$roles$person)) "situation" else "person"
+      )
+    },
+    if (fit$converged) convergence_text(fit)
+  )
+}
+
+#' The lines that help to read the coefficients
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @param fixed Character vector: the parameters that were held.
+#' @noRd
+note_lines <- function(fit, fixed) {
+  model <- fit$model
+  c(
+    if (model$constants || length(model$parts$by_person$columns) > 0) {
+      paste("Reference alternative:", model$reference)
+    },
+    if (!is.null(model$price)) {
+      paste0("Coefficients other than ", model$columns$name[model$price], " are in its units of money.")
+    },
+    if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
+    if (fit$converged && length(fit$at_bound) > 0) {
+      paste0(
+        "On a bound: ", enumerate(fit$at_bound, 20), ". The data show no variation there",
+        if (length(model$blocks) > 0) " beyond what its correlations give",
+        ", and z values are only a guide."
+      )
+    }
+  )
+}

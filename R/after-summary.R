@@ -1,0 +1,103 @@
+#' Summarise a fit
+#'
+#' Gives the sample, the coefficients with their standard errors, the measures of fit, the draws and
+#' how the search ended.
+#'
+#' The likelihood ratio index is 1 minus the ratio of the log-likelihood to that of equal
+#' probabilities for all alternatives (Train 2009, section 3.8.1).
+#'
+#' @param object An [optant_fit].
+#' @param x A summary.
+#' @param digits Whole number of significant digits.
+#' @param ... Passed to [printCoefmat()] by `print()`; otherwise ignored.
+#' @return A list of class `summary.optant_fit`, with the matrix `coefficients`, the numbers `loglik`,
+#'   `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame `tastes`: the `mean`,
+#'   `median` and `sd` of each random coefficient, where any variables of `mean_shift` are 0.
+#' @inherit optant-package references
+#' @examples
+#' result <- summary(fit_logit(choice ~ cost + time, commute, "trip", "mode", "id"))
+#' result
+#' coef(result)
+#' @export
+summary.optant_fit <- function(object, ...) {
+  fit <- open_fit(object)
+  parameters <- fit$model$parameters
+  is_fixed <- !is.na(parameters$fixed[!parameters$hidden])
+  error <- ifelse(is_fixed, NA, sqrt(diag(fit$vcov)))
+  z <- fit$coefficients / error
+  table <- cbind(fit$coefficients, error, z, 2 * stats::pnorm(-abs(z)))
+  colnames(table) <- c("Estimate", "Std. Error", "z value", "Pr(>|z|)")
+  structure(list(
+    coefficients = table, tastes = describe_tastes(fit), loglik = fit$loglik,
+    null_loglik = fit$sample$null_loglik,
+    likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
+    aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
+    fit = unclass(fit)[setdiff(names(fit), c("data", "call"))]
+  ), class = "summary.optant_fit")
+}
+
+#' The distribution of each random coefficient
+#' @param fit A fit.
+#' @noRd
+describe_tastes <- function(fit) {
+  parameters <- fit$model$parameters
+  values <- replace(parameters$fixed, !parameters$hidden, fit$coefficients)
+  spreads <- which(parameters$kind == "spread")
+  columns <- fit$model$columns[parameters$slot[spreads], ]
+  moments <- vapply(seq_along(spreads), function(index) {
+    taste_moments(columns$distribution[index], values[parameters$slot[spreads[index]]], values[spreads[index]])
+  }, numeric(3))
+  data.frame(
+    term = columns$name, distribution = columns$distribution,
+    mean = moments[1, ], median = moments[2, ], sd = moments[3, ]
+  )
+}
+
+#' @rdname summary.optant_fit
+#' @export
+print.summary.optant_fit <- function(x, digits = 4, ...) {
+  fit <- x$fit
+  print_heading(fit)
+  print_wrapped("Sample: ", sample_text(fit))
+  cat("\n")
+  stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
+  tastes <- x$tastes[x$tastes$distribution != "normal", ]
+  if (nrow(tastes) > 0) {
+    shifted <- if (length(shift_parts(fit$model)) > 0) ", before mean shifts"
+    cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
+    print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
+  }
+  cat("\n")
+  print_wrapped(sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik))
+  print_wrapped(sprintf(
+    "Likelihood ratio index: %.4f; AIC: %.1f; BIC: %.1f", x$likelihood_ratio_index, x$aic, x$bic
+  ))
+  for (line in c(method_lines(fit), note_lines(fit, x$fixed))) print_wrapped(line)
+  if (sum(fit$peaks$starts) > 1) {
+    cat("\nWhere the ", sum(fit$peaks$starts), " starts ended:\n", sep = "")
+    print(utils::head(fit$peaks[1:3], 10), row.names = FALSE)
+  }
+  invisible(x)
+}
+
+#' @param x A fit.
+#' @param digits Whole number of significant digits.
+#' @param ... Ignored.
+#' @noRd
+#' @export
+print.optant_fit <- function(x, digits = 4, ...) {
+  fit <- open_fit(x)
+  print_heading(fit)
+  cat("\n")
+  print(fit$coefficients, digits = digits)
+  cat(sprintf("\nLog-likelihood: %.3f on %s\n", fit$loglik, count_of(nobs(fit), "situation")))
+  invisible(x)
+}
+
+#' Print what the model is, and at once whether its numbers are no estimates
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @noRd
+print_heading <- function(fit) {
+  print_wrapped(fit$title, ": ", deparse1(fit$formula))
+  if (!fit$converged) print_wrapped(convergence_text(fit))
+}

@@ -1,0 +1,79 @@
+# From a request to checked choices, and to what a model must remember of them.
+
+#' Read and check the data to be fitted; gives the sample and the model's layout
+#' @param request List from `read_request()`.
+#' @noRd
+read_choices <- function(request) {
+  roles <- request$roles
+  formula <- split_formula(request$formula, request$data, roles)
+  terms <- c(formula$parts, extra_terms(request))
+  captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
+  outcome <- captured$formulas$outcome
+  data <- used_columns(captured$data, c(unlist(roles), captured$variables))
+
+  sample <- new_sample(data, roles)
+  check_several_rows(sample)
+  sample <- drop_outside_subset(sample, request$subset, nrow(data))
+  sample <- read_outcome(read_alternatives(sample), outcome)
+  sample <- drop_unavailable(sample, request$na_action)
+  needed <- c(
+    setNames(list(sample$outcome), sample$outcome_name),
+    sample$data[c(roles$alternative, roles$weights, roles$cluster)]
+  )
+  sample <- drop_missing(sample, needed, request$na_action)
+  check_one_choice(sample)
+  usable_rows <- sample$rows
+  sample <- drop_weightless(drop_uninformative(sample), request$by_person)
+  idle_rows <- if (length(usable_rows) > length(sample$rows)) setdiff(usable_rows, sample$rows)
+  sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
+  if (!is.null(sample$alternative)) sample$alternative <- drop_unused_levels(sample$alternative)
+  sample$order <- order_rows(sample)
+
+  learnt <- lapply(sample$frames, learn_part)
+  sample$values <- lapply(learnt, `[[`, "values")
+  sample$idle_rows <- idle_rows
+  layout <- list(
+    roles = roles, outcome = outcome, parts = lapply(learnt, `[[`, "part"),
+    constants = formula$constants, alternatives = levels(sample$alternative),
+    reference = read_reference(request$reference, levels(sample$alternative)),
+    largest_set = max(tabulate(sample$situation))
+  )
+  list(sample = sample, layout = layout, data = captured$data)
+}
+
+#' The terms of the formulas that stand beside the main one
+#' @param request List from `read_request()`.
+#' @noRd
+extra_terms <- function(request) {
+  shifts <- setNames(request$mean_shift, sprintf("shift%d", seq_along(request$mean_shift)))
+  formulas <- c(list(scale = request$scale, nonlinear = request$nonlinear$inputs), shifts)
+  Map(function(formula, name) {
+    where <- in_code(sub("^shift.*", "mean_shift", name))
+    terms <- without_subtracted(explain_failure(stats::terms(formula), where))
+    if (length(labels(terms)) == 0 || !is.null(attr(terms, "offset"))) {
+      abort("argument", where, " needs at least one variable, and takes no offset().")
+    }
+    `attr<-`(terms, "intercept", 1L)
+  }, Filter(Negate(is.null), formulas), names(Filter(Negate(is.null), formulas)))
+}
+
+#' What a fit tells of its sample
+#' @param sample List from `read_choices()`.
+#' @param weight Numeric vector, by situation.
+#' @param request List from `read_request()`.
+#' @noRd
+describe_sample <- function(sample, weight, request) {
+  size <- tabulate(sample$situation)
+  made <- if (sample$has_counts) rowsum(sample$outcome, sample$situation)[, 1] else 1
+  repeated <- request$weight_type == "frequency" && !is.null(sample$roles$weights)
+  list(
+    situations = length(size),
+    nobs = if (repeated) sum(weight) else length(size),
+    people = if (!is.null(sample$roles$person)) max(sample$person),
+    set_sizes = range(size),
+    choices = sum(weight * made),
+    has_counts = sample$has_counts,
+    null_loglik = -sum(weight * made * log(size)),
+    dropped = sample$dropped
+  )
+}

@@ -1,0 +1,78 @@
+# Handing a sample to the core.
+
+#' A handle on the sample in the core's form; free it with `core_free_design()`
+#' @param sample List from `read_choices()` or `read_new_choices()`.
+#' @param model List from `build_model()`.
+#' @param weight Numeric vector, by situation.
+#' @param stream Integer vector, by person: whose draws they take, from 0.
+#' @param machine List from `choose_machine()`.
+#' @noRd
+new_design <- function(sample, model, weight, stream, machine) {
+  values <- sample$values
+  scale <- group_values(values$scale, sample, FALSE, "a variable of `scale`")
+  shifts <- do.call(c, unname(values[shift_parts(model)]))
+  shift <- group_values(shifts, sample, TRUE, "a variable of `mean_shift`")
+  specific <- lapply(model$specific, function(term) {
+    column <- term$column[seq_len(nlevels(sample$alternative))]
+    list(source = term$source - 1L, column = ifelse(is.na(column), -1L, column - 1L))
+  })
+  core_design(list(
+    sources = c(values$generic, values$by_person, values$by_alternative),
+    columns = nrow(model$columns), generic = length(values$generic), specific = specific,
+    alternative = sample$alternative, outcome = sample$outcome,
+    outcome_is_count = isTRUE(sample$has_counts), offset = total_offset(sample$frames),
+    data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation))),
+    weight = weight, scale_terms = nrow(scale), scale_values = scale,
+    first_situation = c(0L, cumsum(tabulate(sample$person))), stream = stream,
+    shift_terms = nrow(shift), shift_values = shift
+  ), machine$threads)
+}
+
+#' Variables that belong to situations or people: a row a variable, and a column a group
+#' @param values Named list of numeric vectors, by row.
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the groups are people.
+#' @param use String: what the variables are used as.
+#' @noRd
+group_values <- function(values, sample, by_person, use) {
+  rows <- Map(value_by_group, values, names(values), list(sample), by_person, use)
+  do.call(rbind, rows) %||% matrix(0, 0, 0)
+}
+
+#' A handle on a model's likelihood; free it with `core_free_likelihood()`
+#' @param design Handle from `new_design()`.
+#' @param model List from `build_model()`.
+#' @param machine List from `choose_machine()`.
+#' @param cache Number of bytes in which draws may be kept.
+#' @noRd
+new_core_likelihood <- function(design, model, machine, cache = 0) {
+  parameters <- model$parameters
+  core_likelihood(design, list(
+    columns = nrow(model$columns),
+    nonlinear_terms = sum(parameters$kind == "nonlinear"),
+    scale_terms = sum(parameters$kind == "scale"),
+    shift_terms = sum(lengths(lapply(model$parts[shift_parts(model)], `[[`, "columns"))),
+    slot = parameters$slot - 1L, factor = parameters$factor,
+    transform = distributions[model$columns$distribution, "transform"],
+    price = if (is.null(model$price)) -1L else model$price - 1L,
+    draws = draws_for_core(
+      model$draws, distributions[model$columns$distribution[random_columns(model)], "shape"]
+    )
+  ), machine$engine, cache, machine$threads)
+}
+
+#' The parameters, and the nonlinear term at them, as the core reads them
+#' @param core Numeric vector of all parameters, on the core's scale.
+#' @param model List from `build_model()`.
+#' @param sample List with the values of the model's parts.
+#' @param hessian Logical: whether second derivatives are needed.
+#' @noRd
+point_for_core <- function(core, model, sample, hessian = FALSE) {
+  point <- list(parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL)
+  if (!is.null(model$nonlinear)) {
+    at <- core[model$parameters$kind == "nonlinear"]
+    term <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, hessian)
+    point[names(term)] <- term
+  }
+  point
+}

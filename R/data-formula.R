@@ -1,0 +1,134 @@
+# Taking the formula apart, and finding its variables.
+
+#' The outcome and the three parts, each as a one-sided formula
+#' @param formula Formula, with up to three parts on its right.
+#' @param data Plain data frame.
+#' @param roles List of column names by role.
+#' @noRd
+split_formula <- function(formula, data, roles) {
+  shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
+  if (is.null(shape) || shape[1] != 1 || shape[2] > 3) {
+    abort(
+      "argument", "`formula` must be a formula with an outcome and up to three parts: ",
+      "outcome ~ generic | by_person | by_alternative."
+    )
+  }
+  formula <- Formula::as.Formula(formula)
+  one_sided <- function(side) stats::as.formula(call("~", side), environment(formula))
+  outcome <- one_sided(attr(formula, "lhs")[[1]])
+  others <- data[setdiff(names(data), c(unlist(roles), all.vars(formula)))]
+  parts <- lapply(c(attr(formula, "rhs"), list(1, 1))[1:3], function(side) {
+    without_subtracted(stats::terms(one_sided(side), data = others))
+  })
+  names(parts) <- c("generic", "by_person", "by_alternative")
+  # A lone 0 before the bar only says that part 1 is empty.
+  generic_may_decide <- shape[2] == 1 || length(labels(parts$generic)) > 0
+  removed <- generic_may_decide && attr(parts$generic, "intercept") == 0
+  constants <- !is.null(roles$alternative) && !removed && attr(parts$by_person, "intercept") == 1
+  if (is.null(roles$alternative) && length(c(labels(parts[[2]]), labels(parts[[3]]))) > 0) {
+    abort(
+      "argument", "Parts 2 and 3 of the formula give each alternative a coefficient, so they need ",
+      "labelled alternatives. Name their column in `alternative`, or use interactions in part 1."
+    )
+  }
+  parts <- lapply(parts, function(terms) `attr<-`(terms, "intercept", 1L))
+  attr(parts$by_person, "intercept") <- as.integer(constants)
+  list(outcome = outcome, parts = parts, constants = constants)
+}
+
+#' The names that an expression looks up as variables
+#' @param expression Language object.
+#' @noRd
+variable_names <- function(expression) {
+  if (!is.call(expression)) {
+    return(all.vars(expression))
+  }
+  arguments <- as.list(expression)[-1]
+  operator <- deparse1(expression[[1]])
+  if (operator %in% c("::", ":::", "function")) arguments <- list()
+  if (operator %in% c("$", "@")) arguments <- arguments[1]
+  unique(as.character(unlist(lapply(arguments, variable_names))))
+}
+
+#' Cut formulas loose from the environments in which they were written
+#'
+#' A vector with an element for each row becomes a column. Other values and functions are copied,
+#' so that a saved fit carries what it needs and nothing else.
+#' @param formulas Named list of one-sided formulas or terms.
+#' @param data Plain data frame.
+#' @noRd
+capture_variables <- function(formulas, data) {
+  used <- character()
+  for (index in seq_along(formulas)) {
+    expressions <- formula_variables(formulas[[index]])
+    home <- environment(formulas[[index]]) %||% globalenv()
+    scope <- new.env(parent = globalenv())
+    variables <- unique(unlist(lapply(expressions, variable_names)))
+    for (name in setdiff(variables, names(data))) {
+      value <- outside_value(name, home, expressions, data)
+      if (NROW(value) == nrow(data)) data[[name]] <- value else assign(name, value, scope)
+    }
+    for (name in setdiff(unlist(lapply(expressions, all.names)), c(variables, "counts"))) {
+      value <- get0(name, home, mode = "function")
+      if (!identical(value, get0(name, baseenv()))) assign(name, value, scope)
+    }
+    environment(formulas[[index]]) <- scope
+    used <- c(used, intersect(variables, names(data)))
+  }
+  list(formulas = formulas, data = data, variables = unique(used))
+}
+
+#' Terms that no longer list the variables that their formula subtracts
+#' @param terms Terms.
+#' @noRd
+without_subtracted <- function(terms) {
+  in_terms <- if (length(labels(terms)) > 0) sum(rowSums(attr(terms, "factors")) > 0) else 0
+  if (in_terms + length(attr(terms, "offset")) == length(formula_variables(terms))) {
+    return(terms)
+  }
+  stats::terms(stats::formula(stats::terms(stats::formula(terms), simplify = TRUE)))
+}
+
+#' A formula's variables, as a list of expressions
+#' @param formula One-sided formula, or terms.
+#' @noRd
+formula_variables <- function(formula) {
+  if (inherits(formula, "terms")) as.list(attr(formula, "variables"))[-1] else list(formula[[2]])
+}
+
+#' The value of a variable that is not a column
+#' @param name String.
+#' @param home Environment of the formula.
+#' @param expressions List from `formula_variables()`.
+#' @param data Plain data frame.
+#' @noRd
+outside_value <- function(name, home, expressions, data) {
+  value <- get0(name, home)
+  stands_alone <- name %in% as.character(Filter(is.name, expressions))
+  as_number <- name %in% unlist(lapply(expressions, numeric_variables))
+  if (is.null(value) || (is.function(value) && as_number) ||
+    (stands_alone && NROW(value) != nrow(data))) {
+    abort_unknown(name, names(data), "the formula", "a column of the data", "data")
+  }
+  value
+}
+
+#' Evaluate an expression among the columns, with a classed error if it fails
+#' @param expression Language object.
+#' @param data Data frame.
+#' @param scope Environment.
+#' @noRd
+evaluate_in_data <- function(expression, data, scope) {
+  explain_failure(eval(expression, data, scope), in_code(deparse1(expression)))
+}
+
+#' Turn an error in a user's expression into one of ours
+#' @param code Expression to evaluate.
+#' @param what String: what is being computed.
+#' @noRd
+explain_failure <- function(code, what) {
+  tryCatch(code, error = function(error) {
+    if (inherits(error, "optant_error")) stop(error)
+    abort("data", "Could not compute ", what, " from the data: ", conditionMessage(error))
+  })
+}

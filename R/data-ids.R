@@ -1,0 +1,107 @@
+# Numbering people and situations. Numbers follow the sorted ids, never the order of the rows.
+
+#' Numbers that sort as an id should, whatever its type
+#' @param id Atomic vector.
+#' @noRd
+sort_key <- function(id) {
+  if (!is_text(id)) {
+    return(as.vector(unclass(id)))
+  }
+  values <- if (is.factor(id)) levels(id) else unique(id)
+  place <- order(natural_order(values))
+  place[if (is.factor(id)) as.integer(id) else match(id, values)]
+}
+
+#' The order in which "p2" comes before "p10", in every locale
+#' @param text Character vector.
+#' @noRd
+natural_order <- function(text) {
+  order(suppressWarnings(as.numeric(text)), nchar(text, "bytes"), text, method = "radix")
+}
+
+#' Number the distinct combinations of some ids, from 1
+#' @param ids List of atomic vectors without NA.
+#' @noRd
+number_groups <- function(ids) {
+  keys <- unname(lapply(ids, sort_key))
+  sorted <- do.call(order, c(keys, method = "radix"))
+  count <- length(sorted)
+  if (count < 2) {
+    return(sorted)
+  }
+  later <- sorted[2:count]
+  earlier <- sorted[1:(count - 1)]
+  differs <- Reduce(`|`, lapply(keys, function(key) key[later] != key[earlier]))
+  group <- integer(count)
+  group[sorted] <- cumsum(c(TRUE, differs))
+  group
+}
+
+#' One row of each group, in the groups' order
+#' @param group Integer vector from `number_groups()`.
+#' @noRd
+row_of_each <- function(group) {
+  rows <- integer(max(group, 0))
+  rows[group] <- seq_along(group)
+  rows
+}
+
+#' Find rows of ids among known ones, whatever their types
+#' @param ids,known Data frames with the same columns.
+#' @noRd
+match_ids <- function(ids, known) {
+  codes <- Map(function(new, old) {
+    if (is.numeric(old) && is_text(new)) new <- suppressWarnings(as.numeric(as.character(new)))
+    if (is.numeric(new) && is_text(old)) old <- suppressWarnings(as.numeric(as.character(old)))
+    if (!is.numeric(new) || !is.numeric(old)) {
+      new <- as_text(new)
+      old <- as_text(old)
+    }
+    c(match(old, old), match(new, old, nomatch = 0L))
+  }, ids, known)
+  group <- number_groups(codes)
+  match(group[-seq_len(nrow(known))], group[seq_len(nrow(known))])
+}
+
+#' The columns that identify a situation
+#' @param roles List of column names by role.
+#' @noRd
+id_columns <- function(roles) {
+  unique(c(roles$person, roles$situation))
+}
+
+#' Count some situations, and show the ids of the first
+#' @param sample List from `new_sample()`.
+#' @param situations Integer vector of their numbers.
+#' @noRd
+name_situations <- function(sample, situations) {
+  situations <- sort(unique(situations))
+  rows <- match(utils::head(situations, 3), sample$situation)
+  ids <- lapply(id_columns(sample$roles), function(name) {
+    paste(name, "=", as_text(sample$data[[name]][rows]))
+  })
+  shown <- paste(do.call(paste, c(ids, sep = ", ")), collapse = "; ")
+  paste0(count_of(length(situations), "situation"), " (", shown, if (length(situations) > 3) "; ...", ")")
+}
+
+#' The one value that a column has in each group of rows
+#' @param values Atomic vector, by row.
+#' @param name String: the column.
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the groups are people, or else situations.
+#' @param use String: what the column is used as.
+#' @noRd
+value_by_group <- function(values, name, sample, by_person, use) {
+  group <- if (by_person) sample$person[sample$situation] else sample$situation
+  one <- values[row_of_each(group)]
+  differs <- values != one[group]
+  if (any(differs)) {
+    unit <- if (by_person) "person" else "situation"
+    abort(
+      "data", in_code(name), " varies within a ", unit, ", in ",
+      name_situations(sample, sample$situation[differs]), ". As ", use,
+      " it must have one value for each ", unit, "."
+    )
+  }
+  one
+}

@@ -1,0 +1,151 @@
+# The alternatives' labels.
+
+#' What is left of a label when case and spaces are ignored
+#' @param labels Character vector.
+#' @noRd
+label_key <- function(labels) {
+  gsub("[ \t\r\n\u00a0]", "", tolower(labels))
+}
+
+#' A column as a factor, in the order of its levels or else sorted alike in every locale
+#' @param column Atomic vector.
+#' @noRd
+as_labels <- function(column) {
+  column <- apply_value_labels(column)
+  if (is.factor(column)) {
+    return(drop_unused_levels(column))
+  }
+  values <- sort(unique(column), method = "radix")
+  structure(match(column, values), levels = as_text(values), class = "factor")
+}
+
+#' A plain factor without its unused levels; droplevels() is slow on long columns
+#' @param labels Factor.
+#' @noRd
+drop_unused_levels <- function(labels) {
+  used <- tabulate(labels, nlevels(labels)) > 0
+  codes <- if (all(used)) as.integer(labels) else cumsum(used)[as.integer(labels)]
+  structure(codes, levels = levels(labels)[used], class = "factor")
+}
+
+#' Add each row's alternative to a sample
+#' @param sample List from `new_sample()`.
+#' @param known Character vector: a fit's labels, or NULL when fitting.
+#' @noRd
+read_alternatives <- function(sample, known = NULL) {
+  name <- sample$roles$alternative
+  if (is.null(name)) {
+    return(sample)
+  }
+  column <- sample$data[[name]]
+  labels <- as_labels(column)
+  spelling <- if (is.null(known)) {
+    usual_spelling(labels, sample$situation)
+  } else {
+    known_spelling(levels(labels), known)
+  }
+  changed <- spelling != levels(labels)
+  if (any(changed)) {
+    inform_of_merged(levels(labels)[changed], spelling[changed], in_code(name))
+    kept <- if (is.factor(column)) unique(spelling) else sort(unique(spelling), method = "radix")
+    labels <- factor(spelling, kept)[as.integer(labels)]
+    if (is_text(column)) sample$data[[name]] <- if (is.factor(column)) labels else as_text(labels)
+  }
+  sample$alternative <- labels
+  sample
+}
+
+#' Say which labels were merged
+#' @param from,into Character vectors.
+#' @param where String: the column.
+#' @noRd
+inform_of_merged <- function(from, into, where) {
+  inform(
+    "In ", where, ", merged labels that differ only in case or spaces: ",
+    enumerate(paste(in_quotes(from), "into", in_quotes(into))), "."
+  )
+}
+
+#' For each label, the commonest spelling among those that it never meets in a situation
+#' @param labels Factor, by row.
+#' @param situation Integer vector, by row.
+#' @noRd
+usual_spelling <- function(labels, situation) {
+  spelling <- levels(labels)
+  keys <- label_key(spelling)
+  for (key in unique(keys[duplicated(keys)])) {
+    variants <- which(keys == key)
+    rows <- which(as.integer(labels) %in% variants)
+    pairs <- number_groups(list(situation[rows], as.integer(labels)[rows]))
+    if (max(pairs) > length(unique(situation[rows]))) next
+    uses <- tabulate(labels, nlevels(labels))[variants]
+    spelling[variants] <- trim(spelling[variants[which.max(uses)]])
+  }
+  spelling
+}
+
+#' For each label of new data, the spelling that the fit has
+#' @param labels,known Character vectors.
+#' @noRd
+known_spelling <- function(labels, known) {
+  near <- known[match(label_key(labels), label_key(known))]
+  ifelse(labels %in% known | is.na(near), labels, near)
+}
+
+#' Check the base alternative, and return its label
+#' @param reference A label, or NULL for the first.
+#' @param labels Character vector, or NULL if the alternatives have none.
+#' @noRd
+read_reference <- function(reference, labels) {
+  if (is.null(reference)) {
+    return(labels[1])
+  }
+  if (!is.atomic(reference) || length(reference) != 1) abort_value("reference", "a label", reference)
+  match_labels(reference, labels, "`reference`")
+}
+
+#' Check that an argument's labels are alternatives, and return them as the data spell them
+#' @param given Atomic vector.
+#' @param labels Character vector, or NULL if the alternatives have none.
+#' @param where String: the argument.
+#' @noRd
+match_labels <- function(given, labels, where) {
+  if (is.null(labels)) {
+    abort("argument", where, " needs labelled alternatives. Name their column in `alternative`.")
+  }
+  given <- known_spelling(as_text(given), labels)
+  check_known(given, labels, where, "an alternative")
+  given
+}
+
+#' The rows by situation and then label; refuses a label that a situation has twice
+#' @param sample List from `new_sample()`.
+#' @noRd
+order_rows <- function(sample) {
+  if (is.null(sample$alternative)) {
+    return(order(sample$situation, method = "radix"))
+  }
+  codes <- as.integer(sample$alternative)
+  sorted <- order(sample$situation, codes, method = "radix")
+  key <- as.numeric(nlevels(sample$alternative)) * sample$situation + codes
+  if (is.unsorted(key[sorted], strictly = TRUE)) {
+    twice <- duplicated(key)
+    abort(
+      "data", in_code(sample$roles$alternative), " has a label twice, such as ",
+      in_quotes(sample$alternative[twice][1]), ", in ",
+      name_situations(sample, sample$situation[twice]), ". ", merged_situations_hint(sample$roles)
+    )
+  }
+  sorted
+}
+
+#' The likely cure when several situations look like one
+#' @param roles List of column names by role.
+#' @noRd
+merged_situations_hint <- function(roles) {
+  if (is.null(roles$person)) {
+    "If situations are numbered anew for each person, name the people's column in `person`."
+  } else {
+    "Remove any repeated rows, or add the column that tells such situations apart to `situation`."
+  }
+}

@@ -1,0 +1,108 @@
+# Reading data for prediction, in the terms that a fit has learnt.
+
+#' The sample of some new data
+#' @param data Plain data frame in long form.
+#' @param model List from `build_model()`.
+#' @noRd
+read_new_choices <- function(data, model) {
+  roles <- model$roles[c("situation", "alternative", "person", "available")]
+  roles <- Filter(Negate(is.null), roles)
+  for (role in intersect(c("person", "available"), names(roles))) {
+    if (!roles[[role]] %in% names(data)) roles[[role]] <- NULL
+  }
+  lacks_ids <- !all(id_columns(model$roles) %in% names(data))
+  if (!any(roles$situation %in% names(data)) && nrow(data) <= model$largest_set + 1) {
+    data[roles$situation] <- 1L
+  }
+  needed <- c(unlist(roles), part_variables(model))
+  for (name in setdiff(needed, names(data))) {
+    abort("data", "`newdata` needs the column ", in_code(name), ".", suggest(name, names(data)))
+  }
+  check_roles(roles, data)
+
+  sample <- new_sample(used_columns(data, needed), roles)
+  sample <- drop_unavailable(read_alternatives(sample, model$alternatives), "na.omit")
+  sample <- drop_missing(sample, sample$data[roles$alternative], "na.omit")
+  sample <- complete_frames(sample, lapply(model$parts, `[[`, "terms"), "na.omit")
+  if (!is.null(sample$alternative)) sample$alternative <- conform_labels(sample$alternative, model)
+  sample$order <- order_rows(sample)
+  # Without labels, nothing else would show that several people's situations had run together.
+  if (lacks_ids && is.null(roles$alternative) && max(tabulate(sample$situation)) > model$largest_set) {
+    abort(
+      "data", "`newdata` needs ", enumerate(in_code(setdiff(id_columns(model$roles), names(data)))),
+      " to tell its situations apart."
+    )
+  }
+  sample$values <- Map(apply_part, model$parts, sample$frames)
+  sample
+}
+
+#' The columns that a model's parts read
+#' @param model List from `build_model()`.
+#' @noRd
+part_variables <- function(model) {
+  unique(unlist(lapply(model$parts, function(part) {
+    names <- unlist(lapply(formula_variables(part$terms), variable_names))
+    setdiff(names, names(environment(part$terms)))
+  })))
+}
+
+#' Labels numbered as in the fit, with any new ones after those
+#' @param labels Factor, by row.
+#' @param model List from `build_model()`.
+#' @noRd
+conform_labels <- function(labels, model) {
+  labels <- drop_unused_levels(labels)
+  new <- setdiff(levels(labels), model$alternatives)
+  specific <- unique(model$columns$term[!is.na(model$columns$alternative)])
+  if (length(new) > 0 && length(specific) > 0) {
+    abort(
+      "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no coefficient of ",
+      enumerate(in_code(specific)), " for it. Give it the label of a fitted alternative (",
+      enumerate(in_quotes(model$alternatives)), "), or fit a model with generic coefficients only."
+    )
+  }
+  factor(levels(labels), c(model$alternatives, new))[as.integer(labels)]
+}
+
+#' Each person's stream of draws: their own if the fit has them, and else one that all others share
+#' @param sample List from `read_new_choices()`.
+#' @param model List from `build_model()`.
+#' @noRd
+match_streams <- function(sample, model) {
+  known <- model$people
+  if (is.null(known) || !all(names(known) %in% names(sample$data))) {
+    return(rep(NROW(known), max(sample$person)))
+  }
+  place <- match_ids(people_of(sample, names(known)), known)
+  ifelse(is.na(place), nrow(known), place - 1L)
+}
+
+#' The ids of a sample's people, in their order
+#' @param sample List from `new_sample()`.
+#' @param columns Character vector: the columns that identify a person.
+#' @noRd
+people_of <- function(sample, columns = sample$roles$person %||% sample$roles$situation) {
+  take_rows(sample$data[columns], row_of_each(sample$person[sample$situation]))
+}
+
+#' Wide new data in long form; NULL if they are not wide
+#' @param data Plain data frame.
+#' @param model List from `build_model()`.
+#' @noRd
+wide_to_long <- function(data, model) {
+  roles <- model$roles
+  stems <- setdiff(c(part_variables(model), roles$available), names(data))
+  varying <- function(labels) {
+    found <- find_varying(names(data), labels, ".", least = 1)
+    found[found$stem %in% stems, ]
+  }
+  known <- if (length(stems) > 0 && !is.null(roles$alternative)) varying(model$alternatives)
+  if (NROW(known) == 0) {
+    return(NULL)
+  }
+  candidates <- Filter(function(name) any(startsWith(name, stems)), names(data))
+  labels <- wide_labels(intersect(model$alternatives, known$label), candidates, ".")
+  ids <- c(roles$situation[1], roles$alternative)
+  stack_alternatives(data[setdiff(names(data), ids)], varying(labels), labels, ids)
+}

@@ -1,0 +1,192 @@
+# A part is one formula's worth of variables: a part of the main formula, `scale`, and so on. Once
+# learnt from the fitted data it holds all that new data need:
+#   terms, levels, contrasts     as in lm
+#   columns, term                the names of its columns, and each one's term
+
+#' The model frames of some parts, after dropping the situations that have missing values
+#' @param sample List from `new_sample()`.
+#' @param terms Named list of terms.
+#' @param na_action String, as for `drop_missing()`.
+#' @noRd
+complete_frames <- function(sample, terms, na_action) {
+  as_numbers <- unlist(lapply(unlist(lapply(terms, formula_variables)), numeric_variables))
+  for (name in setdiff(intersect(as_numbers, names(sample$data)), sample$roles$alternative)) {
+    known_category <- any(vapply(terms, function(part) is_category(part, name), TRUE))
+    if (!known_category) check_not_numbers_as_text(sample$data[[name]], name)
+  }
+  repeat {
+    frames <- tryCatch(lapply(terms, part_frame, sample$data), optant_error = identity)
+    failed <- inherits(frames, "optant_error")
+    # Functions such as poly() refuse NA, so then the variables themselves must show where it is.
+    columns <- if (failed) {
+      sample$data[intersect(unlist(lapply(terms, all.vars)), names(sample$data))]
+    } else {
+      do.call(c, unname(frames))
+    }
+    if (!any(has_missing(columns))) break
+    sample <- drop_missing(sample, columns, na_action)
+  }
+  if (failed) stop(frames)
+  for (name in unique(names(columns))) check_finite(columns[[name]], name, sample)
+  sample$frames <- frames
+  sample
+}
+
+#' Whether a fitted part took a variable as categories
+#' @param terms Terms.
+#' @param name String.
+#' @noRd
+is_category <- function(terms, name) {
+  isTRUE(attr(terms, "dataClasses")[name] %in% c("factor", "ordered", "character"))
+}
+
+#' One part's model frame
+#' @param terms Terms.
+#' @param data Plain data frame.
+#' @noRd
+part_frame <- function(terms, data) {
+  explain_failure(
+    stats::model.frame(
+      terms, data,
+      na.action = stats::na.pass, drop.unused.levels = is.null(attr(terms, "dataClasses"))
+    ),
+    in_code(deparse1(terms[[2]]))
+  )
+}
+
+#' Refuse infinite values
+#' @param column Vector or matrix, by row.
+#' @param name String.
+#' @param sample List from `new_sample()`.
+#' @noRd
+check_finite <- function(column, name, sample) {
+  if (!is.double(column) || is.finite(sum(unclass(column)))) {
+    return(invisible())
+  }
+  rows <- rowSums(is.infinite(as.matrix(column))) > 0
+  if (any(rows)) {
+    abort(
+      "data", in_code(name), " is infinite in ", name_situations(sample, sample$situation[rows]),
+      ". Correct the values, or mark those rows with `available`."
+    )
+  }
+}
+
+#' Learn a part from the data to be fitted; gives the part and its columns
+#' @param frame Model frame.
+#' @noRd
+learn_part <- function(frame) {
+  terms <- attr(frame, "terms")
+  levels <- lapply(Filter(is_text, frame), function(column) levels(as.factor(column)))
+  for (name in names(levels)[lengths(levels) < 2]) {
+    abort(
+      "identification", in_code(name), " has only one value, ", in_quotes(levels[[name]]),
+      ", so it can have no coefficient. Remove it from the model."
+    )
+  }
+  part <- list(terms = terms, levels = levels)
+  check_part_size(part, frame)
+  built <- build_columns(part, frame)
+  part[c("contrasts", "columns", "term")] <- list(
+    built$contrasts, as.character(names(built$values)), built$term
+  )
+  list(part = part, values = built$values)
+}
+
+#' Refuse a part that is too large, before its columns are made
+#' @param part List: a part's terms and levels.
+#' @param frame Model frame.
+#' @noRd
+check_part_size <- function(part, frame) {
+  if (length(labels(part$terms)) == 0 || is_plain_part(part$terms, frame)) {
+    return(invisible())
+  }
+  widths <- vapply(frame, NCOL, 1)
+  widths[names(part$levels)] <- lengths(part$levels) - 1
+  by_term <- apply(attr(part$terms, "factors") > 0, 2, function(within) prod(widths[within]))
+  largest <- paste0(
+    in_code(names(which.max(by_term))), " has ", count_of(max(by_term), "column"),
+    ": merge its levels, or make it a number."
+  )
+  check_parameter_count(sum(by_term), largest)
+  check_memory(3 * 8 * sum(by_term) * nrow(frame), "The model's columns", largest)
+}
+
+#' Whether each term is one column of numbers, so that model.matrix() would only copy them
+#' @param terms Terms.
+#' @param frame Model frame.
+#' @noRd
+is_plain_part <- function(terms, frame) {
+  all(attr(terms, "order") == 1) &&
+    all(vapply(frame, function(column) is.numeric(column) && is.null(dim(column)), TRUE))
+}
+
+#' A part's columns, as a named list of doubles, without the intercept
+#' @param part List: a part's terms, levels and, once learnt, contrasts.
+#' @param frame Model frame.
+#' @noRd
+build_columns <- function(part, frame) {
+  labels <- labels(part$terms)
+  if (length(labels) == 0) {
+    return(list(values = list(), term = character()))
+  }
+  if (is_plain_part(part$terms, frame)) {
+    position <- apply(attr(part$terms, "factors") > 0, 2, which)
+    return(list(values = setNames(lapply(frame[position], as.double), labels), term = labels))
+  }
+  matrix <- explain_failure(
+    stats::model.matrix(part$terms, frame, contrasts.arg = part$contrasts),
+    in_code(deparse1(part$terms[[2]]))
+  )
+  term <- attr(matrix, "assign")
+  names <- colnames(matrix)
+  dimnames(matrix) <- NULL
+  list(
+    values = setNames(lapply(which(term > 0), function(column) matrix[, column]), names[term > 0]),
+    term = labels[term[term > 0]], contrasts = attr(matrix, "contrasts")
+  )
+}
+
+#' A learnt part's columns for new data
+#' @param part List from `learn_part()`.
+#' @param frame Model frame of the new data.
+#' @noRd
+apply_part <- function(part, frame) {
+  for (name in names(frame)) {
+    frame[[name]] <- conform_variable(frame[[name]], name, part)
+  }
+  build_columns(part, frame)$values
+}
+
+#' A variable of new data in the form that the fitted data gave it
+#' @param column Vector or matrix.
+#' @param name String.
+#' @param part List from `learn_part()`.
+#' @noRd
+conform_variable <- function(column, name, part) {
+  levels <- part$levels[[name]]
+  if (!is.null(levels)) {
+    given <- as_labels(column)
+    check_known(levels(given), levels, in_code(name), "a level of the fitted data", "data")
+    return(factor(levels(given), levels)[as.integer(given)])
+  }
+  fitted <- attr(part$terms, "dataClasses")[[name]]
+  if (fitted == "logical") column <- as_yes_no(column) %||% column
+  if (fitted == "numeric" && is.logical(column)) column <- as.double(column)
+  if (stats::.MFclass(column) != fitted) {
+    abort(
+      "data", in_code(name), " was ", fitted, " in the fitted data, and is ",
+      stats::.MFclass(column), " in the new data. Convert it."
+    )
+  }
+  column
+}
+
+#' The sum of the offsets in some frames, or NULL
+#' @param frames List of model frames.
+#' @noRd
+total_offset <- function(frames) {
+  offsets <- explain_failure(lapply(frames, stats::model.offset), "the offset")
+  offsets <- Filter(Negate(is.null), offsets)
+  if (length(offsets) > 0) as.double(Reduce(`+`, offsets))
+}

@@ -1,0 +1,90 @@
+# The columns that say what a row is: its situation, alternative, person, and so on.
+
+role_names <- c("situation", "alternative", "person", "available", "weights", "cluster")
+
+#' Check the arguments that name columns
+#' @param roles List of column names by role; NULL where a role is not used.
+#' @param data Plain data frame.
+#' @noRd
+check_roles <- function(roles, data) {
+  if (is.null(roles$situation)) {
+    abort(
+      "argument", "`situation` must name the column that identifies a choice situation. ",
+      "If the data have one row for each situation, use long_choices() first."
+    )
+  }
+  for (role in names(Filter(Negate(is.null), roles))) {
+    columns <- roles[[role]]
+    several <- role == "situation" && is.character(columns) && length(columns) %in% 2:ncol(data)
+    if (!is_string(columns) && !several) abort_value(role, "the name of a column", columns)
+    check_known(columns, names(data), in_code(role), "a column of the data", "data")
+    for (column in columns) check_one_value_a_row(data[[column]], column)
+  }
+  roles
+}
+
+#' Refuse a list or matrix where a plain column is needed
+#' @param column Any column.
+#' @param name String.
+#' @noRd
+check_one_value_a_row <- function(column, name) {
+  if (!is.atomic(column) || NCOL(column) != 1 || is.complex(column) || is.raw(column)) {
+    abort("data", in_code(name), " must hold one number or label in each row.")
+  }
+}
+
+#' The columns that a model uses, with clean text
+#' @param data Plain data frame.
+#' @param names Character vector.
+#' @noRd
+used_columns <- function(data, names) {
+  twice <- intersect(names, names(data)[duplicated(names(data))])
+  if (length(twice) > 0) {
+    abort("data", "The data have two columns named ", in_code(twice[1]), ". Rename or remove one.")
+  }
+  as_frame(lapply(unclass(data)[unique(names)], clean_text), nrow(data))
+}
+
+#' Read yes and no in any usual form; NULL if the column holds anything else
+#' @param column Atomic vector.
+#' @noRd
+as_yes_no <- function(column) {
+  if (is.logical(column)) {
+    return(as.vector(column))
+  }
+  if (is.numeric(column) && all(column == 0 | column == 1, na.rm = TRUE)) {
+    return(as.vector(column == 1))
+  }
+  column <- apply_value_labels(column)
+  if (!is_text(column)) {
+    return(NULL)
+  }
+  values <- unique(column)
+  words <- tolower(trim(as_text(values)))
+  answer <- rep(c(TRUE, FALSE), each = 5)[
+    match(words, c("yes", "y", "true", "t", "1", "no", "n", "false", "f", "0"))
+  ]
+  if (any(is.na(answer) & !is.na(words))) NULL else answer[match(column, values)]
+}
+
+#' Whether each row is on offer: TRUE, FALSE or NA
+#' @param sample List from `new_sample()`.
+#' @noRd
+read_available <- function(sample) {
+  name <- sample$roles$available
+  if (is.null(name)) {
+    return(TRUE)
+  }
+  as_yes_no(sample$data[[name]]) %||% abort(
+    "data", in_code(name), " says what is available, so it should hold 0 and 1, or TRUE and FALSE. ",
+    "It holds ", some_values(sample$data[[name]]), "."
+  )
+}
+
+#' The first few distinct values of a column, for a message
+#' @param column Atomic vector.
+#' @noRd
+some_values <- function(column) {
+  values <- unique(column[!is.na(column)])
+  enumerate(if (is.numeric(values)) as.character(signif(values, 6)) else in_quotes(values), 4)
+}

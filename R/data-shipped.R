@@ -1,0 +1,45 @@
+#' Simulated commuting choices
+#'
+#' A simulated panel: 300 people each choose how to travel on 8 trips. No real person is in it.
+#'
+#' The choices come from a mixed logit with these parameters, in the names of [fit_mixed_logit()]:
+#'
+#' | parameters | true values |
+#' |---|---|
+#' | `cost`, `sd.cost` (`"-lognormal"`) | -1, 0.5 |
+#' | `time`, `sd.time` (`"normal"`) | -0.06, 0.03 |
+#' | `(Intercept):bus`, `(Intercept):car`, `(Intercept):rail` | 0.3, -0.5, 0.6 |
+#' | `income:bus`, `income:car`, `income:rail` | -0.01, 0.03, 0.005 |
+#' | `sd.public`, an error component of bus and rail | 1 |
+#'
+#' @format A data frame with a row for each mode on offer. Some people have no rail service.
+#' \describe{
+#'   \item{id}{Integer: the person.}
+#'   \item{trip}{Integer: the trip, from 1 for each person.}
+#'   \item{mode}{Factor: bike, bus, car or rail.}
+#'   \item{choice}{Logical: whether the mode was chosen.}
+#'   \item{cost}{Number: the cost, in units of money.}
+#'   \item{time}{Number: the time, in minutes.}
+#'   \item{income}{Number: the person's yearly income, in thousands.}
+#' }
+#' @source Simulated by `tools/make-data.R` in the package's repository.
+"commute"
+
+#' Simulated coffee choices, in wide form
+#'
+#' A simulated conjoint survey: 150 people each choose 6 times among three packs of coffee. No real
+#' person is in it.
+#'
+#' The choices come from a mixed logit in which `price` has the coefficient -0.5, `organic` a normal
+#' one with mean 0.8 and standard deviation 1, and a dark roast adds -0.3 to utility.
+#'
+#' @format A data frame with a row for each choice. The packs are numbered 1 to 3.
+#' \describe{
+#'   \item{id}{Integer: the person.}
+#'   \item{choice}{Integer: the pack that was chosen.}
+#'   \item{price1, price2, price3}{Numbers: the prices.}
+#'   \item{organic1, organic2, organic3}{Integers: 1 if the coffee is organic, and else 0.}
+#'   \item{roast1, roast2, roast3}{Factors: light or dark.}
+#' }
+#' @source Simulated by `tools/make-data.R` in the package's repository.
+"coffee"

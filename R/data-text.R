@@ -1,0 +1,94 @@
+# Text in the data: encodings, blanks, and numbers that were read as text.
+
+#' Text in UTF-8, taking what is not valid UTF-8 for Latin-1
+#' @param text Character vector.
+#' @noRd
+to_utf8 <- function(text) {
+  latin <- Encoding(text) == "latin1" | !validUTF8(text)
+  text[latin] <- iconv(text[latin], "latin1", "UTF-8")
+  Encoding(text) <- "UTF-8"
+  text
+}
+
+#' Text without the spaces around it, unbreakable ones too
+#' @param text Character vector.
+#' @noRd
+trim <- function(text) {
+  trimws(text, whitespace = "[ \t\r\n\u00a0]")
+}
+
+#' Values as text, with numbers written out in full
+#' @param values Atomic vector.
+#' @noRd
+as_text <- function(values) {
+  if (is.double(values) && !is.object(values)) {
+    return(ifelse(is.na(values), NA, sprintf("%.16g", values)))
+  }
+  to_utf8(as.character(values))
+}
+
+#' Whether a column holds text
+#' @param column Any column.
+#' @noRd
+is_text <- function(column) {
+  (is.character(column) || is.factor(column)) && is.null(dim(column))
+}
+
+#' A column with its text in UTF-8, and blanks as NA
+#' @param column Any column.
+#' @noRd
+clean_text <- function(column) {
+  if (!is_text(column)) {
+    return(column)
+  }
+  values <- if (is.factor(column)) levels(column) else unique(column)
+  cleaned <- to_utf8(values)
+  cleaned[!nzchar(trim(cleaned))] <- NA
+  if (identical(cleaned, values) && identical(Encoding(cleaned), Encoding(values))) {
+    return(column)
+  }
+  if (is.factor(column)) `levels<-`(column, cleaned) else cleaned[match(column, values)]
+}
+
+#' Refuse a column of numbers that was read as text
+#' @param column Any column.
+#' @param name String.
+#' @noRd
+check_not_numbers_as_text <- function(column, name) {
+  if (!is_text(column)) {
+    return(invisible())
+  }
+  values <- trim(as_text(unique(column[!is.na(column)])))
+  is_plain <- !is.na(suppressWarnings(as.numeric(values)))
+  bare <- gsub("[ '%$\u00a0\u202f\u00a3\u00a5\u20ac]", "", values)
+  is_like <- is_plain | grepl("^[-+\u2212]?[0-9.,]*[0-9][0-9.,]*$", bare)
+  is_gap <- tolower(values) %in% c("n/a", "na", "n.a.", "#n/a", "null", "missing", "-", ".", "?")
+  all_numbers <- any(is_like) && all(is_like | is_gap)
+  many <- length(values) > 20 && mean(is_like) > 0.5
+  # A factor of a few clean or ornamented numbers is a choice that the user made.
+  chosen <- is.factor(column) && !any(is_gap) && !any(grepl(",", values, fixed = TRUE))
+  if (many || (all_numbers && !chosen)) {
+    abort(
+      "data", in_code(name), " holds numbers as text, such as ",
+      in_quotes(c(values[!is_plain], values)[1]), ". Convert it to numbers, or write factor(", name,
+      ") in the formula if its ", count_of(length(values), "value"), " are categories."
+    )
+  }
+}
+
+#' The variables that an expression treats as numbers, or enters as they stand
+#' @param expression Language object.
+#' @noRd
+numeric_variables <- function(expression) {
+  if (is.name(expression)) {
+    return(as.character(expression))
+  }
+  arithmetic <- c(
+    "~", "|", "+", "-", "*", "/", "^", ":", "(", "<", ">", "<=", ">=", "I", "offset", "log",
+    "log1p", "exp", "sqrt", "abs", "poly", "scale", "pmin", "pmax", "cbind"
+  )
+  if (!is.call(expression) || !deparse1(expression[[1]]) %in% arithmetic) {
+    return(character())
+  }
+  unique(unlist(lapply(as.list(expression)[-1], numeric_variables)))
+}

@@ -1,0 +1,56 @@
+# Weights and clusters. Each belongs to a unit of the likelihood: a person in a mixed panel, and
+# otherwise a situation.
+
+#' Check the weights, and drop the situations that have none
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the units are people.
+#' @noRd
+drop_weightless <- function(sample, by_person) {
+  name <- sample$roles$weights
+  if (is.null(name)) {
+    return(sample)
+  }
+  weights <- sample$data[[name]]
+  if (!is.numeric(weights)) {
+    abort("data", "The weights ", in_code(name), " must be numbers, not ", some_values(weights), ".")
+  }
+  wrong <- weights < 0 | is.infinite(weights)
+  if (any(wrong)) {
+    abort(
+      "data", "The weights ", in_code(name), " are negative or infinite in ",
+      name_situations(sample, sample$situation[wrong]), ". A weight must be 0 or more."
+    )
+  }
+  value_by_group(weights, name, sample, by_person, "weights")
+  drop_situations(sample, weights == 0, "zero", "with a weight of 0")
+}
+
+#' Each unit's weight
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the units are people.
+#' @param type String: "sampling" or "frequency".
+#' @noRd
+unit_weights <- function(sample, by_person, type) {
+  name <- sample$roles$weights
+  if (is.null(name)) {
+    return(rep(1, if (by_person) max(sample$person) else length(sample$person)))
+  }
+  weights <- as.double(value_by_group(sample$data[[name]], name, sample, by_person, "weights"))
+  if (type == "sampling") weights / mean(weights) else weights
+}
+
+#' Each unit's cluster, numbered; NULL without clusters
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the units are people.
+#' @noRd
+unit_clusters <- function(sample, by_person) {
+  name <- sample$roles$cluster
+  if (is.null(name)) {
+    return(NULL)
+  }
+  numbers <- number_groups(sample$data[name])
+  if (max(numbers) < 2) {
+    abort("data", in_code(name), " has one value. Clustered errors need at least two clusters.")
+  }
+  value_by_group(numbers, name, sample, by_person, "the cluster")
+}

@@ -1,0 +1,32 @@
+algorithms <- c("auto", "newton", "bhhh", "bhhh2", "steepest", "dfp", "bfgs")
+
+#' Check `control`, and fill in its defaults
+#' @param control Any object.
+#' @noRd
+read_control <- function(control) {
+  if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
+  check_named(control, "control", "list(max_iterations = 100)")
+  known <- c("algorithm", "max_iterations", "tolerance", "starts")
+  for (name in intersect(names(control), c("adaptive", "chains", "warmup", "iterations", "thin", "sampler"))) {
+    abort(
+      "unsupported", "`control$", name, "` does not apply to this fit, which takes ",
+      enumerate(in_code(known)), "."
+    )
+  }
+  check_known(names(control), known, "`control`", "one of its settings")
+  algorithm <- check_option(control[["algorithm"]] %||% "auto", algorithms, "control$algorithm")
+  usual <- switch(algorithm,
+    newton = 200,
+    steepest = 20000,
+    2000
+  )
+  tolerance <- control[["tolerance"]] %||% 1e-10
+  if (!is_number(tolerance) || tolerance <= 0) {
+    abort_value("control$tolerance", "a positive number", tolerance)
+  }
+  list(
+    algorithm = algorithm, tolerance = tolerance,
+    max_iterations = check_whole(control[["max_iterations"]] %||% usual, "control$max_iterations", 0),
+    starts = check_whole(control[["starts"]] %||% 1, "control$starts", most = 1000)
+  )
+}

@@ -1,0 +1,130 @@
+# From a start to a peak, and the verdict on it.
+
+# If no step helps, a statistic below this still counts: the top is within 0.01 standard errors.
+stalled_tolerance <- 1e-4
+
+#' Find a peak; gives its evaluation `top`, with a Hessian, and how the search ended
+#' @param objective List from `with_objective()`.
+#' @param start Numeric vector.
+#' @param control List from `read_control()`.
+#' @noRd
+maximise <- function(objective, start, control) {
+  wants_hessian <- control$max_iterations == 0 || objective$has_cheap_hessian
+  here <- objective$evaluate(start, hessian = wants_hessian)
+  search <- list(top = here, iterations = 0, statistic = NA_real_, outcome = "failed_start")
+  if (!is.finite(here$loglik)) {
+    return(search)
+  }
+  for (attempt in seq_len(4)) {
+    search <- climb_as_asked(objective, search, control)
+    search$top <- with_hessian(objective, search$top)
+    ran_out <- search$iterations >= control$max_iterations
+    better <- if (!ran_out && attempt < 4) leave_saddle(objective, search$top)
+    if (is.null(better)) break
+    search$top <- better
+  }
+  reached <- search$statistic < max(control$tolerance, if (!ran_out) stalled_tolerance)
+  search$flat <- flat_directions(search$top, objective)
+  search$outcome <- if (control$max_iterations == 0) {
+    "not_estimated"
+  } else if (!reached) {
+    if (ran_out) "ran_out" else "stalled"
+  } else {
+    if (any(search$flat)) "flat" else "converged"
+  }
+  search
+}
+
+#' Carry a search on by the algorithm that `control` names
+#' @param objective List from `with_objective()`.
+#' @param search List from `climb()`.
+#' @param control List from `read_control()`.
+#' @noRd
+climb_as_asked <- function(objective, search, control) {
+  carry_on <- function(search, algorithm, tolerance, curvature = NULL) {
+    steps <- control$max_iterations - search$iterations
+    leg <- climb(objective, search$top, algorithm, tolerance, steps, curvature)
+    leg$iterations <- leg$iterations + search$iterations
+    leg
+  }
+  if (control$algorithm != "auto") {
+    return(carry_on(search, control$algorithm, control$tolerance))
+  }
+  if (!objective$has_cheap_hessian) {
+    # A Hessian costs several gradients, so BFGS does the walking, and one Hessian sets it right.
+    search <- carry_on(search, "bfgs", max(control$tolerance, 0.1))
+    search$top <- with_hessian(objective, search$top)
+    search <- carry_on(search, "bfgs", control$tolerance / 2, make_positive(-search$top$hessian))
+  }
+  carry_on(search, "newton", control$tolerance)
+}
+
+#' A better point along a direction that curves upwards, or NULL
+#'
+#' The gradient is zero at a saddle too, and a spread of zero is nearly always one.
+#' @param objective List from `with_objective()`.
+#' @param here List from the objective's `evaluate()`, with its Hessian.
+#' @noRd
+leave_saddle <- function(objective, here) {
+  if (length(here$point) == 0 || !is.null(try_cholesky(-here$hessian))) {
+    return(NULL)
+  }
+  direction <- eigen(here$hessian, symmetric = TRUE)$vectors[, 1]
+  for (step in c(0.5, -0.5, 0.1, -0.1, 0.02, -0.02)) {
+    there <- objective$evaluate(pmax(here$point + step * direction, objective$lower))
+    if (there$loglik > here$loglik + 1e-6) {
+      return(there)
+    }
+  }
+  NULL
+}
+
+#' Which parameters take part in a direction along which the log-likelihood does not fall
+#' @param top List from the objective's `evaluate()`, with its Hessian.
+#' @param objective List from `with_objective()`.
+#' @noRd
+flat_directions <- function(top, objective) {
+  inside <- top$point > objective$lower
+  flat <- logical(length(inside))
+  excess <- -top$hessian[inside, inside, drop = FALSE] - diag(1e-9 * objective$choices, sum(inside))
+  if (any(inside) && is.null(try_cholesky(excess))) {
+    parts <- eigen(excess, symmetric = TRUE)
+    share <- rowSums(parts$vectors[, parts$values <= max(0, min(parts$values)), drop = FALSE]^2)
+    flat[inside] <- share > 0.01 * max(share)
+  }
+  flat
+}
+
+#' Warn of a search that did not end on a peak
+#' @param search List from `maximise()`.
+#' @param names Character vector: the free parameters.
+#' @noRd
+warn_unless_converged <- function(search, names) {
+  if (search$outcome %in% c("converged", "not_estimated")) {
+    return(invisible())
+  }
+  listed <- function(chosen) enumerate(in_code(names[chosen]), 8)
+  top <- search$top
+  moving <- if (!is.null(top$gradient)) {
+    pull <- abs(top$gradient) / sqrt(pmax(diag(top$outer), .Machine$double.xmin))
+    listed(order(-pull)[seq_len(sum(pull >= 0.3 * max(pull)))])
+  }
+  warn("convergence", "The fit did not converge", switch(search$outcome,
+    failed_start = paste0(
+      ": the log-likelihood cannot be computed at the starting values of ", listed(TRUE),
+      ", and they are not estimates. Give others in `start`."
+    ),
+    ran_out = paste0(
+      " in ", count_of(search$iterations, "iteration"), ": it was still moving in ", moving,
+      ". Raise `control$max_iterations`, or give a better `start`."
+    ),
+    stalled = paste0(
+      ": no step improves it, though it still slopes in ", moving,
+      ". Try another `start`, or more `control$starts`."
+    ),
+    flat = paste0(
+      ": the log-likelihood is flat in ", listed(search$flat), ". The data do not determine ",
+      "these, or they predict some choices perfectly. Remove one, or hold it with `fixed`."
+    )
+  ))
+}

@@ -1,0 +1,89 @@
+# Maximum likelihood, simulated where the model has draws (Train 2009, chapters 8 and 10).
+
+#' Estimate a model; gives the elements of a fit that hold results
+#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_ml <- function(problem, model, request) {
+  control <- request$control
+  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
+  if (control$max_iterations > 0) check_identification(model, problem$sample, survey)
+  fixed <- model$parameters$fixed
+  given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
+  units <- parameter_units(model, problem$sample, survey, given)
+  space <- new_space(model, units$parameter)
+  first <- space_point(space, starting_values(problem, model, given, units))
+  if (control$max_iterations > 0) first <- pmax(first, space$lower)
+
+  starts <- scatter_starts(first, control$starts, space, request$seed)
+  # A complete start is most likely near the peak already.
+  far <- if (anyNA(given)) seq_along(starts) else seq_along(starts)[-1]
+  starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
+
+  with_objective(problem, model, space, function(objective) {
+    searches <- lapply(starts, maximise, objective = objective, control = control)
+    peaks <- list_peaks(searches, space, model)
+    search <- searches[[attr(peaks, "best")]]
+    warn_unless_converged(search, space$names)
+    shown <- !model$parameters$hidden
+    names <- model$parameters$name[shown]
+    covariance <- reported_covariance(search, objective, space, problem, request$vcov)
+    list(
+      coefficients = setNames(space_reported(space, search$top$point)[shown], names),
+      vcov = matrix(covariance[shown, shown], length(names), dimnames = list(names, names)),
+      loglik = search$top$loglik, converged = search$outcome == "converged",
+      iterations = as.integer(search$iterations), outcome = search$outcome,
+      statistic = search$statistic, at_bound = space$names[search$top$point <= space$lower],
+      peaks = `attr<-`(peaks, "best", NULL)
+    )
+  })
+}
+
+#' Move starts close to their peaks cheaply, with a fraction of the draws
+#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param model List from `build_model()`.
+#' @param space List from `new_space()`.
+#' @param starts List of numeric vectors.
+#' @param control List from `read_control()`.
+#' @noRd
+approach_on_few_draws <- function(problem, model, space, starts, control) {
+  if (is.null(model$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
+    return(starts)
+  }
+  model$draws$count <- min(model$draws$count, max(64L, as.integer(2^floor(log2(model$draws$count / 6)))))
+  with_objective(problem, model, space, function(objective) {
+    # A spread that may pass through zero cannot be caught there.
+    objective$lower[space$mirrored] <- -Inf
+    lapply(starts, function(start) {
+      here <- objective$evaluate(start)
+      if (!is.finite(here$loglik)) {
+        return(start)
+      }
+      steps <- min(control$max_iterations, 200)
+      here <- climb(objective, here, "bhhh", 10, min(steps, 10))$top
+      space_mirror(space, climb(objective, here, "bfgs", 0.1, steps)$top$point)
+    })
+  })
+}
+
+#' The distinct places at which searches ended, best first; attribute `best` is the best search
+#' @param searches List of results of `maximise()`.
+#' @param space List from `new_space()`.
+#' @param model List from `build_model()`.
+#' @noRd
+list_peaks <- function(searches, space, model) {
+  loglik <- vapply(searches, function(search) search$top$loglik, 1)
+  converged <- vapply(searches, function(search) search$outcome == "converged", TRUE)
+  ranked <- order(-loglik)
+  gap <- -diff(loglik[ranked])
+  peak <- cumsum(c(TRUE, !is.nan(gap) & gap > 1e-4))
+  # Of the searches that share a peak, the first that converged stands for it.
+  leaders <- vapply(split(ranked, peak), function(own) own[order(!converged[own], own)[1]], 1L)
+  shown <- !model$parameters$hidden
+  values <- do.call(rbind, lapply(searches[leaders], function(search) {
+    setNames(space_reported(space, search$top$point), model$parameters$name)[shown]
+  }))
+  peaks <- data.frame(loglik = loglik[leaders], starts = tabulate(peak), converged = converged[leaders])
+  structure(cbind(peaks, values), best = leaders[[1]])
+}

@@ -1,0 +1,42 @@
+# All that an optimiser sees of a model.
+
+#' Call a function with a model's objective, and free its memory afterwards
+#'
+#' The objective has `evaluate(point, hessian, scores)`, the `lower` bounds, the total weight of the
+#' `units` whose scores it sums, the weighted number of `choices`, and a `report()` of progress.
+#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param model List from `build_model()`.
+#' @param space List from `new_space()`.
+#' @param action Function of the objective.
+#' @noRd
+with_objective <- function(problem, model, space, action) {
+  cache <- getOption("optant.cache", 256e6)
+  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
+  on.exit(core_free_likelihood(likelihood))
+  evaluate <- function(point, hessian = FALSE, scores = FALSE) {
+    nowhere <- list(point = point, loglik = -Inf)
+    core <- to_core(space_values(space, point), space$held_blocks)
+    at <- point_for_core(core, model, problem$sample, hessian)
+    if (!all_finite(at)) {
+      return(nowhere)
+    }
+    result <- core_evaluate(likelihood, at, hessian, scores, problem$machine$threads)
+    derivatives <- if (all_finite(result)) space_derivatives(space, point, result)
+    if (is.null(derivatives) || !all_finite(derivatives)) {
+      return(nowhere)
+    }
+    c(list(point = point, loglik = result$loglik), derivatives)
+  }
+  action(list(
+    evaluate = evaluate, lower = space$lower, units = sum(problem$unit_weight),
+    choices = problem$choices, report = problem$progress$report,
+    has_cheap_hessian = is.null(model$draws)
+  ))
+}
+
+#' Whether every number in a list is finite
+#' @param values List of numeric vectors.
+#' @noRd
+all_finite <- function(values) {
+  is.finite(sum(vapply(values, sum, 1)))
+}

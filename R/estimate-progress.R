@@ -1,0 +1,23 @@
+#' A display of progress that appears only if a fit takes long; has `report()` and `close()`
+#' @noRd
+new_progress <- function() {
+  delay <- if (isTRUE(getOption("knitr.in.progress"))) Inf else getOption("optant.progress", 2)
+  clock <- function() proc.time()[["elapsed"]]
+  state <- new.env()
+  state$due <- clock() + delay
+  state$steps <- 0
+  report <- function(loglik) {
+    state$steps <- state$steps + 1
+    if (clock() < state$due) {
+      return(invisible())
+    }
+    state$bar <- state$bar %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} Fitting: {cli::pb_status}", .auto_close = FALSE, .envir = state
+    )
+    status <- sprintf("step %d, log-likelihood %.3f", state$steps, loglik)
+    cli::cli_progress_update(id = state$bar, status = status, force = TRUE, .envir = state)
+    # A log file gets a line for each update, so it gets fewer.
+    state$due <- clock() + if (cli::is_dynamic_tty()) 0.2 else 10
+  }
+  list(report = report, close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar))
+}

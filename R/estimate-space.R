@@ -1,0 +1,130 @@
+# The space in which the optimiser moves: the free parameters alone, each rescaled so that a step of
+# 1 changes utility by about 1. That is why a variable's units cannot change a fit.
+
+# A Cholesky factor's diagonal stays above this, so that its correlations exist.
+least_diagonal <- 1e-3
+
+#' The size of each parameter's effect on utility
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @param survey List from `core_survey()`.
+#' @param start Numeric vector of all parameters, NA where the user gave none.
+#' @noRd
+parameter_units <- function(model, sample, survey, start) {
+  size <- function(values) sqrt(mean(values^2))
+  kind <- model$parameters$kind
+  rivals <- length(sample$rows) - length(sample$person)
+  of_column <- usable_unit(sqrt(diag(survey$products) / rivals))
+  of_slot <- of_column
+  if (!is.null(model$price)) of_slot[-model$price] <- of_slot[-model$price] / of_slot[model$price]
+  of_slot[distributions[model$columns$distribution, "is_log"]] <- 1
+  if (!is.null(model$nonlinear)) {
+    at <- start[kind == "nonlinear"]
+    slopes <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
+    of_slot <- c(of_slot, apply(slopes, 2, stats::sd))
+  }
+  of_slot <- c(of_slot, vapply(sample$values$scale, size, 1))
+  of_shift <- vapply(do.call(c, unname(sample$values[shift_parts(model)])), size, 1)
+  unit <- of_slot[model$parameters$slot]
+  unit[kind == "shift"] <- unit[kind == "shift"] * of_shift[model$parameters$factor[kind == "shift"]]
+  list(column = of_column, parameter = usable_unit(unname(unit)))
+}
+
+#' Units, with 1 for any that is zero or not a number
+#' @param unit Numeric vector.
+#' @noRd
+usable_unit <- function(unit) {
+  replace(unit, !is.finite(unit) | unit == 0, 1)
+}
+
+#' The optimiser's space for a model
+#'
+#' A block moves on the core's scale, where every point is valid, unless one of its reported
+#' parameters is held.
+#' @param model List from `build_model()`.
+#' @param unit Numeric vector, by parameter.
+#' @noRd
+new_space <- function(model, unit) {
+  parameters <- model$parameters
+  free <- is.na(parameters$fixed)
+  is_whole <- vapply(model$blocks, function(block) all(free[block$members]), TRUE)
+  members <- function(blocks) seq_along(free) %in% unlist(lapply(blocks, `[[`, "members"))
+  in_held_block <- members(model$blocks[!is_whole])
+  unit[in_held_block & parameters$kind == "correlation"] <- 1
+  lower <- ifelse(parameters$kind == "spread", least_diagonal * members(model$blocks), -Inf)
+  list(
+    free = which(free), names = parameters$name[free], unit = unit[free], lower = lower[free],
+    mirrored = (parameters$kind == "spread" & !in_held_block)[free], template = parameters$fixed,
+    whole_blocks = model$blocks[is_whole], held_blocks = model$blocks[!is_whole]
+  )
+}
+
+#' The point of a space that has some reported values
+#' @param space List from `new_space()`.
+#' @param reported Numeric vector of all parameters.
+#' @noRd
+space_point <- function(space, reported) {
+  to_core(reported, space$whole_blocks)[space$free] * space$unit
+}
+
+#' All parameters at a point, each block on the scale that it moves on
+#' @param space List from `new_space()`.
+#' @param point Numeric vector.
+#' @noRd
+space_values <- function(space, point) {
+  replace(space$template, space$free, point / space$unit)
+}
+
+#' All parameters at a point, on the scale of coef()
+#' @param space List from `new_space()`.
+#' @param point Numeric vector.
+#' @noRd
+space_reported <- function(space, point) {
+  to_reported(space_values(space, point), space$whole_blocks)
+}
+
+#' The point within bounds that gives tastes the same distribution
+#' @param space List from `new_space()`.
+#' @param point Numeric vector, whose spreads may be negative.
+#' @noRd
+space_mirror <- function(space, point) {
+  for (block in space$whole_blocks) {
+    place <- match(block$members, space$free)
+    point[place] <- block_to_positive(block, point[place])
+  }
+  pmax(ifelse(space$mirrored, abs(point), point), space$lower)
+}
+
+#' The derivatives of the core's parameters by a point's coordinates
+#' @param space List from `new_space()`.
+#' @param point Numeric vector.
+#' @noRd
+space_jacobian <- function(space, point) {
+  core <- to_core(space_values(space, point), space$held_blocks)
+  inverse <- solve(reporting_jacobian(core, space$held_blocks), tol = 0)
+  sweep(inverse[, space$free, drop = FALSE], 2, space$unit, `/`)
+}
+
+#' Turn derivatives by the core's parameters into derivatives by a point's coordinates
+#' @param space List from `new_space()`.
+#' @param point Numeric vector.
+#' @param result List from `core_evaluate()`.
+#' @noRd
+space_derivatives <- function(space, point, result) {
+  free <- space$free
+  is_linear <- length(space$held_blocks) == 0
+  jacobian <- if (!is_linear) space_jacobian(space, point)
+  pull <- function(rows) {
+    if (!is_linear) rows %*% jacobian else rows[, free, drop = FALSE] / rep(space$unit, each = nrow(rows))
+  }
+  pulled <- list(gradient = drop(pull(rbind(result$gradient))), outer = pull(t(pull(result$outer))))
+  if (nrow(result$scores) > 0) pulled$scores <- pull(result$scores)
+  if (nrow(result$hessian) > 0) {
+    pulled$hessian <- pull(t(pull(result$hessian)))
+    if (!is_linear && length(free) > 0) {
+      bend <- central_difference(function(at) result$gradient %*% space_jacobian(space, at), point, 1e-6)
+      pulled$hessian <- pulled$hessian + (bend + t(bend)) / 2
+    }
+  }
+  pulled
+}

@@ -1,0 +1,120 @@
+# Starting values. Every model starts from the plain logit with the same columns.
+
+#' A start for each parameter, on the scale of coef()
+#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param model List from `build_model()`.
+#' @param given Numeric vector of all parameters, NA where the user gave none.
+#' @param units List from `parameter_units()`.
+#' @noRd
+starting_values <- function(problem, model, given, units) {
+  kind <- model$parameters$kind
+  start <- numeric(length(kind))
+  is_plain <- all(kind == "mean") && is.null(model$price)
+  if (!is_plain && anyNA(given)) {
+    logit <- plain_logit(problem, model, given, units$column)
+    tastes <- logit$coefficients
+    reach <- 1 / units$column
+    if (!is.null(model$price)) {
+      price <- tastes[model$price]
+      if (abs(price) < 0.01 * reach[model$price]) price <- -0.01 * reach[model$price]
+      tastes <- replace(-tastes / price, model$price, price)
+      reach[-model$price] <- reach[-model$price] / abs(price)
+    }
+    warn_of_wrong_signs(model, sign(tastes) * abs(logit$z))
+    law <- distributions[model$columns$distribution, ]
+    signed <- pmax(law$sign * tastes, 0.05 * reach)
+    start[kind == "mean"] <- ifelse(law$is_log, log(signed), ifelse(law$sign == 0, tastes, signed))
+    start[kind == "spread"] <- ifelse(law$is_log, 0.5, 0.7 * reach)[random_columns(model)]
+  }
+  start <- ifelse(is.na(given), start, given)
+  check_blocks(model, start)
+  start
+}
+
+#' The plain logit's coefficients, and their ratios to their standard errors
+#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param model List from `build_model()`.
+#' @param given Numeric vector of all parameters, NA where the user gave none.
+#' @param unit Numeric vector, by column.
+#' @noRd
+plain_logit <- function(problem, model, given, unit) {
+  parameters <- model$parameters
+  is_mean <- parameters$kind == "mean"
+  same_meaning <- is.null(model$price) & distributions[model$columns$distribution, "sign"] == 0
+  same_meaning <- same_meaning | parameters$hidden[is_mean]
+  held <- ifelse(is_mean, parameters$fixed, ifelse(is.na(given), 0, given))
+  held[which(!same_meaning)] <- NA
+
+  plain <- model
+  plain$parameters$fixed <- held
+  plain$parameters <- plain$parameters[parameters$factor == 0, ]
+  plain$columns$distribution[] <- "none"
+  plain[c("price", "draws", "blocks")] <- NULL
+  space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
+  search <- with_objective(problem, plain, space, function(objective) {
+    maximise(objective, 0 * space$unit, read_control(list(tolerance = 1e-6, max_iterations = 30)))
+  })
+  z <- numeric(length(unit))
+  if (search$outcome == "converged" && length(space$free) > 0) {
+    z[space$free] <- search$top$point / sqrt(diag(chol2inv(chol(-search$top$hessian))))
+  }
+  list(coefficients = space_reported(space, search$top$point)[seq_along(unit)], z = z)
+}
+
+#' Warn of a distribution that forces the sign that the plain logit rejects
+#' @param model List from `build_model()`.
+#' @param z Numeric vector, by column: the logit's tastes over their standard errors.
+#' @noRd
+warn_of_wrong_signs <- function(model, z) {
+  law <- model$columns$distribution
+  for (column in which(distributions[law, "sign"] * z < -3)) {
+    other <- if (z[column] < 0) paste0("-", law[column]) else substring(law[column], 2)
+    warn(
+      "model", "The plain logit finds ", in_code(model$columns$name[column]), " clearly ",
+      if (z[column] < 0) "negative" else "positive", ", which ", in_quotes(law[column]),
+      " rules out. Did you mean ", in_quotes(other), "?"
+    )
+  }
+}
+
+#' Refuse starting or fixed values that make no covariance matrix
+#' @param model List from `build_model()`.
+#' @param start Numeric vector of all parameters.
+#' @noRd
+check_blocks <- function(model, start) {
+  for (block in model$blocks) {
+    own <- model$parameters[block$members, ]
+    if (anyNA(block_to_core(block, start[block$members]))) {
+      abort(
+        "argument", "No covariance matrix has the correlations in `start` and `fixed`, with 0 for ",
+        "the others. Give all of ", enumerate(in_code(own$name[own$kind == "correlation"])), "."
+      )
+    }
+    for (name in own$name[own$kind == "spread" & own$fixed %in% 0]) {
+      abort(
+        "unsupported", in_code(name), " is fixed at 0, so it has no correlations. ",
+        "Leave its coefficient out of `correlated`."
+      )
+    }
+  }
+}
+
+#' Points to start from: the first as it is, and others scattered around it
+#' @param first Numeric vector.
+#' @param count Number of starts.
+#' @param space List from `new_space()`.
+#' @param seed Whole number or NULL.
+#' @noRd
+scatter_starts <- function(first, count, space, seed) {
+  if (count == 1 || length(first) == 0) {
+    return(list(first))
+  }
+  noise <- make_draws(length(first), 1, count - 1, "pseudo", "normal", seed)
+  others <- lapply(split(noise, rep(seq_len(count - 1), each = length(first))), function(shift) {
+    point <- first + shift * 0.5 * pmax(abs(first), 1)
+    # Correlations that move as they are reported would often be impossible.
+    held <- space$free %in% unlist(lapply(space$held_blocks, `[[`, "members"))
+    space_mirror(space, ifelse(held, first, point))
+  })
+  c(list(first), unname(others))
+}

@@ -1,0 +1,109 @@
+#' Fit a logit model
+#'
+#' Estimates the multinomial, or conditional, logit (Train 2009, chapter 3) by maximum likelihood.
+#'
+#' @section The formula:
+#' `outcome ~ generic | by_person | by_alternative`. The last two parts may be left out.
+#'
+#' | part | coefficients of a variable | named as |
+#' |---|---|---|
+#' | 1 | one | `cost` |
+#' | 2 | one for each alternative but the reference | `income:car` |
+#' | 3 | one for each alternative | `time:bus` |
+#'
+#' Labelled alternatives get constants, such as `(Intercept):car`; `| 0` removes them. Factors,
+#' contrasts, interactions, `I()`, `poly()` and `offset()` work as in [lm()].
+#'
+#' The outcome marks the chosen row by `TRUE`, 1 or `"yes"`, or repeats the chosen label in each row
+#' of its situation, or is [counts()].
+#'
+#' @section Samples that are not random:
+#' If each situation holds only a sample of its alternatives, add the log of the probability of
+#' drawing that set, had the row been chosen, as an `offset()`. If people were sampled by what they
+#' chose, give as `weights` the chosen alternative's share in the population over its share in the
+#' sample (Train 2009, section 3.7).
+#'
+#' @section Willingness-to-pay space:
+#' With `wtp_space = "cost"`, utility is `b * (cost - w1 * x1 - w2 * x2 ...)`. The coefficient
+#' `cost` is `b`, which is negative as usual. Each other coefficient, constants included, is the
+#' money that one more unit is worth.
+#'
+#' @section Control:
+#' \describe{
+#'   \item{`algorithm`}{`"newton"`, `"bhhh"`, `"bhhh2"`, `"steepest"`, `"dfp"` or `"bfgs"` (Train
+#'     2009, section 8.3). The default, `"auto"`, is Newton-Raphson with the exact Hessian; for a
+#'     simulated model it first gets close by BHHH and BFGS on few draws.}
+#'   \item{`tolerance`}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-10 by default, for
+#'     the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the distance
+#'     to the peak, in standard errors. If no step improves the fit, 1e-4 is enough.}
+#'   \item{`max_iterations`}{2,000 by default; 200 for `"newton"` and 20,000 for `"steepest"`. With 0
+#'     the model is evaluated at `start`, and not estimated.}
+#'   \item{`starts`}{The number of starting points, 1 by default. The others are scattered around the
+#'     first. The best peak is returned, and `fit$peaks` lists them all.}
+#' }
+#'
+#' @param formula Formula, as described below.
+#' @param data Data frame with a row for each alternative of each choice situation, in any order.
+#'   See [long_choices()] for wide data. A `dfidx` supplies `situation`, `alternative` and `person`.
+#' @param situation Character vector: the column or columns that identify a choice situation. With
+#'   `person`, the ids may start again for each person.
+#' @param alternative String: the column of labels. `NULL` means that the alternatives have none, and
+#'   so no constants.
+#' @param person String: the column of decision makers, or `NULL`.
+#' @param ... Must be empty: the arguments after it need their names.
+#' @param reference String: the base alternative. By default it is the first level of a factor, or
+#'   else the first label in the order of the C locale.
+#' @param available String: a column of 0 and 1, or a logical one. Rows that are not available count
+#'   as absent, and may hold `NA`.
+#' @param weights String: a column of weights, the same in all rows of a situation (of a person, in a
+#'   mixed panel).
+#' @param weight_type String. `"sampling"` weights are rescaled to a mean of 1, and make robust errors
+#'   the default. A `"frequency"` weight repeats its situation, or its person in a mixed panel.
+#' @param subset Logical expression in the columns, or row numbers. A situation is kept only if all
+#'   its available rows are.
+#' @param na.action Function: [na.omit()] drops a situation with `NA` in a column that is used, with
+#'   a message; [na.exclude()] does too, but `fitted()` and `residuals()` keep its rows as `NA`;
+#'   [na.fail()] stops.
+#' @param start,fixed Named numeric vectors, with the names and on the scale of `coef()`: where the
+#'   search starts, and what it holds still. Either may be partial.
+#' @param wtp_space String: the price variable, for a model in willingness-to-pay space.
+#' @param scale One-sided formula for the log of the scale that multiplies utility, offsets apart, as
+#'   for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be constant
+#'   within a situation. It has no intercept, and its coefficients are named as `scale.sourceSP`.
+#' @param nonlinear One-sided formula for a term that is added to utility, such as
+#'   `~ b * cost^power`. Its parameters are those that `start` or `fixed` name. A function of a
+#'   parameter must be one that [deriv()] knows. The term is not in money under `wtp_space`.
+#' @param method String: `"ml"`, for maximum likelihood.
+#' @param vcov String: `"hessian"`, `"bhhh"` (the outer product of the scores) or `"robust"` (the
+#'   sandwich of both). `NULL` means `"robust"` with sampling weights or `cluster`, and otherwise
+#'   `"hessian"`. A score belongs to a situation, or to a person in a mixed panel.
+#' @param cluster String: a column to cluster the errors on. With \eqn{G} clusters they carry the
+#'   factor \eqn{G / (G - 1)}.
+#' @param control List of settings for the search, described below.
+#' @param seed Whole number for the draws and the scattered starts, or `NULL` for a fixed default.
+#'   R's random number generator is neither used nor changed.
+#' @param threads Whole number of threads, or `NULL` for the [default][optant-package]. No more are
+#'   used than there are cores.
+#' @return An [optant_fit] of class `optant_logit`.
+#' @inherit optant-package references
+#' @seealso [fit_mixed_logit()] for tastes that vary.
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time | income, commute,
+#'   situation = "trip", alternative = "mode", person = "id"
+#' )
+#' summary(fit)
+#'
+#' # The value of a minute, with errors that allow for each person's repeated choices
+#' update(fit, wtp_space = "cost", cluster = "id")
+#'
+#' # A power of time, in place of time itself
+#' update(fit, . ~ . - time, nonlinear = ~ b * time^power, start = c(b = -0.05, power = 1))
+#' @export
+fit_logit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
+                      reference = NULL, available = NULL, weights = NULL, weight_type = "sampling",
+                      subset = NULL, na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
+                      start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
+                      method = "ml", vcov = NULL, cluster = NULL, control = list(), seed = NULL,
+                      threads = NULL) {
+  fit_request(read_request("Logit", "optant_logit", environment(), match.call(), parent.frame()))
+}

@@ -1,0 +1,72 @@
+#' Fit a mixed logit model
+#'
+#' Estimates a logit whose coefficients vary over people (Train 2009, chapter 6) by maximum simulated
+#' likelihood. With `person`, tastes are the same in all of a person's situations; without it, each
+#' situation has its own.
+#'
+#' @section Distributions:
+#' With `z` standard normal, a coefficient `x` is:
+#'
+#' | distribution | coefficient | parameters |
+#' |---|---|---|
+#' | `"normal"` | `m + s z` | `x`, `sd.x` |
+#' | `"lognormal"`, `"-lognormal"` | `exp(m + s z)`, or minus that | `x`, `sd.x` |
+#' | `"censored"`, `"-censored"` | `max(0, m + s z)`, or minus that | `x`, `sd.x` |
+#' | `"uniform"`, `"triangular"` | between `m - s` and `m + s` | `x`, `spread.x` |
+#'
+#' `s` is never negative. Correlations, named as `cor.cost:time`, are those of the `z`, and
+#' `mean_shift` adds to `m`. `summary()` also shows each coefficient's own mean, median and standard
+#' deviation, where they are not simply `m` and `s`.
+#'
+#' @section Draws:
+#' The likelihood is an average over draws, so the estimates depend a little on them; with few draws
+#' standard deviations tend to come out too small. `"auto"` takes 512 for up to 2 random terms, 1,024
+#' for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again with
+#' another `seed`. A person's draws follow the rank of their id, and not the order of the rows.
+#'
+#' @inheritSection fit_logit The formula
+#' @inheritSection fit_logit Willingness-to-pay space
+#' @inheritSection fit_logit Control
+#' @inheritParams fit_logit
+#' @param random Named character vector of distributions. A name is a term of the formula, which
+#'   covers all its coefficients, or one coefficient's name; `"(Intercept)"` covers the constants.
+#' @param correlated Logical, or a character vector of names as in `random`: the coefficients that are
+#'   correlated with one another. `TRUE` means all in `random`. Error components may be named too.
+#'   Uniform and triangular coefficients cannot be correlated.
+#' @param error_components Named list of character vectors. Each set of alternatives shares a normal
+#'   error of mean zero, whose standard deviation is `sd.<name>`.
+#' @param mean_shift Named list of one-sided formulas, such as `list(cost = ~ income)`: variables of
+#'   the person that shift a coefficient's mean. The shift is named `cost:income`.
+#' @param draws Whole number of draws for each person, or `"auto"`.
+#' @param draw_type String: one of the types in [make_draws()].
+#' @return An [optant_fit] of class `optant_mixed_logit`.
+#' @inherit optant-package references
+#' @examples
+#' fit <- fit_mixed_logit(choice ~ cost + time | income, commute,
+#'   situation = "trip", alternative = "mode", person = "id",
+#'   random = c(cost = "-lognormal", time = "normal"), threads = 2
+#' )
+#' summary(fit)
+#'
+#' # Those who like the bus tend to like rail too
+#' shared <- update(fit, error_components = list(public = c("bus", "rail")), draws = 512)
+#' anova(fit, shared)
+#' @export
+fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
+                            random = NULL, correlated = FALSE, error_components = NULL,
+                            mean_shift = NULL, draws = "auto", draw_type = "sobol",
+                            reference = NULL, available = NULL, weights = NULL,
+                            weight_type = "sampling", subset = NULL,
+                            na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
+                            start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
+                            nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
+                            control = list(), seed = NULL, threads = NULL) {
+  request <- read_request("Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame())
+  if (!request$is_mixed) {
+    abort(
+      "argument", "A mixed logit needs `random`, such as c(time = \"normal\"), or ",
+      "`error_components`. Without them, use fit_logit()."
+    )
+  }
+  fit_request(request)
+}

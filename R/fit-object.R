@@ -1,0 +1,117 @@
+# A fit is plain R data, so that saveRDS() keeps all of it.
+
+# Raise this, and convert older fits in `open_fit()`, whenever a stored element changes its meaning.
+format_version <- 1L
+
+#' The fitted model
+#'
+#' What [fit_logit()] and [fit_mixed_logit()] return: a list of the classes `optant_<model>` and
+#' `optant_fit`. It is plain R data, with the data frame that it was fitted to. A fit stored by
+#' [saveRDS()] works in any later version of optant.
+#'
+#' Use the methods where there is one: `print()`, [summary()][summary.optant_fit], `coef()`,
+#' `vcov()`, `confint()`, `logLik()`, `AIC()`, `BIC()`, `nobs()`, `formula()`,
+#' [predict()][predict.optant_fit], `fitted()`, `residuals()`, [update()][update.optant_fit] and
+#' [anova()][anova.optant_fit]. `nobs()` counts situations, as often as frequency weights repeat
+#' them. A fixed parameter is in `coef()`, with a variance of 0, and does not count towards the
+#' degrees of freedom.
+#'
+#' These elements may be read directly. The others are internal.
+#' \describe{
+#'   \item{`converged`}{Whether the search ended on a peak. If not, a warning said why, unless
+#'     `control$max_iterations` was 0.}
+#'   \item{`iterations`}{The number of steps on the final likelihood.}
+#'   \item{`peaks`}{A data frame with a row for each place at which a search ended, best first:
+#'     `loglik`, the number of `starts` that led there, `converged`, and the coefficients.}
+#'   \item{`format_version`}{The version of the stored form.}
+#' }
+#' @name optant_fit
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' fit$converged
+#' confint(fit)
+NULL
+
+#' Fit the model that a request describes
+#' @param request List from `read_request()`.
+#' @noRd
+fit_request <- function(request) {
+  choices <- read_choices(request)
+  sample <- choices$sample
+  model <- build_model(choices$layout, request, sample)
+  if (request$is_mixed && sample$has_counts && !request$by_person) {
+    abort(
+      "unsupported", "counts() with random tastes needs `person`: the choices that a situation ",
+      "counts share one set of tastes. For different people, use a situation for each alternative ",
+      "that was chosen, with frequency weights."
+    )
+  }
+  problem <- new_problem(sample, model, request)
+  on.exit(close_problem(problem))
+  fit <- c(estimate_ml(problem, model, request), list(
+    format_version = format_version, title = request$title, call = request$call,
+    formula = `environment<-`(stats::formula(request$formula), globalenv()), model = model,
+    sample = problem$description, data = choices$data,
+    omitted = omitted_rows(sample, nrow(choices$data)), na_action = request$na_action,
+    algorithm = request$control$algorithm, vcov_type = request$vcov,
+    weight_type = if (!is.null(model$roles$weights)) request$weight_type,
+    clusters = if (!is.null(problem$cluster)) max(problem$cluster)
+  ))
+  structure(fit, class = c(request$class, "optant_fit"))
+}
+
+#' All that an estimator needs beside the model; end with `close_problem()`
+#' @param sample List from `read_choices()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+new_problem <- function(sample, model, request) {
+  unit_weight <- unit_weights(sample, request$by_person, request$weight_type)
+  weight <- if (request$by_person) unit_weight[sample$person] else unit_weight
+  description <- describe_sample(sample, weight, request)
+  list(
+    sample = sample, description = description, choices = description$choices,
+    unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
+    cluster = unit_clusters(sample, request$by_person), machine = request$machine,
+    design = new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine),
+    progress = new_progress()
+  )
+}
+
+#' Free what a problem holds
+#' @param problem List from `new_problem()`.
+#' @noRd
+close_problem <- function(problem) {
+  core_free_design(problem$design)
+  problem$progress$close()
+}
+
+#' The rows that were dropped, apart from those that can be predicted all the same
+#' @param sample List from `read_choices()`.
+#' @param rows Number of the user's rows.
+#' @noRd
+omitted_rows <- function(sample, rows) {
+  if (length(sample$rows) == rows) {
+    return(integer())
+  }
+  kept <- logical(rows)
+  kept[c(sample$rows, sample$idle_rows)] <- TRUE
+  kept[sample$unavailable$row] <- kept[sample$unavailable$neighbour] %in% TRUE
+  which(!kept)
+}
+
+#' A stored fit in today's form
+#' @param fit A fit.
+#' @noRd
+open_fit <- function(fit) {
+  if (!inherits(fit, "optant_fit") || !is_number(fit$format_version)) {
+    abort_value("fit", "a model fitted by optant", fit)
+  }
+  if (fit$format_version > format_version) {
+    abort(
+      "format", "This fit has format version ", fit$format_version, ", and this optant reads up to ",
+      format_version, ". Update optant."
+    )
+  }
+  fit
+}

@@ -1,0 +1,109 @@
+# A request is the checked arguments of a call to a fit_*() function.
+
+#' Collect and check the arguments of the function that calls this one
+#' @param title String: the model's name in print.
+#' @param class String: the fit's own class.
+#' @param frame Environment of the call.
+#' @param call The call, matched.
+#' @param caller Environment from which it was called.
+#' @noRd
+read_request <- function(title, class, frame, call, caller) {
+  name <- sub("optant_", "fit_", class)
+  known <- names(formals(get(name)))
+  check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
+  for (needed in c("formula", "data")) {
+    if (!needed %in% names(call)) abort("argument", name, "() needs ", in_code(needed), ".")
+  }
+  request <- mget(setdiff(known, c("...", "subset", role_names)), frame)
+  roles <- lapply(setNames(nm = role_names), read_role, frame, call)
+  from_index <- if (is.data.frame(request$data)) index_roles(request$data)
+  for (role in names(from_index)) roles[[role]] <- roles[[role]] %||% from_index[[role]]
+  mentioned <- c(unlist(Filter(is.character, roles)), if (is.language(request$formula)) all.vars(request$formula))
+  request$data <- plain_data(request$data, mentioned = mentioned)
+  request$roles <- check_roles(Filter(Negate(is.null), roles), request$data)
+  request$subset <- evaluate_in_data(eval(quote(substitute(subset)), frame), request$data, caller)
+  request[c("title", "class", "call")] <- list(title, class, call)
+  check_shared_arguments(request)
+}
+
+#' The value of an argument that names a column, with help for one that lacks its quotes
+#' @param role String: the argument.
+#' @param frame Environment of the call.
+#' @param call The call, matched.
+#' @noRd
+read_role <- function(role, frame, call) {
+  if (!role %in% names(call)) {
+    return(NULL)
+  }
+  value <- tryCatch(get(role, frame), error = identity)
+  if (!is.character(value) && !is.null(value) && deparse1(call[[role]]) %in% names(frame$data)) {
+    abort("argument", "Put the column's name in quotes: ", role, " = ", in_quotes(deparse1(call[[role]])), ".")
+  }
+  if (inherits(value, "error")) abort("argument", in_code(role), ": ", conditionMessage(value), ".")
+  value
+}
+
+#' Refuse arguments that a model does not have, and say where they belong
+#' @param dots List of unevaluated arguments.
+#' @param known Character vector: the function's arguments.
+#' @param name String: the function.
+#' @noRd
+check_dots_of_fit <- function(dots, known, name) {
+  for (argument in intersect(names(dots), names(formals(fit_mixed_logit)))) {
+    abort("unsupported", name, "() has no ", in_code(argument), ". Use fit_mixed_logit().")
+  }
+  for (argument in intersect(names(dots), c("endogenous", "prior", "workers"))) {
+    abort("unsupported", name, "() does not support ", in_code(argument), ".")
+  }
+  check_no_dots(dots, known, name)
+}
+
+#' Check the arguments that need no data, and fill in their defaults
+#' @param request List of arguments.
+#' @noRd
+check_shared_arguments <- function(request) {
+  methods <- c("ml", "bayes", "em", "msm", "mss", "sequential")
+  if (check_option(request$method, methods, "method") != "ml") {
+    abort("unsupported", "method = ", in_quotes(request$method), " is not available for this model.")
+  }
+  check_option(request$weight_type, c("sampling", "frequency"), "weight_type")
+  request$na_action <- read_na_action(request$na.action)
+  request$control <- read_control(request$control)
+  request$machine <- choose_machine(request$threads)
+  request$seed <- read_seed(request$seed)
+  request["start"] <- list(read_values(request$start, "start"))
+  request["fixed"] <- list(read_values(request$fixed, "fixed"))
+  if (!is.null(request$scale)) check_one_sided(request$scale, "scale")
+  named <- names(c(request$start, request$fixed))
+  request["nonlinear"] <- list(read_nonlinear(request$nonlinear, named, request$data))
+  request["mean_shift"] <- list(read_mean_shift(request$mean_shift))
+  request$is_mixed <- length(request$random) + length(request$error_components) > 0
+  request$by_person <- request$is_mixed && !is.null(request$roles$person)
+  request$has_sampling_weights <- !is.null(request$roles$weights) && request$weight_type == "sampling"
+  request$vcov <- read_vcov(request)
+  request
+}
+
+#' Check `mean_shift`, and return it as a list
+#' @param mean_shift Any object.
+#' @noRd
+read_mean_shift <- function(mean_shift) {
+  if (!is.null(mean_shift) && !is.list(mean_shift)) {
+    abort_value("mean_shift", "a named list, such as list(price = ~ income)", mean_shift)
+  }
+  check_named(mean_shift, "mean_shift", "list(price = ~ income)")
+  lapply(mean_shift, check_one_sided, "mean_shift")
+}
+
+#' The kind of standard errors
+#' @param request List of arguments.
+#' @noRd
+read_vcov <- function(request) {
+  clustered <- !is.null(request$roles$cluster)
+  usual <- if (clustered || request$has_sampling_weights) "robust" else "hessian"
+  type <- check_option(request$vcov %||% usual, c("hessian", "bhhh", "robust"), "vcov")
+  if (clustered && type != "robust") {
+    abort("unsupported", "`cluster` gives robust errors, so it does not work with vcov = ", in_quotes(type), ".")
+  }
+  type
+}

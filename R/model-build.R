@@ -1,0 +1,116 @@
+# A model is plain data, and is saved with the fit. Beside the layout of `read_choices()` it has:
+#   columns      a row for each coefficient of utility: name, term, variable, alternative,
+#                distribution
+#   specific     for each variable with coefficients by alternative, its source (0 for ones) and
+#                each alternative's column
+#   parameters   the table of `list_parameters()`
+#   blocks       sets of parameters that the core takes in another form
+#   price, nonlinear, draws, people   where they apply
+
+#' Describe a model completely
+#' @param layout List from `read_choices()`.
+#' @param request List from `read_request()`.
+#' @param sample List from `read_choices()`.
+#' @noRd
+build_model <- function(layout, request, sample) {
+  model <- add_random_tastes(add_columns(layout), request)
+  model$price <- read_price(request$wtp_space, model)
+  model$nonlinear <- request$nonlinear[c("parameters", "expression", "first", "second")]
+  model <- list_parameters(model, request)
+  dimensions <- length(random_columns(model))
+  if (dimensions > 0) {
+    model$draws <- read_draws(request$draws, request$draw_type, request$seed, dimensions)
+    model$people <- people_of(sample)
+  }
+  model
+}
+
+#' Add the columns of utility: generic ones, constants, and those of parts 2 and 3
+#' @param model List from `read_choices()`.
+#' @noRd
+add_columns <- function(model) {
+  generic <- model$parts$generic
+  person <- model$parts$by_person
+  own <- model$parts$by_alternative
+  labels <- model$alternatives
+  rivals <- labels != model$reference
+  check_parameter_count(
+    length(generic$columns) + (model$constants + length(person$columns)) * sum(rivals) +
+      length(own$columns) * length(labels),
+    paste0("There are ", count_of(length(labels), "alternative"), "; `| 0` removes their constants.")
+  )
+  model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
+  model$specific <- list()
+  variables <- c("(Intercept)", person$columns, own$columns)
+  terms <- c("(Intercept)", person$term, own$term)
+  for (index in setdiff(seq_along(variables), if (!model$constants) 1)) {
+    has_column <- rivals | index > 1 + length(person$columns)
+    source <- if (index == 1) 0L else length(generic$columns) + index - 1L
+    added <- column_table(
+      paste0(variables[index], ":", labels[has_column]), terms[index], variables[index],
+      labels[has_column]
+    )
+    model <- add_specific(model, source, ifelse(has_column, cumsum(has_column), NA), added)
+  }
+  model
+}
+
+#' Rows for a model's table of columns
+#' @param name Character vector.
+#' @param term,variable,alternative Character vectors, recycled.
+#' @noRd
+column_table <- function(name, term, variable, alternative) {
+  fields <- list(
+    name = name, term = term, variable = variable, alternative = alternative, distribution = "none"
+  )
+  as_frame(lapply(fields, function(field) as.character(rep_len(field, length(name)))), length(name))
+}
+
+#' Add a variable whose coefficient depends on the alternative
+#' @param model List with columns.
+#' @param source Integer: its place among the parts' columns, or 0 for ones.
+#' @param column Integer vector, by alternative: a row of `added`, or NA.
+#' @param added Data frame from `column_table()`.
+#' @noRd
+add_specific <- function(model, source, column, added) {
+  term <- list(source = as.integer(source), column = as.integer(column + nrow(model$columns)))
+  model$specific <- c(model$specific, list(term))
+  model$columns <- rbind(model$columns, added)
+  model
+}
+
+#' The columns that a term or coefficient name covers
+#' @param name String.
+#' @param model List with columns.
+#' @param where String: the argument that holds the name.
+#' @noRd
+find_columns <- function(name, model, where) {
+  columns <- model$columns
+  bare <- function(text) gsub("`", "", text, fixed = TRUE)
+  for (field in columns[c("term", "variable", "name")]) {
+    found <- which(bare(field) == bare(name))
+    if (length(found) > 0) {
+      return(found)
+    }
+  }
+  abort_unknown(name, unique(c(columns$term, columns$name)), where, "a term of the formula")
+}
+
+#' The column of the price, in willingness-to-pay space; otherwise NULL
+#' @param wtp_space String or NULL.
+#' @param model List with columns.
+#' @noRd
+read_price <- function(wtp_space, model) {
+  if (is.null(wtp_space)) {
+    return(NULL)
+  }
+  if (!is_string(wtp_space)) abort_value("wtp_space", "the name of the price variable", wtp_space)
+  price <- find_columns(wtp_space, model, "`wtp_space`")
+  if (length(price) != 1 || price > length(model$parts$generic$columns)) {
+    abort(
+      "unsupported", "`wtp_space` needs a price with one coefficient for all alternatives. Put ",
+      in_code(wtp_space), " in part 1 of the formula, as a number."
+    )
+  }
+  price
+}

@@ -1,0 +1,166 @@
+# What the data cannot determine, found before any estimation. The survey is the core's summary of
+# how each column differs between the chosen row and its rivals.
+
+#' Refuse a model whose parameters the data cannot determine
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @param survey List from `core_survey()`.
+#' @noRd
+check_identification <- function(model, sample, survey) {
+  parameters <- model$parameters
+  free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
+  check_columns_vary(model, sample, union(free, random_columns(model)), survey)
+  collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
+  if (length(collinear) > 0) {
+    abort(
+      "identification", enumerate(in_code(parameters$name[free[collinear]]), 12),
+      " are collinear: their differences between alternatives determine one another. ",
+      "Remove one of them, or hold it with `fixed`."
+    )
+  }
+  check_all_chosen(model, sample, free)
+  check_separation(model, free, survey)
+  check_error_components(model)
+  for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
+    check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
+  }
+}
+
+#' Refuse a column that is the same for all alternatives of every situation
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @param columns Integer vector: those to check.
+#' @param survey List from `core_survey()`.
+#' @noRd
+check_columns_vary <- function(model, sample, columns, survey) {
+  reach <- pmax(survey$highest, -survey$lowest)
+  for (column in columns) {
+    name <- model$columns$name[column]
+    values <- if (column <= length(sample$values$generic)) sample$values$generic[[column]]
+    # Rounding can leave equal values a few bits apart.
+    if (reach[column] > 1e-13 * abs(values[1] %||% 0)) next
+    cure <- if (model$columns$term[column] == component_term) {
+      "covers all alternatives or none, and only differences in utility matter. Remove it."
+    } else if (all(values == 0)) {
+      "is zero in every row. Remove it, or hold it at 0 with `fixed`."
+    } else {
+      paste(
+        "is constant within each situation, and only differences between alternatives matter.",
+        "Move it to part 2 of the formula, after the first |, or interact it with an attribute."
+      )
+    }
+    abort("identification", in_code(name), " ", cure)
+  }
+  huge <- !is.finite(diag(survey$products)) | (reach > 0 & reach < 1e-100)
+  if (any(huge)) {
+    abort(
+      "data", in_code(model$columns$name[huge][1]), " has values too large or too small to ",
+      "compute with. Change its units."
+    )
+  }
+}
+
+#' The members of one linear dependence among some columns; none if they are independent
+#' @param products Matrix of their cross-products, with a positive diagonal.
+#' @noRd
+dependent_columns <- function(products) {
+  if (nrow(products) < 2) {
+    return(integer())
+  }
+  factor <- suppressWarnings(chol(stats::cov2cor(products), pivot = TRUE, tol = 1e-11))
+  rank <- attr(factor, "rank")
+  if (rank == nrow(products)) {
+    return(integer())
+  }
+  share <- abs(backsolve(factor, factor[seq_len(rank), rank + 1], rank))
+  sort(attr(factor, "pivot")[c(which(share > 1e-4 * max(share)), rank + 1)])
+}
+
+#' Refuse, or warn of, an alternative that is never chosen
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @param free Integer vector: the columns whose coefficients are estimated.
+#' @noRd
+check_all_chosen <- function(model, sample, free) {
+  labels <- model$alternatives
+  if (is.null(labels)) {
+    return(invisible())
+  }
+  never <- tabulate(sample$alternative[sample$outcome > 0], length(labels)) == 0
+  if (!any(never)) {
+    return(invisible())
+  }
+  constants <- model$columns$alternative[intersect(free, which(model$columns$term == "(Intercept)"))]
+  with_constant <- labels %in% c(constants, if (length(constants) == length(labels) - 1) model$reference)
+  if (any(never & with_constant)) {
+    abort(
+      "identification", enumerate(in_quotes(labels[never & with_constant])), " is never chosen, ",
+      "so the constants have no finite estimate. Remove its rows, or the constants with `| 0`."
+    )
+  }
+  # Among many rare alternatives, some go unchosen by chance.
+  by_chance <- rowsum(1 / tabulate(sample$situation)[sample$situation], sample$alternative)[, 1]
+  if (any(never & by_chance > 10)) {
+    warn(
+      "data", enumerate(in_quotes(labels[never & by_chance > 10])), " is never chosen, though ",
+      "often on offer. Check that it was available."
+    )
+  }
+}
+
+#' Refuse a column in which the chosen row is never beaten
+#' @param model List from `build_model()`.
+#' @param free Integer vector: the columns whose coefficients are estimated.
+#' @param survey List from `core_survey()`.
+#' @noRd
+check_separation <- function(model, free, survey) {
+  for (column in free[survey$lowest[free] >= 0 | survey$highest[free] <= 0]) {
+    abort(
+      "identification", in_code(model$columns$name[column]), " predicts the choice perfectly: no ",
+      "alternative ever has a ", if (survey$highest[column] <= 0) "higher" else "lower",
+      " value than the chosen one, so its coefficient has no finite estimate. Remove it, or hold ",
+      "it with `fixed`."
+    )
+  }
+}
+
+#' Refuse error components whose variances cannot be told apart in differences of utility
+#' @param model List from `build_model()`.
+#' @noRd
+check_error_components <- function(model) {
+  parameters <- model$parameters
+  spreads <- parameters[parameters$kind == "spread" & is.na(parameters$fixed), ]
+  by_label <- model$columns$term[spreads$slot] %in% c(component_term, "(Intercept)")
+  spreads <- spreads[by_label, ]
+  if (nrow(spreads) < 2) {
+    return(invisible())
+  }
+  member <- vapply(spreads$slot, function(slot) {
+    Reduce(`|`, lapply(model$specific, function(term) term$column %in% slot))
+  }, logical(length(model$alternatives)))
+  # Each adds its variance times d d' to the covariance of the differences, d being its own.
+  differences <- sweep(member, 2, member[1, ])
+  alike <- dependent_columns(crossprod(differences)^2)
+  if (length(alike) > 0) {
+    abort(
+      "identification", enumerate(in_code(spreads$name[alike])), " cannot be told apart, as only ",
+      "differences in utility matter. Remove one of them, or hold it with `fixed`."
+    )
+  }
+}
+
+#' Refuse variables of `scale` or `mean_shift` that add up to a constant
+#' @param values Named list of numeric vectors.
+#' @param name String: the argument.
+#' @noRd
+check_not_constant <- function(values, name) {
+  products <- stats::cov(do.call(cbind, values))
+  constant <- which(diag(products) == 0)
+  involved <- if (length(constant) > 0) constant[1] else dependent_columns(products)
+  if (length(involved) > 0) {
+    abort(
+      "identification", "In ", in_code(name), ", ", enumerate(in_code(names(values)[involved])),
+      if (length(involved) == 1) " is the same in every row. Remove it." else " are collinear. Remove one."
+    )
+  }
+}

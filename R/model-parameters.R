@@ -1,0 +1,162 @@
+# The one table of parameters. A row has:
+#   name     as in coef()
+#   kind     "mean", "nonlinear", "scale", "shift", "spread" or "correlation"
+#   slot, factor   for the core, which adds the parameter times the factor to the slot
+#   fixed    the value at which it is held, or NA
+#   hidden   whether it is kept from the user, as the zero mean of an error component is
+
+#' Add the table of parameters to a model
+#' @param model List with columns.
+#' @param request List from `read_request()`.
+#' @noRd
+list_parameters <- function(model, request) {
+  own <- list(
+    mean = model$columns$name,
+    nonlinear = model$nonlinear$parameters,
+    scale = sprintf("scale.%s", model$parts$scale$columns)
+  )
+  slots <- parameter_table(unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)), 0)
+  slots$hidden[which(model$columns$term == component_term)] <- TRUE
+  shifts <- list_shifts(model, names(request$mean_shift))
+  model$parameters <- rbind(slots, shifts)
+  model <- add_spreads(model, correlated_columns(request$correlated, model), max(0, shifts$factor))
+
+  parameters <- model$parameters
+  shown <- parameters$name[!parameters$hidden]
+  if (length(shown) == 0) abort("argument", "The model has no parameter. Add a term to the formula.")
+  check_parameter_count(length(shown), "Use fewer terms, or correlate fewer coefficients.")
+  if (anyDuplicated(shown)) {
+    abort(
+      "identification", "The model has two parameters named ", in_code(shown[anyDuplicated(shown)]),
+      ". Use each variable once, or rename one of them."
+    )
+  }
+  model$parameters$fixed <- ifelse(parameters$hidden, 0, place_values(request$fixed, model, "fixed"))
+  model
+}
+
+#' Rows for the table of parameters
+#' @param name Character vector.
+#' @param kind Character vector, recycled.
+#' @param slot,factor Integer vectors, recycled.
+#' @noRd
+parameter_table <- function(name, kind, slot, factor) {
+  fields <- list(
+    name = as.character(name), kind = kind, slot = as.integer(slot), factor = as.integer(factor),
+    fixed = NA_real_, hidden = FALSE
+  )
+  as_frame(lapply(fields, rep_len, length(name)), length(name))
+}
+
+#' The parameters of `mean_shift`
+#' @param model List with columns and parts.
+#' @param targets Character vector: the term that each part shifts.
+#' @noRd
+list_shifts <- function(model, targets) {
+  shifts <- NULL
+  for (index in seq_along(targets)) {
+    variables <- model$parts[[shift_parts(model)[index]]]$columns
+    columns <- find_columns(targets[index], model, "`mean_shift`")
+    slot <- rep(columns, each = length(variables))
+    shifts <- rbind(shifts, parameter_table(
+      paste0(model$columns$name[slot], ":", variables), "shift", slot,
+      max(0, shifts$factor) + seq_along(variables)
+    ))
+  }
+  shifts
+}
+
+#' Add the parameters that multiply the draws
+#' @param model List with parameters.
+#' @param correlated Integer vector of columns.
+#' @param shift_count Number of shifting variables, whose factors come before the draws'.
+#' @noRd
+add_spreads <- function(model, correlated, shift_count) {
+  random <- random_columns(model)
+  names <- model$columns$name
+  is_normal <- distributions[model$columns$distribution[random], "shape"] == "normal"
+  spreads <- parameter_table(
+    paste0(ifelse(is_normal, "sd.", "spread."), names[random]), "spread", random,
+    shift_count + seq_along(random)
+  )
+  index <- diag(nrow(model$parameters) + match(correlated, random), length(correlated))
+  below <- lower.tri(index)
+  later <- correlated[row(index)[below]]
+  earlier <- correlated[col(index)[below]]
+  index[below] <- nrow(model$parameters) + length(random) + seq_along(later)
+  correlations <- parameter_table(
+    sprintf("cor.%s:%s", names[earlier], names[later]), "correlation", later,
+    shift_count + match(earlier, random)
+  )
+  model$parameters <- rbind(model$parameters, spreads, correlations)
+  model$blocks <- if (length(correlated) > 0) list(correlation_block(index)) else list()
+  model
+}
+
+#' Check `start` or `fixed`, and spread it over the parameters, with NA where it is silent
+#' @param values Named numeric vector, or NULL.
+#' @param model List with parameters.
+#' @param name String: the argument.
+#' @noRd
+place_values <- function(values, model, name) {
+  parameters <- model$parameters
+  shown <- ifelse(parameters$hidden, NA, parameters$name)
+  check_known(names(values), shown[!is.na(shown)], in_code(name), "a parameter of the model")
+  placed <- rep(NA_real_, nrow(parameters))
+  placed[match(names(values), shown)] <- values
+  wrong <- (parameters$kind == "spread" & placed < 0) |
+    (parameters$kind == "correlation" & abs(placed) >= 1)
+  if (any(wrong, na.rm = TRUE)) {
+    abort(
+      "argument", in_code(name), " gives ", in_code(parameters$name[which(wrong)[1]]), " the value ",
+      placed[which(wrong)[1]], ". A spread is never negative, and a correlation is between -1 and 1."
+    )
+  }
+  placed
+}
+
+#' Check the form of `start` or `fixed`
+#' @param values Any object.
+#' @param name String: the argument.
+#' @noRd
+read_values <- function(values, name) {
+  if (is.list(values) && all(lengths(values) == 1)) values <- unlist(values)
+  if (length(values) == 0) {
+    return(NULL)
+  }
+  if (!is.numeric(values) || !all(is.finite(values))) {
+    abort_value(name, "a named vector of finite numbers, such as c(cost = -1)", values)
+  }
+  check_named(values, name, "c(cost = -1)")
+  values
+}
+
+#' Parameters on the core's scale, from those of coef(); NA where a block is invalid
+#' @param values Numeric vector of all parameters.
+#' @param blocks List of blocks.
+#' @noRd
+to_core <- function(values, blocks) {
+  for (block in blocks) values[block$members] <- block_to_core(block, values[block$members])
+  values
+}
+
+#' Parameters on the scale of coef(), from the core's
+#' @param values Numeric vector of all parameters.
+#' @param blocks List of blocks.
+#' @noRd
+to_reported <- function(values, blocks) {
+  for (block in blocks) values[block$members] <- block_to_reported(block, values[block$members])
+  values
+}
+
+#' The derivatives of `to_reported()`
+#' @param core Numeric vector of all parameters.
+#' @param blocks List of blocks.
+#' @noRd
+reporting_jacobian <- function(core, blocks) {
+  jacobian <- diag(length(core))
+  for (block in blocks) {
+    jacobian[block$members, block$members] <- block_jacobian(block, core[block$members])
+  }
+  jacobian
+}

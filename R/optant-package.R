@@ -1,0 +1,51 @@
+#' optant: fast and accurate discrete choice models
+#'
+#' Start with [fit_logit()] and [fit_mixed_logit()], or with `vignette("optant")`.
+#'
+#' @section Options:
+#' \describe{
+#'   \item{`optant.threads`}{The default number of threads. Without it, optant uses every core that
+#'     the process may use, and at most two under `R CMD check`. A forked process, such as one of
+#'     `parallel::mclapply()`, uses one. The number never changes a result.}
+#'   \item{`optant.simd`}{Forces an instruction set: `"baseline"`, `"avx2"` or `"avx512"`. The
+#'     default is the widest that the processor has. They agree up to rounding.}
+#'   \item{`optant.progress`}{The seconds after which a fit shows its progress: 2 by default, and
+#'     `Inf` for never. Nothing is shown while knitr runs.}
+#'   \item{`optant.cache`}{The most bytes in which a fit keeps its simulation draws: 256 MB by
+#'     default. Draws that need more are made again at each use, with the same result.}
+#'   \item{`optant.memory`}{The bytes that a request may need before it is refused. The default is
+#'     the memory that the system reports as free, where it reports any.}
+#' }
+#'
+#' @section Limits:
+#' A model may have up to 2,000 parameters, 100 random coefficients and 1,000,000 draws a person.
+#'
+#' @section Conditions:
+#' Every error inherits from `optant_error`, and from one of these:
+#'
+#' | class | cause |
+#' |---|---|
+#' | `optant_error_argument` | an argument of the wrong kind, or a name that matches nothing |
+#' | `optant_error_data` | data that cannot be read as choices |
+#' | `optant_error_identification` | a parameter that the data cannot determine |
+#' | `optant_error_limit` | a request beyond a limit or the machine's memory |
+#' | `optant_error_unsupported` | arguments that do not work together |
+#' | `optant_error_format` | a fit saved by a later version of optant |
+#'
+#' Warnings inherit from `optant_warning`, and messages from `optant_message`.
+#'
+#' @references Train, K. (2009). *Discrete Choice Methods with Simulation*, second edition.
+#'   Cambridge University Press.
+#' @useDynLib optant, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom RcppParallel defaultNumThreads
+#' @importFrom stats coef vcov logLik nobs predict fitted setNames
+#' @keywords internal
+"_PACKAGE"
+
+#' The first value, or the second if the first is NULL
+#' @param value,otherwise Any object.
+#' @noRd
+`%||%` <- function(value, otherwise) {
+  if (is.null(value)) otherwise else value
+}

@@ -1,0 +1,53 @@
+#include <stdexcept>
+
+#include "bindings.h"
+
+namespace optant {
+
+const Engine& find_engine(const std::string& name) {
+  for (const Engine* engine : supported_engines()) {
+    if (name == engine->name) return *engine;
+  }
+  throw std::invalid_argument("this processor cannot run " + name);
+}
+
+DrawSpec read_draw_spec(const Rcpp::List& draws) {
+  DrawSpec spec;
+  spec.type = static_cast<DrawType>(field<int>(draws, "type"));
+  spec.count = field<int>(draws, "count");
+  spec.seed = static_cast<std::uint64_t>(field<int>(draws, "seed"));
+  spec.shapes = enum_field<Shape>(draws, "shapes");
+  return spec;
+}
+
+}  // namespace optant
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> core_engines() {
+  std::vector<std::string> names;
+  for (const optant::Engine* engine : optant::supported_engines()) names.emplace_back(engine->name);
+  return names;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_draws(const Rcpp::List& draws, int people, const std::string& engine) {
+  const optant::DrawSpec spec = optant::read_draw_spec(draws);
+  const auto uniforms = optant::make_uniform_draws(spec);
+  const optant::Engine& chosen = optant::find_engine(engine);
+  Rcpp::NumericMatrix out(people * spec.count, spec.dimensions());
+  for (int person = 0; person < people; ++person) {
+    chosen.list_draws(spec, *uniforms, person, out.nrow(),
+                      out.begin() + static_cast<std::ptrdiff_t>(person) * spec.count);
+    Rcpp::checkUserInterrupt();
+  }
+  return out;
+}
+
+// Lets the tests measure the error of the vector functions.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_math(int function_code, std::vector<double> values,
+                              const std::string& engine) {
+  optant::find_engine(engine).apply(static_cast<optant::MathFunction>(function_code), values.size(),
+                                    values.data());
+  return values;
+}

@@ -1,0 +1,92 @@
+#include "bindings.h"
+#include "core/likelihood/likelihood.h"
+#include "thread_pool.h"
+
+namespace optant {
+namespace {
+
+using LikelihoodHandle = Rcpp::XPtr<Likelihood>;
+
+Model read_model(const Rcpp::List& input) {
+  Model model;
+  model.columns = field<int>(input, "columns");
+  model.nonlinear_terms = field<int>(input, "nonlinear_terms");
+  model.scale_terms = field<int>(input, "scale_terms");
+  model.shift_terms = field<int>(input, "shift_terms");
+  const auto slots = field<std::vector<int>>(input, "slot");
+  const auto factors = field<std::vector<int>>(input, "factor");
+  for (std::size_t parameter = 0; parameter < slots.size(); ++parameter) {
+    model.loadings.push_back({slots[parameter], factors[parameter]});
+  }
+  model.transform = enum_field<Transform>(input, "transform");
+  model.price = field<int>(input, "price");
+  model.draws = read_draw_spec(input["draws"]);
+  return model;
+}
+
+Point read_point(const Rcpp::List& input) {
+  Point point;
+  point.parameters = numbers_in(input, "parameters");
+  point.nonlinear_value = numbers_in(input, "value");
+  point.nonlinear_gradient = numbers_in(input, "gradient");
+  point.nonlinear_hessian = numbers_in(input, "hessian");
+  point.data_rows = Rf_xlength(input["value"]);
+  return point;
+}
+
+Rcpp::NumericVector to_r(const Eigen::VectorXd& vector) {
+  return {vector.data(), vector.data() + vector.size()};
+}
+
+Rcpp::NumericMatrix to_r(const Eigen::MatrixXd& matrix) {
+  return {static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()), matrix.data()};
+}
+
+}  // namespace
+}  // namespace optant
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_likelihood(SEXP design, const Rcpp::List& model, const std::string& engine,
+                     double cache_bytes, int threads) {
+  return optant::LikelihoodHandle(
+      new optant::Likelihood(*optant::DesignHandle(design), optant::read_model(model),
+                             optant::find_engine(engine), cache_bytes, optant::ThreadPool(threads)));
+}
+
+// [[Rcpp::export(rng = false)]]
+void core_free_likelihood(SEXP likelihood) { optant::LikelihoodHandle(likelihood).release(); }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hessian,
+                         bool with_scores, int threads) {
+  const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
+  Rcpp::NumericMatrix scores(with_scores ? source.units() : 0, source.model().parameters());
+  const optant::Evaluation result =
+      source.evaluate(optant::read_point(point), with_hessian,
+                      with_scores ? scores.begin() : nullptr, optant::ThreadPool(threads));
+  return Rcpp::List::create(
+      Rcpp::Named("loglik") = result.loglik, Rcpp::Named("gradient") = optant::to_r(result.gradient),
+      Rcpp::Named("outer") = optant::to_r(result.outer),
+      Rcpp::Named("hessian") = optant::to_r(result.hessian), Rcpp::Named("scores") = scores);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int threads) {
+  Rcpp::NumericVector probability(rows);
+  Rcpp::NumericVector utility(rows);
+  Rcpp::NumericVector logsum(rows);
+  optant::LikelihoodHandle(likelihood)
+      ->predict(optant::read_point(point), {probability.begin(), utility.begin(), logsum.begin()},
+                optant::ThreadPool(threads));
+  return Rcpp::List::create(Rcpp::Named("probability") = probability,
+                            Rcpp::Named("utility") = utility, Rcpp::Named("logsum") = logsum);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_survey(SEXP design, const std::string& engine, int threads) {
+  const optant::Survey survey = optant::survey_columns(
+      **optant::DesignHandle(design), optant::find_engine(engine), optant::ThreadPool(threads));
+  return Rcpp::List::create(Rcpp::Named("lowest") = optant::to_r(survey.lowest),
+                            Rcpp::Named("highest") = optant::to_r(survey.highest),
+                            Rcpp::Named("products") = optant::to_r(survey.products));
+}
