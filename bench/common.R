@@ -1,0 +1,55 @@
+# What the benchmarks share. Each returns rows of `result()`.
+
+bench_threads <- 2
+
+#' The median seconds of some runs, after one that warms up; the attribute `value` is the last result
+#' @param run Function of no arguments.
+#' @param times Number of runs.
+time_runs <- function(run, times = 5) {
+  value <- run()
+  seconds <- vapply(seq_len(times), function(index) system.time(run())[["elapsed"]], 1)
+  structure(stats::median(seconds), value = value)
+}
+
+#' Run code without what it prints
+#' @param code Expression to evaluate.
+quietly <- function(code) {
+  utils::capture.output(value <- suppressMessages(code))
+  value
+}
+
+#' A row of the table of results
+#' @param work,ours,theirs,outcome,target Strings.
+result <- function(work, ours, theirs, outcome, target) {
+  data.frame(work, optant = ours, `compared with` = theirs, result = outcome, target, check.names = FALSE)
+}
+
+#' A row that compares optant's time and log-likelihood with a peer's
+#' @param work,peer,target Strings.
+#' @param ours,theirs Results of `time_runs()` whose values are log-likelihoods.
+versus <- function(work, ours, peer, theirs, target) {
+  show <- function(time) sprintf("%.3g s (LL %.1f)", time, attr(time, "value"))
+  name <- paste(peer, utils::packageDescription(peer)$Version)
+  result(work, show(ours), paste0(name, ": ", show(theirs)), sprintf("%.1f times as fast", theirs / ours), target)
+}
+
+#' Choices from a logit with constants and normal attributes x1, x2, ...
+#' @param situations,alternatives,variables Whole numbers.
+#' @param each Whole number of situations a person.
+#' @param spread Number: the standard deviation of the coefficients over people.
+simulate_choices <- function(situations, alternatives, variables, each = 1, spread = 0) {
+  set.seed(1)
+  rows <- situations * alternatives
+  data <- data.frame(situation = rep(seq_len(situations), each = alternatives), alternative = seq_len(alternatives))
+  data$id <- (data$situation - 1L) %/% as.integer(each) + 1L
+  utility <- seq(0, 0.5, length.out = alternatives) - log(-log(stats::runif(rows)))
+  means <- seq(-0.8, 0.8, length.out = variables)
+  for (index in seq_len(variables)) {
+    values <- stats::rnorm(rows)
+    utility <- utility + stats::rnorm(max(data$id), means[index], spread)[data$id] * values
+    data[[paste0("x", index)]] <- values
+  }
+  best <- max.col(matrix(utility, situations, byrow = TRUE), "first")
+  data$choice <- as.integer(data$alternative == best[data$situation])
+  data
+}

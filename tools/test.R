@@ -1,0 +1,17 @@
+# Installs optant and what its tests need, and runs them. The last line counts the tests.
+# Run from the repository's root: Rscript tools/test.R [part of a test file's name]
+source("tools/packages.R")
+for_tests <- described_packages("Suggests")
+install_optant(for_tests[setdiff(names(for_tests), c("knitr", "rmarkdown"))])
+
+Sys.setenv(NOT_CRAN = "true")
+filter <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(filter) > 0) filter[1], package = "optant", load_package = "installed",
+  reporter = "summary", stop_on_failure = FALSE
+))
+# A warning that no test expected is a failure too.
+failed <- results$failed > 0 | results$error | results$warning > 0
+cat(sprintf("%d passed, %d failed\n", sum(!failed & !results$skipped), sum(failed)))
+quit(status = as.integer(any(failed)))
