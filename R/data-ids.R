@@ -24,6 +24,9 @@ natural_order <- function(text) {
 #' @noRd
 number_groups <- function(ids) {
   keys <- unname(lapply(ids, sort_key))
+  if (length(keys) == 1 && is_compact(keys[[1]])) {
+    return(cumsum(tabulate(keys[[1]]) > 0)[keys[[1]]])
+  }
   sorted <- do.call(order, c(keys, method = "radix"))
   count <- length(sorted)
   if (count < 2) {
@@ -35,6 +38,13 @@ number_groups <- function(ids) {
   group <- integer(count)
   group[sorted] <- cumsum(c(TRUE, differs))
   group
+}
+
+#' Whether ids are small counting numbers, which need no sorting
+#' @param key Atomic vector.
+#' @noRd
+is_compact <- function(key) {
+  is.integer(key) && length(key) > 0 && isTRUE(min(key) > 0 && max(key) <= 2 * length(key))
 }
 
 #' One row of each group, in the groups' order

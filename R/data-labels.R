@@ -15,6 +15,9 @@ as_labels <- function(column) {
   if (is.factor(column)) {
     return(drop_unused_levels(column))
   }
+  if (is_compact(column) && !is.object(column)) {
+    return(drop_unused_levels(structure(column, levels = as.character(seq_len(max(column))))))
+  }
   values <- sort(unique(column), method = "radix")
   structure(match(column, values), levels = as_text(values), class = "factor")
 }

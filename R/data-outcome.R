@@ -61,7 +61,10 @@ repeated_label <- function(values, sample) {
   if (is.null(sample$alternative) || is.logical(values)) {
     return(NULL)
   }
-  if (any(values != values[row_of_each(sample$situation)][sample$situation], na.rm = TRUE)) {
+  varies <- function(values, group) any(values != values[row_of_each(group)][group], na.rm = TRUE)
+  # The first rows nearly always settle it.
+  if (varies(utils::head(values, 100), utils::head(sample$situation, 100)) ||
+    varies(values, sample$situation)) {
     return(NULL)
   }
   column <- sample$data[[sample$roles$alternative]]
@@ -120,7 +123,7 @@ check_one_choice <- function(sample) {
   if (sample$has_counts) {
     return(invisible())
   }
-  choices <- tabulate(sample$situation[sample$outcome > 0], length(sample$person))
+  choices <- tabulate(sample$situation[which(sample$outcome > 0)], length(sample$person))
   outcome <- in_code(sample$outcome_name)
   if (any(choices > 1)) {
     abort(

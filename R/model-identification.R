@@ -86,7 +86,7 @@ check_all_chosen <- function(model, sample, free) {
   if (is.null(labels)) {
     return(invisible())
   }
-  never <- tabulate(sample$alternative[sample$outcome > 0], length(labels)) == 0
+  never <- tabulate(.subset(sample$alternative, sample$outcome > 0), length(labels)) == 0
   if (!any(never)) {
     return(invisible())
   }

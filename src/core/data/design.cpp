@@ -7,7 +7,7 @@ namespace optant {
 namespace {
 
 // Situations are reordered only within a window, so that a pass over them stays in cache.
-constexpr int kWindow = 4096;
+constexpr int kWindow = 1024;
 
 void put_chosen_first(const double* outcome, int situation, Design& design) {
   const auto first = design.data_row.begin() + design.first_row[situation];

@@ -36,7 +36,11 @@ class ContinuousMixing {
     for (const int column : tastes_.varying()) varies_[column] = true;
     for (int slot = model_.first_kernel_slot(); slot < model_.slots(); ++slot) varies_[slot] = true;
     for (int parameter = 0; parameter < parameters_; ++parameter) {
-      if (varies_[model_.loadings[parameter].slot]) varying_parameters_.push_back(parameter);
+      const int slot = model_.loadings[parameter].slot;
+      if (varies_[slot]) varying_parameters_.push_back(parameter);
+      for (int other = 0; with_hessian() && other <= parameter; ++other) {
+        slot_cell_.push_back(symmetric_index(slot, model_.loadings[other].slot));
+      }
     }
   }
 
@@ -113,18 +117,23 @@ class ContinuousMixing {
   // The packed E[h + s s'] is summed after the scores.
   void integrate_in_full(int person) {
     average_.restart(parameters_ + sums_.hessian.size());
+    dense_.load(rows_, tastes_.coefficient());
     for (int batch = 0; batch < draws_.batches(); ++batch) {
       const Vec* draw = draws_.batch(person, batch);
       tastes_.set_draw(draw);
-      compute_utility(model_, tastes_.coefficient(), rows_, utility_.data());
+      if (model_.scale_terms > 0) {
+        compute_utility(model_, tastes_.coefficient(), rows_, utility_.data());
+      } else {
+        dense_.compute_utility(tastes_.coefficient(), utility_.data());
+      }
       by_slot_.set_to_zero();
       const Vec weight = weigh(draw);
       add_rows(rows_, 0, rows_.rows(), slope_.data(), by_slot_.data());
       if (with_hessian()) {
-        curvature_.packed.set_to_zero();
+        curvature_.packed().set_to_zero();
         kernel_.add_curvature(rows_, utility_.data(), slope_.data(), curvature_);
         curvature_.add_utility_curvature(slope_.data());
-        tastes_.pull_back(by_slot_.data(), curvature_.packed.data());
+        tastes_.pull_back(by_slot_.data(), curvature_.packed().data());
         add_second_moments(weight);
       } else {
         tastes_.pull_back(tastes_.all_columns(), by_slot_.data());
@@ -134,7 +143,7 @@ class ContinuousMixing {
   }
 
   void add_second_moments(Vec weight) {
-    Vec* by_slots = curvature_.packed.data();
+    Vec* by_slots = curvature_.packed().data();
     for (int slot = 0; slot < model_.slots(); ++slot) {
       Vec* line = by_slots + packed_size(slot);
       for (int other = 0; other <= slot; ++other) line[other] += by_slot_[slot] * by_slot_[other];
@@ -142,14 +151,12 @@ class ContinuousMixing {
     const Loading* loadings = model_.loadings.data();
     Vec* factor = parameter_factor_.data();
     Vec* sums = average_.sums.data() + parameters_;
+    const std::size_t* cell = slot_cell_.data();
     for (int parameter = 0; parameter < parameters_; ++parameter) {
       factor[parameter] = tastes_.factor()[loadings[parameter].factor];
       const Vec weighted = weight * factor[parameter];
-      const int slot = loadings[parameter].slot;
       for (int other = 0; other <= parameter; ++other) {
-        const int other_slot = loadings[other].slot;
-        *sums++ += weighted * factor[other] *
-                   by_slots[packed_index(std::max(slot, other_slot), std::min(slot, other_slot))];
+        *sums++ += weighted * factor[other] * by_slots[*cell++];
       }
     }
   }
@@ -193,6 +200,7 @@ class ContinuousMixing {
   VecArray parameter_factor_;
   std::vector<bool> varies_;  // whether a slot's score is found inside the loop over draws
   std::vector<int> varying_parameters_;
+  std::vector<std::size_t> slot_cell_;  // for each pair of parameters, that of their slots
   std::vector<double> score_;
 };
 

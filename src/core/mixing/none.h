@@ -21,7 +21,7 @@ class NoMixing {
         score_(model_.slots()),
         compact_(model_.slots()),
         gradient_(model_.slots()),
-        outer_(packed_size(model_.slots())) {
+        outer_(model_.slots(), design_.generic) {
     tastes_.set_person(0);
     if (model_.price != Model::kNoPrice) touched_.resize(model_.slots());
     for (std::size_t slot = 0; slot < touched_.size(); ++slot) touched_[slot] = static_cast<int>(slot);
@@ -60,7 +60,7 @@ class NoMixing {
       compact_[index] = score_[slots[index]];
       score_[slots[index]] = Vec{};
     }
-    add_outer_product(weight, count, slots.data(), compact_.data(), outer_.data());
+    outer_.add(weight, count, slots.data(), compact_.data());
     for (int index = 0; sums_.scores != nullptr && index < count; ++index) {
       double* column = sums_.scores + static_cast<std::size_t>(slots[index]) * design_.situations();
       for (int lane = 0; lane < groups.filled; ++lane) {
@@ -72,13 +72,13 @@ class NoMixing {
   // Tastes are the same throughout, so the sums are pulled back once.
   void finish() {
     if (with_hessian()) {
-      tastes_.pull_back(gradient_.data(), curvature_.packed.data());
+      tastes_.pull_back(gradient_.data(), curvature_.packed().data());
     } else {
       tastes_.pull_back(tastes_.all_columns(), gradient_.data());
     }
     sum_each(gradient_, sums_.gradient);
-    sum_each(outer_, sums_.outer);
-    sum_each(curvature_.packed, sums_.hessian);
+    sum_each(outer_.packed(), sums_.outer);
+    sum_each(curvature_.packed(), sums_.hessian);
   }
 
   const Design& design_;
@@ -94,7 +94,7 @@ class NoMixing {
   VecArray score_;  // by slot; all zero between groups
   VecArray compact_;
   VecArray gradient_;
-  VecArray outer_;
+  OuterSum outer_;
 };
 
 }  // namespace optant::OPTANT_LEVEL

@@ -149,7 +149,7 @@ class Tastes {
   }
 
   OPTANT_INLINE static Vec& at(Vec* packed, int row, int column) {
-    return packed[packed_index(std::max(row, column), std::min(row, column))];
+    return packed[symmetric_index(row, column)];
   }
 
   // The derivative of a slot's coefficient by the price's taste, and by its own.

@@ -1,7 +1,9 @@
 #pragma once
 
 // Between slots and utilities: utilities forwards, and a kernel's derivatives backwards.
+#include "core/simd/tiles.h"
 #include "core/utility/lane_rows.h"
+#include "core/utility/outer_sum.h"
 
 namespace optant::OPTANT_LEVEL {
 
@@ -26,27 +28,33 @@ inline void compute_utility(const Model& model, const Vec* coefficient, LaneRows
   }
 }
 
+template <int kWidth>
+struct AddGenericEntries {
+  OPTANT_INLINE static void run(int first, const LaneRows& rows, int first_row, int last_row,
+                                const Vec* amount, Vec* by_slot) {
+    Vec tile[kWidth] = {};
+    for (int row = first_row; row < last_row; ++row) {
+      const Vec* value = rows.value.data() + rows.first_entry[row] + first;
+      OPTANT_UNROLL
+      for (int k = 0; k < kWidth; ++k) tile[k] += amount[row] * value[k];
+    }
+    OPTANT_UNROLL
+    for (int k = 0; k < kWidth; ++k) by_slot[first + k] += tile[k];
+  }
+};
+
 // Adds amount[row] times each row's entries to `by_slot`.
 inline void add_rows(const LaneRows& rows, int first_row, int last_row, const Vec* amount,
                      Vec* by_slot) {
+  const int generic = rows.generic();
+  for_each_tile<AddGenericEntries>(generic, rows, first_row, last_row, amount, by_slot);
   const int* slot = rows.slot.data();
   const Vec* value = rows.value.data();
   for (int row = first_row; row < last_row; ++row) {
-    const Vec factor = amount[row];
     const int last = rows.first_entry[row + 1];
-    for (int entry = rows.first_entry[row]; entry < last; ++entry) {
-      by_slot[slot[entry]] += factor * value[entry];
+    for (int entry = rows.first_entry[row] + generic; entry < last; ++entry) {
+      by_slot[slot[entry]] += amount[row] * value[entry];
     }
-  }
-}
-
-// Adds factor x value x value' to a packed matrix, for a sparse vector with rising slots.
-inline void add_outer_product(Vec factor, int count, const int* slot, const Vec* value,
-                              Vec* packed) {
-  for (int left = 0; left < count; ++left) {
-    const Vec scaled = factor * value[left];
-    Vec* line = packed + packed_size(slot[left]);
-    for (int right = 0; right <= left; ++right) line[slot[right]] += scaled * value[right];
   }
 }
 
@@ -55,8 +63,8 @@ inline void add_outer_product(Vec factor, int count, const int* slot, const Vec*
 class Curvature {
  public:
   Curvature(const Model& model, const LaneRows& rows, bool wanted)
-      : packed(wanted ? packed_size(model.slots()) : 0),
-        weight(splat(1)),
+      : weight(splat(1)),
+        sum_(wanted ? model.slots() : 0, rows.generic()),
         model_(model),
         rows_(rows),
         direction_(model.slots()),
@@ -64,8 +72,8 @@ class Curvature {
 
   void add_diagonal(int row, Vec factor) {
     const int first = rows_.first_entry[row];
-    add_outer_product(weight * factor, rows_.first_entry[row + 1] - first,
-                      rows_.slot.data() + first, rows_.value.data() + first, packed.data());
+    sum_.add(weight * factor, rows_.first_entry[row + 1] - first, rows_.slot.data() + first,
+             rows_.value.data() + first);
   }
 
   // factor x d x d', where d has `by_row` for the situation's rows.
@@ -78,7 +86,7 @@ class Curvature {
       compact_[index] = direction_[active[index]];
       direction_[active[index]] = Vec{};
     }
-    add_outer_product(weight * factor, count, active, compact_.data(), packed.data());
+    sum_.add(weight * factor, count, active, compact_.data());
   }
 
   // The part that comes from utility's own curvature, in the nonlinear and scale parameters.
@@ -92,7 +100,8 @@ class Curvature {
     }
   }
 
-  VecArray packed;
+  VecArray& packed() { return sum_.packed(); }
+
   Vec weight;
 
  private:
@@ -100,7 +109,7 @@ class Curvature {
     const Vec* second = rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
     for (int slot = model_.columns; slot < model_.first_scale_slot(); ++slot) {
       for (int other = model_.columns; other <= slot; ++other) {
-        packed[packed_index(slot, other)] += slope * *second++;
+        packed()[packed_index(slot, other)] += slope * *second++;
       }
     }
   }
@@ -108,7 +117,7 @@ class Curvature {
   void add_scale_curvature(int situation, int row, Vec slope) {
     for (int term = 0; term < model_.scale_terms; ++term) {
       const Vec factor = slope * rows_.scale_values[situation * model_.scale_terms + term];
-      Vec* line = packed.data() + packed_size(model_.first_scale_slot() + term);
+      Vec* line = packed().data() + packed_size(model_.first_scale_slot() + term);
       const int own_entry = rows_.first_scale_entry(row) + term;
       for (int entry = rows_.first_entry[row]; entry <= own_entry; ++entry) {
         line[rows_.slot[entry]] += factor * rows_.value[entry];
@@ -116,6 +125,7 @@ class Curvature {
     }
   }
 
+  OuterSum sum_;
   const Model& model_;
   const LaneRows& rows_;
   VecArray direction_;  // by slot; all zero between calls

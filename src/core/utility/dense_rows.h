@@ -1,12 +1,12 @@
 #pragma once
 
+#include "core/simd/tiles.h"
 #include "core/utility/lane_rows.h"
 
 namespace optant::OPTANT_LEVEL {
 
 // One person's rows, arranged for the loop over draws: the columns whose coefficients vary as a
-// dense matrix of plain numbers, and the rest of utility summed once. A tile of columns keeps its
-// coefficients, or its sums, in registers.
+// dense matrix of plain numbers, and the rest of utility summed once.
 class DenseRows {
  public:
   DenseRows(const Model& model, const std::vector<int>& varying)
@@ -33,22 +33,18 @@ class DenseRows {
   }
 
   void compute_utility(const Vec* coefficient, Vec* utility) const {
-    for (int first = 0; first < width_; first += kTile) {
-      run_tile<AddUtility>(first, coefficient, utility);
-    }
+    for_each_tile<AddUtility>(width_, *this, coefficient, utility);
   }
 
   // Sets the varying slots of `by_slot`.
   void compute_gradient(const Vec* slope, Vec* by_slot) const {
-    for (int first = 0; first < width_; first += kTile) run_tile<SumSlopes>(first, slope, by_slot);
+    for_each_tile<SumSlopes>(width_, *this, slope, by_slot);
   }
 
  private:
-  static constexpr int kTile = 8;
-
   template <int kWidth>
   struct AddUtility {
-    static void run(const DenseRows& dense, int first, const Vec* coefficient, Vec* utility) {
+    static void run(int first, const DenseRows& dense, const Vec* coefficient, Vec* utility) {
       Vec tile[kWidth];
       OPTANT_UNROLL
       for (int k = 0; k < kWidth; ++k) tile[k] = coefficient[dense.varying_[first + k]];
@@ -67,7 +63,7 @@ class DenseRows {
 
   template <int kWidth>
   struct SumSlopes {
-    static void run(const DenseRows& dense, int first, const Vec* slope, Vec* by_slot) {
+    static void run(int first, const DenseRows& dense, const Vec* slope, Vec* by_slot) {
       Vec tile[kWidth] = {};
       const double* values = dense.values_.data() + first;
       for (int row = 0; row < dense.rows_; ++row, values += dense.width_) {
@@ -78,12 +74,6 @@ class DenseRows {
       for (int k = 0; k < kWidth; ++k) by_slot[dense.varying_[first + k]] = tile[k];
     }
   };
-
-  template <template <int> class Job, int kWidth = kTile>
-  OPTANT_INLINE void run_tile(int first, const Vec* in, Vec* out) const {
-    if (width_ - first >= kWidth) return Job<kWidth>::run(*this, first, in, out);
-    if constexpr (kWidth > 1) run_tile<Job, kWidth - 1>(first, in, out);
-  }
 
   const std::vector<int>& varying_;
   int width_;

@@ -24,6 +24,9 @@ class LaneGroups {
       situation[filled] = candidate;
     }
     std::fill(situation.begin() + filled, situation.end(), leader);
+    for (int ahead = next_; ahead < std::min(next_ + kLanes, last_); ++ahead) {
+      prefetch(design_.lane_order[ahead]);
+    }
     rows.clear();
     rows.append(situation, alike);
     return true;
@@ -40,6 +43,20 @@ class LaneGroups {
   int filled = 0;
 
  private:
+  // Situations of one shape lie scattered, so the processor cannot guess which comes next.
+  OPTANT_INLINE void prefetch(int coming) const {
+    constexpr std::size_t kPerLine = 8;
+    constexpr std::size_t kMost = 1024;
+    const std::size_t first = design_.first_row[coming];
+    const std::size_t count = static_cast<std::size_t>(design_.size(coming)) * design_.sources;
+    const double* values = design_.values.get() + first * design_.sources;
+    for (std::size_t at = 0; at < std::min(count, kMost); at += kPerLine) {
+      __builtin_prefetch(values + at);
+    }
+    __builtin_prefetch(design_.alternative.data() + first);
+    __builtin_prefetch(design_.alternative.data() + first + design_.size(coming) - 1);
+  }
+
   const Design& design_;
   int next_;
   int last_;

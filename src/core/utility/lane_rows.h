@@ -28,6 +28,8 @@ class LaneRows {
 
   [[nodiscard]] int situations() const { return static_cast<int>(base_label.size()); }
   [[nodiscard]] int rows() const { return first_row.back(); }
+  // Each row begins with an entry for every generic column.
+  [[nodiscard]] int generic() const { return design_.generic; }
   [[nodiscard]] bool has_counts() const { return !design_.count.empty(); }
   [[nodiscard]] int first_nonlinear_entry(int row) const {
     return first_scale_entry(row) - model_.nonlinear_terms;
@@ -54,7 +56,7 @@ class LaneRows {
     const Vec scale = gather_scale(situation);
     LaneIndex base;
     for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
-    if (differenced_) gather_sources(base, base_sources_.data());
+    if (differenced_) gather_sources(base, 0, base_sources_.data());
     if (has_counts()) total[situations()] = gather(design_.count.data(), base);
 
     int row = rows();
@@ -124,8 +126,8 @@ class LaneRows {
     return bounded_exp(log_scale);
   }
 
-  void gather_sources(const LaneIndex& row, Vec* out) const {
-    for (int source = 0; source < design_.sources; ++source) {
+  void gather_sources(const LaneIndex& row, int first, Vec* out) const {
+    for (int source = first; source < design_.sources; ++source) {
       out[source] = gather(design_.values.get() + source, row, design_.sources);
     }
   }
@@ -136,10 +138,8 @@ class LaneRows {
   }
 
   void append_row(int row, const LaneIndex& from, const LaneIndex& base, Vec scale) {
-    gather_sources(from, sources_.data());
-    for (int column = 0; column < design_.generic; ++column) {
-      push(column, (sources_[column] - base_sources_[column]) * scale);
-    }
+    push_generic(from, scale);
+    gather_sources(from, design_.generic, sources_.data());
     for (const SpecificTerm& term : design_.specific) {
       const int first = entries_;
       const bool is_ones = term.source == SpecificTerm::kOnes;
@@ -177,6 +177,22 @@ class LaneRows {
         *curvature++ = scale * difference(second, from, base);
       }
     }
+  }
+
+  // The hot loop without mixing. Local copies spare it from reading the members again and again.
+  OPTANT_INLINE void push_generic(const LaneIndex& row, Vec scale) {
+    const int columns = design_.generic;
+    const std::size_t stride = design_.sources;
+    const LaneIndex from = row;
+    const double* values = design_.values.get();
+    const Vec* base = base_sources_.data();
+    Vec* to_value = value.data() + entries_;
+    int* to_slot = slot.data() + entries_;
+    for (int column = 0; column < columns; ++column) {
+      to_value[column] = (gather(values + column, from, stride) - base[column]) * scale;
+      to_slot[column] = column;
+    }
+    entries_ += columns;
   }
 
   OPTANT_INLINE void push(int to_slot, Vec amount) {

@@ -12,7 +12,7 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
   LaneRows rows(design, columns_only, no_point, true);
   VecArray lowest(design.columns);
   VecArray highest(design.columns);
-  VecArray products(packed_size(design.columns));
+  OuterSum products(design.columns, design.generic);
 
   for (LaneGroups groups(design, block, false); groups.next(rows);) {
     const Vec is_real = groups.weight() > 0 ? splat(1) : Vec{};
@@ -26,8 +26,7 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
         lowest[rows.slot[entry]] = min(lowest[rows.slot[entry]], min(value, reversed));
         highest[rows.slot[entry]] = max(highest[rows.slot[entry]], max(value, reversed));
       }
-      add_outer_product(is_real, last - first, rows.slot.data() + first, rows.value.data() + first,
-                        products.data());
+      products.add(is_real, last - first, rows.slot.data() + first, rows.value.data() + first);
     }
   }
 
@@ -36,7 +35,7 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
     survey.lowest.push_back(-largest(-lowest[column]));
     survey.highest.push_back(largest(highest[column]));
   }
-  sum_each(products, survey.products);
+  sum_each(products.packed(), survey.products);
   return survey;
 }
 
