@@ -16,8 +16,10 @@ split_formula <- function(formula, data, roles) {
   formula <- Formula::as.Formula(formula)
   one_sided <- function(side) stats::as.formula(call("~", side), environment(formula))
   outcome <- one_sided(attr(formula, "lhs")[[1]])
-  others <- data[setdiff(names(data), c(unlist(roles), all.vars(formula)))]
   parts <- lapply(c(attr(formula, "rhs"), list(1, 1))[1:3], function(side) {
+    # A dot stands for the columns that have no other use.
+    elsewhere <- c(unlist(roles), all.vars(outcome), setdiff(all.vars(formula), all.vars(side)))
+    others <- data[setdiff(names(data), elsewhere)]
     without_subtracted(stats::terms(one_sided(side), data = others))
   })
   names(parts) <- c("generic", "by_person", "by_alternative")

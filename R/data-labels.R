@@ -4,7 +4,7 @@
 #' @param labels Character vector.
 #' @noRd
 label_key <- function(labels) {
-  gsub("[ \t\r\n\u00a0]", "", tolower(labels))
+  gsub("[ \t\r\n\u00a0]", "", tolower(labels), perl = TRUE)
 }
 
 #' A column as a factor, in the order of its levels or else sorted alike in every locale

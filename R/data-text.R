@@ -14,7 +14,7 @@ to_utf8 <- function(text) {
 #' @param text Character vector.
 #' @noRd
 trim <- function(text) {
-  trimws(text, whitespace = "[ \t\r\n\u00a0]")
+  gsub("^[ \t\r\n\u00a0]+|[ \t\r\n\u00a0]+$", "", text, perl = TRUE)
 }
 
 #' Values as text, with numbers written out in full
@@ -43,7 +43,7 @@ clean_text <- function(column) {
   }
   values <- if (is.factor(column)) levels(column) else unique(column)
   cleaned <- to_utf8(values)
-  cleaned[!nzchar(trim(cleaned))] <- NA
+  cleaned[!grepl("[^ \t\r\n\u00a0]", cleaned, perl = TRUE)] <- NA
   if (identical(cleaned, values) && identical(Encoding(cleaned), Encoding(values))) {
     return(column)
   }
@@ -58,10 +58,10 @@ check_not_numbers_as_text <- function(column, name) {
   if (!is_text(column)) {
     return(invisible())
   }
-  values <- trim(as_text(unique(column[!is.na(column)])))
+  values <- trim(unique(as.character(column[!is.na(column)])))
   is_plain <- !is.na(suppressWarnings(as.numeric(values)))
-  bare <- gsub("[ '%$\u00a0\u202f\u00a3\u00a5\u20ac]", "", values)
-  is_like <- is_plain | grepl("^[-+\u2212]?[0-9.,]*[0-9][0-9.,]*$", bare)
+  bare <- gsub("[ '%$\u00a0\u202f\u00a3\u00a5\u20ac]", "", values, perl = TRUE)
+  is_like <- is_plain | grepl("^[-+\u2212]?[.,]*[0-9][0-9.,]*$", bare, perl = TRUE)
   is_gap <- tolower(values) %in% c("n/a", "na", "n.a.", "#n/a", "null", "missing", "-", ".", "?")
   all_numbers <- any(is_like) && all(is_like | is_gap)
   many <- length(values) > 20 && mean(is_like) > 0.5

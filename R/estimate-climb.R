@@ -24,6 +24,8 @@ climb <- function(objective, here, algorithm, tolerance, steps, curvature = NULL
       direction <- ascent_direction(here, diag(objective$choices, length(direction)), objective$lower)
     }
     there <- line_search(objective, here, stride * direction, is_newton)
+    # On a kink the gradient never vanishes, and ever smaller steps gain ever less.
+    if (objective$has_kinks && isTRUE(there$gain < 1e-5)) break
     if (is.null(there)) {
       if (is_fresh) break
       curvature <- NULL

@@ -20,7 +20,7 @@ read_control <- function(control) {
     steepest = 20000,
     2000
   )
-  tolerance <- control[["tolerance"]] %||% 1e-10
+  tolerance <- control[["tolerance"]] %||% 1e-12
   if (!is_number(tolerance) || tolerance <= 0) {
     abort_value("control$tolerance", "a positive number", tolerance)
   }

@@ -4,7 +4,7 @@
 #' @param search List from `maximise()`.
 #' @param objective List from `with_objective()`.
 #' @param space List from `new_space()`.
-#' @param problem List with the units' weights and clusters.
+#' @param problem List from `new_problem()`.
 #' @param type String: "hessian", "bhhh" or "robust".
 #' @noRd
 reported_covariance <- function(search, objective, space, problem, type) {
@@ -31,7 +31,7 @@ reported_covariance <- function(search, objective, space, problem, type) {
 #' The covariance of a point's coordinates, or NULL if there is none
 #' @param search List from `maximise()`.
 #' @param objective List from `with_objective()`.
-#' @param problem List with the units' weights and clusters.
+#' @param problem List from `new_problem()`.
 #' @param type String: "hessian", "bhhh" or "robust".
 #' @noRd
 space_covariance <- function(search, objective, problem, type) {
@@ -55,7 +55,7 @@ space_covariance <- function(search, objective, problem, type) {
 #' The variance of the summed scores: the middle of the sandwich
 #' @param top List from the objective's `evaluate()`.
 #' @param objective List from `with_objective()`.
-#' @param problem List with the units' weights and clusters.
+#' @param problem List from `new_problem()`.
 #' @noRd
 score_variance <- function(top, objective, problem) {
   if (is.null(problem$cluster) && !problem$has_sampling_weights) {

@@ -1,8 +1,5 @@
 # From a start to a peak, and the verdict on it.
 
-# If no step helps, a statistic below this still counts: the top is within 0.01 standard errors.
-stalled_tolerance <- 1e-4
-
 #' Find a peak; gives its evaluation `top`, with a Hessian, and how the search ended
 #' @param objective List from `with_objective()`.
 #' @param start Numeric vector.
@@ -23,7 +20,9 @@ maximise <- function(objective, start, control) {
     if (is.null(better)) break
     search$top <- better
   }
-  reached <- search$statistic < max(control$tolerance, if (!ran_out) stalled_tolerance)
+  # Where no step helps, it is enough to be a small part of a standard error from the top.
+  enough <- if (!ran_out) if (objective$has_kinks) 0.1 else 1e-4
+  reached <- search$statistic < max(control$tolerance, enough)
   search$flat <- flat_directions(search$top, objective)
   search$outcome <- if (control$max_iterations == 0) {
     "not_estimated"
@@ -98,8 +97,9 @@ flat_directions <- function(top, objective) {
 #' Warn of a search that did not end on a peak
 #' @param search List from `maximise()`.
 #' @param names Character vector: the free parameters.
+#' @param given Character vector: those whose starts the user gave.
 #' @noRd
-warn_unless_converged <- function(search, names) {
+warn_unless_converged <- function(search, names, given) {
   if (search$outcome %in% c("converged", "not_estimated")) {
     return(invisible())
   }
@@ -111,7 +111,7 @@ warn_unless_converged <- function(search, names) {
   }
   warn("convergence", "The fit did not converge", switch(search$outcome,
     failed_start = paste0(
-      ": the log-likelihood cannot be computed at the starting values of ", listed(TRUE),
+      ": the log-likelihood cannot be computed at the starting values of ", listed(names %in% given | !any(names %in% given)),
       ", and they are not estimates. Give others in `start`."
     ),
     ran_out = paste0(

@@ -1,31 +1,24 @@
 # Maximum likelihood, simulated where the model has draws (Train 2009, chapters 8 and 10).
 
 #' Estimate a model; gives the elements of a fit that hold results
-#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param request List from `read_request()`.
 #' @noRd
 estimate_ml <- function(problem, model, request) {
   control <- request$control
-  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
-  if (control$max_iterations > 0) check_identification(model, problem$sample, survey)
-  fixed <- model$parameters$fixed
-  given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
-  units <- parameter_units(model, problem$sample, survey, given)
-  space <- new_space(model, units$parameter)
-  first <- space_point(space, starting_values(problem, model, given, units))
-  if (control$max_iterations > 0) first <- pmax(first, space$lower)
-
-  starts <- scatter_starts(first, control$starts, space, request$seed)
+  plan <- plan_search(problem, model, request)
+  space <- plan$space
+  starts <- scatter_starts(plan$first, control$starts, space, request$seed)
   # A complete start is most likely near the peak already.
-  far <- if (anyNA(given)) seq_along(starts) else seq_along(starts)[-1]
+  far <- if (plan$is_given) seq_along(starts)[-1] else seq_along(starts)
   starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
 
   with_objective(problem, model, space, function(objective) {
     searches <- lapply(starts, maximise, objective = objective, control = control)
     peaks <- list_peaks(searches, space, model)
     search <- searches[[attr(peaks, "best")]]
-    warn_unless_converged(search, space$names)
+    warn_unless_converged(search, space$names, names(request$start))
     shown <- !model$parameters$hidden
     names <- model$parameters$name[shown]
     covariance <- reported_covariance(search, objective, space, problem, request$vcov)
@@ -40,8 +33,25 @@ estimate_ml <- function(problem, model, request) {
   })
 }
 
+#' Check that a model can be estimated; gives the space to search, and the first point
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+plan_search <- function(problem, model, request) {
+  estimates <- request$control$max_iterations > 0
+  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
+  if (estimates) check_identification(model, problem$sample, survey)
+  fixed <- model$parameters$fixed
+  given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
+  units <- parameter_units(model, problem$sample, survey, given)
+  space <- new_space(model, units$parameter)
+  first <- space_point(space, starting_values(problem, model, given, units))
+  list(space = space, first = if (estimates) pmax(first, space$lower) else first, is_given = !anyNA(given))
+}
+
 #' Move starts close to their peaks cheaply, with a fraction of the draws
-#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
 #' @param starts List of numeric vectors.

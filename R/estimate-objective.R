@@ -3,8 +3,9 @@
 #' Call a function with a model's objective, and free its memory afterwards
 #'
 #' The objective has `evaluate(point, hessian, scores)`, the `lower` bounds, the total weight of the
-#' `units` whose scores it sums, the weighted number of `choices`, and a `report()` of progress.
-#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' `units` whose scores it sums, the weighted number of `choices`, a `report()` of progress, and
+#' two facts on its shape.
+#' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
 #' @param action Function of the objective.
@@ -30,7 +31,8 @@ with_objective <- function(problem, model, space, action) {
   action(list(
     evaluate = evaluate, lower = space$lower, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
-    has_cheap_hessian = is.null(model$draws)
+    has_cheap_hessian = is.null(model$draws),
+    has_kinks = any(grepl("censored", model$columns$distribution))
   ))
 }
 

@@ -1,7 +1,7 @@
 # Starting values. Every model starts from the plain logit with the same columns.
 
 #' A start for each parameter, on the scale of coef()
-#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
 #' @param units List from `parameter_units()`.
@@ -32,7 +32,7 @@ starting_values <- function(problem, model, given, units) {
 }
 
 #' The plain logit's coefficients, and their ratios to their standard errors
-#' @param problem List: the design, sample, weights, machine and progress of a fit.
+#' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
 #' @param unit Numeric vector, by column.

@@ -33,9 +33,10 @@
 #'   \item{`algorithm`}{`"newton"`, `"bhhh"`, `"bhhh2"`, `"steepest"`, `"dfp"` or `"bfgs"` (Train
 #'     2009, section 8.3). The default, `"auto"`, is Newton-Raphson with the exact Hessian; for a
 #'     simulated model it first gets close by BHHH and BFGS on few draws.}
-#'   \item{`tolerance`}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-10 by default, for
+#'   \item{`tolerance`}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default, for
 #'     the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the distance
-#'     to the peak, in standard errors. If no step improves the fit, 1e-4 is enough.}
+#'     to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
+#'     with censored coefficients, which put kinks in the simulated likelihood.}
 #'   \item{`max_iterations`}{2,000 by default; 200 for `"newton"` and 20,000 for `"steepest"`. With 0
 #'     the model is evaluated at `start`, and not estimated.}
 #'   \item{`starts`}{The number of starting points, 1 by default. The others are scattered around the
@@ -101,7 +102,7 @@
 #' @export
 fit_logit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
                       reference = NULL, available = NULL, weights = NULL, weight_type = "sampling",
-                      subset = NULL, na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
+                      subset = NULL, na.action = getOption("na.action", "na.omit"),
                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                       method = "ml", vcov = NULL, cluster = NULL, control = list(), seed = NULL,
                       threads = NULL) {

@@ -57,7 +57,7 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             mean_shift = NULL, draws = "auto", draw_type = "sobol",
                             reference = NULL, available = NULL, weights = NULL,
                             weight_type = "sampling", subset = NULL,
-                            na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
+                            na.action = getOption("na.action", "na.omit"),
                             start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             control = list(), seed = NULL, threads = NULL) {

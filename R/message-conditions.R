@@ -45,7 +45,9 @@ suggest <- function(given, known) {
   if (length(known) == 0) {
     return("")
   }
+  known <- to_utf8(known)
   distance <- drop(utils::adist(given, known, ignore.case = TRUE))
+  distance[startsWith(known, given) & nchar(given) > 2] <- 1
   nearest <- in_quotes(known[which.min(distance)])
   if (min(distance) <= max(2, nchar(given) / 2)) {
     return(paste0(" Did you mean ", nearest, "?"))

@@ -1,0 +1,4 @@
+library(testthat)
+library(optant)
+
+test_check("optant")

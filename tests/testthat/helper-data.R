@@ -1,0 +1,53 @@
+# The first 60 commuters, with an id that is unique to each trip.
+trips <- local({
+  data <- optant::commute[optant::commute$id <= 60, ]
+  data$case <- 8L * (data$id - 1L) + data$trip
+  data
+})
+
+logit <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                  alternative = "mode", person = "id", ...) {
+  fit_logit(formula, data, situation, alternative, person, ...)
+}
+
+mixed <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                  alternative = "mode", person = "id", random = c(time = "normal"), draws = 32,
+                  ...) {
+  fit_mixed_logit(formula, data, situation, alternative, person, random = random, draws = draws, ...)
+}
+
+# Every model that the rules on input must hold for.
+fitters <- list(logit = logit, mixed = mixed)
+clean_fits <- lapply(fitters, function(fitter) fitter())
+
+# For a fit that only evaluates its start.
+no_steps <- list(max_iterations = 0)
+
+quietly <- function(code) suppressMessages(code, classes = "optant_message")
+
+change <- function(data, column, rows, value) {
+  data[[column]][rows] <- value
+  data
+}
+
+mlogit_data <- function(name) {
+  skip_if_not_installed("mlogit")
+  get(utils::data(list = name, package = "mlogit", envir = environment()))
+}
+
+# Normal attributes x1, x2, ... for alternatives a, b, ...
+simulate_design <- function(people, each = 1, alternatives = 3, variables = 2) {
+  data <- expand.grid(
+    alt = letters[seq_len(alternatives)], task = seq_len(each), id = seq_len(people),
+    stringsAsFactors = FALSE
+  )
+  data$case <- (data$id - 1L) * as.integer(each) + data$task
+  data[paste0("x", seq_len(variables))] <- rnorm(nrow(data) * variables)
+  data
+}
+
+choose_best <- function(data, utility, error = -log(-log(runif(nrow(data))))) {
+  total <- utility + error
+  data$choice <- total == ave(total, data$case, FUN = max)
+  data
+}

@@ -1,0 +1,56 @@
+expect_same_fit <- function(fit, clean, tolerance = 1e-7, names = TRUE) {
+  expect_true(fit$converged)
+  expect_equal(coef(fit), coef(clean), tolerance = tolerance, ignore_attr = !names)
+  expect_equal(vcov(fit), vcov(clean), tolerance = 100 * tolerance, ignore_attr = !names)
+  expect_equal(fit$loglik, clean$loglik, tolerance = tolerance)
+}
+
+# Each model gives the estimates of the clean data.
+expect_same_estimates <- function(data, ..., names = TRUE) {
+  for (model in names(fitters)) {
+    expect_same_fit(quietly(fitters[[model]](data, ...)), clean_fits[[model]], names = names)
+  }
+}
+
+# Each model refuses, with an error of this kind.
+expect_refusal <- function(pattern, kind, ...) {
+  for (fitter in fitters) {
+    expect_error(quietly(fitter(...)), pattern, class = paste0("optant_error_", kind))
+  }
+}
+
+expect_recovers <- function(fit, truth, errors = 3.5) {
+  expect_true(fit$converged)
+  z <- (coef(fit)[names(truth)] - truth) / sqrt(diag(vcov(fit)))[names(truth)]
+  expect_lt(max(abs(z)), errors)
+}
+
+expect_within <- function(actual, expected, distance) {
+  expect_length(actual, length(expected))
+  expect_lt(max(abs(actual - expected) / distance), 1)
+}
+
+# The analytic gradient, scores and Hessian match finite differences at a random point.
+expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6) {
+  skip_if_not_installed("numDeriv")
+  environment(fit_function) <- list2env(list(fit_request = identity), parent = asNamespace("optant"))
+  request <- fit_function(...)
+  choices <- read_choices(request)
+  model <- build_model(choices$layout, request, choices$sample)
+  problem <- new_problem(choices$sample, model, request)
+  on.exit(close_problem(problem))
+  plan <- plan_search(problem, model, request)
+  point <- plan$first + withr::with_seed(1, runif(length(plan$first), 0.02, 0.2))
+  with_objective(problem, model, plan$space, function(objective) {
+    difference <- function(what) {
+      numDeriv::jacobian(function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2))
+    }
+    quick <- objective$evaluate(point, scores = TRUE)
+    full <- objective$evaluate(point, hessian = TRUE)
+    expect_equal(quick$gradient, drop(difference("loglik")), tolerance = tolerance)
+    expect_equal(full[c("loglik", "gradient", "outer")], quick[c("loglik", "gradient", "outer")])
+    expect_equal(colSums(problem$unit_weight * quick$scores), quick$gradient)
+    expect_equal(crossprod(sqrt(problem$unit_weight) * quick$scores), quick$outer)
+    if (hessian) expect_equal(full$hessian, difference("gradient"), tolerance = tolerance)
+  })
+}

@@ -1,0 +1,34 @@
+test_that("a saved fit predicts in a new process", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  per <- 10
+  fit <- mixed(formula = choice ~ poly(cost, 2) + time | I(income / per), nonlinear = ~ b * sqrt(time), start = c(b = 0))
+  path <- withr::local_tempfile()
+  saveRDS(fit, path)
+  there <- callr::r(function(path, data) {
+    library(optant)
+    fit <- readRDS(path)
+    list(predict(fit, data), fitted(fit), coef(summary(fit)))
+  }, list(path, trips))
+  expect_identical(there, list(predict(fit, trips), fitted(fit), coef(summary(fit))))
+})
+
+test_that("a fit holds no pointer, and nothing of the place where it was made", {
+  fit <- local({
+    ballast <- runif(1e6)
+    fit_mixed_logit(choice ~ time, trips, "case", random = c(time = "normal"), draws = 4)
+  })
+  found <- new.env()
+  bytes <- serialize(fit, NULL, refhook = function(object) {
+    found[[typeof(object)]] <- TRUE
+    NULL
+  })
+  expect_equal(names(found), "environment")
+  expect_lt(length(bytes), 2e5)
+})
+
+test_that("a fit from a later version is refused", {
+  fit <- clean_fits$logit
+  fit$format_version <- format_version + 1L
+  expect_error(predict(fit), "Update optant", class = "optant_error_format")
+})
