@@ -1,8 +1,8 @@
 #' Compare fits by their likelihood ratio
 #'
-#' Tests each fit against the one before it (Train 2009, section 3.8.2). The fits must be of the same
-#' choices, and one of each pair must be a special case of the other. A single fit is tested against
-#' equal probabilities for all alternatives.
+#' Tests each fit against the one before it (Train 2009, section 3.8.2). The fits must be of the
+#' same choices, and one of each pair must be a special case of the other. A single fit is tested
+#' against equal probabilities for all alternatives.
 #'
 #' A standard deviation of zero lies on the edge of its range, so a test of it is conservative.
 #'
@@ -32,7 +32,9 @@ anova.optant_fit <- function(object, ..., test = "Chisq") {
   if (any(statistic < -1e-4, na.rm = TRUE) && length(fits) > 1) {
     warn("model", "A larger model fits worse: the models are not nested, or it missed its peak.")
   }
-  table <- data.frame(size, loglik, df, statistic, stats::pchisq(statistic, abs(df), lower.tail = FALSE))
+  table <- data.frame(
+    size, loglik, df, statistic, stats::pchisq(statistic, abs(df), lower.tail = FALSE)
+  )
   names(table) <- c("Parameters", "LogLik", "Df", "Chisq", "Pr(>Chisq)")
   heading <- c("Likelihood ratio test\n", paste0("Model ", seq_along(titles), ": ", titles))
   structure(table, heading = heading, class = c("anova", "data.frame"))
@@ -45,11 +47,13 @@ check_comparable <- function(fits) {
   marks <- vapply(fits, function(fit) c(nobs(fit), fit$sample$null_loglik), c(1, 1))
   if (any(abs(marks - marks[, 1]) > 1e-8 * abs(marks[, 1]))) {
     abort(
-      "data", "The fits are not of the same choices: they have ", enumerate(with_commas(marks[1, ])),
+      "data", "The fits are not of the same choices: they have ",
+      enumerate(with_commas(marks[1, ])),
       " situations, or differ in their alternatives or weights. Fit them to the same rows."
     )
   }
-  if (any(vapply(fits, function(fit) identical(fit$weight_type, "sampling") || !is.null(fit$clusters), TRUE))) {
+  is_pseudo <- function(fit) identical(fit$weight_type, "sampling") || !is.null(fit$clusters)
+  if (any(vapply(fits, is_pseudo, TRUE))) {
     warn("model", "With sampling weights or clusters, a likelihood ratio is not chi-squared.")
   }
   if (any(vapply(fits, function(fit) !fit$outcome %in% c("converged", "not_estimated"), TRUE))) {

@@ -69,7 +69,9 @@ update.optant_fit <- function(object, formula = NULL, ..., evaluate = TRUE) {
   caller <- parent.frame()
   changed <- object$formula
   if (!is.null(formula)) {
-    if (!inherits(formula, "formula")) abort_value("formula", "a formula, such as . ~ . + x", formula)
+    if (!inherits(formula, "formula")) {
+      abort_value("formula", "a formula, such as . ~ . + x", formula)
+    }
     changed <- stats::formula(stats::update(Formula::as.Formula(changed), formula))
   }
   # The values that the formula took from around it stay within its reach.

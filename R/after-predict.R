@@ -3,9 +3,10 @@
 #' Gives each row's probability of being chosen, or its utility. Under random tastes these are means
 #' over the population's distribution, simulated with the draws that the person had in the fit.
 #'
-#' New data need no outcome. They may have other choice sets, and a new alternative if no coefficient
-#' belongs to one alternative. A situation with a missing value gets `NA`, and a row that is not
-#' available gets a probability of 0. Data without the `situation` column are one situation.
+#' New data need no outcome. They may have other choice sets, and a new alternative if no
+#' coefficient belongs to one alternative. A situation with a missing value gets `NA`, and a row
+#' that is not available gets a probability of 0. Data without the `situation` column are one
+#' situation.
 #'
 #' Wide data, as [long_choices()] reads them, give a matrix with a column for each alternative.
 #'
@@ -19,8 +20,9 @@
 #' @param conditional Logical. Must be `FALSE`: predictions do not use a person's own choices.
 #' @param ... Must be empty.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
-#' @return A numeric vector in the order of the rows. `fitted()` gives the probabilities of the fitted
-#'   data, and `residuals()` the outcome less those; for [counts()], the outcome is the share.
+#' @return A numeric vector in the order of the rows. `fitted()` gives the probabilities of the
+#'   fitted data, and `residuals()` the outcome less those; for [counts()], the outcome is the
+#'   share.
 #' @examples
 #' fit <- fit_logit(choice ~ cost + time | income, commute, "trip", "mode", "id")
 #' dearer <- transform(commute, cost = ifelse(mode == "car", cost + 2, cost))
@@ -45,7 +47,10 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
     return(predict_rows(fit, newdata, type, machine))
   }
   labels <- levels(long[[model$roles$alternative]])
-  matrix(predict_rows(fit, long, type, machine), nrow(newdata), byrow = TRUE, dimnames = list(NULL, labels))
+  matrix(
+    predict_rows(fit, long, type, machine), nrow(newdata), byrow = TRUE,
+    dimnames = list(NULL, labels)
+  )
 }
 
 #' @rdname predict.optant_fit
@@ -61,11 +66,14 @@ residuals.optant_fit <- function(object, ...) {
   check_no_dots(list(...), character(), "residuals")
   model <- open_fit(object)$model
   data <- fitted_data(object)
-  used <- used_columns(data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data))))
+  used <- used_columns(
+    data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
+  )
   sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
   sample <- drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
   observed <- numeric(nrow(data))
-  observed[sample$rows] <- sample$outcome / rowsum(sample$outcome, sample$situation)[sample$situation]
+  observed[sample$rows] <- sample$outcome /
+    rowsum(sample$outcome, sample$situation)[sample$situation]
   pad_omitted(object, observed) - predict(object)
 }
 
@@ -80,7 +88,11 @@ without_messages <- function(code) {
 #' @param fit A fit.
 #' @noRd
 fitted_data <- function(fit) {
-  if (length(fit$omitted) == 0) fit$data else take_rows(fit$data, seq_len(nrow(fit$data))[-fit$omitted])
+  if (length(fit$omitted) == 0) {
+    fit$data
+  } else {
+    take_rows(fit$data, seq_len(nrow(fit$data))[-fit$omitted])
+  }
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude
@@ -126,7 +138,11 @@ predict_rows <- function(fit, data, type, machine) {
   results <- core_predict(likelihood, point, length(sample$rows), machine$threads)
 
   values <- rep(NA_real_, nrow(data))
-  values[sample$rows] <- if (type == "choice") most_probable(results$probability, sample) else results[[type]]
+  values[sample$rows] <- if (type == "choice") {
+    most_probable(results$probability, sample)
+  } else {
+    results[[type]]
+  }
   beside <- values[sample$unavailable$neighbour]
   values[sample$unavailable$row] <- switch(type,
     logsum = beside,

@@ -6,7 +6,9 @@
 convergence_text <- function(fit) {
   steps <- count_of(fit$iterations, "iteration")
   switch(fit$outcome,
-    converged = sprintf("Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic),
+    converged = sprintf(
+      "Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic
+    ),
     not_estimated = "Not estimated: these are the starting values.",
     failed_start = "NOT CONVERGED: the start failed, and these are not estimates.",
     ran_out = paste0("NOT CONVERGED in ", steps, ": these are not estimates."),
@@ -29,9 +31,13 @@ sample_text <- function(fit) {
     if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
     ", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives",
     if (sample$has_counts) paste(";", count_of(round(sample$choices, 1), "choice")),
-    if (!is.null(fit$weight_type)) paste0("; ", fit$weight_type, " weights ", fit$model$roles$weights),
+    if (!is.null(fit$weight_type)) {
+      paste0("; ", fit$weight_type, " weights ", fit$model$roles$weights)
+    },
     if (length(sample$dropped) > 0) {
-      paste("; dropped", enumerate(paste(with_commas(sample$dropped), causes[names(sample$dropped)])))
+      paste(
+        "; dropped", enumerate(paste(with_commas(sample$dropped), causes[names(sample$dropped)]))
+      )
     }
   )
 }
@@ -45,7 +51,9 @@ method_lines <- function(fit) {
   c(
     paste0(
       "Standard errors: ", errors[[fit$vcov_type]],
-      if (!is.null(fit$clusters)) paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
+      if (!is.null(fit$clusters)) {
+        paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
+      }
     ),
     if (!is.null(model$draws)) {
       paste0(
@@ -68,7 +76,9 @@ note_lines <- function(fit, fixed) {
       paste("Reference alternative:", model$reference)
     },
     if (!is.null(model$price)) {
-      paste0("Coefficients other than ", model$columns$name[model$price], " are in its units of money.")
+      paste0(
+        "Coefficients other than ", model$columns$name[model$price], " are in its units of money."
+      )
     },
     if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged && length(fit$at_bound) > 0) {

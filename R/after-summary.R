@@ -10,9 +10,10 @@
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
 #' @param ... Passed to [printCoefmat()] by `print()`; otherwise ignored.
-#' @return A list of class `summary.optant_fit`, with the matrix `coefficients`, the numbers `loglik`,
-#'   `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame `tastes`: the `mean`,
-#'   `median` and `sd` of each random coefficient, where any variables of `mean_shift` are 0.
+#' @return A list of class `summary.optant_fit`, with the matrix `coefficients`, the numbers
+#'   `loglik`, `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame
+#'   `tastes`: the `mean`, `median` and `sd` of each random coefficient, where any variables of
+#'   `mean_shift` are 0.
 #' @inherit optant-package references
 #' @examples
 #' result <- summary(fit_logit(choice ~ cost + time, commute, "trip", "mode", "id"))
@@ -45,7 +46,9 @@ describe_tastes <- function(fit) {
   spreads <- which(parameters$kind == "spread")
   columns <- fit$model$columns[parameters$slot[spreads], ]
   moments <- vapply(seq_along(spreads), function(index) {
-    taste_moments(columns$distribution[index], values[parameters$slot[spreads[index]]], values[spreads[index]])
+    taste_moments(
+      columns$distribution[index], values[parameters$slot[spreads[index]]], values[spreads[index]]
+    )
   }, numeric(3))
   data.frame(
     term = columns$name, distribution = columns$distribution,
@@ -68,7 +71,9 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
   cat("\n")
-  print_wrapped(sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik))
+  print_wrapped(
+    sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik)
+  )
   print_wrapped(sprintf(
     "Likelihood ratio index: %.4f; AIC: %.1f; BIC: %.1f", x$likelihood_ratio_index, x$aic, x$bic
   ))

@@ -91,7 +91,9 @@ name_situations <- function(sample, situations) {
     paste(name, "=", as_text(sample$data[[name]][rows]))
   })
   shown <- paste(do.call(paste, c(ids, sep = ", ")), collapse = "; ")
-  paste0(count_of(length(situations), "situation"), " (", shown, if (length(situations) > 3) "; ...", ")")
+  paste0(
+    count_of(length(situations), "situation"), " (", shown, if (length(situations) > 3) "; ...", ")"
+  )
 }
 
 #' The one value that a column has in each group of rows

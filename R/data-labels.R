@@ -103,7 +103,9 @@ read_reference <- function(reference, labels) {
   if (is.null(reference)) {
     return(labels[1])
   }
-  if (!is.atomic(reference) || length(reference) != 1) abort_value("reference", "a label", reference)
+  if (!is.atomic(reference) || length(reference) != 1) {
+    abort_value("reference", "a label", reference)
+  }
   match_labels(reference, labels, "`reference`")
 }
 

@@ -40,13 +40,17 @@ long_choices <- function(data, choice = NULL, sep = ".", alternatives = NULL) {
   }
   varying <- find_varying(names, labels, sep)
   if (nrow(varying) == 0) {
-    inform("No column's name has a stem and a label, as in ", in_code(paste0("cost", sep, labels[1])), ".")
+    inform(
+      "No column's name has a stem and a label, as in ", in_code(paste0("cost", sep, labels[1])),
+      "."
+    )
   }
   long <- stack_alternatives(data, varying, labels, c("situation", "alternative"))
   if (!is.null(choice)) {
     spelling <- known_spelling(levels(chosen), labels)
     check_known(spelling, labels, in_code(choice), "one of `alternatives`", "data")
-    long[[choice]] <- match(spelling, labels)[chosen][long$situation] == as.integer(long$alternative)
+    long[[choice]] <- match(spelling, labels)[chosen][long$situation] ==
+      as.integer(long$alternative)
   }
   long
 }
@@ -70,7 +74,9 @@ chosen_labels <- function(column, names, sep) {
   }
   spelling <- usual_spelling(chosen, seq_along(chosen))
   changed <- spelling != levels(chosen)
-  if (any(changed)) inform_of_merged(levels(chosen)[changed], spelling[changed], "the choice column")
+  if (any(changed)) {
+    inform_of_merged(levels(chosen)[changed], spelling[changed], "the choice column")
+  }
   `levels<-`(chosen, spelling)
 }
 
@@ -134,7 +140,9 @@ find_varying <- function(names, labels, sep, least = 2) {
 stack_alternatives <- function(data, varying, labels, ids) {
   stems <- unique(varying$stem)
   constant <- setdiff(names(data), varying$name)
-  clash <- c(intersect(c(ids, stems), constant), varying$stem[duplicated(varying[c("stem", "label")])])
+  clash <- c(
+    intersect(c(ids, stems), constant), varying$stem[duplicated(varying[c("stem", "label")])]
+  )
   if (length(clash) > 0) {
     abort("data", "The long data would have two columns named ", in_code(clash[1]), ". Rename one.")
   }

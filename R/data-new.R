@@ -27,7 +27,8 @@ read_new_choices <- function(data, model) {
   if (!is.null(sample$alternative)) sample$alternative <- conform_labels(sample$alternative, model)
   sample$order <- order_rows(sample)
   # Without labels, nothing else would show that several people's situations had run together.
-  if (lacks_ids && is.null(roles$alternative) && max(tabulate(sample$situation)) > model$largest_set) {
+  unguarded <- lacks_ids && is.null(roles$alternative)
+  if (unguarded && max(tabulate(sample$situation)) > model$largest_set) {
     abort(
       "data", "`newdata` needs ", enumerate(in_code(setdiff(id_columns(model$roles), names(data)))),
       " to tell its situations apart."

@@ -128,7 +128,7 @@ check_separator <- function(names) {
   if (length(names) == 1 && grepl("[;\t,|]|[.].+[.]", to_utf8(names))) {
     abort(
       "data", "The data have one column, ", in_code(to_utf8(names)), ": the file was read with ",
-      "the wrong separator. Read it again, with read.csv2() for semicolons or read.delim() for tabs."
+      "the wrong separator. Use read.csv2() for semicolons, or read.delim() for tabs."
     )
   }
 }

@@ -76,7 +76,8 @@ read_available <- function(sample) {
     return(TRUE)
   }
   as_yes_no(sample$data[[name]]) %||% abort(
-    "data", in_code(name), " says what is available, so it should hold 0 and 1, or TRUE and FALSE. ",
+    "data", in_code(name),
+    " says what is available, so it should hold 0 and 1, or TRUE and FALSE. ",
     "It holds ", some_values(sample$data[[name]]), "."
   )
 }

@@ -12,7 +12,9 @@ drop_weightless <- function(sample, by_person) {
   }
   weights <- sample$data[[name]]
   if (!is.numeric(weights)) {
-    abort("data", "The weights ", in_code(name), " must be numbers, not ", some_values(weights), ".")
+    abort(
+      "data", "The weights ", in_code(name), " must be numbers, not ", some_values(weights), "."
+    )
   }
   wrong <- weights < 0 | is.infinite(weights)
   if (any(wrong)) {

@@ -53,7 +53,9 @@ make_draws <- function(draws, dimensions = 1, people = 1, draw_type = "sobol",
   rows <- as.numeric(draws) * people
   check_memory(8 * rows * dimensions, "These draws", "Ask for fewer at a time.")
   check_whole(rows, "draws * people")
-  core_draws(draws_for_core(settings, rep_len(distribution, dimensions)), people, choose_machine()$engine)
+  core_draws(
+    draws_for_core(settings, rep_len(distribution, dimensions)), people, choose_machine()$engine
+  )
 }
 
 #' Check the settings of the draws

@@ -21,7 +21,9 @@ climb <- function(objective, here, algorithm, tolerance, steps, curvature = NULL
     statistic <- sum(direction * here$gradient)
     if (statistic < tolerance || iterations >= steps) break
     if (algorithm == "steepest") {
-      direction <- ascent_direction(here, diag(objective$choices, length(direction)), objective$lower)
+      direction <- ascent_direction(
+        here, diag(objective$choices, length(direction)), objective$lower
+      )
     }
     there <- line_search(objective, here, stride * direction, is_newton)
     # On a kink the gradient never vanishes, and ever smaller steps gain ever less.

@@ -7,7 +7,8 @@ read_control <- function(control) {
   if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
   check_named(control, "control", "list(max_iterations = 100)")
   known <- c("algorithm", "max_iterations", "tolerance", "starts")
-  for (name in intersect(names(control), c("adaptive", "chains", "warmup", "iterations", "thin", "sampler"))) {
+  foreign <- c("adaptive", "chains", "warmup", "iterations", "thin", "sampler")
+  for (name in intersect(names(control), foreign)) {
     abort(
       "unsupported", "`control$", name, "` does not apply to this fit, which takes ",
       enumerate(in_code(known)), "."
@@ -26,7 +27,9 @@ read_control <- function(control) {
   }
   list(
     algorithm = algorithm, tolerance = tolerance,
-    max_iterations = check_whole(control[["max_iterations"]] %||% usual, "control$max_iterations", 0),
+    max_iterations = check_whole(
+      control[["max_iterations"]] %||% usual, "control$max_iterations", 0
+    ),
     starts = check_whole(control[["starts"]] %||% 1, "control$starts", most = 1000)
   )
 }

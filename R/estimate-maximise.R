@@ -111,7 +111,8 @@ warn_unless_converged <- function(search, names, given) {
   }
   warn("convergence", "The fit did not converge", switch(search$outcome,
     failed_start = paste0(
-      ": the log-likelihood cannot be computed at the starting values of ", listed(names %in% given | !any(names %in% given)),
+      ": the log-likelihood cannot be computed at the starting values of ",
+      listed(names %in% given | !any(names %in% given)),
       ", and they are not estimates. Give others in `start`."
     ),
     ran_out = paste0(

@@ -47,7 +47,10 @@ plan_search <- function(problem, model, request) {
   units <- parameter_units(model, problem$sample, survey, given)
   space <- new_space(model, units$parameter)
   first <- space_point(space, starting_values(problem, model, given, units))
-  list(space = space, first = if (estimates) pmax(first, space$lower) else first, is_given = !anyNA(given))
+  list(
+    space = space, first = if (estimates) pmax(first, space$lower) else first,
+    is_given = !anyNA(given)
+  )
 }
 
 #' Move starts close to their peaks cheaply, with a fraction of the draws
@@ -61,7 +64,9 @@ approach_on_few_draws <- function(problem, model, space, starts, control) {
   if (is.null(model$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
     return(starts)
   }
-  model$draws$count <- min(model$draws$count, max(64L, as.integer(2^floor(log2(model$draws$count / 6)))))
+  model$draws$count <- min(
+    model$draws$count, max(64L, as.integer(2^floor(log2(model$draws$count / 6))))
+  )
   with_objective(problem, model, space, function(objective) {
     # A spread that may pass through zero cannot be caught there.
     objective$lower[space$mirrored] <- -Inf
@@ -94,6 +99,8 @@ list_peaks <- function(searches, space, model) {
   values <- do.call(rbind, lapply(searches[leaders], function(search) {
     setNames(space_reported(space, search$top$point), model$parameters$name)[shown]
   }))
-  peaks <- data.frame(loglik = loglik[leaders], starts = tabulate(peak), converged = converged[leaders])
+  peaks <- data.frame(
+    loglik = loglik[leaders], starts = tabulate(peak), converged = converged[leaders]
+  )
   structure(cbind(peaks, values), best = leaders[[1]])
 }

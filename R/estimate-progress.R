@@ -19,5 +19,7 @@ new_progress <- function() {
     # A log file gets a line for each update, so it gets fewer.
     state$due <- clock() + if (cli::is_dynamic_tty()) 0.2 else 10
   }
-  list(report = report, close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar))
+  list(
+    report = report, close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
+  )
 }

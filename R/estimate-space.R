@@ -26,7 +26,8 @@ parameter_units <- function(model, sample, survey, start) {
   of_slot <- c(of_slot, vapply(sample$values$scale, size, 1))
   of_shift <- vapply(do.call(c, unname(sample$values[shift_parts(model)])), size, 1)
   unit <- of_slot[model$parameters$slot]
-  unit[kind == "shift"] <- unit[kind == "shift"] * of_shift[model$parameters$factor[kind == "shift"]]
+  is_shift <- kind == "shift"
+  unit[is_shift] <- unit[is_shift] * of_shift[model$parameters$factor[is_shift]]
   list(column = of_column, parameter = usable_unit(unname(unit)))
 }
 
@@ -115,14 +116,20 @@ space_derivatives <- function(space, point, result) {
   is_linear <- length(space$held_blocks) == 0
   jacobian <- if (!is_linear) space_jacobian(space, point)
   pull <- function(rows) {
-    if (!is_linear) rows %*% jacobian else rows[, free, drop = FALSE] / rep(space$unit, each = nrow(rows))
+    if (!is_linear) {
+      rows %*% jacobian
+    } else {
+      rows[, free, drop = FALSE] / rep(space$unit, each = nrow(rows))
+    }
   }
   pulled <- list(gradient = drop(pull(rbind(result$gradient))), outer = pull(t(pull(result$outer))))
   if (nrow(result$scores) > 0) pulled$scores <- pull(result$scores)
   if (nrow(result$hessian) > 0) {
     pulled$hessian <- pull(t(pull(result$hessian)))
     if (!is_linear && length(free) > 0) {
-      bend <- central_difference(function(at) result$gradient %*% space_jacobian(space, at), point, 1e-6)
+      bend <- central_difference(
+        function(at) result$gradient %*% space_jacobian(space, at), point, 1e-6
+      )
       pulled$hessian <- pulled$hessian + (bend + t(bend)) / 2
     }
   }

@@ -33,14 +33,14 @@
 #'   \item{`algorithm`}{`"newton"`, `"bhhh"`, `"bhhh2"`, `"steepest"`, `"dfp"` or `"bfgs"` (Train
 #'     2009, section 8.3). The default, `"auto"`, is Newton-Raphson with the exact Hessian; for a
 #'     simulated model it first gets close by BHHH and BFGS on few draws.}
-#'   \item{`tolerance`}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default, for
-#'     the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the distance
-#'     to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
+#'   \item{`tolerance`}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
+#'     for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
+#'     distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
 #'     with censored coefficients, which put kinks in the simulated likelihood.}
-#'   \item{`max_iterations`}{2,000 by default; 200 for `"newton"` and 20,000 for `"steepest"`. With 0
-#'     the model is evaluated at `start`, and not estimated.}
-#'   \item{`starts`}{The number of starting points, 1 by default. The others are scattered around the
-#'     first. The best peak is returned, and `fit$peaks` lists them all.}
+#'   \item{`max_iterations`}{2,000 by default; 200 for `"newton"` and 20,000 for `"steepest"`. With
+#'     0 the model is evaluated at `start`, and not estimated.}
+#'   \item{`starts`}{The number of starting points, 1 by default. The others are scattered around
+#'     the first. The best peak is returned, and `fit$peaks` lists them all.}
 #' }
 #'
 #' @param formula Formula, as described below.
@@ -48,18 +48,19 @@
 #'   See [long_choices()] for wide data. A `dfidx` supplies `situation`, `alternative` and `person`.
 #' @param situation Character vector: the column or columns that identify a choice situation. With
 #'   `person`, the ids may start again for each person.
-#' @param alternative String: the column of labels. `NULL` means that the alternatives have none, and
-#'   so no constants.
+#' @param alternative String: the column of labels. `NULL` means that the alternatives have none,
+#'   and so no constants.
 #' @param person String: the column of decision makers, or `NULL`.
 #' @param ... Must be empty: the arguments after it need their names.
 #' @param reference String: the base alternative. By default it is the first level of a factor, or
 #'   else the first label in the order of the C locale.
 #' @param available String: a column of 0 and 1, or a logical one. Rows that are not available count
 #'   as absent, and may hold `NA`.
-#' @param weights String: a column of weights, the same in all rows of a situation (of a person, in a
-#'   mixed panel).
-#' @param weight_type String. `"sampling"` weights are rescaled to a mean of 1, and make robust errors
-#'   the default. A `"frequency"` weight repeats its situation, or its person in a mixed panel.
+#' @param weights String: a column of weights, the same in all rows of a situation (of a person, in
+#'   a mixed panel).
+#' @param weight_type String. `"sampling"` weights are rescaled to a mean of 1, and make robust
+#'   errors the default. A `"frequency"` weight repeats its situation, or its person in a mixed
+#'   panel.
 #' @param subset Logical expression in the columns, or row numbers. A situation is kept only if all
 #'   its available rows are.
 #' @param na.action Function: [na.omit()] drops a situation with `NA` in a column that is used, with
@@ -68,9 +69,10 @@
 #' @param start,fixed Named numeric vectors, with the names and on the scale of `coef()`: where the
 #'   search starts, and what it holds still. Either may be partial.
 #' @param wtp_space String: the price variable, for a model in willingness-to-pay space.
-#' @param scale One-sided formula for the log of the scale that multiplies utility, offsets apart, as
-#'   for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be constant
-#'   within a situation. It has no intercept, and its coefficients are named as `scale.sourceSP`.
+#' @param scale One-sided formula for the log of the scale that multiplies utility, offsets apart,
+#'   as for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be
+#'   constant within a situation. It has no intercept, and its coefficients are named as
+#'   `scale.sourceSP`.
 #' @param nonlinear One-sided formula for a term that is added to utility, such as
 #'   `~ b * cost^power`. Its parameters are those that `start` or `fixed` name. A function of a
 #'   parameter must be one that [deriv()] knows. The term is not in money under `wtp_space`.
@@ -102,7 +104,8 @@
 #' @export
 fit_logit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
                       reference = NULL, available = NULL, weights = NULL, weight_type = "sampling",
-                      subset = NULL, na.action = getOption("na.action", "na.omit"),
+                      subset = NULL,
+                      na.action = getOption("na.action"), # nolint: object_name_linter.
                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                       method = "ml", vcov = NULL, cluster = NULL, control = list(), seed = NULL,
                       threads = NULL) {

@@ -1,8 +1,8 @@
 #' Fit a mixed logit model
 #'
-#' Estimates a logit whose coefficients vary over people (Train 2009, chapter 6) by maximum simulated
-#' likelihood. With `person`, tastes are the same in all of a person's situations; without it, each
-#' situation has its own.
+#' Estimates a logit whose coefficients vary over people (Train 2009, chapter 6) by maximum
+#' simulated likelihood. With `person`, tastes are the same in all of a person's situations; without
+#' it, each situation has its own.
 #'
 #' @section Distributions:
 #' With `z` standard normal, a coefficient `x` is:
@@ -20,9 +20,9 @@
 #'
 #' @section Draws:
 #' The likelihood is an average over draws, so the estimates depend a little on them; with few draws
-#' standard deviations tend to come out too small. `"auto"` takes 512 for up to 2 random terms, 1,024
-#' for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again with
-#' another `seed`. A person's draws follow the rank of their id, and not the order of the rows.
+#' standard deviations tend to come out too small. `"auto"` takes 512 for up to 2 random terms,
+#' 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
+#' with another `seed`. A person's draws follow the rank of their id, and not the order of the rows.
 #'
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Willingness-to-pay space
@@ -30,9 +30,9 @@
 #' @inheritParams fit_logit
 #' @param random Named character vector of distributions. A name is a term of the formula, which
 #'   covers all its coefficients, or one coefficient's name; `"(Intercept)"` covers the constants.
-#' @param correlated Logical, or a character vector of names as in `random`: the coefficients that are
-#'   correlated with one another. `TRUE` means all in `random`. Error components may be named too.
-#'   Uniform and triangular coefficients cannot be correlated.
+#' @param correlated Logical, or a character vector of names as in `random`: the coefficients that
+#'   are correlated with one another. `TRUE` means all in `random`. Error components may be named
+#'   too. Uniform and triangular coefficients cannot be correlated.
 #' @param error_components Named list of character vectors. Each set of alternatives shares a normal
 #'   error of mean zero, whose standard deviation is `sd.<name>`.
 #' @param mean_shift Named list of one-sided formulas, such as `list(cost = ~ income)`: variables of
@@ -57,11 +57,13 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             mean_shift = NULL, draws = "auto", draw_type = "sobol",
                             reference = NULL, available = NULL, weights = NULL,
                             weight_type = "sampling", subset = NULL,
-                            na.action = getOption("na.action", "na.omit"),
+                            na.action = getOption("na.action"), # nolint: object_name_linter.
                             start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             control = list(), seed = NULL, threads = NULL) {
-  request <- read_request("Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame())
+  request <- read_request(
+    "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame()
+  )
   if (!request$is_mixed) {
     abort(
       "argument", "A mixed logit needs `random`, such as c(time = \"normal\"), or ",

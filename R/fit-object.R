@@ -109,7 +109,8 @@ open_fit <- function(fit) {
   }
   if (fit$format_version > format_version) {
     abort(
-      "format", "This fit has format version ", fit$format_version, ", and this optant reads up to ",
+      "format", "This fit has format version ", fit$format_version,
+      ", and this optant reads up to ",
       format_version, ". Update optant."
     )
   }

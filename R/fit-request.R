@@ -18,7 +18,9 @@ read_request <- function(title, class, frame, call, caller) {
   roles <- lapply(setNames(nm = role_names), read_role, frame, call)
   from_index <- if (is.data.frame(request$data)) index_roles(request$data)
   for (role in names(from_index)) roles[[role]] <- roles[[role]] %||% from_index[[role]]
-  mentioned <- c(unlist(Filter(is.character, roles)), if (is.language(request$formula)) all.vars(request$formula))
+  mentioned <- c(
+    unlist(Filter(is.character, roles)), if (is.language(request$formula)) all.vars(request$formula)
+  )
   request$data <- plain_data(request$data, mentioned = mentioned)
   request$roles <- check_roles(Filter(Negate(is.null), roles), request$data)
   request$subset <- evaluate_in_data(eval(quote(substitute(subset)), frame), request$data, caller)
@@ -37,7 +39,10 @@ read_role <- function(role, frame, call) {
   }
   value <- tryCatch(get(role, frame), error = identity)
   if (!is.character(value) && !is.null(value) && deparse1(call[[role]]) %in% names(frame$data)) {
-    abort("argument", "Put the column's name in quotes: ", role, " = ", in_quotes(deparse1(call[[role]])), ".")
+    abort(
+      "argument", "Put the column's name in quotes: ", role, " = ",
+      in_quotes(deparse1(call[[role]])), "."
+    )
   }
   if (inherits(value, "error")) abort("argument", in_code(role), ": ", conditionMessage(value), ".")
   value
@@ -64,10 +69,12 @@ check_dots_of_fit <- function(dots, known, name) {
 check_shared_arguments <- function(request) {
   methods <- c("ml", "bayes", "em", "msm", "mss", "sequential")
   if (check_option(request$method, methods, "method") != "ml") {
-    abort("unsupported", "method = ", in_quotes(request$method), " is not available for this model.")
+    abort(
+      "unsupported", "method = ", in_quotes(request$method), " is not available for this model."
+    )
   }
   check_option(request$weight_type, c("sampling", "frequency"), "weight_type")
-  request$na_action <- read_na_action(request$na.action)
+  request$na_action <- read_na_action(request$na.action %||% "na.omit")
   request$control <- read_control(request$control)
   request$machine <- choose_machine(request$threads)
   request$seed <- read_seed(request$seed)
@@ -79,7 +86,8 @@ check_shared_arguments <- function(request) {
   request["mean_shift"] <- list(read_mean_shift(request$mean_shift))
   request$is_mixed <- length(request$random) + length(request$error_components) > 0
   request$by_person <- request$is_mixed && !is.null(request$roles$person)
-  request$has_sampling_weights <- !is.null(request$roles$weights) && request$weight_type == "sampling"
+  request$has_sampling_weights <- !is.null(request$roles$weights) && request$weight_type ==
+    "sampling"
   request$vcov <- read_vcov(request)
   request
 }
@@ -103,7 +111,10 @@ read_vcov <- function(request) {
   usual <- if (clustered || request$has_sampling_weights) "robust" else "hessian"
   type <- check_option(request$vcov %||% usual, c("hessian", "bhhh", "robust"), "vcov")
   if (clustered && type != "robust") {
-    abort("unsupported", "`cluster` gives robust errors, so it does not work with vcov = ", in_quotes(type), ".")
+    abort(
+      "unsupported", "`cluster` gives robust errors, so it does not work with vcov = ",
+      in_quotes(type), "."
+    )
   }
   type
 }

@@ -37,7 +37,9 @@ add_columns <- function(model) {
   check_parameter_count(
     length(generic$columns) + (model$constants + length(person$columns)) * sum(rivals) +
       length(own$columns) * length(labels),
-    paste0("There are ", count_of(length(labels), "alternative"), "; `| 0` removes their constants.")
+    paste0(
+      "There are ", count_of(length(labels), "alternative"), "; `| 0` removes their constants."
+    )
   )
   model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
   model$specific <- list()

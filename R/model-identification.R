@@ -90,8 +90,12 @@ check_all_chosen <- function(model, sample, free) {
   if (!any(never)) {
     return(invisible())
   }
-  constants <- model$columns$alternative[intersect(free, which(model$columns$term == "(Intercept)"))]
-  with_constant <- labels %in% c(constants, if (length(constants) == length(labels) - 1) model$reference)
+  constants <- model$columns$alternative[intersect(
+    free, which(model$columns$term == "(Intercept)")
+  )]
+  with_constant <- labels %in% c(
+    constants, if (length(constants) == length(labels) - 1) model$reference
+  )
   if (any(never & with_constant)) {
     abort(
       "identification", enumerate(in_quotes(labels[never & with_constant])), " is never chosen, ",
@@ -160,7 +164,11 @@ check_not_constant <- function(values, name) {
   if (length(involved) > 0) {
     abort(
       "identification", "In ", in_code(name), ", ", enumerate(in_code(names(values)[involved])),
-      if (length(involved) == 1) " is the same in every row. Remove it." else " are collinear. Remove one."
+      if (length(involved) == 1) {
+        " is the same in every row. Remove it."
+      } else {
+        " are collinear. Remove one."
+      }
     )
   }
 }

@@ -27,10 +27,11 @@ read_nonlinear <- function(formula, named, data) {
       "For a term without parameters, use offset() in the formula."
     )
   }
+  refuse <- function(error) {
+    abort("unsupported", "`nonlinear` cannot be differentiated: ", conditionMessage(error), ".")
+  }
   differentiate <- function(hessian) {
-    tryCatch(stats::deriv(found$expression, parameters, hessian = hessian), error = function(error) {
-      abort("unsupported", "`nonlinear` cannot be differentiated: ", conditionMessage(error), ".")
-    })
+    tryCatch(stats::deriv(found$expression, parameters, hessian = hessian), error = refuse)
   }
   terms <- Reduce(function(left, right) call("+", left, right), found$inputs)
   list(

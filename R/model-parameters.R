@@ -23,7 +23,9 @@ list_parameters <- function(model, request) {
 
   parameters <- model$parameters
   shown <- parameters$name[!parameters$hidden]
-  if (length(shown) == 0) abort("argument", "The model has no parameter. Add a term to the formula.")
+  if (length(shown) == 0) {
+    abort("argument", "The model has no parameter. Add a term to the formula.")
+  }
   check_parameter_count(length(shown), "Use fewer terms, or correlate fewer coefficients.")
   if (anyDuplicated(shown)) {
     abort(
@@ -31,7 +33,9 @@ list_parameters <- function(model, request) {
       ". Use each variable once, or rename one of them."
     )
   }
-  model$parameters$fixed <- ifelse(parameters$hidden, 0, place_values(request$fixed, model, "fixed"))
+  model$parameters$fixed <- ifelse(
+    parameters$hidden, 0, place_values(request$fixed, model, "fixed")
+  )
   model
 }
 
@@ -108,8 +112,10 @@ place_values <- function(values, model, name) {
     (parameters$kind == "correlation" & abs(placed) >= 1)
   if (any(wrong, na.rm = TRUE)) {
     abort(
-      "argument", in_code(name), " gives ", in_code(parameters$name[which(wrong)[1]]), " the value ",
-      placed[which(wrong)[1]], ". A spread is never negative, and a correlation is between -1 and 1."
+      "argument", in_code(name), " gives ", in_code(parameters$name[which(wrong)[1]]),
+      " the value ",
+      placed[which(wrong)[1]],
+      ". A spread is never negative, and a correlation is between -1 and 1."
     )
   }
   placed

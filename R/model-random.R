@@ -124,7 +124,9 @@ taste_moments <- function(distribution, centre, spread) {
     return(c(sign * mean, sign * exp(centre), mean * sqrt(expm1(spread^2))))
   }
   if (sign == 0) {
-    return(c(centre, centre, spread / sqrt(c(normal = 1, uniform = 3, triangular = 6)[[distribution]])))
+    return(
+      c(centre, centre, spread / sqrt(c(normal = 1, uniform = 3, triangular = 6)[[distribution]]))
+    )
   }
   above <- stats::pnorm(0, centre, spread, lower.tail = FALSE)
   edge <- if (spread > 0) spread * stats::dnorm(centre / spread) else 0

@@ -2,7 +2,8 @@
 
 bench_threads <- 2
 
-#' The median seconds of some runs, after one that warms up; the attribute `value` is the last result
+#' The median seconds of some runs, after one that warms up; the attribute `value` is the last
+#' result
 #' @param run Function of no arguments.
 #' @param times Number of runs.
 time_runs <- function(run, times = 5) {
@@ -21,7 +22,9 @@ quietly <- function(code) {
 #' A row of the table of results
 #' @param work,ours,theirs,outcome,target Strings.
 result <- function(work, ours, theirs, outcome, target) {
-  data.frame(work, optant = ours, `compared with` = theirs, result = outcome, target, check.names = FALSE)
+  data.frame(
+    work, optant = ours, `compared with` = theirs, result = outcome, target, check.names = FALSE
+  )
 }
 
 #' A row that compares optant's time and log-likelihood with a peer's
@@ -30,7 +33,10 @@ result <- function(work, ours, theirs, outcome, target) {
 versus <- function(work, ours, peer, theirs, target) {
   show <- function(time) sprintf("%.3g s (LL %.1f)", time, attr(time, "value"))
   name <- paste(peer, utils::packageDescription(peer)$Version)
-  result(work, show(ours), paste0(name, ": ", show(theirs)), sprintf("%.1f times as fast", theirs / ours), target)
+  result(
+    work, show(ours), paste0(name, ": ", show(theirs)),
+    sprintf("%.1f times as fast", theirs / ours), target
+  )
 }
 
 #' Choices from a logit with constants and normal attributes x1, x2, ...
@@ -40,7 +46,9 @@ versus <- function(work, ours, peer, theirs, target) {
 simulate_choices <- function(situations, alternatives, variables, each = 1, spread = 0) {
   set.seed(1)
   rows <- situations * alternatives
-  data <- data.frame(situation = rep(seq_len(situations), each = alternatives), alternative = seq_len(alternatives))
+  data <- data.frame(
+    situation = rep(seq_len(situations), each = alternatives), alternative = seq_len(alternatives)
+  )
   data$id <- (data$situation - 1L) %/% as.integer(each) + 1L
   utility <- seq(0, 0.5, length.out = alternatives) - log(-log(stats::runif(rows)))
   means <- seq(-0.8, 0.8, length.out = variables)

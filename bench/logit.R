@@ -14,5 +14,7 @@ bench_logit <- function() {
     stopifnot(all(diag(stats::vcov(fit)) > 0))
     as.numeric(stats::logLik(fit))
   })
-  versus("Logit, 100,000 situations x 10 alternatives x 10 variables", ours, "choicer", theirs, "10")
+  versus(
+    "Logit, 100,000 situations x 10 alternatives x 10 variables", ours, "choicer", theirs, "10"
+  )
 }

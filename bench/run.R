@@ -6,7 +6,9 @@ source("bench/common.R")
 options(optant.progress = Inf)
 
 names <- commandArgs(trailingOnly = TRUE)
-if (length(names) == 0) names <- setdiff(sub("[.]R$", "", dir("bench", "[.]R$")), c("common", "run"))
+if (length(names) == 0) {
+  names <- setdiff(sub("[.]R$", "", dir("bench", "[.]R$")), c("common", "run"))
+}
 table <- do.call(rbind, lapply(names, function(name) {
   source(file.path("bench", paste0(name, ".R")))
   get(paste0("bench_", chartr("-", "_", name)))()

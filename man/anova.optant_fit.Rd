@@ -17,9 +17,9 @@
 A data frame of class \code{anova}, with a row for each fit.
 }
 \description{
-Tests each fit against the one before it (Train 2009, section 3.8.2). The fits must be of the same
-choices, and one of each pair must be a special case of the other. A single fit is tested against
-equal probabilities for all alternatives.
+Tests each fit against the one before it (Train 2009, section 3.8.2). The fits must be of the
+same choices, and one of each pair must be a special case of the other. A single fit is tested
+against equal probabilities for all alternatives.
 }
 \details{
 A standard deviation of zero lies on the edge of its range, so a test of it is conservative.

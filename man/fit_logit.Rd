@@ -16,7 +16,7 @@ fit_logit(
   weights = NULL,
   weight_type = "sampling",
   subset = NULL,
-  na.action = getOption("na.action", "na.omit"),
+  na.action = getOption("na.action"),
   start = NULL,
   fixed = NULL,
   wtp_space = NULL,
@@ -39,8 +39,8 @@ See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} su
 \item{situation}{Character vector: the column or columns that identify a choice situation. With
 \code{person}, the ids may start again for each person.}
 
-\item{alternative}{String: the column of labels. \code{NULL} means that the alternatives have none, and
-so no constants.}
+\item{alternative}{String: the column of labels. \code{NULL} means that the alternatives have none,
+and so no constants.}
 
 \item{person}{String: the column of decision makers, or \code{NULL}.}
 
@@ -52,11 +52,12 @@ else the first label in the order of the C locale.}
 \item{available}{String: a column of 0 and 1, or a logical one. Rows that are not available count
 as absent, and may hold \code{NA}.}
 
-\item{weights}{String: a column of weights, the same in all rows of a situation (of a person, in a
-mixed panel).}
+\item{weights}{String: a column of weights, the same in all rows of a situation (of a person, in
+a mixed panel).}
 
-\item{weight_type}{String. \code{"sampling"} weights are rescaled to a mean of 1, and make robust errors
-the default. A \code{"frequency"} weight repeats its situation, or its person in a mixed panel.}
+\item{weight_type}{String. \code{"sampling"} weights are rescaled to a mean of 1, and make robust
+errors the default. A \code{"frequency"} weight repeats its situation, or its person in a mixed
+panel.}
 
 \item{subset}{Logical expression in the columns, or row numbers. A situation is kept only if all
 its available rows are.}
@@ -70,9 +71,10 @@ search starts, and what it holds still. Either may be partial.}
 
 \item{wtp_space}{String: the price variable, for a model in willingness-to-pay space.}
 
-\item{scale}{One-sided formula for the log of the scale that multiplies utility, offsets apart, as
-for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be constant
-within a situation. It has no intercept, and its coefficients are named as \code{scale.sourceSP}.}
+\item{scale}{One-sided formula for the log of the scale that multiplies utility, offsets apart,
+as for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be
+constant within a situation. It has no intercept, and its coefficients are named as
+\code{scale.sourceSP}.}
 
 \item{nonlinear}{One-sided formula for a term that is added to utility, such as
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
@@ -139,13 +141,14 @@ money that one more unit is worth.
 \item{\code{algorithm}}{\code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or \code{"bfgs"} (Train
 2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson with the exact Hessian; for a
 simulated model it first gets close by BHHH and BFGS on few draws.}
-\item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-10 by default, for
-the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the distance
-to the peak, in standard errors. If no step improves the fit, 1e-4 is enough.}
-\item{\code{max_iterations}}{2,000 by default; 200 for \code{"newton"} and 20,000 for \code{"steepest"}. With 0
-the model is evaluated at \code{start}, and not estimated.}
-\item{\code{starts}}{The number of starting points, 1 by default. The others are scattered around the
-first. The best peak is returned, and \code{fit$peaks} lists them all.}
+\item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
+for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
+distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
+with censored coefficients, which put kinks in the simulated likelihood.}
+\item{\code{max_iterations}}{2,000 by default; 200 for \code{"newton"} and 20,000 for \code{"steepest"}. With
+0 the model is evaluated at \code{start}, and not estimated.}
+\item{\code{starts}}{The number of starting points, 1 by default. The others are scattered around
+the first. The best peak is returned, and \code{fit$peaks} lists them all.}
 }
 }
 

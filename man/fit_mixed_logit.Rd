@@ -22,7 +22,7 @@ fit_mixed_logit(
   weights = NULL,
   weight_type = "sampling",
   subset = NULL,
-  na.action = getOption("na.action", "na.omit"),
+  na.action = getOption("na.action"),
   start = NULL,
   fixed = NULL,
   wtp_space = NULL,
@@ -45,8 +45,8 @@ See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} su
 \item{situation}{Character vector: the column or columns that identify a choice situation. With
 \code{person}, the ids may start again for each person.}
 
-\item{alternative}{String: the column of labels. \code{NULL} means that the alternatives have none, and
-so no constants.}
+\item{alternative}{String: the column of labels. \code{NULL} means that the alternatives have none,
+and so no constants.}
 
 \item{person}{String: the column of decision makers, or \code{NULL}.}
 
@@ -55,9 +55,9 @@ so no constants.}
 \item{random}{Named character vector of distributions. A name is a term of the formula, which
 covers all its coefficients, or one coefficient's name; \code{"(Intercept)"} covers the constants.}
 
-\item{correlated}{Logical, or a character vector of names as in \code{random}: the coefficients that are
-correlated with one another. \code{TRUE} means all in \code{random}. Error components may be named too.
-Uniform and triangular coefficients cannot be correlated.}
+\item{correlated}{Logical, or a character vector of names as in \code{random}: the coefficients that
+are correlated with one another. \code{TRUE} means all in \code{random}. Error components may be named
+too. Uniform and triangular coefficients cannot be correlated.}
 
 \item{error_components}{Named list of character vectors. Each set of alternatives shares a normal
 error of mean zero, whose standard deviation is \verb{sd.<name>}.}
@@ -75,11 +75,12 @@ else the first label in the order of the C locale.}
 \item{available}{String: a column of 0 and 1, or a logical one. Rows that are not available count
 as absent, and may hold \code{NA}.}
 
-\item{weights}{String: a column of weights, the same in all rows of a situation (of a person, in a
-mixed panel).}
+\item{weights}{String: a column of weights, the same in all rows of a situation (of a person, in
+a mixed panel).}
 
-\item{weight_type}{String. \code{"sampling"} weights are rescaled to a mean of 1, and make robust errors
-the default. A \code{"frequency"} weight repeats its situation, or its person in a mixed panel.}
+\item{weight_type}{String. \code{"sampling"} weights are rescaled to a mean of 1, and make robust
+errors the default. A \code{"frequency"} weight repeats its situation, or its person in a mixed
+panel.}
 
 \item{subset}{Logical expression in the columns, or row numbers. A situation is kept only if all
 its available rows are.}
@@ -93,9 +94,10 @@ search starts, and what it holds still. Either may be partial.}
 
 \item{wtp_space}{String: the price variable, for a model in willingness-to-pay space.}
 
-\item{scale}{One-sided formula for the log of the scale that multiplies utility, offsets apart, as
-for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be constant
-within a situation. It has no intercept, and its coefficients are named as \code{scale.sourceSP}.}
+\item{scale}{One-sided formula for the log of the scale that multiplies utility, offsets apart,
+as for pooled stated and revealed choices (Train 2009, section 7.2). Its variables must be
+constant within a situation. It has no intercept, and its coefficients are named as
+\code{scale.sourceSP}.}
 
 \item{nonlinear}{One-sided formula for a term that is added to utility, such as
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
@@ -122,9 +124,9 @@ used than there are cores.}
 An \link{optant_fit} of class \code{optant_mixed_logit}.
 }
 \description{
-Estimates a logit whose coefficients vary over people (Train 2009, chapter 6) by maximum simulated
-likelihood. With \code{person}, tastes are the same in all of a person's situations; without it, each
-situation has its own.
+Estimates a logit whose coefficients vary over people (Train 2009, chapter 6) by maximum
+simulated likelihood. With \code{person}, tastes are the same in all of a person's situations; without
+it, each situation has its own.
 }
 \section{Distributions}{
 
@@ -145,9 +147,9 @@ deviation, where they are not simply \code{m} and \code{s}.
 \section{Draws}{
 
 The likelihood is an average over draws, so the estimates depend a little on them; with few draws
-standard deviations tend to come out too small. \code{"auto"} takes 512 for up to 2 random terms, 1,024
-for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again with
-another \code{seed}. A person's draws follow the rank of their id, and not the order of the rows.
+standard deviations tend to come out too small. \code{"auto"} takes 512 for up to 2 random terms,
+1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
+with another \code{seed}. A person's draws follow the rank of their id, and not the order of the rows.
 }
 
 \section{The formula}{
@@ -180,13 +182,14 @@ money that one more unit is worth.
 \item{\code{algorithm}}{\code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or \code{"bfgs"} (Train
 2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson with the exact Hessian; for a
 simulated model it first gets close by BHHH and BFGS on few draws.}
-\item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-10 by default, for
-the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the distance
-to the peak, in standard errors. If no step improves the fit, 1e-4 is enough.}
-\item{\code{max_iterations}}{2,000 by default; 200 for \code{"newton"} and 20,000 for \code{"steepest"}. With 0
-the model is evaluated at \code{start}, and not estimated.}
-\item{\code{starts}}{The number of starting points, 1 by default. The others are scattered around the
-first. The best peak is returned, and \code{fit$peaks} lists them all.}
+\item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
+for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
+distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
+with censored coefficients, which put kinks in the simulated likelihood.}
+\item{\code{max_iterations}}{2,000 by default; 200 for \code{"newton"} and 20,000 for \code{"steepest"}. With
+0 the model is evaluated at \code{start}, and not estimated.}
+\item{\code{starts}}{The number of starting points, 1 by default. The others are scattered around
+the first. The best peak is returned, and \code{fit$peaks} lists them all.}
 }
 }
 

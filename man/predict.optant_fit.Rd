@@ -39,17 +39,19 @@
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}.}
 }
 \value{
-A numeric vector in the order of the rows. \code{fitted()} gives the probabilities of the fitted
-data, and \code{residuals()} the outcome less those; for \code{\link[=counts]{counts()}}, the outcome is the share.
+A numeric vector in the order of the rows. \code{fitted()} gives the probabilities of the
+fitted data, and \code{residuals()} the outcome less those; for \code{\link[=counts]{counts()}}, the outcome is the
+share.
 }
 \description{
 Gives each row's probability of being chosen, or its utility. Under random tastes these are means
 over the population's distribution, simulated with the draws that the person had in the fit.
 }
 \details{
-New data need no outcome. They may have other choice sets, and a new alternative if no coefficient
-belongs to one alternative. A situation with a missing value gets \code{NA}, and a row that is not
-available gets a probability of 0. Data without the \code{situation} column are one situation.
+New data need no outcome. They may have other choice sets, and a new alternative if no
+coefficient belongs to one alternative. A situation with a missing value gets \code{NA}, and a row
+that is not available gets a probability of 0. Data without the \code{situation} column are one
+situation.
 
 Wide data, as \code{\link[=long_choices]{long_choices()}} reads them, give a matrix with a column for each alternative.
 }

@@ -19,7 +19,8 @@ void read_layout(const Rcpp::List& input, Design& design) {
   design.columns = field<int>(input, "columns");
   design.generic = field<int>(input, "generic");
   for (const Rcpp::List term : field<Rcpp::List>(input, "specific")) {
-    design.specific.push_back({field<int>(term, "source"), field<std::vector<int>>(term, "column")});
+    design.specific.push_back(
+        {field<int>(term, "source"), field<std::vector<int>>(term, "column")});
   }
   design.data_row = field<std::vector<int>>(input, "data_row");
   design.first_row = field<std::vector<int>>(input, "first_row");

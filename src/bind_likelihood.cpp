@@ -48,9 +48,9 @@ Rcpp::NumericMatrix to_r(const Eigen::MatrixXd& matrix) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_likelihood(SEXP design, const Rcpp::List& model, const std::string& engine,
                      double cache_bytes, int threads) {
-  return optant::LikelihoodHandle(
-      new optant::Likelihood(*optant::DesignHandle(design), optant::read_model(model),
-                             optant::find_engine(engine), cache_bytes, optant::ThreadPool(threads)));
+  return optant::LikelihoodHandle(new optant::Likelihood(
+      *optant::DesignHandle(design), optant::read_model(model), optant::find_engine(engine),
+      cache_bytes, optant::ThreadPool(threads)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -64,10 +64,11 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
   const optant::Evaluation result =
       source.evaluate(optant::read_point(point), with_hessian,
                       with_scores ? scores.begin() : nullptr, optant::ThreadPool(threads));
-  return Rcpp::List::create(
-      Rcpp::Named("loglik") = result.loglik, Rcpp::Named("gradient") = optant::to_r(result.gradient),
-      Rcpp::Named("outer") = optant::to_r(result.outer),
-      Rcpp::Named("hessian") = optant::to_r(result.hessian), Rcpp::Named("scores") = scores);
+  return Rcpp::List::create(Rcpp::Named("loglik") = result.loglik,
+                            Rcpp::Named("gradient") = optant::to_r(result.gradient),
+                            Rcpp::Named("outer") = optant::to_r(result.outer),
+                            Rcpp::Named("hessian") = optant::to_r(result.hessian),
+                            Rcpp::Named("scores") = scores);
 }
 
 // [[Rcpp::export(rng = false)]]

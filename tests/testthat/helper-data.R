@@ -13,7 +13,9 @@ logit <- function(data = trips, formula = choice ~ cost + time | income, situati
 mixed <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
                   alternative = "mode", person = "id", random = c(time = "normal"), draws = 32,
                   ...) {
-  fit_mixed_logit(formula, data, situation, alternative, person, random = random, draws = draws, ...)
+  fit_mixed_logit(
+    formula, data, situation, alternative, person, random = random, draws = draws, ...
+  )
 }
 
 # Every model that the rules on input must hold for.

@@ -33,7 +33,9 @@ expect_within <- function(actual, expected, distance) {
 # The analytic gradient, scores and Hessian match finite differences at a random point.
 expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6) {
   skip_if_not_installed("numDeriv")
-  environment(fit_function) <- list2env(list(fit_request = identity), parent = asNamespace("optant"))
+  environment(fit_function) <- list2env(
+    list(fit_request = identity), parent = asNamespace("optant")
+  )
   request <- fit_function(...)
   choices <- read_choices(request)
   model <- build_model(choices$layout, request, choices$sample)
@@ -43,7 +45,9 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
   point <- plan$first + withr::with_seed(1, runif(length(plan$first), 0.02, 0.2))
   with_objective(problem, model, plan$space, function(objective) {
     difference <- function(what) {
-      numDeriv::jacobian(function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2))
+      numDeriv::jacobian(
+        function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2)
+      )
     }
     quick <- objective$evaluate(point, scores = TRUE)
     full <- objective$evaluate(point, hessian = TRUE)

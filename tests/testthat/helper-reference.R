@@ -6,7 +6,8 @@ softmax_by <- function(utility, case) {
 }
 
 # `utility(rows, draw)` gives one person's utilities under one row of `draws`.
-reference_mixed <- function(data, draws, utility, kernel = function(v, rows) softmax_by(v, rows$case)) {
+reference_mixed <- function(data, draws, utility,
+                            kernel = function(v, rows) softmax_by(v, rows$case)) {
   people <- split(data, data$id)
   each <- nrow(draws) / length(people)
   results <- lapply(seq_along(people), function(person) {

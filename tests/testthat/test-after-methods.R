@@ -22,10 +22,16 @@ test_that("update changes each part of the formula, and arguments", {
 test_that("anova is the likelihood ratio test", {
   table <- anova(clean_fits$logit, clean_fits$mixed)
   statistic <- 2 * (clean_fits$mixed$loglik - clean_fits$logit$loglik)
-  expect_equal(unlist(table[2, 3:5]), c(1, statistic, pchisq(statistic, 1, lower.tail = FALSE)), ignore_attr = TRUE)
+  expect_equal(
+    unlist(table[2, 3:5]), c(1, statistic, pchisq(statistic, 1, lower.tail = FALSE)),
+    ignore_attr = TRUE
+  )
   expect_equal(anova(clean_fits$mixed, clean_fits$logit)$Chisq, table$Chisq)
   expect_equal(anova(clean_fits$logit)$LogLik[1], -sum(log(table(trips$case))))
-  expect_error(anova(clean_fits$logit, logit(trips[trips$id > 1, ])), "same choices", class = "optant_error_data")
+  expect_error(
+    anova(clean_fits$logit, logit(trips[trips$id > 1, ])), "same choices",
+    class = "optant_error_data"
+  )
   expect_warning(anova(logit(cluster = "id")), "not chi-squared", class = "optant_warning")
 })
 
@@ -55,6 +61,8 @@ test_that("the moments of tastes are those of their draws", {
       pmax(index, 0),
       -pmax(index, 0)
     )
-    expect_equal(taste_moments(name, 0.3, 0.6), c(mean(tastes), median(tastes), sd(tastes)), tolerance = 1e-3)
+    expect_equal(
+      taste_moments(name, 0.3, 0.6), c(mean(tastes), median(tastes), sd(tastes)), tolerance = 1e-3
+    )
   }
 })

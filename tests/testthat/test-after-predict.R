@@ -7,7 +7,10 @@ test_that("each type is its definition", {
   expect_equal(predict(fit, type = "utility"), utility)
   expect_equal(predict(fit), softmax_by(utility, trips$case))
   expect_equal(predict(fit, type = "logsum"), log(ave(exp(utility), trips$case, FUN = sum)))
-  expect_equal(predict(fit, type = "choice"), ave(utility, trips$case, FUN = function(v) seq_along(v) == which.max(v)))
+  expect_equal(
+    predict(fit, type = "choice"),
+    ave(utility, trips$case, FUN = function(v) seq_along(v) == which.max(v))
+  )
   expect_equal(residuals(fit), trips$choice - predict(fit))
   b <- coef(generic_fits$mixed)
   tastes <- b[["time"]] + b[["sd.time"]] * make_draws(32, distribution = "normal")
@@ -35,7 +38,9 @@ test_that("factors, contrasts and poly keep the fitted data's coding", {
   some <- transform(data[data$case == 1, ], pace = as.character(pace))
   expect_equal(predict(fit, some), fitted(fit)[data$case == 1])
   expect_equal(expect_silent(predict(fit, data)), fitted(fit))
-  expect_error(predict(fit, change(some, "pace", 1, "odd")), "\"odd\" in `pace`", class = "optant_error_data")
+  expect_error(
+    predict(fit, change(some, "pace", 1, "odd")), "\"odd\" in `pace`", class = "optant_error_data"
+  )
   expect_error(predict(fit, transform(some, cost = "1,5")), "`cost`", class = "optant_error_data")
   expect_error(predict(fit, some[-5]), "needs the column `cost`", class = "optant_error_data")
 })
@@ -72,7 +77,10 @@ test_that("missing values give NA, and labels are matched loosely", {
 
 test_that("wide data give a matrix", {
   long <- long_choices(coffee, "choice")
-  fit <- mixed(long, choice ~ price + organic + roast | 0, "situation", "alternative", random = c(organic = "normal"))
+  fit <- mixed(
+    long, choice ~ price + organic + roast | 0, "situation", "alternative",
+    random = c(organic = "normal")
+  )
   expected <- matrix(fitted(fit), ncol = 3, byrow = TRUE, dimnames = list(NULL, 1:3))
   expect_equal(predict(fit, coffee[c(9, 1), -2]), expected[c(9, 1), ])
   fourth <- transform(coffee[1, ], price4 = price3, organic4 = organic3, roast4 = roast3)

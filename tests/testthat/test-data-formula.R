@@ -3,9 +3,10 @@ test_that("constants are there by default, and a 0 removes them", {
   for (formula in c(choice ~ cost, choice ~ 0 | income, choice ~ 1, choice ~ cost | 1 | time)) {
     expect_true(has_constants(formula))
   }
-  for (formula in c(choice ~ cost | 0, choice ~ cost - 1, choice ~ 0 + cost | income, choice ~ cost | income - 1)) {
-    expect_false(has_constants(formula))
-  }
+  without <- c(
+    choice ~ cost | 0, choice ~ cost - 1, choice ~ 0 + cost | income, choice ~ cost | income - 1
+  )
+  for (formula in without) expect_false(has_constants(formula))
   expect_named(coef(logit(formula = choice ~ cost, alternative = NULL)), "cost")
 })
 

@@ -14,14 +14,18 @@ test_that("varying columns are found in any usual form", {
 })
 
 test_that("numbered alternatives go past 9", {
-  data <- data.frame(y = 1:12, age1 = 0, matrix(1:144, 12, dimnames = list(NULL, paste0("x", 1:12))))
+  data <- data.frame(
+    y = 1:12, age1 = 0, matrix(1:144, 12, dimnames = list(NULL, paste0("x", 1:12)))
+  )
   result <- long_choices(data, "y")
   expect_named(result, c("situation", "alternative", "y", "age1", "x"))
   expect_equal(result$x[result$y], diag(matrix(1:144, 12)))
 })
 
 test_that("an alternative that nobody chose is kept", {
-  expect_message(result <- long_choices(wide[1, ], "mode"), "\"bus\" for alternatives that nobody chose")
+  expect_message(
+    result <- long_choices(wide[1, ], "mode"), "\"bus\" for alternatives that nobody chose"
+  )
   expect_equal(result$cost[result$alternative == "bus"], 1)
 })
 
@@ -39,7 +43,13 @@ test_that("factors stay factors, and gaps become NA with a message", {
 })
 
 test_that("clashing names and unknown labels are refused", {
-  expect_error(long_choices(cbind(wide, cost = 1), "mode"), "two columns named `cost`", class = "optant_error_data")
+  expect_error(
+    long_choices(cbind(wide, cost = 1), "mode"), "two columns named `cost`",
+    class = "optant_error_data"
+  )
   expect_error(long_choices(wide, "mdoe"), "Did you mean \"mode\"", class = "optant_error_data")
-  expect_error(quietly(long_choices(wide, "mode", alternatives = c("bus", "cab"))), "\"car\"", class = "optant_error_data")
+  expect_error(
+    quietly(long_choices(wide, "mode", alternatives = c("bus", "cab"))), "\"car\"",
+    class = "optant_error_data"
+  )
 })

@@ -3,15 +3,21 @@
 test_that("ids may be of any type, with gaps", {
   forms <- list(
     function(id) 7L * id + 3L, function(id) paste0("p", id), function(id) factor(as.character(id)),
-    function(id) as.Date("2020-01-01") + id, function(id) 123456789012300 + id, function(id) id - 30.5
+    function(id) as.Date("2020-01-01") + id, function(id) 123456789012300 + id,
+    function(id) id - 30.5
   )
   for (form in forms) expect_same_estimates(transform(trips, id = form(id), trip = form(trip)))
   expect_same_estimates(trips, situation = "case")
-  expect_same_estimates(transform(trips, week = trip > 4, day = trip %% 4), situation = c("week", "day"))
+  expect_same_estimates(
+    transform(trips, week = trip > 4, day = trip %% 4), situation = c("week", "day")
+  )
 })
 
 test_that("64-bit ids are read as the numbers that they are", {
-  bits <- function(low, high) readBin(writeBin(c(rbind(low, high)), raw(), endian = "little"), "double", length(low), endian = "little")
+  bits <- function(low, high) readBin(
+    writeBin(c(rbind(low, high)), raw(), endian = "little"), "double", length(low),
+    endian = "little"
+  )
   column <- structure(bits(c(5L, -1L, -1L, 0L), c(0L, 28744L, -1L, NA)), class = "integer64")
   expect_equal(plain_column(column), c(5, 28745 * 2^32 - 1, -1, NA))
 })
@@ -68,13 +74,17 @@ test_that("a dfidx supplies the ids", {
   skip_if_not_installed("dfidx")
   indexed <- dfidx::dfidx(trips, idx = list(c("case", "id"), "mode"))
   expect_same_fit(fit_logit(choice ~ cost + time | income, indexed), clean_fits$logit)
-  fit <- fit_mixed_logit(choice ~ cost + time | income, indexed, random = c(time = "normal"), draws = 32)
+  fit <- fit_mixed_logit(
+    choice ~ cost + time | income, indexed, random = c(time = "normal"), draws = 32
+  )
   expect_same_fit(fit, clean_fits$mixed)
   expect_equal(predict(fit, indexed), fitted(clean_fits$mixed), tolerance = 1e-7)
 })
 
 test_that("labelled columns give their labels to alternatives, and their numbers to variables", {
-  labelled <- function(x, labels) structure(x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double"))
+  labelled <- function(x, labels) structure(
+    x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double")
+  )
   data <- trips
   data$mode <- labelled(as.double(trips$mode), c(bike = 1, bus = 2, car = 3, rail = 4))
   data$choice <- labelled(2 - trips$choice, c(Yes = 1, No = 2))
@@ -96,12 +106,17 @@ test_that("matrix columns and awkward names work", {
 })
 
 test_that("the outcome may take any usual form", {
-  marks <- list(c(1, 0), c("yes", "no"), c("Yes ", " No"), c("Y", "N"), c("true", "false"), factor(c("yes", "no")))
+  marks <- list(
+    c(1, 0), c("yes", "no"), c("Yes ", " No"), c("Y", "N"), c("true", "false"),
+    factor(c("yes", "no"))
+  )
   for (mark in marks) expect_same_estimates(transform(trips, choice = mark[2 - choice]))
   chosen <- trips$mode[trips$choice][trips$case]
   expect_same_estimates(transform(trips, choice = chosen))
   expect_same_estimates(transform(trips, choice = toupper(chosen)))
-  expect_same_estimates(transform(trips, choice = as.integer(chosen) - 1, mode = as.integer(mode) - 1), names = FALSE)
+  expect_same_estimates(
+    transform(trips, choice = as.integer(chosen) - 1, mode = as.integer(mode) - 1), names = FALSE
+  )
 })
 
 test_that("labels that differ in case or spaces are merged, unless they meet", {
@@ -114,7 +129,9 @@ test_that("labels that differ in case or spaces are merged, unless they meet", {
 
 test_that("the default reference is the first label in the C locale", {
   data <- transform(trips, mode = sub("rail", "Rail", mode))
-  expect_equal(names(coef(logit(data, choice ~ cost)))[-1], paste0("(Intercept):", c("bike", "bus", "car")))
+  expect_equal(
+    names(coef(logit(data, choice ~ cost)))[-1], paste0("(Intercept):", c("bike", "bus", "car"))
+  )
 })
 
 test_that("empty rows and unused levels are passed over", {
@@ -145,7 +162,9 @@ test_that("a variable's units scale its coefficient, and nothing else", {
       fit <- fitters[[model]](transform(trips, time = time * factor, income = income / factor))
       names <- names(coef(fit))
       back <- factor^(grepl("time", names) - grepl("income", names))
-      expect_equal(coef(fit) * back / coef(clean_fits[[model]]), back^0, tolerance = 1e-7, ignore_attr = TRUE)
+      expect_equal(
+        coef(fit) * back / coef(clean_fits[[model]]), back^0, tolerance = 1e-7, ignore_attr = TRUE
+      )
       expect_equal(vcov(fit) * tcrossprod(back), vcov(clean_fits[[model]]), tolerance = 1e-7)
     }
     run <- function(data) mixed(data, random = c(cost = "-lognormal"), wtp_space = "cost")
@@ -158,7 +177,9 @@ test_that("a random factor under sum contrasts equals its columns", {
   data[c("a", "b")] <- contr.sum(3)[data$pace, ]
   contrasts(data$pace) <- contr.sum(3)
   fit <- mixed(data, choice ~ cost + pace, random = c(pace = "normal"))
-  expect_same_fit(fit, mixed(data, choice ~ cost + a + b, random = c(a = "normal", b = "normal")), names = FALSE)
+  expect_same_fit(
+    fit, mixed(data, choice ~ cost + a + b, random = c(a = "normal", b = "normal")), names = FALSE
+  )
   expect_equal(tail(names(coef(fit)), 2), c("sd.pace1", "sd.pace2"))
 })
 

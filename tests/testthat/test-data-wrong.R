@@ -3,7 +3,9 @@
 test_that("numbers read as text are refused, with an example", {
   for (text in c("1,5", "1 200", "$3", "n/a")) {
     data <- change(trips, "cost", 7, text)
-    pattern <- paste0("`cost` holds numbers as text, such as \"", sub("$3", "\\$3", text, fixed = TRUE))
+    pattern <- paste0(
+      "`cost` holds numbers as text, such as \"", sub("$3", "\\$3", text, fixed = TRUE)
+    )
     expect_refusal(pattern, "data", data)
     expect_refusal(pattern, "data", transform(data, cost = factor(cost)))
     expect_refusal(pattern, "data", data, choice ~ time + I(cost > 3))
@@ -22,7 +24,9 @@ test_that("a file read with the wrong separator is recognised", {
 test_that("a misspelling gets the nearest match", {
   expect_refusal("Did you mean \"trip\"", "data", situation = "trp")
   expect_refusal("Did you mean \"cost\"", "data", formula = choice ~ cots + time)
-  expect_refusal("\"time\" in the formula", "data", setNames(trips, sub("time", "Time", names(trips))))
+  expect_refusal(
+    "\"time\" in the formula", "data", setNames(trips, sub("time", "Time", names(trips)))
+  )
   expect_refusal("Did you mean \"car\"", "argument", reference = "cra")
   expect_refusal("Did you mean \"robust\"", "argument", vcov = "robst")
   expect_refusal("Did you mean \"tolerance\"", "argument", control = list(tol = 1))
@@ -31,7 +35,9 @@ test_that("a misspelling gets the nearest match", {
   expect_error(mixed(random = c(tme = "normal")), "Did you mean \"time\"", class = "optant_error")
   expect_error(mixed(random = c(time = "norml")), "Did you mean \"normal\"", class = "optant_error")
   expect_error(mixed(draw_type = "sobel"), "Did you mean \"sobol\"", class = "optant_error")
-  expect_error(mixed(error_components = list(a = "rial")), "Did you mean \"rail\"", class = "optant_error")
+  expect_error(
+    mixed(error_components = list(a = "rial")), "Did you mean \"rail\"", class = "optant_error"
+  )
 })
 
 test_that("arguments of the wrong kind are refused by name", {
@@ -45,7 +51,9 @@ test_that("arguments of the wrong kind are refused by name", {
   expect_refusal("`na.action`", "argument", na.action = na.pass)
   expect_refusal("\"em\" is not available", "unsupported", method = "em")
   expect_refusal("two columns named `cost`", "data", cbind(trips, cost = 1))
-  expect_error(fit_logit(choice ~ cost, trips, case), "situation = \"case\"", class = "optant_error_argument")
+  expect_error(
+    fit_logit(choice ~ cost, trips, case), "situation = \"case\"", class = "optant_error_argument"
+  )
   expect_error(fit_logit(choice ~ cost, trips), "long_choices", class = "optant_error_argument")
 })
 
@@ -54,16 +62,23 @@ test_that("faulty situations are counted, and the first are shown", {
   rows <- trips$case %in% c(2, 9)
   expect_refusal(paste("no choice in", first), "data", change(trips, "choice", rows, FALSE))
   expect_refusal(paste("several choices in", first), "data", change(trips, "choice", rows, TRUE))
-  expect_refusal(paste0("label twice.*\"bus\".*", first), "data", change(trips, "mode", rows, "bus"))
+  expect_refusal(
+    paste0("label twice.*\"bus\".*", first), "data", change(trips, "mode", rows, "bus")
+  )
   closed <- transform(trips, open = !(rows & choice))
   expect_refusal(paste0("chosen row is unavailable.*", first), "data", closed, available = "open")
   expect_refusal("`cost` says what is available", "data", available = "cost")
 })
 
 test_that("an outcome that is no choice, and ids that are too fine, are named", {
-  expect_refusal("`cost` is not a choice.*should mark the chosen row", "data", formula = cost ~ time)
+  expect_refusal(
+    "`cost` is not a choice.*should mark the chosen row", "data", formula = cost ~ time
+  )
   expect_refusal("`choice` is not a choice", "data", transform(trips, choice = choice + 1))
-  expect_refusal("`row`, every situation has one row", "data", transform(trips, row = seq_along(id)), situation = "row")
+  expect_refusal(
+    "`row`, every situation has one row", "data", transform(trips, row = seq_along(id)),
+    situation = "row"
+  )
 })
 
 test_that("NA drops its situation, with a count", {
@@ -72,7 +87,9 @@ test_that("NA drops its situation, with a count", {
   for (column in c("cost", "choice", "mode", "income")) {
     data <- change(trips, column, rows, NA)
     for (fitter in fitters) {
-      expect_message(fit <- fitter(data), paste0("2 situations.*`", column, "`"), class = "optant_message")
+      expect_message(
+        fit <- fitter(data), paste0("2 situations.*`", column, "`"), class = "optant_message"
+      )
       expect_same_fit(fit, fitter(rest))
     }
   }
@@ -83,7 +100,9 @@ test_that("NA drops its situation, with a count", {
   expect_equal(fitted(quietly(logit(data))), fitted(logit(rest)))
   padded <- quietly(logit(data, na.action = na.exclude))
   expect_equal(is.na(residuals(padded)), trips$case %in% c(1, 20))
-  expect_refusal("No situation is left.*`cost`", "data", change(trips, "cost", trips$mode == "bike", NA))
+  expect_refusal(
+    "No situation is left.*`cost`", "data", change(trips, "cost", trips$mode == "bike", NA)
+  )
 })
 
 test_that("a missing id drops its situation where that is known, and is otherwise refused", {
@@ -102,8 +121,12 @@ test_that("Inf is an error", {
 })
 
 test_that("subset keeps or drops a situation whole", {
-  expect_message(fit <- fit_logit(choice ~ cost, trips, "case", subset = time < 60), "outside `subset`")
-  expect_same_fit(fit, fit_logit(choice ~ cost, trips[ave(trips$time, trips$case, FUN = max) < 60, ], "case"))
+  expect_message(
+    fit <- fit_logit(choice ~ cost, trips, "case", subset = time < 60), "outside `subset`"
+  )
+  expect_same_fit(
+    fit, fit_logit(choice ~ cost, trips[ave(trips$time, trips$case, FUN = max) < 60, ], "case")
+  )
   expect_same_fit(quietly(mixed(subset = trips$id > 10)), mixed(trips[trips$id > 10, ]))
   expect_same_fit(quietly(logit(subset = which(trips$id > 10))), logit(trips[trips$id > 10, ]))
   expect_refusal("use `available`", "data", subset = trips$mode != "bus")
@@ -117,13 +140,18 @@ test_that("bad weights are refused", {
 })
 
 test_that("columns without an estimate are named", {
-  data <- transform(trips, none = 0, both = 2 * cost + time, own = mode %in% c("bike", "car"), tell = choice * trip)
+  data <- transform(
+    trips, none = 0, both = 2 * cost + time, own = mode %in% c("bike", "car"), tell = choice * trip
+  )
   refused <- function(pattern, formula) expect_refusal(pattern, "identification", data, formula)
   refused("`income` is constant within each situation.*part 2.*interact", choice ~ time + income)
   refused("`none` is zero in every row", choice ~ time + none)
   refused("`cost:bike` is zero in every row", choice ~ time | 1 | cost)
   refused("^`cost`, `time` and `both` are collinear", choice ~ cost + time + both)
-  refused("^`ownTRUE`, `\\(Intercept\\):bus` and `\\(Intercept\\):rail` are collinear", choice ~ time + own)
+  refused(
+    "^`ownTRUE`, `\\(Intercept\\):bus` and `\\(Intercept\\):rail` are collinear",
+    choice ~ time + own
+  )
   refused("`tell` predicts the choice perfectly", choice ~ time + tell)
   expect_true(logit(data, choice ~ 1 | 1 | cost, fixed = c("cost:bike" = 0))$converged)
 })
@@ -131,7 +159,10 @@ test_that("columns without an estimate are named", {
 test_that("an opt-out dummy that the others add up to is named", {
   data <- transform(trips, out = +(mode == "bike"))
   data <- transform(data, quick = (1 - out) * (time < 30), slow = (1 - out) * (time >= 30))
-  expect_refusal("^`quick`, `slow` and `out` are collinear", "identification", data, choice ~ time + quick + slow + out | 0)
+  expect_refusal(
+    "^`quick`, `slow` and `out` are collinear", "identification", data,
+    choice ~ time + quick + slow + out | 0
+  )
 })
 
 test_that("an alternative that is never chosen is named", {

@@ -13,7 +13,9 @@ test_that("stratified types put one draw in each interval, for each person", {
   }
   squares <- floor(32 * make_draws(1024, 2))
   expect_equal(anyDuplicated(squares), 0)
-  expect_equal(sort(floor(49 * make_draws(49, 4, draw_type = "scrambled_halton")[, 4] + 1e-9)), 0:48)
+  expect_equal(
+    sort(floor(49 * make_draws(49, 4, draw_type = "scrambled_halton")[, 4] + 1e-9)), 0:48
+  )
 })
 
 test_that("scrambling breaks the correlation of high Halton dimensions", {

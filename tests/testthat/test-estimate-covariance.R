@@ -22,12 +22,18 @@ test_that("each kind of error is its formula", {
 test_that("clustered errors agree with survival's", {
   skip_if_not_installed("survival")
   strata <- survival::strata
-  peer <- survival::coxph(survival::Surv(0 * time + 1, choice) ~ cost + time + strata(case), trips, cluster = id)
-  expect_equal(vcov(logit(formula = simple, cluster = "id")) * 59 / 60, vcov(peer), tolerance = 1e-6)
+  peer <- survival::coxph(
+    survival::Surv(0 * time + 1, choice) ~ cost + time + strata(case), trips, cluster = id
+  )
+  expect_equal(
+    vcov(logit(formula = simple, cluster = "id")) * 59 / 60, vcov(peer), tolerance = 1e-6
+  )
 })
 
 test_that("frequency weights repeat situations", {
-  repeated <- do.call(rbind, lapply(1:3, function(copy) cbind(weighted[weighted$w >= copy, ], copy)))
+  repeated <- do.call(
+    rbind, lapply(1:3, function(copy) cbind(weighted[weighted$w >= copy, ], copy))
+  )
   for (type in c("hessian", "bhhh", "robust")) {
     fit <- logit(weighted, weights = "w", weight_type = "frequency", vcov = type)
     expect_same_fit(fit, logit(repeated, situation = c("trip", "copy"), vcov = type))
@@ -41,7 +47,10 @@ test_that("weights in a panel belong to people", {
   expect_equal(3 * vcov(fit), vcov(clean_fits$mixed), tolerance = 1e-4)
   expect_same_fit(mixed(transform(trips, w = 3), weights = "w"), mixed(vcov = "robust"))
   expect_equal(vcov(mixed(cluster = "id")), vcov(mixed(vcov = "robust")) * 60 / 59)
-  expect_same_fit(quietly(mixed(transform(trips, w = +(id > 5)), weights = "w", vcov = "hessian")), mixed(trips[trips$id > 5, ]))
+  expect_same_fit(
+    quietly(mixed(transform(trips, w = +(id > 5)), weights = "w", vcov = "hessian")),
+    mixed(trips[trips$id > 5, ])
+  )
 })
 
 test_that("clusters that cannot work are refused", {

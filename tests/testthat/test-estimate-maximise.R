@@ -13,7 +13,9 @@ test_that("each algorithm's first step has the book's direction", {
   p <- softmax_by(0 * trips$cost, trips$case)
   centred <- x - rowsum(p * x, trips$case)[trips$case, ]
   scores <- centred[trips$choice, ]
-  curvatures <- list(newton = crossprod(sqrt(p) * centred), bhhh = crossprod(scores), bhhh2 = cov(scores))
+  curvatures <- list(
+    newton = crossprod(sqrt(p) * centred), bhhh = crossprod(scores), bhhh2 = cov(scores)
+  )
   for (algorithm in names(curvatures)) {
     control <- list(algorithm = algorithm, max_iterations = 1)
     step <- coef(suppressWarnings(logit(formula = choice ~ cost + time | 0, control = control)))
@@ -35,7 +37,9 @@ test_that("DFP and BFGS match their updates of the inverse", {
   dfp <- inverse + shared - tcrossprod(inverse %*% fall) / c(fall %*% inverse %*% fall)
   side <- diag(2) - tcrossprod(move, fall) / sum(move * fall)
   expect_equal(solve(learn_curvature("dfp", curvature, here, there)), dfp)
-  expect_equal(solve(learn_curvature("bfgs", curvature, here, there)), side %*% inverse %*% t(side) + shared)
+  expect_equal(
+    solve(learn_curvature("bfgs", curvature, here, there)), side %*% inverse %*% t(side) + shared
+  )
 })
 
 test_that("a start far away still converges", {
@@ -47,7 +51,9 @@ test_that("no iterations evaluate the start, without a warning", {
   for (model in names(fitters)) {
     clean <- clean_fits[[model]]
     fit <- expect_silent(fitters[[model]](start = coef(clean), control = no_steps))
-    expect_equal(list(coef(fit), vcov(fit), fit$loglik), list(coef(clean), vcov(clean), clean$loglik))
+    expect_equal(
+      list(coef(fit), vcov(fit), fit$loglik), list(coef(clean), vcov(clean), clean$loglik)
+    )
     expect_false(fit$converged)
     expect_equal(fit$iterations, 0)
     expect_output(print(fit), "Not estimated")
@@ -79,7 +85,9 @@ test_that("two variables that together predict perfectly are named", {
   withr::local_seed(1)
   data <- simulate_design(100)
   data <- choose_best(data, data$x1 - data$x2, 0)
-  expect_warning(fit <- fit_logit(choice ~ x1 + x2, data, "case"), "`x1` and `x2`", class = "optant_warning")
+  expect_warning(
+    fit <- fit_logit(choice ~ x1 + x2, data, "case"), "`x1` and `x2`", class = "optant_warning"
+  )
   expect_false(fit$converged)
 })
 
@@ -100,7 +108,10 @@ test_that("more starts find a higher peak", {
   data <- simulate_design(600)
   data <- choose_best(data, 1.5 * cos(2 * data$x1) + cos(6 * data$x1))
   run <- function(starts) {
-    fit_logit(choice ~ 0, data, "case", nonlinear = ~ cos(k * x1), start = c(k = 6), control = list(starts = starts))
+    fit_logit(
+      choice ~ 0, data, "case", nonlinear = ~ cos(k * x1), start = c(k = 6),
+      control = list(starts = starts)
+    )
   }
   expect_equal(coef(run(1)), c(k = 6), tolerance = 0.05)
   expect_equal(abs(coef(run(12))), c(k = 2), tolerance = 0.1)

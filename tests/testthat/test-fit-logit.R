@@ -35,7 +35,9 @@ test_that("two alternatives give glm's estimates and errors", {
   data <- simulate_design(300, alternatives = 2)
   data <- choose_best(data, data$x1)
   b <- data[data$alt == "b", ]
-  peer <- glm(b$choice ~ I(b$x1 - data$x1[data$alt == "a"]), binomial, control = list(epsilon = 1e-14))
+  peer <- glm(
+    b$choice ~ I(b$x1 - data$x1[data$alt == "a"]), binomial, control = list(epsilon = 1e-14)
+  )
   fit <- fit_logit(choice ~ x1, data, "case", "alt")
   expect_equal(coef(summary(fit))[2:1, ], coef(summary(peer)), tolerance = 1e-5, ignore_attr = TRUE)
 })
@@ -49,7 +51,9 @@ test_that("counts equal one situation for each choice", {
   fit <- quietly(fit_logit(counts(n) ~ x1 + x2, data, "case", "alt"))
   expect_same_fit(fit, fit_logit(chosen ~ x1 + x2, single, "one", "alt"))
   expect_equal(summary(fit)$null_loglik, sum(data$n) * log(1 / 3))
-  expect_error(fit_logit(counts(x1) ~ x2, data, "case"), "`x1` should hold counts", class = "optant_error_data")
+  expect_error(
+    fit_logit(counts(x1) ~ x2, data, "case"), "`x1` should hold counts", class = "optant_error_data"
+  )
 })
 
 test_that("an offset corrects for sampled alternatives", {
@@ -106,7 +110,9 @@ test_that("willingness-to-pay space is the ratios, with their delta-method error
   expect_equal(coef(money), c(b[1], -b[-1] / b[[1]]), tolerance = 1e-6)
   expect_equal(money$loglik, plain$loglik)
   slope <- c(b[["time"]] / b[["cost"]]^2, -1 / b[["cost"]])
-  expect_equal(vcov(money)["time", "time"], c(slope %*% vcov(plain)[1:2, 1:2] %*% slope), tolerance = 1e-5)
+  expect_equal(
+    vcov(money)["time", "time"], c(slope %*% vcov(plain)[1:2, 1:2] %*% slope), tolerance = 1e-5
+  )
   expect_equal(fitted(money), fitted(plain), tolerance = 1e-6)
   expect_refusal("part 1", "unsupported", wtp_space = "income")
 })
@@ -126,9 +132,15 @@ test_that("a linear term gives the same fit as a nonlinear one", {
   limit <- 40
   linear <- logit(formula = choice ~ cost + pmin(time, limit) | 0)
   for (formula in c(choice ~ cost | 0, choice ~ 0 | 0)) {
-    term <- if (length(all.vars(formula)) == 2) ~ b * pmin(time, limit) else ~ a * cost + b * pmin(time, limit)
+    term <- if (length(all.vars(formula)) == 2) {
+      ~ b * pmin(time, limit)
+    } else {
+      ~ a * cost + b * pmin(time, limit)
+    }
     start <- c(a = 0, b = 0)[intersect(c("a", "b"), all.vars(term))]
-    expect_same_fit(logit(formula = formula, nonlinear = term, start = start), linear, 1e-5, names = FALSE)
+    expect_same_fit(
+      logit(formula = formula, nonlinear = term, start = start), linear, 1e-5, names = FALSE
+    )
   }
   expect_refusal("\"b\" in `nonlinear`.*`start`", "argument", nonlinear = ~ b * time)
   expect_refusal("differentiated", "unsupported", nonlinear = ~ pmin(b, time), start = c(b = 1))
@@ -139,7 +151,9 @@ test_that("the logit's derivatives match finite differences", {
   check <- function(formula, ...) expect_derivatives(fit_logit, formula, data, "case", "mode", ...)
   check(choice ~ cost | income | time, weights = "w")
   check(counts(n) ~ cost + offset(time / 50) | income, scale = ~late)
-  check(choice ~ cost + poly(time, 3) * late - late, wtp_space = "cost", scale = ~ late + log(income))
+  check(
+    choice ~ cost + poly(time, 3) * late - late, wtp_space = "cost", scale = ~ late + log(income)
+  )
   check(
     choice ~ cost | income,
     nonlinear = ~ b * time^p, start = c(b = -0.1, p = 0.8), scale = ~late, wtp_space = "cost"

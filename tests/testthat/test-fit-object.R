@@ -2,7 +2,10 @@ test_that("a saved fit predicts in a new process", {
   skip_on_cran()
   skip_if_not_installed("callr")
   per <- 10
-  fit <- mixed(formula = choice ~ poly(cost, 2) + time | I(income / per), nonlinear = ~ b * sqrt(time), start = c(b = 0))
+  fit <- mixed(
+    formula = choice ~ poly(cost, 2) + time | I(income / per), nonlinear = ~ b * sqrt(time),
+    start = c(b = 0)
+  )
   path <- withr::local_tempfile()
   saveRDS(fit, path)
   there <- callr::r(function(path, data) {

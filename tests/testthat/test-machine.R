@@ -10,7 +10,9 @@ test_that("the number of threads changes no digit", {
 })
 
 test_that("draws made anew equal those that are kept", {
-  expect_identical(withr::with_options(list(optant.cache = 0), results_of(rich_fit())), results_of(rich_fit()))
+  expect_identical(
+    withr::with_options(list(optant.cache = 0), results_of(rich_fit())), results_of(rich_fit())
+  )
 })
 
 test_that("instruction sets agree", {
@@ -44,7 +46,9 @@ test_that("a fit in a forked process finishes, with the same result", {
 
 test_that("R CMD check gets at most two threads", {
   withr::local_envvar("_R_CHECK_LIMIT_CORES_" = "TRUE")
-  many <- list2env(list(defaultNumThreads = function() 64, system_numbers = function(path) numeric()))
+  many <- list2env(
+    list(defaultNumThreads = function() 64, system_numbers = function(path) numeric())
+  )
   expect_equal(`environment<-`(usable_cores, many)(), 2)
   withr::local_options(optant.threads = 1)
   expect_equal(choose_machine()$threads, 1)

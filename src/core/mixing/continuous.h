@@ -110,7 +110,8 @@ class ContinuousMixing {
   void add_scores(Vec weight) {
     for (int parameter = 0; parameter < parameters_; ++parameter) {
       const Loading loading = model_.loadings[parameter];
-      average_.sums[parameter] += weight * by_slot_[loading.slot] * tastes_.factor()[loading.factor];
+      average_.sums[parameter] +=
+          weight * by_slot_[loading.slot] * tastes_.factor()[loading.factor];
     }
   }
 

@@ -40,8 +40,8 @@ class Tastes {
   // Without mixing, any person will do.
   void set_person(int person) {
     for (int term = 0; term < model_.shift_terms; ++term) {
-      factor_[1 + term] =
-          splat(design_.shift_values[static_cast<std::size_t>(person) * design_.shift_terms + term]);
+      factor_[1 + term] = splat(
+          design_.shift_values[static_cast<std::size_t>(person) * design_.shift_terms + term]);
     }
     centre_.set_to_zero();
     for (int parameter = 0; parameter < model_.parameters(); ++parameter) {
@@ -56,9 +56,11 @@ class Tastes {
   OPTANT_INLINE void set_draw(const Vec* draw) {
     Vec* factor = factor_.data() + model_.first_draw_factor();
     Vec* taste = taste_.data();
-    for (int dimension = 0; dimension < dimensions_; ++dimension) factor[dimension] = draw[dimension];
+    for (int dimension = 0; dimension < dimensions_; ++dimension)
+      factor[dimension] = draw[dimension];
     for (const int column : varying_) taste[column] = centre_[column];
-    for (const Spread& spread : spreads_) taste[spread.slot] += spread.size * draw[spread.dimension];
+    for (const Spread& spread : spreads_)
+      taste[spread.slot] += spread.size * draw[spread.dimension];
     if (!is_linear_) finish(varying_);
   }
 

@@ -106,7 +106,8 @@ class Curvature {
 
  private:
   void add_nonlinear_curvature(int row, Vec slope) {
-    const Vec* second = rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
+    const Vec* second =
+        rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
     for (int slot = model_.columns; slot < model_.first_scale_slot(); ++slot) {
       for (int other = model_.columns; other <= slot; ++other) {
         packed()[packed_index(slot, other)] += slope * *second++;

@@ -5,8 +5,9 @@
 
 namespace optant::OPTANT_LEVEL {
 
-// A sum of factor x value x value' over sparse vectors, as a packed matrix. Every vector begins with
-// the same `dense` slots 0, 1, ...; that corner is most of the work, so it waits and is done in tiles.
+// A sum of factor x value x value' over sparse vectors, as a packed matrix. Every vector begins
+// with the same `dense` slots 0, 1, ...; that corner is most of the work, so it waits and is done
+// in tiles.
 class OuterSum {
  public:
   OuterSum(int order, int dense)
