@@ -54,6 +54,9 @@ confint.optant_fit <- function(object, parm = names(coef(object)), level = 0.95,
 
 #' Fit a model again, with changes
 #'
+#' The data are looked up again by their name. If that finds none, as may happen with a stored fit,
+#' the fit's own are used.
+#'
 #' @param object An [optant_fit].
 #' @param formula Formula of changes, in which `.` stands for what each part had: `. ~ . + wait`, or
 #'   `. ~ . | . + age`.
@@ -74,9 +77,14 @@ update.optant_fit <- function(object, formula = NULL, ..., evaluate = TRUE) {
     }
     changed <- stats::formula(stats::update(Formula::as.Formula(changed), formula))
   }
-  # The values that the formula took from around it stay within its reach.
+  call$formula <- changed
+  # The values that the formulas took from around them stay within their reach.
   captured <- lapply(object$model$parts, function(part) as.list(environment(part$terms)))
-  call$formula <- `environment<-`(changed, list2env(do.call(c, unname(captured)), parent = caller))
+  home <- list2env(do.call(c, unname(captured)), parent = caller)
+  call <- as.call(move_formulas(as.list(call), home))
+  if (!"data" %in% ...names() && !is.data.frame(tryCatch(eval(call$data, caller), error = identity))) {
+    call$data <- object$data
+  }
   changes <- match.call(expand.dots = FALSE)$...
   check_named(changes, "...", "update(fit, draws = 2000)")
   for (name in names(changes)) {

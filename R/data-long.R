@@ -31,14 +31,14 @@ long_choices <- function(data, choice = NULL, sep = ".", alternatives = NULL) {
     check_known(choice, names(data), "`choice`", "a column of the data", "data")
     check_one_value_a_row(data[[choice]], choice)
   }
-  names <- setdiff(names(data), choice)
-  chosen <- if (!is.null(choice)) chosen_labels(data[[choice]], names, sep)
+  others <- setdiff(names(data), choice)
+  chosen <- if (!is.null(choice)) chosen_labels(data[[choice]], others, sep)
   labels <- if (is.null(alternatives)) {
-    wide_labels(levels(chosen), names, sep)
+    wide_labels(levels(chosen), others, sep)
   } else {
     unique(as_text(alternatives))
   }
-  varying <- find_varying(names, labels, sep)
+  varying <- find_varying(others, labels, sep)
   if (nrow(varying) == 0) {
     inform(
       "No column's name has a stem and a label, as in ", in_code(paste0("cost", sep, labels[1])),

@@ -43,8 +43,8 @@ read_new_choices <- function(data, model) {
 #' @noRd
 part_variables <- function(model) {
   unique(unlist(lapply(model$parts, function(part) {
-    names <- unlist(lapply(formula_variables(part$terms), variable_names))
-    setdiff(names, names(environment(part$terms)))
+    used <- unlist(lapply(formula_variables(part$terms), variable_names))
+    setdiff(used, names(environment(part$terms)))
   })))
 }
 

@@ -77,14 +77,14 @@ check_finite <- function(column, name, sample) {
 #' @noRd
 learn_part <- function(frame) {
   terms <- attr(frame, "terms")
-  levels <- lapply(Filter(is_text, frame), function(column) levels(as.factor(column)))
-  for (name in names(levels)[lengths(levels) < 2]) {
+  known <- lapply(Filter(is_text, frame), function(column) levels(as.factor(column)))
+  for (name in names(known)[lengths(known) < 2]) {
     abort(
-      "identification", in_code(name), " has only one value, ", in_quotes(levels[[name]]),
+      "identification", in_code(name), " has only one value, ", in_quotes(known[[name]]),
       ", so it can have no coefficient. Remove it from the model."
     )
   }
-  part <- list(terms = terms, levels = levels)
+  part <- list(terms = terms, levels = known)
   check_part_size(part, frame)
   built <- build_columns(part, frame)
   part[c("contrasts", "columns", "term")] <- list(
@@ -126,13 +126,15 @@ is_plain_part <- function(terms, frame) {
 #' @param frame Model frame.
 #' @noRd
 build_columns <- function(part, frame) {
-  labels <- labels(part$terms)
-  if (length(labels) == 0) {
+  term_names <- labels(part$terms)
+  if (length(term_names) == 0) {
     return(list(values = list(), term = character()))
   }
   if (is_plain_part(part$terms, frame)) {
     position <- apply(attr(part$terms, "factors") > 0, 2, which)
-    return(list(values = setNames(lapply(frame[position], as.double), labels), term = labels))
+    return(
+      list(values = setNames(lapply(frame[position], as.double), term_names), term = term_names)
+    )
   }
   matrix <- explain_failure(
     stats::model.matrix(part$terms, frame, contrasts.arg = part$contrasts),
@@ -143,7 +145,7 @@ build_columns <- function(part, frame) {
   dimnames(matrix) <- NULL
   list(
     values = setNames(lapply(which(term > 0), function(column) matrix[, column]), names[term > 0]),
-    term = labels[term[term > 0]], contrasts = attr(matrix, "contrasts")
+    term = term_names[term[term > 0]], contrasts = attr(matrix, "contrasts")
   )
 }
 
@@ -164,11 +166,11 @@ apply_part <- function(part, frame) {
 #' @param part List from `learn_part()`.
 #' @noRd
 conform_variable <- function(column, name, part) {
-  levels <- part$levels[[name]]
-  if (!is.null(levels)) {
+  known <- part$levels[[name]]
+  if (!is.null(known)) {
     given <- as_labels(column)
-    check_known(levels(given), levels, in_code(name), "a level of the fitted data", "data")
-    return(factor(levels(given), levels)[as.integer(given)])
+    check_known(levels(given), known, in_code(name), "a level of the fitted data", "data")
+    return(factor(levels(given), known)[as.integer(given)])
   }
   fitted <- attr(part$terms, "dataClasses")[[name]]
   if (fitted == "logical") column <- as_yes_no(column) %||% column

@@ -25,11 +25,15 @@ read_control <- function(control) {
   if (!is_number(tolerance) || tolerance <= 0) {
     abort_value("control$tolerance", "a positive number", tolerance)
   }
-  list(
+  checked <- list(
     algorithm = algorithm, tolerance = tolerance,
     max_iterations = check_whole(
       control[["max_iterations"]] %||% usual, "control$max_iterations", 0
     ),
     starts = check_whole(control[["starts"]] %||% 1, "control$starts", most = 1000)
   )
+  if (checked$max_iterations == 0 && checked$starts > 1) {
+    abort("unsupported", "`control$starts` needs a search, and `control$max_iterations` is 0.")
+  }
+  checked
 }

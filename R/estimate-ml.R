@@ -20,11 +20,11 @@ estimate_ml <- function(problem, model, request) {
     search <- searches[[attr(peaks, "best")]]
     warn_unless_converged(search, space$names, names(request$start))
     shown <- !model$parameters$hidden
-    names <- model$parameters$name[shown]
+    labels <- model$parameters$name[shown]
     covariance <- reported_covariance(search, objective, space, problem, request$vcov)
     list(
-      coefficients = setNames(space_reported(space, search$top$point)[shown], names),
-      vcov = matrix(covariance[shown, shown], length(names), dimnames = list(names, names)),
+      coefficients = setNames(space_reported(space, search$top$point)[shown], labels),
+      vcov = matrix(covariance[shown, shown], sum(shown), dimnames = list(labels, labels)),
       loglik = search$top$loglik, converged = search$outcome == "converged",
       iterations = as.integer(search$iterations), outcome = search$outcome,
       statistic = search$statistic, at_bound = space$names[search$top$point <= space$lower],

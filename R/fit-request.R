@@ -24,8 +24,35 @@ read_request <- function(title, class, frame, call, caller) {
   request$data <- plain_data(request$data, mentioned = mentioned)
   request$roles <- check_roles(Filter(Negate(is.null), roles), request$data)
   request$subset <- evaluate_in_data(eval(quote(substitute(subset)), frame), request$data, caller)
-  request[c("title", "class", "call")] <- list(title, class, call)
+  request[c("title", "class", "call")] <- list(
+    title, class, call_with_values(name, call, request, frame)
+  )
   check_shared_arguments(request)
+}
+
+#' A call that `update()` can repeat anywhere: its arguments are values, but for the data and subset
+#' @param name String: the function.
+#' @param matched The call, matched.
+#' @param request List of arguments.
+#' @param frame Environment of the call.
+#' @noRd
+call_with_values <- function(name, matched, request, frame) {
+  values <- request[setdiff(names(matched)[-1], c("data", "subset", role_names))]
+  data <- if (is.language(matched$data)) matched$data else quote(data)
+  subset <- eval(quote(substitute(subset)), frame)
+  arguments <- c(move_formulas(values, globalenv()), data = data, request$roles, subset = subset)
+  as.call(c(call("::", quote(optant), as.name(name)), arguments))
+}
+
+#' Values with every formula among them given another environment
+#' @param value Any object.
+#' @param home Environment.
+#' @noRd
+move_formulas <- function(value, home) {
+  if (inherits(value, "formula")) {
+    return(`environment<-`(value, home))
+  }
+  if (is.list(value) && !is.object(value)) lapply(value, move_formulas, home) else value
 }
 
 #' The value of an argument that names a column, with help for one that lacks its quotes

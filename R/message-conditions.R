@@ -42,7 +42,7 @@ abort_unknown <- function(given, known, where, what, kind = "argument") {
 #' @param known Character vector.
 #' @noRd
 suggest <- function(given, known) {
-  if (length(known) == 0) {
+  if (length(known) == 0 || is.na(given)) {
     return("")
   }
   known <- to_utf8(known)

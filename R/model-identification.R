@@ -9,6 +9,7 @@
 check_identification <- function(model, sample, survey) {
   parameters <- model$parameters
   free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
+  check_all_chosen(model, sample, free)
   check_columns_vary(model, sample, union(free, random_columns(model)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
@@ -18,7 +19,6 @@ check_identification <- function(model, sample, survey) {
       "Remove one of them, or hold it with `fixed`."
     )
   }
-  check_all_chosen(model, sample, free)
   check_separation(model, free, survey)
   check_error_components(model)
   for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
@@ -98,7 +98,9 @@ check_all_chosen <- function(model, sample, free) {
   )
   if (any(never & with_constant)) {
     abort(
-      "identification", enumerate(in_quotes(labels[never & with_constant])), " is never chosen, ",
+      "identification", enumerate(in_quotes(labels[never & with_constant])),
+      " is never chosen in its ",
+      count_of(sum(tabulate(sample$alternative)[never & with_constant]), "row"), ", ",
       "so the constants have no finite estimate. Remove its rows, or the constants with `| 0`."
     )
   }

@@ -34,8 +34,11 @@ shift_parts <- function(model) {
 #' @noRd
 add_random_tastes <- function(model, request) {
   random <- request$random
+  if (is.list(random) && all(lengths(random) == 1)) random <- unlist(random)
   if (length(random) > 0) {
-    if (!is.character(random)) abort_value("random", "a named character vector", random)
+    if (!is.character(random) || anyNA(random)) {
+      abort_value("random", "a named character vector", random)
+    }
     check_named(random, "random", "c(time = \"normal\")")
     check_known(random, rownames(distributions)[-1], "`random`", "a distribution")
     covered <- lapply(names(random), find_columns, model, "`random`")

@@ -20,7 +20,8 @@
 A fit, or a call.
 }
 \description{
-Fit a model again, with changes
+The data are looked up again by their name. If that finds none, as may happen with a stored fit,
+the fit's own are used.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")

@@ -1,13 +1,18 @@
 # Simulates the data sets in data/. Run from the repository's root: Rscript tools/make-data.R
 # Their help pages, in R/data-shipped.R, give the true parameters.
 
+#' @param count Whole number.
 gumbel <- function(count) -log(-log(runif(count)))
+
+#' @param utility,situation Numeric vectors.
 is_best <- function(utility, situation) utility == ave(utility, situation, FUN = max)
 
 set.seed(2009)
 people <- 300
 modes <- c("bike", "bus", "car", "rail")
-commute <- expand.grid(mode = factor(modes), trip = 1:8, id = seq_len(people))[3:1]
+commute <- expand.grid(
+  mode = factor(modes), trip = 1:8, id = seq_len(people), KEEP.OUT.ATTRS = FALSE
+)[3:1]
 situation <- as.integer(interaction(commute$trip, commute$id))
 distance <- runif(max(situation), 2, 16)[situation]
 vary <- function() runif(nrow(commute), 0.6, 1.4)
@@ -15,6 +20,7 @@ commute$choice <- NA
 commute$cost <- round((c(0, 1.5, 2, 2) + c(0, 0.1, 0.35, 0.2) * distance) * vary(), 1)
 commute$time <- round((c(2, 12, 6, 14) + c(4, 2.4, 1.5, 1.1) * distance) * vary())
 commute$income <- round(rlnorm(people, log(40), 0.4))[commute$id]
+#' @param mean,sd Numbers.
 taste <- function(mean, sd) rnorm(people, mean, sd)[commute$id]
 utility <- with(commute, {
   c(0, 0.3, -0.5, 0.6) + c(0, -0.01, 0.03, 0.005) * income - exp(taste(-1, 0.5)) * cost +
@@ -24,10 +30,11 @@ offered <- commute$mode != "rail" | (runif(people) < 0.8)[commute$id]
 commute <- commute[offered, ]
 commute$choice <- is_best(utility[offered], situation[offered])
 rownames(commute) <- NULL
-attr(commute, "out.attrs") <- NULL
 save(commute, file = "data/commute.rda", compress = "xz")
 
 id <- rep(1:150, each = 6)
+#' @param name String.
+#' @param values Vector to sample from.
 draw <- function(name, values) {
   setNames(data.frame(replicate(3, sample(values, length(id), TRUE), FALSE)), paste0(name, 1:3))
 }

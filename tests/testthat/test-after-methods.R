@@ -19,6 +19,11 @@ test_that("update changes each part of the formula, and arguments", {
   expect_same_fit(update(update(fit, . ~ 0 | .), . ~ . + cost + time + 1), clean_fits$logit)
 })
 
+test_that("update works on a fit that was made inside a function", {
+  fit <- mixed(formula = choice ~ cost + time, scale = ~ I(trip > 4))
+  expect_same_fit(update(fit, . ~ . | income, scale = NULL), clean_fits$mixed)
+})
+
 test_that("anova is the likelihood ratio test", {
   table <- anova(clean_fits$logit, clean_fits$mixed)
   statistic <- 2 * (clean_fits$mixed$loglik - clean_fits$logit$loglik)

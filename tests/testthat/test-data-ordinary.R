@@ -14,10 +14,12 @@ test_that("ids may be of any type, with gaps", {
 })
 
 test_that("64-bit ids are read as the numbers that they are", {
-  bits <- function(low, high) readBin(
-    writeBin(c(rbind(low, high)), raw(), endian = "little"), "double", length(low),
-    endian = "little"
-  )
+  bits <- function(low, high) {
+    readBin(
+      writeBin(c(rbind(low, high)), raw(), endian = "little"), "double", length(low),
+      endian = "little"
+    )
+  }
   column <- structure(bits(c(5L, -1L, -1L, 0L), c(0L, 28744L, -1L, NA)), class = "integer64")
   expect_equal(plain_column(column), c(5, 28745 * 2^32 - 1, -1, NA))
 })
@@ -82,9 +84,9 @@ test_that("a dfidx supplies the ids", {
 })
 
 test_that("labelled columns give their labels to alternatives, and their numbers to variables", {
-  labelled <- function(x, labels) structure(
-    x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double")
-  )
+  labelled <- function(x, labels) {
+    structure(x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double"))
+  }
   data <- trips
   data$mode <- labelled(as.double(trips$mode), c(bike = 1, bus = 2, car = 3, rail = 4))
   data$choice <- labelled(2 - trips$choice, c(Yes = 1, No = 2))

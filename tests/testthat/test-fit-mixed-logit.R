@@ -112,9 +112,9 @@ test_that("the mixed logit's derivatives match finite differences", {
 
 test_that("a censored taste's errors match the curvature of the integral", {
   data <- trips[trips$id <= 40, ]
-  run <- function(...) mixed(
-    data, choice ~ cost + time | 0, random = c(cost = "-censored"), draws = 2048, ...
-  )
+  run <- function(...) {
+    mixed(data, choice ~ cost + time | 0, random = c(cost = "-censored"), draws = 2048, ...)
+  }
   fit <- run()
   loglik <- function(at) run(start = at, control = no_steps)$loglik
   hessian <- optimHess(coef(fit), loglik, control = list(ndeps = 0.2 * sqrt(diag(vcov(fit)))))
@@ -260,9 +260,9 @@ test_that("a lognormal of the wrong sign is pointed out", {
 })
 
 test_that("random parts that cannot work are refused by name", {
-  refused <- function(pattern, kind, ...) expect_error(
-    mixed(...), pattern, class = paste0("optant_error_", kind)
-  )
+  refused <- function(pattern, kind, ...) {
+    expect_error(mixed(...), pattern, class = paste0("optant_error_", kind))
+  }
   both <- c(cost = "normal", time = "normal")
   refused("needs `random`", "argument", random = NULL)
   refused("needs a name", "argument", random = "normal")
