@@ -82,9 +82,7 @@ update.optant_fit <- function(object, formula = NULL, ..., evaluate = TRUE) {
   captured <- lapply(object$model$parts, function(part) as.list(environment(part$terms)))
   home <- list2env(do.call(c, unname(captured)), parent = caller)
   call <- as.call(move_formulas(as.list(call), home))
-  if (!"data" %in% ...names() && !is.data.frame(tryCatch(eval(call$data, caller), error = identity))) {
-    call$data <- object$data
-  }
+  if (!is.data.frame(tryCatch(eval(call$data, caller), error = identity))) call$data <- object$data
   changes <- match.call(expand.dots = FALSE)$...
   check_named(changes, "...", "update(fit, draws = 2000)")
   for (name in names(changes)) {

@@ -53,7 +53,7 @@ extra_terms <- function(request) {
     if (length(labels(terms)) == 0 || !is.null(attr(terms, "offset"))) {
       abort("argument", where, " needs at least one variable, and takes no offset().")
     }
-    `attr<-`(terms, "intercept", 1L)
+    structure(terms, intercept = 1L)
   }, Filter(Negate(is.null), formulas), names(Filter(Negate(is.null), formulas)))
 }
 

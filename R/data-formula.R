@@ -33,7 +33,7 @@ split_formula <- function(formula, data, roles) {
       "labelled alternatives. Name their column in `alternative`, or use interactions in part 1."
     )
   }
-  parts <- lapply(parts, function(terms) `attr<-`(terms, "intercept", 1L))
+  parts <- lapply(parts, structure, intercept = 1L)
   attr(parts$by_person, "intercept") <- as.integer(constants)
   list(outcome = outcome, parts = parts, constants = constants)
 }

@@ -131,8 +131,11 @@ order_rows <- function(sample) {
     return(order(sample$situation, method = "radix"))
   }
   codes <- as.integer(sample$alternative)
-  sorted <- order(sample$situation, codes, method = "radix")
   key <- as.numeric(nlevels(sample$alternative)) * sample$situation + codes
+  if (!is.unsorted(key, strictly = TRUE)) {
+    return(seq_along(key))
+  }
+  sorted <- order(sample$situation, codes, method = "radix")
   if (is.unsorted(key[sorted], strictly = TRUE)) {
     twice <- duplicated(key)
     abort(

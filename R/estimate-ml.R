@@ -28,7 +28,7 @@ estimate_ml <- function(problem, model, request) {
       loglik = search$top$loglik, converged = search$outcome == "converged",
       iterations = as.integer(search$iterations), outcome = search$outcome,
       statistic = search$statistic, at_bound = space$names[search$top$point <= space$lower],
-      peaks = `attr<-`(peaks, "best", NULL)
+      peaks = structure(peaks, best = NULL)
     )
   })
 }

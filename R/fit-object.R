@@ -50,7 +50,7 @@ fit_request <- function(request) {
   on.exit(close_problem(problem))
   fit <- c(estimate_ml(problem, model, request), list(
     format_version = format_version, title = request$title, call = request$call,
-    formula = `environment<-`(stats::formula(request$formula), globalenv()), model = model,
+    formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
     sample = problem$description, data = choices$data,
     omitted = omitted_rows(sample, nrow(choices$data)), na_action = request$na_action,
     algorithm = request$control$algorithm, vcov_type = request$vcov,

@@ -50,9 +50,11 @@ call_with_values <- function(name, matched, request, frame) {
 #' @noRd
 move_formulas <- function(value, home) {
   if (inherits(value, "formula")) {
-    return(`environment<-`(value, home))
+    environment(value) <- home
+  } else if (is.list(value) && !is.object(value)) {
+    value <- lapply(value, move_formulas, home)
   }
-  if (is.list(value) && !is.object(value)) lapply(value, move_formulas, home) else value
+  value
 }
 
 #' The value of an argument that names a column, with help for one that lacks its quotes

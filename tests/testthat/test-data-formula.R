@@ -20,6 +20,12 @@ test_that("terms expand as in lm", {
   expect_equal(fit$loglik, logit(data, choice ~ x, alternative = NULL)$loglik)
 })
 
+test_that("the user's formula keeps its environment", {
+  formula <- choice ~ cost
+  logit(formula = formula)
+  expect_identical(environment(formula), environment())
+})
+
 test_that("a dot stands for the columns that have no other use", {
   expect_same_estimates(trips, choice ~ . - case | income)
   expect_same_estimates(trips[-8], choice ~ . | income)

@@ -49,7 +49,9 @@ test_that("R CMD check gets at most two threads", {
   many <- list2env(
     list(defaultNumThreads = function() 64, system_numbers = function(path) numeric())
   )
-  expect_equal(`environment<-`(usable_cores, many)(), 2)
+  count <- usable_cores
+  environment(count) <- many
+  expect_equal(count(), 2)
   withr::local_options(optant.threads = 1)
   expect_equal(choose_machine()$threads, 1)
 })

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/data/large_array.h"
+
 namespace optant {
 namespace {
 
@@ -51,8 +53,7 @@ bool Design::same_alternatives(int left, int right) const {
 void pack_rows(const DataColumns& columns, const Executor& executor, Design& design) {
   const auto rows = static_cast<std::size_t>(design.rows());
   design.sources = static_cast<int>(columns.sources.size());
-  // Left uninitialised, so that the threads share the cost of touching new memory.
-  design.values.reset(new double[rows * design.sources]);
+  design.values = make_large_array(rows * design.sources);
   design.alternative.resize(rows);
   if (columns.offset != nullptr) design.offset.resize(rows);
   if (columns.outcome_is_count) design.count.resize(rows);

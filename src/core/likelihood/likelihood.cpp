@@ -3,6 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/data/large_array.h"
+
 namespace optant {
 namespace {
 
@@ -44,7 +46,7 @@ void Likelihood::cache_draws(double cache_bytes, const Executor& executor) {
   const std::size_t bytes = values * sizeof(double);
   if (static_cast<double>(bytes) > cache_bytes) return;
 
-  cache_memory_.reset(new double[values + engine_.lanes]);
+  cache_memory_ = make_large_array(values + engine_.lanes);
   const std::size_t alignment = engine_.lanes * sizeof(double);
   void* start = cache_memory_.get();
   std::size_t space = bytes + alignment;
