@@ -33,8 +33,8 @@ core_evaluate <- function(likelihood, point, with_hessian, with_scores, threads)
     .Call(`_optant_core_evaluate`, likelihood, point, with_hessian, with_scores, threads)
 }
 
-core_predict <- function(likelihood, point, rows, threads) {
-    .Call(`_optant_core_predict`, likelihood, point, rows, threads)
+core_predict <- function(likelihood, point, rows, situations_with_extras, threads) {
+    .Call(`_optant_core_predict`, likelihood, point, rows, situations_with_extras, threads)
 }
 
 core_survey <- function(design, engine, threads) {

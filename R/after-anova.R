@@ -52,9 +52,14 @@ check_comparable <- function(fits) {
       " situations, or differ in their alternatives or weights. Fit them to the same rows."
     )
   }
-  is_pseudo <- function(fit) identical(fit$weight_type, "sampling") || !is.null(fit$clusters)
+  is_pseudo <- function(fit) {
+    identical(fit$weight_type, "sampling") || !is.null(fit$clusters) || fit$method != "ml"
+  }
   if (any(vapply(fits, is_pseudo, TRUE))) {
-    warn("model", "With sampling weights or clusters, a likelihood ratio is not chi-squared.")
+    warn(
+      "model", "A likelihood ratio is chi-squared only for maximum likelihood, without sampling ",
+      "weights or clusters."
+    )
   }
   if (any(vapply(fits, function(fit) !fit$outcome %in% c("converged", "not_estimated"), TRUE))) {
     warn("convergence", "A fit did not converge, so the test may mislead.")

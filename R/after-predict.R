@@ -17,6 +17,9 @@
 #'   * `"utility"`: the part of utility that the model observes; `-Inf` if not available.
 #'   * `"choice"`: 1 for the most probable row of each situation, and 0 for the others.
 #'   * `"logsum"`: the situation's expected maximum utility, up to a constant, in each of its rows.
+#'   * `"nest_probability"`, `"inclusive_value"`: for a nested logit, a matrix with a column for
+#'     each nest, and the situation's values in each of its rows. The inclusive value is the nest's
+#'     expected maximum utility over its lambda, and `-Inf` if nothing in it is on offer.
 #' @param conditional Logical. Must be `FALSE`: predictions do not use a person's own choices.
 #' @param ... Must be empty.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
@@ -32,7 +35,10 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
                                ..., threads = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_fit)), "predict")
-  check_option(type, c("probability", "utility", "choice", "logsum"), "type")
+  check_option(type, c("probability", "utility", "choice", "logsum", nest_types), "type")
+  if (type %in% nest_types && is.null(fit$model$kernel$nests)) {
+    abort("unsupported", "type = ", in_quotes(type), " needs a fit of fit_nested_logit().")
+  }
   if (check_flag(conditional, "conditional")) {
     abort("unsupported", "`conditional = TRUE` is not available.")
   }
@@ -47,6 +53,10 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
     return(predict_rows(fit, newdata, type, machine))
   }
   labels <- levels(long[[model$roles$alternative]])
+  if (type %in% nest_types) {
+    first_rows <- seq(1, nrow(long), length(labels))
+    return(predict_rows(fit, long, type, machine)[first_rows, , drop = FALSE])
+  }
   matrix(
     predict_rows(fit, long, type, machine), nrow(newdata), byrow = TRUE,
     dimnames = list(NULL, labels)
@@ -97,13 +107,14 @@ fitted_data <- function(fit) {
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude
 #' @param fit A fit.
-#' @param values Numeric vector, by row of `fitted_data()`.
+#' @param values Numeric vector or matrix, by row of `fitted_data()`.
 #' @noRd
 pad_omitted <- function(fit, values) {
   if (fit$na_action != "na.exclude" || length(fit$omitted) == 0) {
     return(values)
   }
-  replace(rep(NA_real_, nrow(fit$data)), -fit$omitted, values)
+  rows <- seq_len(nrow(fit$data))
+  take_elements(values, match(rows, rows[-fit$omitted]))
 }
 
 #' All of a fit's parameters, on the core's scale
@@ -135,7 +146,13 @@ predict_rows <- function(fit, data, type, machine) {
   on.exit(core_free_design(design))
   likelihood <- new_core_likelihood(design, model, machine)
   on.exit(core_free_likelihood(likelihood), add = TRUE)
-  results <- core_predict(likelihood, point, length(sample$rows), machine$threads)
+  results <- core_predict(
+    likelihood, point, length(sample$rows),
+    if (type %in% nest_types) length(weight) else 0, machine$threads
+  )
+  if (type %in% nest_types) {
+    return(nest_predictions(results$extras, type, model, sample, nrow(data)))
+  }
 
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {

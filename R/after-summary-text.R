@@ -51,6 +51,7 @@ method_lines <- function(fit) {
   c(
     paste0(
       "Standard errors: ", errors[[fit$vcov_type]],
+      if (fit$method == "sequential") ", allowing for the stages of sequential estimation",
       if (!is.null(fit$clusters)) {
         paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
       }
@@ -71,21 +72,21 @@ method_lines <- function(fit) {
 #' @noRd
 note_lines <- function(fit, fixed) {
   model <- fit$model
+  has_base <- model$constants || length(model$parts$by_person$columns) > 0 ||
+    "error_scale" %in% model$parameters$kind
   c(
-    if (model$constants || length(model$parts$by_person$columns) > 0) {
-      paste("Reference alternative:", model$reference)
-    },
+    if (has_base) paste("Reference alternative:", model$reference),
     if (!is.null(model$price)) {
       paste0(
         "Coefficients other than ", model$columns$name[model$price], " are in its units of money."
       )
     },
+    lambda_notes(fit),
     if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged && length(fit$at_bound) > 0) {
       paste0(
-        "On a bound: ", enumerate(fit$at_bound, 20), ". The data show no variation there",
-        if (length(model$blocks) > 0) " beyond what its correlations give",
-        ", and z values are only a guide."
+        "On a bound, where a z value is only a guide: ", enumerate(fit$at_bound, 20), ".",
+        if (length(model$blocks) > 0) " A correlated term there varies only with the others."
       )
     }
   )

@@ -13,7 +13,7 @@
 #' @return A list of class `summary.optant_fit`, with the matrix `coefficients`, the numbers
 #'   `loglik`, `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame
 #'   `tastes`: the `mean`, `median` and `sd` of each random coefficient, where any variables of
-#'   `mean_shift` are 0.
+#'   `mean_shift` are 0. For a nested logit, the data frame `nests` tests each lambda against 1.
 #' @inherit optant-package references
 #' @examples
 #' result <- summary(fit_logit(choice ~ cost + time, commute, "trip", "mode", "id"))
@@ -29,7 +29,8 @@ summary.optant_fit <- function(object, ...) {
   table <- cbind(fit$coefficients, error, z, 2 * stats::pnorm(-abs(z)))
   colnames(table) <- c("Estimate", "Std. Error", "z value", "Pr(>|z|)")
   structure(list(
-    coefficients = table, tastes = describe_tastes(fit), loglik = fit$loglik,
+    coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
+    loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
     aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
@@ -70,6 +71,7 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
     cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
+  if (!is.null(x$nests)) print_nests(fit, x$nests)
   cat("\n")
   print_wrapped(
     sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik)

@@ -36,6 +36,7 @@ read_choices <- function(request) {
     roles = roles, outcome = outcome, parts = lapply(learnt, `[[`, "part"),
     constants = formula$constants, alternatives = levels(sample$alternative),
     reference = read_reference(request$reference, levels(sample$alternative)),
+    absent_labels = absent_labels(data, sample),
     largest_set = max(tabulate(sample$situation))
   )
   list(sample = sample, layout = layout, data = captured$data)

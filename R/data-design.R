@@ -14,7 +14,7 @@ new_design <- function(sample, model, weight, stream, machine) {
   shift <- group_values(shifts, sample, TRUE, "a variable of `mean_shift`")
   specific <- lapply(model$specific, function(term) {
     column <- term$column[seq_len(nlevels(sample$alternative))]
-    list(source = term$source - 1L, column = ifelse(is.na(column), -1L, column - 1L))
+    list(source = term$source - 1L, column = from_zero(column))
   })
   core_design(list(
     sources = c(values$generic, values$by_person, values$by_alternative),
@@ -48,7 +48,7 @@ group_values <- function(values, sample, by_person, use) {
 new_core_likelihood <- function(design, model, machine, cache = 0) {
   parameters <- model$parameters
   core_likelihood(design, list(
-    columns = nrow(model$columns),
+    kernel = model$kernel$core, columns = nrow(model$columns),
     nonlinear_terms = sum(parameters$kind == "nonlinear"),
     scale_terms = sum(parameters$kind == "scale"),
     shift_terms = sum(lengths(lapply(model$parts[shift_parts(model)], `[[`, "columns"))),

@@ -95,6 +95,20 @@ known_spelling <- function(labels, known) {
   ifelse(labels %in% known | is.na(near), labels, near)
 }
 
+#' The labels that the user's data know, but that are not on offer in the sample
+#' @param data Plain data frame of all rows.
+#' @param sample List from `new_sample()`, with its alternatives.
+#' @noRd
+absent_labels <- function(data, sample) {
+  if (is.null(sample$alternative)) {
+    return(NULL)
+  }
+  column <- data[[sample$roles$alternative]]
+  dropped <- if (length(sample$rows) < nrow(data)) levels(as_labels(column))
+  labels <- c(levels(column), names(value_labels(column)), dropped, character())
+  setdiff(known_spelling(labels, levels(sample$alternative)), levels(sample$alternative))
+}
+
 #' Check the base alternative, and return its label
 #' @param reference A label, or NULL for the first.
 #' @param labels Character vector, or NULL if the alternatives have none.
@@ -115,9 +129,7 @@ read_reference <- function(reference, labels) {
 #' @param where String: the argument.
 #' @noRd
 match_labels <- function(given, labels, where) {
-  if (is.null(labels)) {
-    abort("argument", where, " needs labelled alternatives. Name their column in `alternative`.")
-  }
+  check_labelled(labels, where)
   given <- known_spelling(as_text(given), labels)
   check_known(given, labels, where, "an alternative")
   given
@@ -155,5 +167,15 @@ merged_situations_hint <- function(roles) {
     "If situations are numbered anew for each person, name the people's column in `person`."
   } else {
     "Remove any repeated rows, or add the column that tells such situations apart to `situation`."
+  }
+}
+
+#' Refuse unlabelled alternatives
+#' @param labels Character vector, or NULL if the alternatives have none.
+#' @param what String: what needs the labels.
+#' @noRd
+check_labelled <- function(labels, what) {
+  if (is.null(labels)) {
+    abort("argument", what, " needs labelled alternatives. Name their column in `alternative`.")
   }
 }

@@ -56,6 +56,13 @@ conform_labels <- function(labels, model) {
   labels <- drop_unused_levels(labels)
   new <- setdiff(levels(labels), model$alternatives)
   specific <- unique(model$columns$term[!is.na(model$columns$alternative)])
+  if (length(new) > 0 && !is.null(model$kernel$label_needs)) {
+    abort(
+      "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no ",
+      model$kernel$label_needs, " for it. Give it the label of a fitted alternative, or build a ",
+      "model that has it, with `start` and `control = list(max_iterations = 0)`."
+    )
+  }
   if (length(new) > 0 && length(specific) > 0) {
     abort(
       "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no coefficient of ",

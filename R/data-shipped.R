@@ -43,3 +43,29 @@
 #' }
 #' @source Simulated by `tools/make-data.R` in the package's repository.
 "coffee"
+
+#' Simulated choices of intercity travel
+#'
+#' A simulated cross-section: 2,000 people each choose a mode for one journey. No real person is in
+#' it.
+#'
+#' The choices come from a cross-nested logit, with the nests `public` (air, rail and bus) and
+#' `road` (bus and car), and these parameters:
+#'
+#' | parameters | true values |
+#' |---|---|
+#' | `cost`, `time` | -0.02, -0.4 |
+#' | `(Intercept):bus`, `(Intercept):car`, `(Intercept):rail` | -0.3, -0.6, -0.2 |
+#' | `lambda.public`, `lambda.road` | 0.4, 0.5 |
+#' | `alpha.public:bus` | 0.6 |
+#'
+#' @format A data frame with a row for each mode.
+#' \describe{
+#'   \item{id}{Integer: the person.}
+#'   \item{mode}{Factor: air, bus, car or rail.}
+#'   \item{choice}{Logical: whether the mode was chosen.}
+#'   \item{cost}{Number: the cost, in units of money.}
+#'   \item{time}{Number: the time, in hours.}
+#' }
+#' @source Simulated by `tools/make-data.R` in the package's repository.
+"intercity"

@@ -17,12 +17,12 @@ climb <- function(objective, here, algorithm, tolerance, steps, curvature = NULL
     if (is_newton) here <- with_hessian(objective, here)
     is_fresh <- !learns || is.null(curvature)
     if (is_fresh) curvature <- local_curvature(algorithm, here, objective$units)
-    direction <- ascent_direction(here, curvature, objective$lower)
+    direction <- ascent_direction(here, curvature, objective)
     statistic <- sum(direction * here$gradient)
     if (statistic < tolerance || iterations >= steps) break
     if (algorithm == "steepest") {
       direction <- ascent_direction(
-        here, diag(objective$choices, length(direction)), objective$lower
+        here, diag(objective$choices, length(direction)), objective
       )
     }
     there <- line_search(objective, here, stride * direction, is_newton)
@@ -91,18 +91,18 @@ learn_curvature <- function(algorithm, curvature, here, there) {
 #' The direction C^-1 g, among the parameters that no bound holds back
 #' @param here List from the objective's `evaluate()`.
 #' @param curvature Matrix.
-#' @param lower Numeric vector of bounds.
+#' @param bounds List with `lower` and `upper`.
 #' @noRd
-ascent_direction <- function(here, curvature, lower) {
-  at_bound <- here$point <= lower
-  moves <- !(at_bound & here$gradient <= 0)
+ascent_direction <- function(here, curvature, bounds) {
+  outwards <- (here$point >= bounds$upper) - (here$point <= bounds$lower)
+  moves <- outwards * here$gradient <= 0
   repeat {
     direction <- 0 * here$point
     if (!any(moves)) break
     root <- chol(make_positive(curvature[moves, moves, drop = FALSE]))
     direction[moves] <- backsolve(root, backsolve(root, here$gradient[moves], transpose = TRUE))
-    if (!any(at_bound & direction < 0)) break
-    moves[at_bound & direction < 0] <- FALSE
+    if (!any(outwards * direction > 0)) break
+    moves[outwards * direction > 0] <- FALSE
   }
   direction
 }

@@ -17,7 +17,8 @@ read_control <- function(control) {
   check_known(names(control), known, "`control`", "one of its settings")
   algorithm <- check_option(control[["algorithm"]] %||% "auto", algorithms, "control$algorithm")
   usual <- switch(algorithm,
-    newton = 200,
+    auto = ,
+    newton = 500,
     steepest = 20000,
     2000
   )
@@ -30,9 +31,11 @@ read_control <- function(control) {
     max_iterations = check_whole(
       control[["max_iterations"]] %||% usual, "control$max_iterations", 0
     ),
-    starts = check_whole(control[["starts"]] %||% 1, "control$starts", most = 1000)
+    starts = if (!is.null(control[["starts"]])) check_whole(
+      control$starts, "control$starts", most = 1000
+    )
   )
-  if (checked$max_iterations == 0 && checked$starts > 1) {
+  if (checked$max_iterations == 0 && isTRUE(checked$starts > 1)) {
     abort("unsupported", "`control$starts` needs a search, and `control$max_iterations` is 0.")
   }
   checked

@@ -9,7 +9,7 @@
 #' @noRd
 line_search <- function(objective, here, direction, hessian) {
   try_step <- function(step, hessian = FALSE) {
-    there <- objective$evaluate(pmax(here$point + step * direction, objective$lower), hessian)
+    there <- objective$evaluate(within_bounds(here$point + step * direction, objective), hessian)
     c(there, list(step = step), judge_move(here, there))
   }
   # A very long step can gain and yet land on a plateau, where nothing shows the way back.

@@ -70,7 +70,7 @@ leave_saddle <- function(objective, here) {
   }
   direction <- eigen(here$hessian, symmetric = TRUE)$vectors[, 1]
   for (step in c(0.5, -0.5, 0.1, -0.1, 0.02, -0.02)) {
-    there <- objective$evaluate(pmax(here$point + step * direction, objective$lower))
+    there <- objective$evaluate(within_bounds(here$point + step * direction, objective))
     if (there$loglik > here$loglik + 1e-6) {
       return(there)
     }
@@ -83,7 +83,7 @@ leave_saddle <- function(objective, here) {
 #' @param objective List from `with_objective()`.
 #' @noRd
 flat_directions <- function(top, objective) {
-  inside <- top$point > objective$lower
+  inside <- is_inside(top$point, objective)
   flat <- logical(length(inside))
   excess <- -top$hessian[inside, inside, drop = FALSE] - diag(1e-9 * objective$choices, sum(inside))
   if (any(inside) && is.null(try_cholesky(excess))) {

@@ -9,7 +9,8 @@ estimate_ml <- function(problem, model, request) {
   control <- request$control
   plan <- plan_search(problem, model, request)
   space <- plan$space
-  starts <- scatter_starts(plan$first, control$starts, space, request$seed)
+  count <- control$starts %||% usual_starts(problem, model, plan, control)
+  starts <- scatter_starts(plan$first, count, space, request$seed)
   # A complete start is most likely near the peak already.
   far <- if (plan$is_given) seq_along(starts)[-1] else seq_along(starts)
   starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
@@ -18,19 +19,33 @@ estimate_ml <- function(problem, model, request) {
     searches <- lapply(starts, maximise, objective = objective, control = control)
     peaks <- list_peaks(searches, space, model)
     search <- searches[[attr(peaks, "best")]]
-    warn_unless_converged(search, space$names, names(request$start))
-    shown <- !model$parameters$hidden
-    labels <- model$parameters$name[shown]
-    covariance <- reported_covariance(search, objective, space, problem, request$vcov)
-    list(
-      coefficients = setNames(space_reported(space, search$top$point)[shown], labels),
-      vcov = matrix(covariance[shown, shown], sum(shown), dimnames = list(labels, labels)),
-      loglik = search$top$loglik, converged = search$outcome == "converged",
-      iterations = as.integer(search$iterations), outcome = search$outcome,
-      statistic = search$statistic, at_bound = space$names[search$top$point <= space$lower],
-      peaks = structure(peaks, best = NULL)
+    inner <- space_covariance(search, objective, problem, request$vcov)
+    c(
+      collect_estimates(search, inner, space, model, request),
+      list(peaks = structure(peaks, best = NULL))
     )
   })
+}
+
+#' The elements of a fit that hold results; warns if the search did not converge
+#' @param search List from `maximise()`.
+#' @param inner Matrix: the covariance of the point's coordinates; or NULL if there is none.
+#' @param space List from `new_space()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+collect_estimates <- function(search, inner, space, model, request) {
+  warn_unless_converged(search, space$names, names(request$start))
+  shown <- !model$parameters$hidden
+  labels <- model$parameters$name[shown]
+  covariance <- reported_covariance(inner, search, space)[shown, shown]
+  list(
+    coefficients = setNames(space_reported(space, search$top$point)[shown], labels),
+    vcov = matrix(covariance, sum(shown), dimnames = list(labels, labels)),
+    loglik = search$top$loglik, converged = search$outcome == "converged",
+    iterations = as.integer(search$iterations), outcome = search$outcome,
+    statistic = search$statistic, at_bound = space$names[!is_inside(search$top$point, space)]
+  )
 }
 
 #' Check that a model can be estimated; gives the space to search, and the first point
@@ -44,11 +59,12 @@ plan_search <- function(problem, model, request) {
   if (estimates) check_identification(model, problem$sample, survey)
   fixed <- model$parameters$fixed
   given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
+  given <- complete_shares(given, model)
   units <- parameter_units(model, problem$sample, survey, given)
   space <- new_space(model, units$parameter)
   first <- space_point(space, starting_values(problem, model, given, units))
   list(
-    space = space, first = if (estimates) pmax(first, space$lower) else first,
+    space = space, first = if (estimates) within_bounds(first, space) else first,
     is_given = !anyNA(given)
   )
 }

@@ -2,9 +2,9 @@
 
 #' Call a function with a model's objective, and free its memory afterwards
 #'
-#' The objective has `evaluate(point, hessian, scores)`, the `lower` bounds, the total weight of the
-#' `units` whose scores it sums, the weighted number of `choices`, a `report()` of progress, and
-#' two facts on its shape.
+#' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
+#' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
+#' progress, and two facts on its shape.
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
@@ -16,7 +16,7 @@ with_objective <- function(problem, model, space, action) {
   on.exit(core_free_likelihood(likelihood))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
     nowhere <- list(point = point, loglik = -Inf)
-    core <- to_core(space_values(space, point), space$held_blocks)
+    core <- space_core(space, point)
     at <- point_for_core(core, model, problem$sample, hessian)
     if (!all_finite(at)) {
       return(nowhere)
@@ -29,7 +29,7 @@ with_objective <- function(problem, model, space, action) {
     c(list(point = point, loglik = result$loglik), derivatives)
   }
   action(list(
-    evaluate = evaluate, lower = space$lower, units = sum(problem$unit_weight),
+    evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     has_cheap_hessian = is.null(model$draws),
     has_kinks = any(grepl("censored", model$columns$distribution))

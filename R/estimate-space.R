@@ -23,7 +23,7 @@ parameter_units <- function(model, sample, survey, start) {
     slopes <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
     of_slot <- c(of_slot, apply(slopes, 2, stats::sd))
   }
-  of_slot <- c(of_slot, vapply(sample$values$scale, size, 1))
+  of_slot <- c(of_slot, vapply(sample$values$scale, size, 1), rep(1, NROW(model$kernel$parameters)))
   of_shift <- vapply(do.call(c, unname(sample$values[shift_parts(model)])), size, 1)
   unit <- of_slot[model$parameters$slot]
   is_shift <- kind == "shift"
@@ -47,16 +47,27 @@ usable_unit <- function(unit) {
 #' @noRd
 new_space <- function(model, unit) {
   parameters <- model$parameters
-  free <- is.na(parameters$fixed)
+  kind <- parameters$kind
+  free <- is_free(parameters)
   is_whole <- vapply(model$blocks, function(block) all(free[block$members]), TRUE)
-  members <- function(blocks) seq_along(free) %in% unlist(lapply(blocks, `[[`, "members"))
-  in_held_block <- members(model$blocks[!is_whole])
-  unit[in_held_block & parameters$kind == "correlation"] <- 1
-  lower <- ifelse(parameters$kind == "spread", least_diagonal * members(model$blocks), -Inf)
+  charts <- c(
+    lapply(model$blocks[!is_whole], function(block) reported_chart(block, kind[block$members])),
+    lapply(model$simplexes, share_chart)
+  )
+  in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))
+  lower <- ifelse(kind == "spread", least_diagonal * in_block, parameters$lower)
+  upper <- rep(Inf, length(free))
+  for (chart in charts) {
+    lower[chart$members] <- chart$lower
+    upper[chart$members] <- chart$upper
+    unit[chart$members[!chart$rescaled]] <- 1
+  }
+  charted <- seq_along(free) %in% unlist(lapply(charts, `[[`, "members"))
   list(
-    free = which(free), names = parameters$name[free], unit = unit[free], lower = lower[free],
-    mirrored = (parameters$kind == "spread" & !in_held_block)[free], template = parameters$fixed,
-    whole_blocks = model$blocks[is_whole], held_blocks = model$blocks[!is_whole]
+    free = which(free), names = parameters$name[free], kind = kind[free], unit = unit[free],
+    lower = lower[free], upper = upper[free], charted = charted[free],
+    mirrored = (kind == "spread" & !charted)[free], fixed = parameters$fixed,
+    blocks = model$blocks, whole_blocks = model$blocks[is_whole], charts = charts
   )
 }
 
@@ -65,15 +76,19 @@ new_space <- function(model, unit) {
 #' @param reported Numeric vector of all parameters.
 #' @noRd
 space_point <- function(space, reported) {
-  to_core(reported, space$whole_blocks)[space$free] * space$unit
+  values <- to_core(reported, space$whole_blocks)
+  for (chart in space$charts) values[chart$members] <- chart$from_reported(values[chart$members])
+  values[space$free] * space$unit
 }
 
-#' All parameters at a point, each block on the scale that it moves on
+#' All parameters at a point, on the core's scale
 #' @param space List from `new_space()`.
 #' @param point Numeric vector.
 #' @noRd
-space_values <- function(space, point) {
-  replace(space$template, space$free, point / space$unit)
+space_core <- function(space, point) {
+  values <- replace(space$fixed, space$free, point / space$unit)
+  for (chart in space$charts) values[chart$members] <- chart$to_core(values[chart$members])
+  values
 }
 
 #' All parameters at a point, on the scale of coef()
@@ -81,7 +96,23 @@ space_values <- function(space, point) {
 #' @param point Numeric vector.
 #' @noRd
 space_reported <- function(space, point) {
-  to_reported(space_values(space, point), space$whole_blocks)
+  ifelse(is.na(space$fixed), to_reported(space_core(space, point), space$blocks), space$fixed)
+}
+
+#' The nearest point within bounds
+#' @param point Numeric vector.
+#' @param bounds List with `lower` and `upper`: a space or an objective.
+#' @noRd
+within_bounds <- function(point, bounds) {
+  pmin(pmax(point, bounds$lower), bounds$upper)
+}
+
+#' Which of a point's coordinates are off their bounds
+#' @param point Numeric vector.
+#' @param bounds List with `lower` and `upper`: a space or an objective.
+#' @noRd
+is_inside <- function(point, bounds) {
+  point > bounds$lower & point < bounds$upper
 }
 
 #' The point within bounds that gives tastes the same distribution
@@ -93,7 +124,7 @@ space_mirror <- function(space, point) {
     place <- match(block$members, space$free)
     point[place] <- block_to_positive(block, point[place])
   }
-  pmax(ifelse(space$mirrored, abs(point), point), space$lower)
+  within_bounds(ifelse(space$mirrored, abs(point), point), space)
 }
 
 #' The derivatives of the core's parameters by a point's coordinates
@@ -101,9 +132,12 @@ space_mirror <- function(space, point) {
 #' @param point Numeric vector.
 #' @noRd
 space_jacobian <- function(space, point) {
-  core <- to_core(space_values(space, point), space$held_blocks)
-  inverse <- solve(reporting_jacobian(core, space$held_blocks), tol = 0)
-  sweep(inverse[, space$free, drop = FALSE], 2, space$unit, `/`)
+  values <- replace(space$fixed, space$free, point / space$unit)
+  jacobian <- diag(length(values))
+  for (chart in space$charts) {
+    jacobian[chart$members, chart$members] <- chart$jacobian(values[chart$members])
+  }
+  sweep(jacobian[, space$free, drop = FALSE], 2, space$unit, `/`)
 }
 
 #' Turn derivatives by the core's parameters into derivatives by a point's coordinates
@@ -113,7 +147,7 @@ space_jacobian <- function(space, point) {
 #' @noRd
 space_derivatives <- function(space, point, result) {
   free <- space$free
-  is_linear <- length(space$held_blocks) == 0
+  is_linear <- length(space$charts) == 0
   jacobian <- if (!is_linear) space_jacobian(space, point)
   pull <- function(rows) {
     if (!is_linear) {

@@ -8,7 +8,7 @@
 #' @noRd
 starting_values <- function(problem, model, given, units) {
   kind <- model$parameters$kind
-  start <- numeric(length(kind))
+  start <- model$parameters$start
   is_plain <- all(kind == "mean") && is.null(model$price)
   if (!is_plain && anyNA(given)) {
     logit <- plain_logit(problem, model, given, units$column)
@@ -39,7 +39,8 @@ starting_values <- function(problem, model, given, units) {
 #' @noRd
 plain_logit <- function(problem, model, given, unit) {
   parameters <- model$parameters
-  is_mean <- parameters$kind == "mean"
+  kind <- parameters$kind
+  is_mean <- kind == "mean"
   same_meaning <- is.null(model$price) & distributions[model$columns$distribution, "sign"] == 0
   same_meaning <- same_meaning | parameters$hidden[is_mean]
   held <- ifelse(is_mean, parameters$fixed, ifelse(is.na(given), 0, given))
@@ -47,12 +48,13 @@ plain_logit <- function(problem, model, given, unit) {
 
   plain <- model
   plain$parameters$fixed <- held
-  plain$parameters <- plain$parameters[parameters$factor == 0, ]
+  plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
+  plain$kernel <- logit_kernel()
   plain$columns$distribution[] <- "none"
-  plain[c("price", "draws", "blocks")] <- NULL
+  plain[c("price", "draws", "blocks", "simplexes")] <- NULL
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, space, function(objective) {
-    maximise(objective, 0 * space$unit, read_control(list(tolerance = 1e-6, max_iterations = 30)))
+    maximise(objective, 0 * space$unit, read_control(list(tolerance = 1e-3, max_iterations = 30)))
   })
   z <- numeric(length(unit))
   if (search$outcome == "converged" && length(space$free) > 0) {
@@ -99,6 +101,19 @@ check_blocks <- function(model, start) {
   }
 }
 
+#' The number of starts where the user gives none: several if they are of use, and cheap
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param plan List from `plan_search()`.
+#' @param control List from `read_control()`.
+#' @noRd
+usual_starts <- function(problem, model, plan, control) {
+  has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind)
+  is_cheap <- is.null(model$draws) && control$algorithm %in% c("auto", "newton") &&
+    length(problem$sample$rows) * model$kernel$cost <= 2e5
+  if (has_peaks && is_cheap && !plan$is_given && control$max_iterations > 0) 8 else 1
+}
+
 #' Points to start from: the first as it is, and others scattered around it
 #' @param first Numeric vector.
 #' @param count Number of starts.
@@ -113,8 +128,14 @@ scatter_starts <- function(first, count, space, seed) {
   others <- lapply(split(noise, rep(seq_len(count - 1), each = length(first))), function(shift) {
     point <- first + shift * 0.5 * pmax(abs(first), 1)
     # Correlations that move as they are reported would often be impossible.
-    held <- space$free %in% unlist(lapply(space$held_blocks, `[[`, "members"))
-    space_mirror(space, ifelse(held, first, point))
+    point[space$charted] <- first[space$charted]
+    special <- cbind(
+      lambda = first * 1.3 * stats::pnorm(shift)^1.2 + 0.05, error_scale = first * exp(0.6 * shift),
+      allocation = stats::pnorm(shift)
+    )
+    own <- which(space$kind %in% colnames(special))
+    point[own] <- special[cbind(own, match(space$kind[own], colnames(special)))]
+    space_mirror(space, point)
   })
   c(list(first), unname(others))
 }

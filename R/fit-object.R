@@ -5,9 +5,9 @@ format_version <- 1L
 
 #' The fitted model
 #'
-#' What [fit_logit()] and [fit_mixed_logit()] return: a list of the classes `optant_<model>` and
-#' `optant_fit`. It is plain R data, with the data frame that it was fitted to. A fit stored by
-#' [saveRDS()] works in any later version of optant.
+#' What [fit_logit()] and the other `fit_*()` functions return: a list of the classes
+#' `optant_<model>` and `optant_fit`. It is plain R data, with the data frame that it was fitted to.
+#' A fit stored by [saveRDS()] works in any later version of optant.
 #'
 #' Use the methods where there is one: `print()`, [summary()][summary.optant_fit], `coef()`,
 #' `vcov()`, `confint()`, `logLik()`, `AIC()`, `BIC()`, `nobs()`, `formula()`,
@@ -48,15 +48,17 @@ fit_request <- function(request) {
   }
   problem <- new_problem(sample, model, request)
   on.exit(close_problem(problem))
-  fit <- c(estimate_ml(problem, model, request), list(
+  estimate <- if (request$method == "sequential") estimate_sequential else estimate_ml
+  fit <- c(estimate(problem, model, request), list(
     format_version = format_version, title = request$title, call = request$call,
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
     sample = problem$description, data = choices$data,
     omitted = omitted_rows(sample, nrow(choices$data)), na_action = request$na_action,
-    algorithm = request$control$algorithm, vcov_type = request$vcov,
+    method = request$method, algorithm = request$control$algorithm, vcov_type = request$vcov,
     weight_type = if (!is.null(model$roles$weights)) request$weight_type,
     clusters = if (!is.null(problem$cluster)) max(problem$cluster)
   ))
+  if (fit$converged) for (note in lambda_notes(fit)) inform(note)
   structure(fit, class = c(request$class, "optant_fit"))
 }
 

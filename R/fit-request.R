@@ -6,8 +6,9 @@
 #' @param frame Environment of the call.
 #' @param call The call, matched.
 #' @param caller Environment from which it was called.
+#' @param methods Character vector: the model's methods of estimation.
 #' @noRd
-read_request <- function(title, class, frame, call, caller) {
+read_request <- function(title, class, frame, call, caller, methods = "ml") {
   name <- sub("optant_", "fit_", class)
   known <- names(formals(get(name)))
   check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
@@ -27,6 +28,8 @@ read_request <- function(title, class, frame, call, caller) {
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
   )
+  check_method(request$method, methods)
+  check_mixing_is_used(request, names(call))
   check_shared_arguments(request)
 }
 
@@ -83,8 +86,10 @@ read_role <- function(role, frame, call) {
 #' @param name String: the function.
 #' @noRd
 check_dots_of_fit <- function(dots, known, name) {
-  for (argument in intersect(names(dots), names(formals(fit_mixed_logit)))) {
-    abort("unsupported", name, "() has no ", in_code(argument), ". Use fit_mixed_logit().")
+  for (other in c("fit_mixed_logit", "fit_nested_logit")) {
+    for (argument in intersect(names(dots), names(formals(get(other))))) {
+      abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
+    }
   }
   for (argument in intersect(names(dots), c("endogenous", "prior", "workers"))) {
     abort("unsupported", name, "() does not support ", in_code(argument), ".")
@@ -92,16 +97,42 @@ check_dots_of_fit <- function(dots, known, name) {
   check_no_dots(dots, known, name)
 }
 
+#' Refuse a method that the model does not have
+#' @param method Any object.
+#' @param methods Character vector: those that it has.
+#' @noRd
+check_method <- function(method, methods) {
+  check_option(method, c("ml", "bayes", "em", "msm", "mss", "sequential"), "method")
+  if (!method %in% methods) {
+    abort(
+      "unsupported", "method = ", in_quotes(method), " is not available for this model, which has ",
+      enumerate(in_quotes(methods)), "."
+    )
+  }
+}
+
+#' Refuse the arguments of random tastes in a model that has none
+#' @param request List of arguments.
+#' @param given Character vector: the arguments that the call names.
+#' @noRd
+check_mixing_is_used <- function(request, given) {
+  if (length(request$random) + length(request$error_components) > 0) {
+    return(invisible())
+  }
+  usual <- list(correlated = FALSE, mean_shift = NULL, draws = "auto", draw_type = "sobol")
+  for (name in intersect(names(usual), given)) {
+    if (identical(request[[name]], usual[[name]])) next
+    abort(
+      "argument", in_code(name),
+      " needs `random`, such as c(time = \"normal\"), or `error_components`."
+    )
+  }
+}
+
 #' Check the arguments that need no data, and fill in their defaults
 #' @param request List of arguments.
 #' @noRd
 check_shared_arguments <- function(request) {
-  methods <- c("ml", "bayes", "em", "msm", "mss", "sequential")
-  if (check_option(request$method, methods, "method") != "ml") {
-    abort(
-      "unsupported", "method = ", in_quotes(request$method), " is not available for this model."
-    )
-  }
   check_option(request$weight_type, c("sampling", "frequency"), "weight_type")
   request$na_action <- read_na_action(request$na.action %||% "na.omit")
   request$control <- read_control(request$control)

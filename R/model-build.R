@@ -5,6 +5,8 @@
 #                each alternative's column
 #   parameters   the table of `list_parameters()`
 #   blocks       sets of parameters that the core takes in another form
+#   simplexes    sets of parameters with a known sum
+#   kernel       see `new_kernel()`
 #   price, nonlinear, draws, people   where they apply
 
 #' Describe a model completely
@@ -16,6 +18,11 @@ build_model <- function(layout, request, sample) {
   model <- add_random_tastes(add_columns(layout), request)
   model$price <- read_price(request$wtp_space, model)
   model$nonlinear <- request$nonlinear[c("parameters", "expression", "first", "second")]
+  model$kernel <- if (is.null(request$kernel)) {
+    logit_kernel()
+  } else {
+    request$kernel(model, request, sample)
+  }
   model <- list_parameters(model, request)
   dimensions <- length(random_columns(model))
   if (dimensions > 0) {

@@ -1,8 +1,10 @@
 # The one table of parameters. A row has:
 #   name     as in coef()
-#   kind     "mean", "nonlinear", "scale", "shift", "spread" or "correlation"
+#   kind     "mean", "nonlinear", "scale", "shift", "spread", "correlation", or a kernel's own
 #   slot, factor   for the core, which adds the parameter times the factor to the slot
 #   fixed    the value at which it is held, or NA
+#   start, lower   its usual start, and its bound
+#   derived  whether the others determine it, as they do the last of some shares
 #   hidden   whether it is kept from the user, as the zero mean of an error component is
 
 #' Add the table of parameters to a model
@@ -17,8 +19,10 @@ list_parameters <- function(model, request) {
   )
   slots <- parameter_table(unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)), 0)
   slots$hidden[which(model$columns$term == component_term)] <- TRUE
+  own_parameters <- model$kernel$parameters
+  own_parameters$slot <- nrow(slots) + seq_len(nrow(own_parameters))
   shifts <- list_shifts(model, names(request$mean_shift))
-  model$parameters <- rbind(slots, shifts)
+  model$parameters <- rbind(slots, own_parameters, shifts)
   model <- add_spreads(model, correlated_columns(request$correlated, model), max(0, shifts$factor))
 
   parameters <- model$parameters
@@ -33,10 +37,17 @@ list_parameters <- function(model, request) {
       ". Use each variable once, or rename one of them."
     )
   }
-  model$parameters$fixed <- ifelse(
-    parameters$hidden, 0, place_values(request$fixed, model, "fixed")
-  )
-  model
+  held <- ifelse(parameters$hidden, 0, parameters$fixed)
+  given <- place_values(request$fixed, model, "fixed")
+  model$parameters$fixed <- ifelse(is.na(given), held, given)
+  add_simplexes(model, lapply(model$kernel$shares, `+`, nrow(slots)))
+}
+
+#' Which parameters are estimated freely
+#' @param parameters Data frame: the table of parameters.
+#' @noRd
+is_free <- function(parameters) {
+  is.na(parameters$fixed) & !parameters$derived
 }
 
 #' Rows for the table of parameters
@@ -47,7 +58,7 @@ list_parameters <- function(model, request) {
 parameter_table <- function(name, kind, slot, factor) {
   fields <- list(
     name = as.character(name), kind = kind, slot = as.integer(slot), factor = as.integer(factor),
-    fixed = NA_real_, hidden = FALSE
+    fixed = NA_real_, start = 0, lower = -Inf, derived = FALSE, hidden = FALSE
   )
   as_frame(lapply(fields, rep_len, length(name)), length(name))
 }
@@ -108,15 +119,20 @@ place_values <- function(values, model, name) {
   check_known(names(values), shown[!is.na(shown)], in_code(name), "a parameter of the model")
   placed <- rep(NA_real_, nrow(parameters))
   placed[match(names(values), shown)] <- values
-  wrong <- (parameters$kind == "spread" & placed < 0) |
-    (parameters$kind == "correlation" & abs(placed) >= 1)
-  if (any(wrong, na.rm = TRUE)) {
-    abort(
-      "argument", in_code(name), " gives ", in_code(parameters$name[which(wrong)[1]]),
-      " the value ",
-      placed[which(wrong)[1]],
-      ". A spread is never negative, and a correlation is between -1 and 1."
-    )
+  rules <- list(
+    spread = list(placed < 0, "A spread is never negative."),
+    correlation = list(abs(placed) >= 1, "A correlation is between -1 and 1."),
+    lambda = list(placed == 0, "A lambda cannot be 0."),
+    allocation = list(placed < 0 | placed > 1, "An allocation is from 0 to 1."),
+    error_scale = list(placed <= 0, "A scale is positive.")
+  )
+  for (kind in names(rules)) {
+    for (wrong in which(parameters$kind == kind & rules[[kind]][[1]])) {
+      abort(
+        "argument", in_code(name), " gives ", in_code(shown[wrong]), " the value ", placed[wrong],
+        ". ", rules[[kind]][[2]]
+      )
+    }
   }
   placed
 }

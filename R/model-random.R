@@ -70,7 +70,8 @@ add_error_components <- function(model, components) {
   }
   check_named(components, "error_components", "list(public = c(\"bus\", \"rail\"))")
   for (name in names(components)) {
-    members <- match_labels(components[[name]], model$alternatives, "`error_components`")
+    labels <- c(model$alternatives, model$absent_labels)
+    members <- match_labels(components[[name]], labels, "`error_components`")
     added <- column_table(name, component_term, name, NA)
     added$distribution <- "normal"
     model <- add_specific(model, 0, ifelse(model$alternatives %in% members, 1, NA), added)

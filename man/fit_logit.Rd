@@ -145,10 +145,11 @@ simulated model it first gets close by BHHH and BFGS on few draws.}
 for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
 distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1
 with censored coefficients, which put kinks in the simulated likelihood.}
-\item{\code{max_iterations}}{2,000 by default; 200 for \code{"newton"} and 20,000 for \code{"steepest"}. With
-0 the model is evaluated at \code{start}, and not estimated.}
-\item{\code{starts}}{The number of starting points, 1 by default. The others are scattered around
-the first. The best peak is returned, and \code{fit$peaks} lists them all.}
+\item{\code{max_iterations}}{500 for \code{"auto"} and \code{"newton"}, 20,000 for \code{"steepest"}, else 2,000.
+With 0 the model is evaluated at \code{start}, and not estimated.}
+\item{\code{starts}}{The number of starting points: by default 1, or 8 for a small nested or
+heteroskedastic logit. The others are scattered around the first. The best peak is returned,
+and \code{fit$peaks} lists them all.}
 }
 }
 

@@ -4,9 +4,9 @@
 \alias{optant_fit}
 \title{The fitted model}
 \description{
-What \code{\link[=fit_logit]{fit_logit()}} and \code{\link[=fit_mixed_logit]{fit_mixed_logit()}} return: a list of the classes \verb{optant_<model>} and
-\code{optant_fit}. It is plain R data, with the data frame that it was fitted to. A fit stored by
-\code{\link[=saveRDS]{saveRDS()}} works in any later version of optant.
+What \code{\link[=fit_logit]{fit_logit()}} and the other \verb{fit_*()} functions return: a list of the classes
+\verb{optant_<model>} and \code{optant_fit}. It is plain R data, with the data frame that it was fitted to.
+A fit stored by \code{\link[=saveRDS]{saveRDS()}} works in any later version of optant.
 }
 \details{
 Use the methods where there is one: \code{print()}, \link[=summary.optant_fit]{summary()}, \code{coef()},

@@ -30,6 +30,9 @@
 \item \code{"utility"}: the part of utility that the model observes; \code{-Inf} if not available.
 \item \code{"choice"}: 1 for the most probable row of each situation, and 0 for the others.
 \item \code{"logsum"}: the situation's expected maximum utility, up to a constant, in each of its rows.
+\item \code{"nest_probability"}, \code{"inclusive_value"}: for a nested logit, a matrix with a column for
+each nest, and the situation's values in each of its rows. The inclusive value is the nest's
+expected maximum utility over its lambda, and \code{-Inf} if nothing in it is on offer.
 }}
 
 \item{conditional}{Logical. Must be \code{FALSE}: predictions do not use a person's own choices.}

@@ -22,7 +22,7 @@
 A list of class \code{summary.optant_fit}, with the matrix \code{coefficients}, the numbers
 \code{loglik}, \code{null_loglik}, \code{likelihood_ratio_index}, \code{aic} and \code{bic}, and the data frame
 \code{tastes}: the \code{mean}, \code{median} and \code{sd} of each random coefficient, where any variables of
-\code{mean_shift} are 0.
+\code{mean_shift} are 0. For a nested logit, the data frame \code{nests} tests each lambda against 1.
 }
 \description{
 Gives the sample, the coefficients with their standard errors, the measures of fit, the draws and

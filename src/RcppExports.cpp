@@ -102,15 +102,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_predict
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int threads);
-RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP rowsSEXP, SEXP threadsSEXP) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int situations_with_extras, int threads);
+RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP rowsSEXP, SEXP situations_with_extrasSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
     Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type situations_with_extras(situations_with_extrasSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, rows, threads));
+    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, rows, situations_with_extras, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -136,7 +137,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_likelihood", (DL_FUNC) &_optant_core_likelihood, 5},
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
-    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 4},
+    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 5},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 3},
     {NULL, NULL, 0}
 };

@@ -9,6 +9,7 @@ using LikelihoodHandle = Rcpp::XPtr<Likelihood>;
 
 Model read_model(const Rcpp::List& input) {
   Model model;
+  model.kernel = read_kernel(input["kernel"]);
   model.columns = field<int>(input, "columns");
   model.nonlinear_terms = field<int>(input, "nonlinear_terms");
   model.scale_terms = field<int>(input, "scale_terms");
@@ -72,15 +73,20 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int threads) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int situations_with_extras,
+                        int threads) {
+  const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
   Rcpp::NumericVector probability(rows);
   Rcpp::NumericVector utility(rows);
   Rcpp::NumericVector logsum(rows);
-  optant::LikelihoodHandle(likelihood)
-      ->predict(optant::read_point(point), {probability.begin(), utility.begin(), logsum.begin()},
-                optant::ThreadPool(threads));
+  Rcpp::NumericMatrix extras(source.model().kernel.extras, situations_with_extras);
+  source.predict(optant::read_point(point),
+                 {probability.begin(), utility.begin(), logsum.begin(),
+                  situations_with_extras > 0 ? extras.begin() : nullptr},
+                 optant::ThreadPool(threads));
   return Rcpp::List::create(Rcpp::Named("probability") = probability,
-                            Rcpp::Named("utility") = utility, Rcpp::Named("logsum") = logsum);
+                            Rcpp::Named("utility") = utility, Rcpp::Named("logsum") = logsum,
+                            Rcpp::Named("extras") = extras);
 }
 
 // [[Rcpp::export(rng = false)]]

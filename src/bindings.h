@@ -35,6 +35,7 @@ std::vector<Enum> enum_field(const Rcpp::List& list, const char* name) {
 }
 
 const Engine& find_engine(const std::string& name);
+KernelSpec read_kernel(const Rcpp::List& kernel);
 DrawSpec read_draw_spec(const Rcpp::List& draws);
 
 }  // namespace optant

@@ -45,3 +45,24 @@ utility <- -0.5 * price + rnorm(150, 0.8, 1)[id] * organic - 0.3 * (roast == "da
   gumbel(3 * length(id))
 coffee <- cbind(id, choice = max.col(utility, "first"), price, organic, roast)
 save(coffee, file = "data/coffee.rda", compress = "xz")
+
+people <- 2000
+modes <- c("air", "bus", "car", "rail")
+intercity <- data.frame(id = rep(seq_len(people), each = 4), mode = factor(modes), choice = NA)
+distance <- runif(people, 2, 7)[intercity$id]
+intercity$cost <- round(
+  (c(70, 10, 10, 25) + c(12, 7, 14, 12) * distance) * runif(4 * people, 0.5, 1.5)
+)
+intercity$time <- round(
+  (c(2.5, 1, 0.2, 1) + c(0.15, 1.2, 1, 0.65) * distance) * runif(4 * people, 0.7, 1.3), 1
+)
+strength <- matrix(exp(c(0, -0.3, -0.6, -0.2) - 0.02 * intercity$cost - 0.4 * intercity$time), 4)
+#' @param allocation Numeric vector, by mode.
+#' @param lambda Number.
+nest_part <- function(allocation, lambda) {
+  within <- (allocation * strength)^(1 / lambda)
+  sweep(within, 2, colSums(within)^(lambda - 1), `*`)
+}
+odds <- nest_part(c(1, 0.6, 0, 1), 0.4) + nest_part(c(0, 0.4, 1, 0), 0.5)
+intercity$choice <- is_best(log(c(odds)) + gumbel(4 * people), intercity$id)
+save(intercity, file = "data/intercity.rda", compress = "xz")

@@ -37,7 +37,7 @@ test_that("anova is the likelihood ratio test", {
     anova(clean_fits$logit, logit(trips[trips$id > 1, ])), "same choices",
     class = "optant_error_data"
   )
-  expect_warning(anova(logit(cluster = "id")), "not chi-squared", class = "optant_warning")
+  expect_warning(anova(logit(cluster = "id")), "chi-squared only", class = "optant_warning")
 })
 
 test_that("the summary tells all within 80 columns", {

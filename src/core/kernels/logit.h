@@ -17,6 +17,9 @@ class LogitKernel {
 
   explicit LogitKernel(const Problem& /*problem*/) {}
 
+  // Called once for each run of situations, before any of the rest.
+  static void prepare(const LaneRows& /*rows*/) {}
+
   // `own_slope` takes the derivatives by the kernel's own parameters, of which logit has none.
   static Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
                              Vec* /*own_slope*/) {
@@ -59,7 +62,7 @@ class LogitKernel {
 
   // For one situation whose rows are not differenced. Returns its expected maximum utility.
   static Vec probabilities(const LaneRows& rows, int situation, const Vec* utility,
-                           Vec* probability) {
+                           Vec* probability, Vec* /*extras*/) {
     const int first = rows.first_row[situation];
     const int last = rows.first_row[situation + 1];
     Vec highest = utility[first];

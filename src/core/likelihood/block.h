@@ -54,6 +54,7 @@ struct Predictions {
   double* probability = nullptr;
   double* utility = nullptr;
   double* logsum = nullptr;
+  double* extras = nullptr;  // by situation instead, a situation at a time; null if not wanted
 };
 
 }  // namespace optant

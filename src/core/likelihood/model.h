@@ -4,15 +4,9 @@
 #include <vector>
 
 #include "core/draws/uniform_draws.h"
+#include "core/kernels/spec.h"
 
 namespace optant {
-
-enum class KernelKind : std::uint8_t { kLogit };
-
-struct KernelSpec {
-  KernelKind kind = KernelKind::kLogit;
-  int parameters = 0;
-};
 
 // From a coefficient's index, which is linear in the parameters, to the coefficient.
 enum class Transform : std::uint8_t {

@@ -47,6 +47,7 @@ class ContinuousMixing {
   void add(Block block) {
     for (int person = block.first; person < block.last; ++person) {
       gather_person(design_, person, rows_);
+      kernel_.prepare(rows_);
       utility_.grow_to(rows_.rows());
       slope_.grow_to(rows_.rows());
       tastes_.set_person(person);

@@ -32,6 +32,7 @@ class NoMixing {
     Vec loglik{};
     for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
       const Vec weight = groups.weight();
+      kernel_.prepare(rows_);
       utility_.grow_to(rows_.rows());
       slope_.grow_to(rows_.rows());
       compute_utility(model_, tastes_.coefficient(), rows_, utility_.data());

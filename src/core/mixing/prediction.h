@@ -29,6 +29,7 @@ class Predictor {
     }
     tastes_.set_person(0);
     for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
+      kernel_.prepare(rows_);
       compute();
       for (int lane = 0; lane < groups.filled; ++lane) {
         for (std::size_t index = 0; index < plain_.size(); ++index) {
@@ -40,22 +41,24 @@ class Predictor {
   }
 
  private:
-  // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums.
+  // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums and then extras.
   void compute() {
     const int row_count = rows_.rows();
-    plain_.resize(2 * static_cast<std::size_t>(row_count) + rows_.situations());
+    plain_.resize(2 * static_cast<std::size_t>(row_count) + rows_.situations() * (1 + extras_));
     results_.grow_to(plain_.size());
     Vec* utility = results_.data();
     Vec* probability = utility + row_count;
     Vec* logsum = probability + row_count;
     compute_utility(model_, tastes_.coefficient(), rows_, utility);
     for (int situation = 0; situation < rows_.situations(); ++situation) {
-      logsum[situation] = kernel_.probabilities(rows_, situation, utility, probability);
+      logsum[situation] = kernel_.probabilities(rows_, situation, utility, probability,
+ logsum + rows_.situations() + situation * extras_);
     }
   }
 
   void predict_person(int person) {
     gather_person(design_, person, rows_);
+    kernel_.prepare(rows_);
     tastes_.set_person(person);
     for (int batch = 0; batch < draws_.batches(); ++batch) {
       const Vec* draw = draws_.batch(person, batch);
@@ -86,11 +89,14 @@ class Predictor {
         out_.logsum[data_row[row]] = logsum[situation];
       }
     }
+    if (out_.extras == nullptr) return;
+    std::copy_n(logsum + rows_.situations(), rows_.situations() * extras_, out_.extras + first_situation * extras_);
   }
 
   const Design& design_;
   const Model& model_;
   const Predictions& out_;
+  std::size_t extras_ = model_.kernel.extras;
   Kernel kernel_;
   Tastes tastes_;
   PersonDraws draws_;

@@ -2,7 +2,9 @@
 
 // Joins kernels to mixings, and fills in the Engine of the instruction set being compiled.
 #include "core/draws/person_draws.h"
+#include "core/kernels/heteroskedastic.h"
 #include "core/kernels/logit.h"
+#include "core/kernels/nested.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
@@ -18,6 +20,10 @@ void run_with_kernel(const Problem& problem, Block block, Output& out) {
   switch (problem.model.kernel.kind) {
     case KernelKind::kLogit:
       return Task<LogitKernel>::run(problem, block, out);
+    case KernelKind::kNested:
+      return Task<NestedKernel>::run(problem, block, out);
+    case KernelKind::kHeteroskedastic:
+      return Task<HeteroskedasticKernel>::run(problem, block, out);
   }
 }
 

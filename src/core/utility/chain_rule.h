@@ -3,6 +3,7 @@
 // Between slots and utilities: utilities forwards, and a kernel's derivatives backwards.
 #include "core/simd/tiles.h"
 #include "core/utility/lane_rows.h"
+#include "core/utility/local_hessian.h"
 #include "core/utility/outer_sum.h"
 
 namespace optant::OPTANT_LEVEL {
@@ -58,8 +59,8 @@ inline void add_rows(const LaneRows& rows, int first_row, int last_row, const Ve
   }
 }
 
-// Takes a kernel's Hessian by the utilities, as diagonal and rank-one pieces, and adds up the
-// Hessian by the slots. The Hessian by the utilities is never formed.
+// Takes a kernel's Hessian by the utilities, whole or as diagonal and rank-one pieces, and adds up
+// the Hessian by the slots.
 class Curvature {
  public:
   Curvature(const Model& model, const LaneRows& rows, bool wanted)
@@ -89,6 +90,32 @@ class Curvature {
     sum_.add(weight * factor, count, active, compact_.data());
   }
 
+  void add_local(int situation, LocalHessian& hessian) {
+    const int first = rows_.first_row[situation];
+    const int rivals = rows_.first_row[situation + 1] - first;
+    const int own = model_.kernel.parameters;
+    const int* active = rows_.active.data() + rows_.first_active[situation];
+    const int count = rows_.first_active[situation + 1] - rows_.first_active[situation] - own;
+    by_row_.grow_to(rows_.rows());
+    for (int local = 0; local < rivals + own; ++local) {
+      for (int rival = 0; rival < rivals; ++rival) by_row_[first + rival] = hessian.at(local, rival);
+      add_rows(rows_, first, first + rivals, by_row_.data(), direction_.data());
+      if (local < rivals) {
+        const int last = rows_.first_entry[first + local + 1];
+        for (int entry = rows_.first_entry[first + local]; entry < last; ++entry) {
+          add_direction(rows_.slot[entry], weight * rows_.value[entry], active, count);
+        }
+      } else {
+        const int slot = model_.first_kernel_slot() + local - rivals;
+        add_direction(slot, weight, active, count);
+        for (int other = rivals; other <= local; ++other) {
+          packed()[packed_index(slot, slot - local + other)] += weight * hessian.at(local, other);
+        }
+      }
+      for (int index = 0; index < count; ++index) direction_[active[index]] = Vec{};
+    }
+  }
+
   // The part that comes from utility's own curvature, in the nonlinear and scale parameters.
   void add_utility_curvature(const Vec* slope) {
     if (model_.nonlinear_terms + model_.scale_terms == 0) return;
@@ -105,6 +132,17 @@ class Curvature {
   Vec weight;
 
  private:
+  // Adds factor x `direction_` to one line of the lower triangle.
+  OPTANT_INLINE void add_direction(int slot, Vec factor, const int* active, int count) {
+    Vec* line = packed().data() + packed_size(slot);
+    const Vec* direction = direction_.data();
+    const int dense = std::min(slot + 1, rows_.generic());
+    for (int other = 0; other < dense; ++other) line[other] += factor * direction[other];
+    for (int index = dense; index < count && active[index] <= slot; ++index) {
+      line[active[index]] += factor * direction[active[index]];
+    }
+  }
+
   void add_nonlinear_curvature(int row, Vec slope) {
     const Vec* second =
         rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
@@ -131,6 +169,7 @@ class Curvature {
   const LaneRows& rows_;
   VecArray direction_;  // by slot; all zero between calls
   VecArray compact_;
+  VecArray by_row_;
 };
 
 }  // namespace optant::OPTANT_LEVEL

@@ -20,6 +20,10 @@ OPTANT_INLINE Vec bounded_exp(Vec x) {
 // the columns', then one for each nonlinear parameter, and then one for each scale term.
 class LaneRows {
  public:
+  // In place of a row: a situation's base, and the end of its rows.
+  static constexpr int kBase = -1;
+  static constexpr int kEnd = -2;
+
   // If `differenced`, a situation's rows are its rivals less its base; otherwise all its rows.
   LaneRows(const Design& design, const Model& model, const Point& point, bool differenced)
       : design_(design), model_(model), point_(point), differenced_(differenced) {
@@ -36,6 +40,16 @@ class LaneRows {
   }
   [[nodiscard]] int first_scale_entry(int row) const {
     return first_entry[row + 1] - model_.scale_terms;
+  }
+
+  // Walks from the base through the rows that may have been chosen too.
+  [[nodiscard]] int next_chosen(int situation, int row) const {
+    const int next = row == kBase ? first_row[situation] : row + 1;
+    return has_counts() && next < first_row[situation + 1] ? next : kEnd;
+  }
+  [[nodiscard]] Vec times_chosen(int situation, int row) const {
+    if (row != kBase) return count[row];
+    return has_counts() ? base_count[situation] : splat(1);
   }
 
   void clear() {
@@ -57,7 +71,7 @@ class LaneRows {
     LaneIndex base;
     for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
     if (differenced_) gather_sources(base, 0, base_sources_.data());
-    if (has_counts()) total[situations()] = gather(design_.count.data(), base);
+    if (has_counts()) total[situations()] = base_count[situations()] = gather(design_.count.data(), base);
 
     int row = rows();
     for (int position = differenced_ ? 1 : 0; position < size; ++position, ++row) {
@@ -76,6 +90,7 @@ class LaneRows {
   std::vector<int> first_active;
   std::vector<int> active;  // the slots that a situation's rows touch, in rising order
   VecArray total;           // of the counts
+  VecArray base_count;
   VecArray scale_values;    // situations x scale terms
 
   // By row.
@@ -111,6 +126,7 @@ class LaneRows {
     nonlinear.grow_to(row_count);
     nonlinear_curvature.grow_to(row_count * packed_size(model_.nonlinear_terms));
     total.grow_to(situations() + 1);
+    base_count.grow_to(situations() + 1);
     scale_values.grow_to(static_cast<std::size_t>(situations() + 1) * model_.scale_terms);
   }
 

@@ -1,0 +1,141 @@
+# Sequential estimation of a nested logit (Train 2009, section 4.2.4), from the lowest nests up.
+#
+# A stage maximises the likelihood of the choices within its nests. That determines the coefficients
+# only over the lambdas: the condition "b = lambda * what the stage found", which is linear. So each
+# stage leaves open a subspace, the one in which its scores are zero, and the next moves within it.
+# A coefficient that several nests share thus keeps one value.
+
+#' Estimate in stages; gives the elements of a fit that hold results
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_sequential <- function(problem, model, request) {
+  check_sequential(model, request)
+  plan <- plan_search(problem, model, request)
+  space <- plan$space
+  height <- node_heights(model$kernel$nests)[core_order(model$kernel$nests)]
+  at_stage <- function(level, action) {
+    model$kernel$core$nodes$counts <- as.integer(height %in% level)
+    with_objective(problem, model, space, action)
+  }
+  point <- plan$first
+  open <- diag(length(point))
+  stages <- list()
+  for (level in seq_len(max(height))) {
+    stages[[level]] <- at_stage(level, function(objective) {
+      run_stage(objective, point, open, level == max(height), request$control)
+    })
+    point <- stages[[level]]$point
+    open <- stages[[level]]$open
+  }
+
+  outcomes <- vapply(stages, `[[`, "", "outcome")
+  search <- list(
+    top = at_stage(height, function(objective) objective$evaluate(point)),
+    outcome = c(outcomes[outcomes != "converged"], "converged")[1],
+    iterations = sum(vapply(stages, `[[`, 1, "iterations")),
+    statistic = max(vapply(stages, `[[`, 1, "statistic")),
+    flat = Reduce(`|`, lapply(stages, `[[`, "flat"))
+  )
+  inner <- if (search$outcome == "converged" && length(point) > 0) {
+    results <- lapply(seq_along(stages), at_stage, function(objective) {
+      objective$evaluate(point, hessian = TRUE, scores = request$vcov == "robust")
+    })
+    staged_covariance(results, lapply(stages, `[[`, "found"), problem, request$vcov)
+  }
+  peaks <- structure(list_peaks(list(search), space, model), best = NULL)
+  c(collect_estimates(search, inner, space, model, request), list(peaks = peaks))
+}
+
+#' Refuse what sequential estimation cannot do
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+check_sequential <- function(model, request) {
+  obstacles <- c(
+    "overlapping nests" = model$kernel$overlaps, "random tastes" = request$is_mixed,
+    "`wtp_space`" = !is.null(model$price), "`scale`" = !is.null(request$scale),
+    "`nonlinear`" = !is.null(model$nonlinear),
+    "`control$starts`" = isTRUE(request$control$starts > 1)
+  )
+  if (any(obstacles)) {
+    abort(
+      "unsupported", "method = \"sequential\" does not work with ", names(which(obstacles))[1],
+      ". Use method = \"ml\"."
+    )
+  }
+}
+
+#' Maximise one stage; gives the point, and bases of the directions `found` and still `open`
+#' @param objective List from `with_objective()`: the stage's.
+#' @param point Numeric vector to start from.
+#' @param open Matrix: an orthonormal basis of the directions in which it may move.
+#' @param is_last Logical: whether it must determine all of them.
+#' @param control List from `read_control()`.
+#' @noRd
+run_stage <- function(objective, point, open, is_last, control) {
+  divide <- function(point) {
+    outer <- objective$evaluate(point)$outer
+    if (is_last || ncol(open) == 0 || is.null(outer)) {
+      return(list(found = open, open = open[, 0, drop = FALSE]))
+    }
+    parts <- eigen(crossprod(open, outer %*% open), symmetric = TRUE)
+    is_seen <- parts$values > 1e-11 * max(diag(outer))
+    list(
+      found = open %*% parts$vectors[, is_seen, drop = FALSE],
+      open = open %*% parts$vectors[, !is_seen, drop = FALSE]
+    )
+  }
+  basis <- divide(point)$found
+  search <- maximise(restrict_objective(objective, point, basis), numeric(ncol(basis)), control)
+  point <- point + drop(basis %*% search$top$point)
+  flat <- rowSums(basis[, search$flat %||% FALSE, drop = FALSE]^2) > 0.01
+  c(
+    divide(point), search[c("outcome", "iterations", "statistic")], list(point = point, flat = flat)
+  )
+}
+
+#' An objective confined to a plane
+#' @param objective List from `with_objective()`.
+#' @param origin Numeric vector.
+#' @param basis Matrix of the plane's directions.
+#' @noRd
+restrict_objective <- function(objective, origin, basis) {
+  evaluate <- objective$evaluate
+  objective$evaluate <- function(point, hessian = FALSE) {
+    result <- evaluate(origin + drop(basis %*% point), hessian)
+    result$point <- point
+    for (name in intersect(c("outer", "hessian"), names(result))) {
+      result[[name]] <- crossprod(basis, result[[name]] %*% basis)
+    }
+    if (!is.null(result$gradient)) result$gradient <- drop(result$gradient %*% basis)
+    result
+  }
+  objective[c("lower", "upper")] <- list(-Inf, Inf)
+  objective
+}
+
+#' The covariance of the solution to all stages' equations together
+#'
+#' A later stage's equations depend on what the earlier ones found, which carries their error on.
+#' @param results List of each stage's evaluation at the estimates.
+#' @param bases List of matrices: the directions that each stage determined.
+#' @param problem List from `new_problem()`.
+#' @param type String: "hessian", "bhhh" or "robust".
+#' @noRd
+staged_covariance <- function(results, bases, problem, type) {
+  slopes <- do.call(rbind, Map(function(result, basis) {
+    crossprod(basis, if (type == "bhhh") result$outer else -result$hessian)
+  }, results, bases))
+  stage <- rep(seq_along(bases), vapply(bases, ncol, 1L))
+  variance <- if (type == "robust") {
+    scores <- Map(function(result, basis) result$scores %*% basis, results, bases)
+    score_variance(do.call(cbind, scores), problem)
+  } else {
+    # If the model is right, the stages' scores are uncorrelated.
+    slopes %*% do.call(cbind, bases) * outer(stage, stage, `==`)
+  }
+  inverse <- solve(slopes, tol = 0)
+  inverse %*% variance %*% t(inverse)
+}

@@ -1,0 +1,51 @@
+#' Fit a heteroskedastic logit model
+#'
+#' Estimates a logit in which each alternative's error has a scale of its own (Train 2009, section
+#' 4.5). The errors stay independent.
+#'
+#' An alternative's error is `scale.<label>` times a standard extreme value term. The reference's
+#' scale is 1, and the others stay at 0.01 or more. An error's mean grows with its scale, so the
+#' model should have constants, which absorb that.
+#'
+#' A probability is an integral in one dimension. It is computed by quadrature, with a relative
+#' error below 1e-8 even where the scales differ a hundredfold.
+#'
+#' @inheritSection fit_logit The formula
+#' @inheritSection fit_logit Control
+#' @inheritParams fit_mixed_logit
+#' @return An [optant_fit] of class `optant_hetero_logit`.
+#' @inherit optant-package references
+#' @seealso `vignette("substitution", package = "optant")`
+#' @examples
+#' fit <- fit_hetero_logit(choice ~ cost + time, intercity, "id", "mode", reference = "car")
+#' summary(fit)
+#' @export
+fit_hetero_logit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
+                             random = NULL, correlated = FALSE, error_components = NULL,
+                             mean_shift = NULL, draws = "auto", draw_type = "sobol",
+                             reference = NULL, available = NULL, weights = NULL,
+                             weight_type = "sampling", subset = NULL,
+                             na.action = getOption("na.action"), # nolint: object_name_linter.
+                             start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
+                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
+                             control = list(), seed = NULL, threads = NULL) {
+  request <- read_request(
+    "Heteroskedastic logit", "optant_hetero_logit", environment(), match.call(), parent.frame()
+  )
+  request$kernel <- heteroskedastic_kernel
+  if (request$is_mixed) request$title <- "Mixed heteroskedastic logit"
+  fit_request(request)
+}
+
+#' The kernel with a scale for each alternative but the reference
+#' @param model List with the layout of `read_choices()`.
+#' @param ... Ignored.
+#' @noRd
+heteroskedastic_kernel <- function(model, ...) {
+  check_labelled(model$alternatives, "A heteroskedastic logit")
+  rivals <- setdiff(model$alternatives, model$reference)
+  parameters <- parameter_table(paste0("scale.", rivals), "error_scale", 0, 0)
+  parameters[c("start", "lower")] <- list(1, 0.01)
+  scales <- core_settings(match(model$alternatives, rivals))
+  new_kernel("heteroskedastic", parameters, list(scales = scales), cost = 20, label_needs = "scale")
+}
