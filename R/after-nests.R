@@ -40,7 +40,7 @@ print_nests <- function(fit, tests) {
   text[!nodes$is_leaf][-1] <- paste0(tests$nest, ": lambda ", signif(tests$lambda, 3), ifelse(
     is.na(tests$statistic), "",
     sprintf(
-      ", z = %.2f, p = %s", tests$statistic, vapply(tests$p.value, format.pval, "", digits = 2)
+      ", z = %.2f, p = %.2g", tests$statistic, tests$p.value
     )
   ))
   draw <- function(nest, margin) {

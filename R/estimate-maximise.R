@@ -6,7 +6,7 @@
 #' @param control List from `read_control()`.
 #' @noRd
 maximise <- function(objective, start, control) {
-  wants_hessian <- control$max_iterations == 0 || objective$has_cheap_hessian
+  wants_hessian <- control$max_iterations == 0 || objective$is_concave
   here <- objective$evaluate(start, hessian = wants_hessian)
   search <- list(top = here, iterations = 0, statistic = NA_real_, outcome = "failed_start")
   if (!is.finite(here$loglik)) {
@@ -40,8 +40,8 @@ maximise <- function(objective, start, control) {
 #' @param control List from `read_control()`.
 #' @noRd
 climb_as_asked <- function(objective, search, control) {
-  carry_on <- function(search, algorithm, tolerance, curvature = NULL) {
-    steps <- control$max_iterations - search$iterations
+  carry_on <- function(search, algorithm, tolerance, curvature = NULL, most = Inf) {
+    steps <- min(control$max_iterations - search$iterations, most)
     leg <- climb(objective, search$top, algorithm, tolerance, steps, curvature)
     leg$iterations <- leg$iterations + search$iterations
     leg
@@ -54,6 +54,9 @@ climb_as_asked <- function(objective, search, control) {
     search <- carry_on(search, "bfgs", max(control$tolerance, 0.1))
     search$top <- with_hessian(objective, search$top)
     search <- carry_on(search, "bfgs", control$tolerance / 2, make_positive(-search$top$hessian))
+  } else if (!objective$is_concave) {
+    # Far from the top the Hessian misleads, and the scores do not.
+    search <- carry_on(search, "bhhh", max(control$tolerance, 0.1), most = 8)
   }
   carry_on(search, "newton", control$tolerance)
 }

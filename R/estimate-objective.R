@@ -4,7 +4,7 @@
 #'
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
-#' progress, and two facts on its shape.
+#' progress, and three facts on its shape.
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
@@ -32,6 +32,7 @@ with_objective <- function(problem, model, space, action) {
     evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     has_cheap_hessian = is.null(model$draws),
+    is_concave = all(model$parameters$kind == "mean") && is.null(model$price),
     has_kinks = any(grepl("censored", model$columns$distribution))
   ))
 }

@@ -180,8 +180,8 @@ money that one more unit is worth.
 
 \describe{
 \item{\code{algorithm}}{\code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or \code{"bfgs"} (Train
-2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson with the exact Hessian; for a
-simulated model it first gets close by BHHH and BFGS on few draws.}
+2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson with the exact Hessian; where
+the likelihood is not concave it first gets close by BHHH, or by BFGS on few draws.}
 \item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
 for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
 distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1

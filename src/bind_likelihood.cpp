@@ -73,8 +73,8 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows, int situations_with_extras,
-                        int threads) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows,
+                        int situations_with_extras, int threads) {
   const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
   Rcpp::NumericVector probability(rows);
   Rcpp::NumericVector utility(rows);

@@ -18,8 +18,29 @@ mixed <- function(data = trips, formula = choice ~ cost + time | income, situati
   )
 }
 
-# Every model that the rules on input must hold for.
-fitters <- list(logit = logit, mixed = mixed)
+nested <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                   alternative = "mode", person = "id",
+                   nests = list(public = c("bus", "rail"), "bike", "car"), ...) {
+  fit_nested_logit(formula, data, situation, alternative, person, nests = nests, ...)
+}
+
+hetero <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                   alternative = "mode", person = "id", ...) {
+  fit_hetero_logit(formula, data, situation, alternative, person, ...)
+}
+
+# Every model that the rules on input must hold for. None of them names a label.
+one_start <- list(starts = 1)
+fitters <- list(
+  logit = logit, mixed = mixed,
+  nested = function(..., control = one_start) {
+    withCallingHandlers(
+      nested(..., nests = paired_nests(), same_lambda = TRUE, control = control),
+      message = function(note) if (grepl("above 1", note$message)) invokeRestart("muffleMessage")
+    )
+  },
+  hetero = function(..., control = one_start) hetero(..., control = control)
+)
 clean_fits <- lapply(fitters, function(fitter) fitter())
 
 # For a fit that only evaluates its start.

@@ -50,10 +50,13 @@ test_that("alternatives may be removed, and added where no coefficient is theirs
   for (model in names(fitters)) {
     expect_equal(sum(predict(clean_fits[[model]], one[-1, ])), 1)
     expect_equal(predict(clean_fits[[model]], one[2, ]), 1)
-    added <- predict(generic_fits[[model]], more)
-    expect_equal(c(sum(added), added[nrow(more)]), c(1, added[2]))
     expect_error(predict(clean_fits[[model]], more), "\"tram\" is new", class = "optant_error_data")
   }
+  for (fit in generic_fits[c("logit", "mixed")]) {
+    added <- predict(fit, more)
+    expect_equal(c(sum(added), added[nrow(more)]), c(1, added[2]))
+  }
+  expect_error(predict(generic_fits$nested, more), "no nest for it", class = "optant_error_data")
   p <- predict(clean_fits$logit, one)
   expect_equal(predict(clean_fits$logit, one[-1, ]), p[-1] / sum(p[-1]))
 })

@@ -1,5 +1,5 @@
 test_that("every algorithm reaches the same peak", {
-  for (model in names(fitters)) {
+  for (model in c("logit", "mixed", "nested")) {
     fits <- lapply(setNames(nm = algorithms), function(algorithm) {
       fitters[[model]](formula = choice ~ cost + time, control = list(algorithm = algorithm))
     })

@@ -5,9 +5,9 @@
 //   h = s_i - log(scale_i) - sum of exp(s).
 // Its derivatives are E[Dh] and E[D2h + Dh Dh'] - E[Dh] E[Dh]', under the weights exp(h).
 //
-// Each exp(s) is a wall, as steep as its scale is small, to the left of which the integrand is zero.
-// The grid starts inside the rightmost wall. A wall that is still felt lies within a few of its own
-// scales of there, so steps can grow with the distance, and the trapezium rule keeps its
+// Each exp(s) is a wall, as steep as its scale is small, to the left of which the integrand is
+// zero. The grid starts inside the rightmost wall. A wall that is still felt lies within a few of
+// its own scales of there, so steps can grow with the distance, and the trapezium rule keeps its
 // exponential convergence with few points, whatever the scales.
 #include "core/simd/math.h"
 #include "core/utility/chain_rule.h"
@@ -24,7 +24,8 @@ class HeteroskedasticKernel {
     for (const Setting& setting : spec_.scales) scale_.push_back(setting.at(own));
     const auto [least, most] = std::minmax_element(scale_.begin(), scale_.end());
     const double spread = 4 + std::log(static_cast<double>(scale_.size()));
-    const int points = static_cast<int>(std::asinh((kTail + spread) * *most / (spread * *least)) / kStep);
+    const int points =
+        static_cast<int>(std::asinh((kTail + spread) * *most / (spread * *least)) / kStep);
     for (int point = 0; point <= std::clamp(points, 1, kMostPoints); ++point) {
       distance_.push_back(spread * *least * std::sinh(point * kStep));
       log_width_.push_back(std::log(spread * *least * kStep * std::cosh(point * kStep)));
@@ -40,12 +41,15 @@ class HeteroskedasticKernel {
     Vec result{};
     for (int situation = 0; situation < rows.situations(); ++situation) {
       gather(rows, situation, utility, true);
-      for (int row = LaneRows::kBase; row != LaneRows::kEnd; row = rows.next_chosen(situation, row)) {
+      for (int row = LaneRows::kBase; row != LaneRows::kEnd;
+           row = rows.next_chosen(situation, row)) {
         const Vec times = rows.times_chosen(situation, row);
         result += times * integrate(place_of(row));
         average_gradient(place_of(row));
-        for (int index = 0; index < rivals_; ++index) slope[first_row_ + index] += times * mean_[index];
-        for (int own = 0; own < spec_.parameters; ++own) own_slope[own] += times * mean_[rivals_ + own];
+        for (int index = 0; index < rivals_; ++index)
+          slope[first_row_ + index] += times * mean_[index];
+        for (int own = 0; own < spec_.parameters; ++own)
+          own_slope[own] += times * mean_[rivals_ + own];
       }
     }
     return result;
@@ -56,7 +60,8 @@ class HeteroskedasticKernel {
     for (int situation = 0; situation < rows.situations(); ++situation) {
       gather(rows, situation, utility, true);
       hessian_.restart(rivals_ + spec_.parameters);
-      for (int row = LaneRows::kBase; row != LaneRows::kEnd; row = rows.next_chosen(situation, row)) {
+      for (int row = LaneRows::kBase; row != LaneRows::kEnd;
+           row = rows.next_chosen(situation, row)) {
         integrate(place_of(row));
         add_hessian(place_of(row), rows.times_chosen(situation, row));
       }
@@ -103,7 +108,9 @@ class HeteroskedasticKernel {
   }
 
   [[nodiscard]] int places() const { return static_cast<int>(label_.size()); }
-  [[nodiscard]] int place_of(int row) const { return row == LaneRows::kBase ? rivals_ : row - first_row_; }
+  [[nodiscard]] int place_of(int row) const {
+    return row == LaneRows::kBase ? rivals_ : row - first_row_;
+  }
   [[nodiscard]] double scale(int place) const { return scale_[label_[place]]; }
   [[nodiscard]] OPTANT_INLINE Vec standardised(int place, std::size_t point) const {
     return (utility_[place] - start_ - distance_[point]) * (1 / scale(place));
@@ -164,7 +171,8 @@ class HeteroskedasticKernel {
     average_gradient(chosen);
     for (std::size_t point = 0; point < distance_.size(); ++point) {
       const Vec weight = times * weight_[point];
-      for (int index = 0; index < rivals_ + spec_.parameters; ++index) gradient_[index] = -mean_[index];
+      for (int index = 0; index < rivals_ + spec_.parameters; ++index)
+        gradient_[index] = -mean_[index];
       for (int place = 0; place < places(); ++place) {
         add_gradient(chosen, place, point, splat(1), gradient_.data());
         add_second_derivatives(place == chosen ? 1 : 0, place, point, weight);

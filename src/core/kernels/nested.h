@@ -31,7 +31,8 @@ class NestedKernel {
     Vec result{};
     for (int situation = 0; situation < rows.situations(); ++situation) {
       compute_shares(situation, utility);
-      for (int row = LaneRows::kBase; row != LaneRows::kEnd; row = rows.next_chosen(situation, row)) {
+      for (int row = LaneRows::kBase; row != LaneRows::kEnd;
+           row = rows.next_chosen(situation, row)) {
         result += add_flow(situation, row, rows.times_chosen(situation, row));
       }
       differentiate(situation, slope, own_slope);
@@ -78,9 +79,10 @@ class NestedKernel {
     for (int index = first; index <= root; ++index) {
       const NestStep& step = plan_.steps[index];
       at_.flow[index] = Vec{};
-      at_.worth[index] = step.is_nest() ? share_out(step)
-                                        : (step.row == LaneRows::kBase ? Vec{} : utility[step.row]) +
-                                              plan_.log_allocation[step.node];
+      at_.worth[index] = step.is_nest()
+                             ? share_out(step)
+                             : (step.row == LaneRows::kBase ? Vec{} : utility[step.row]) +
+                                   plan_.log_allocation[step.node];
     }
     at_.log_reach[root] = Vec{};
     for (int index = root - 1; index >= first; --index) {
@@ -125,7 +127,8 @@ class NestedKernel {
     }
     for (const int leaf : leaves_) highest = max(highest, at_.log_reach[leaf]);
     Vec total{};
-    for (const int leaf : leaves_) total += at_.flow[leaf] = exp_or_zero(at_.log_reach[leaf] - highest);
+    for (const int leaf : leaves_)
+      total += at_.flow[leaf] = exp_or_zero(at_.log_reach[leaf] - highest);
     const Vec factor = times / total;
     for (const int leaf : leaves_) at_.flow[leaf] *= factor;
     return times * (highest + log(total));

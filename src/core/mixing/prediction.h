@@ -41,7 +41,8 @@ class Predictor {
   }
 
  private:
-  // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums and then extras.
+  // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums and
+  // then extras.
   void compute() {
     const int row_count = rows_.rows();
     plain_.resize(2 * static_cast<std::size_t>(row_count) + rows_.situations() * (1 + extras_));
@@ -52,7 +53,7 @@ class Predictor {
     compute_utility(model_, tastes_.coefficient(), rows_, utility);
     for (int situation = 0; situation < rows_.situations(); ++situation) {
       logsum[situation] = kernel_.probabilities(rows_, situation, utility, probability,
- logsum + rows_.situations() + situation * extras_);
+                                                logsum + rows_.situations() + situation * extras_);
     }
   }
 
@@ -90,7 +91,8 @@ class Predictor {
       }
     }
     if (out_.extras == nullptr) return;
-    std::copy_n(logsum + rows_.situations(), rows_.situations() * extras_, out_.extras + first_situation * extras_);
+    std::copy_n(logsum + rows_.situations(), rows_.situations() * extras_,
+                out_.extras + first_situation * extras_);
   }
 
   const Design& design_;

@@ -71,7 +71,8 @@ class LaneRows {
     LaneIndex base;
     for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
     if (differenced_) gather_sources(base, 0, base_sources_.data());
-    if (has_counts()) total[situations()] = base_count[situations()] = gather(design_.count.data(), base);
+    if (has_counts())
+      total[situations()] = base_count[situations()] = gather(design_.count.data(), base);
 
     int row = rows();
     for (int position = differenced_ ? 1 : 0; position < size; ++position, ++row) {
@@ -91,7 +92,7 @@ class LaneRows {
   std::vector<int> active;  // the slots that a situation's rows touch, in rising order
   VecArray total;           // of the counts
   VecArray base_count;
-  VecArray scale_values;    // situations x scale terms
+  VecArray scale_values;  // situations x scale terms
 
   // By row.
   std::vector<int> first_entry;
