@@ -17,6 +17,10 @@ core_draws <- function(draws, people, engine) {
     .Call(`_optant_core_draws`, draws, people, engine)
 }
 
+core_log_rectangle <- function(factor, lower, upper, draws, engine) {
+    .Call(`_optant_core_log_rectangle`, factor, lower, upper, draws, engine)
+}
+
 core_math <- function(function_code, values, engine) {
     .Call(`_optant_core_math`, function_code, values, engine)
 }

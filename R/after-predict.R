@@ -134,6 +134,7 @@ core_parameters <- function(fit) {
 predict_rows <- function(fit, data, type, machine) {
   model <- fit$model
   sample <- read_new_choices(data, model)
+  model <- size_draws(model, sample)
   point <- point_for_core(core_parameters(fit), model, sample)
   if (!all(is.finite(point$value))) {
     abort(
@@ -154,6 +155,11 @@ predict_rows <- function(fit, data, type, machine) {
     return(nest_predictions(results$extras, type, model, sample, nrow(data)))
   }
 
+  # Each row of a probit is simulated on its own, so they add to 1 only nearly.
+  if (kernel_simulates(model)) {
+    results$probability <- results$probability /
+      rowsum(results$probability, sample$situation)[sample$situation]
+  }
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {
     most_probable(results$probability, sample)

@@ -49,9 +49,14 @@ method_lines <- function(fit) {
   model <- fit$model
   errors <- c(hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust")
   c(
+    switch(fit$method,
+      msm = "Method: simulated moments",
+      mss = "Method: simulated scores"
+    ),
     paste0(
       "Standard errors: ", errors[[fit$vcov_type]],
       if (fit$method == "sequential") ", allowing for the stages of sequential estimation",
+      if (fit$method %in% c("msm", "mss")) ", with the simulation noise",
       if (!is.null(fit$clusters)) {
         paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
       }
@@ -59,7 +64,8 @@ method_lines <- function(fit) {
     if (!is.null(model$draws)) {
       paste0(
         "Draws: ", with_commas(model$draws$count), " (", model$draws$type, ") for each ",
-        if (is.null(model$roles$person)) "situation" else "person"
+        if (model$by_person) "person" else "situation",
+        if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
       )
     },
     if (fit$converged) convergence_text(fit)

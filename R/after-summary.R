@@ -30,6 +30,7 @@ summary.optant_fit <- function(object, ...) {
   colnames(table) <- c("Estimate", "Std. Error", "z value", "Pr(>|z|)")
   structure(list(
     coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
+    error_covariance = if (length(fit$model$kernel$structure$rivals) > 1) error_covariance(fit),
     loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
@@ -70,6 +71,9 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
     shifted <- if (length(shift_parts(fit$model)) > 0) ", before mean shifts"
     cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
+  }
+  if (!is.null(x$error_covariance)) {
+    print_error_correlations(x$error_covariance, fit$model$reference)
   }
   if (!is.null(x$nests)) print_nests(fit, x$nests)
   cat("\n")

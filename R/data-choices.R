@@ -18,7 +18,7 @@ read_choices <- function(request) {
   sample <- drop_unavailable(sample, request$na_action)
   needed <- c(
     setNames(list(sample$outcome), sample$outcome_name),
-    sample$data[c(roles$alternative, roles$weights, roles$cluster)]
+    sample$data[c(roles$alternative, roles$weights, roles$cluster, roles$period)]
   )
   sample <- drop_missing(sample, needed, request$na_action)
   check_one_choice(sample)
@@ -28,6 +28,10 @@ read_choices <- function(request) {
   sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
   if (!is.null(sample$alternative)) sample$alternative <- drop_unused_levels(sample$alternative)
   sample$order <- order_rows(sample)
+
+  if (identical(request$serial, "ar1")) sample$period <- read_periods(sample)
+  sample$people_count <- if (!is.null(roles$person)) max(sample$person)
+  if (!request$by_person) sample$person <- seq_along(sample$person)
 
   learnt <- lapply(sample$frames, learn_part)
   sample$values <- lapply(learnt, `[[`, "values")
@@ -70,7 +74,7 @@ describe_sample <- function(sample, weight, request) {
   list(
     situations = length(size),
     nobs = if (repeated) sum(weight) else length(size),
-    people = if (!is.null(sample$roles$person)) max(sample$person),
+    people = sample$people_count,
     set_sizes = range(size),
     choices = sum(weight * made),
     has_counts = sample$has_counts,

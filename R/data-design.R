@@ -20,9 +20,10 @@ new_design <- function(sample, model, weight, stream, machine) {
     sources = c(values$generic, values$by_person, values$by_alternative),
     columns = nrow(model$columns), generic = length(values$generic), specific = specific,
     alternative = sample$alternative, outcome = sample$outcome,
-    outcome_is_count = isTRUE(sample$has_counts), offset = total_offset(sample$frames),
+    outcome_is_count = isTRUE(sample$has_counts), offset = sample$offset,
     data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation))),
-    weight = weight, scale_terms = nrow(scale), scale_values = scale,
+    weight = weight, period = as.double(sample$period),
+    scale_terms = nrow(scale), scale_values = scale,
     first_situation = c(0L, cumsum(tabulate(sample$person))), stream = stream,
     shift_terms = nrow(shift), shift_values = shift
   ), machine$threads)
@@ -55,9 +56,7 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
     slot = parameters$slot - 1L, factor = parameters$factor,
     transform = distributions[model$columns$distribution, "transform"],
     price = if (is.null(model$price)) -1L else model$price - 1L,
-    draws = draws_for_core(
-      model$draws, distributions[model$columns$distribution[random_columns(model)], "shape"]
-    )
+    draws = draws_for_core(model$draws, model$shapes)
   ), machine$engine, cache, machine$threads)
 }
 

@@ -34,6 +34,7 @@ read_new_choices <- function(data, model) {
       " to tell its situations apart."
     )
   }
+  if (!isTRUE(model$by_person)) sample$person <- seq_along(sample$person)
   sample$values <- Map(apply_part, model$parts, sample$frames)
   sample
 }
@@ -90,7 +91,7 @@ match_streams <- function(sample, model) {
 #' @param sample List from `new_sample()`.
 #' @param columns Character vector: the columns that identify a person.
 #' @noRd
-people_of <- function(sample, columns = sample$roles$person %||% sample$roles$situation) {
+people_of <- function(sample, columns) {
   take_rows(sample$data[columns], row_of_each(sample$person[sample$situation]))
 }
 

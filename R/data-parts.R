@@ -29,6 +29,7 @@ complete_frames <- function(sample, terms, na_action) {
   if (failed) stop(frames)
   for (name in unique(names(columns))) check_finite(columns[[name]], name, sample)
   sample$frames <- frames
+  sample$offset <- total_offset(frames)
   sample
 }
 

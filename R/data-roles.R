@@ -1,6 +1,6 @@
 # The columns that say what a row is: its situation, alternative, person, and so on.
 
-role_names <- c("situation", "alternative", "person", "available", "weights", "cluster")
+role_names <- c("situation", "alternative", "person", "available", "weights", "cluster", "period")
 
 #' Check the arguments that name columns
 #' @param roles List of column names by role; NULL where a role is not used.

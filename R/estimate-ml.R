@@ -6,6 +6,16 @@
 #' @param request List from `read_request()`.
 #' @noRd
 estimate_ml <- function(problem, model, request) {
+  found <- search_likelihood(problem, model, request)
+  collect_estimates(found$search, found$inner, found$space, model, request, found$peaks)
+}
+
+#' Search from each start; gives the best `search`, its `space` and covariance, and the `peaks`
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+search_likelihood <- function(problem, model, request) {
   control <- request$control
   plan <- plan_search(problem, model, request)
   space <- plan$space
@@ -20,10 +30,7 @@ estimate_ml <- function(problem, model, request) {
     peaks <- list_peaks(searches, space, model)
     search <- searches[[attr(peaks, "best")]]
     inner <- space_covariance(search, objective, problem, request$vcov)
-    c(
-      collect_estimates(search, inner, space, model, request),
-      list(peaks = structure(peaks, best = NULL))
-    )
+    list(search = search, space = space, inner = inner, peaks = peaks)
   })
 }
 
@@ -33,8 +40,10 @@ estimate_ml <- function(problem, model, request) {
 #' @param space List from `new_space()`.
 #' @param model List from `build_model()`.
 #' @param request List from `read_request()`.
+#' @param peaks Data frame from `list_peaks()`.
 #' @noRd
-collect_estimates <- function(search, inner, space, model, request) {
+collect_estimates <- function(search, inner, space, model, request,
+                              peaks = list_peaks(list(search), space, model)) {
   warn_unless_converged(search, space$names, names(request$start))
   shown <- !model$parameters$hidden
   labels <- model$parameters$name[shown]
@@ -44,7 +53,8 @@ collect_estimates <- function(search, inner, space, model, request) {
     vcov = matrix(covariance, sum(shown), dimnames = list(labels, labels)),
     loglik = search$top$loglik, converged = search$outcome == "converged",
     iterations = as.integer(search$iterations), outcome = search$outcome,
-    statistic = search$statistic, at_bound = space$names[!is_inside(search$top$point, space)]
+    statistic = search$statistic, at_bound = space$names[!is_inside(search$top$point, space)],
+    peaks = structure(peaks, best = NULL)
   )
 }
 
@@ -80,8 +90,9 @@ approach_on_few_draws <- function(problem, model, space, starts, control) {
   if (is.null(model$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
     return(starts)
   }
+  least <- if (identical(model$kernel$simulator, "ghk")) 16L else 64L
   model$draws$count <- min(
-    model$draws$count, max(64L, as.integer(2^floor(log2(model$draws$count / 6))))
+    model$draws$count, max(least, as.integer(2^floor(log2(model$draws$count / 6))))
   )
   with_objective(problem, model, space, function(objective) {
     # A spread that may pass through zero cannot be caught there.

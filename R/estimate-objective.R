@@ -14,7 +14,11 @@ with_objective <- function(problem, model, space, action) {
   cache <- getOption("optant.cache", 256e6)
   likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
   on.exit(core_free_likelihood(likelihood))
+  has_kinks <- any(grepl("censored", model$columns$distribution))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
+    if (hessian && kernel_simulates(model)) {
+      return(with_differenced_hessian(evaluate(point, FALSE, scores), evaluate, space, has_kinks))
+    }
     nowhere <- list(point = point, loglik = -Inf)
     core <- space_core(space, point)
     at <- point_for_core(core, model, problem$sample, hessian)
@@ -28,13 +32,32 @@ with_objective <- function(problem, model, space, action) {
     }
     c(list(point = point, loglik = result$loglik), derivatives)
   }
+  cost <- if (kernel_simulates(model)) "high" else if (is.null(model$draws)) "low" else "some"
   action(list(
     evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
-    has_cheap_hessian = is.null(model$draws),
+    hessian_cost = cost,
     is_concave = all(model$parameters$kind == "mean") && is.null(model$price),
-    has_kinks = any(grepl("censored", model$columns$distribution))
+    has_kinks = has_kinks
   ))
+}
+
+#' An evaluation with the Hessian that differences of the gradient give
+#' @param here List from the objective's `evaluate()`.
+#' @param evaluate Function: that one.
+#' @param bounds List with `lower` and `upper`.
+#' @param has_kinks Logical: whether the steps must be long enough to span many kinks.
+#' @noRd
+with_differenced_hessian <- function(here, evaluate, bounds, has_kinks) {
+  if (!is.finite(here$loglik)) {
+    return(here)
+  }
+  gradient <- function(at) evaluate(at)$gradient %||% (NA * at)
+  slopes <- forward_difference(
+    gradient, here$point, here$gradient, bounds, if (has_kinks) 0.01 else 1e-7
+  )
+  if (!anyNA(slopes)) here$hessian <- (slopes + t(slopes)) / 2
+  here
 }
 
 #' Whether every number in a list is finite

@@ -44,8 +44,7 @@ estimate_sequential <- function(problem, model, request) {
     })
     staged_covariance(results, lapply(stages, `[[`, "found"), problem, request$vcov)
   }
-  peaks <- structure(list_peaks(list(search), space, model), best = NULL)
-  c(collect_estimates(search, inner, space, model, request), list(peaks = peaks))
+  collect_estimates(search, inner, space, model, request)
 }
 
 #' Refuse what sequential estimation cannot do
@@ -102,9 +101,9 @@ run_stage <- function(objective, point, open, is_last, control) {
 #' @param basis Matrix of the plane's directions.
 #' @noRd
 restrict_objective <- function(objective, origin, basis) {
-  evaluate <- objective$evaluate
+  whole <- objective
   objective$evaluate <- function(point, hessian = FALSE) {
-    result <- evaluate(origin + drop(basis %*% point), hessian)
+    result <- whole$evaluate(origin + drop(basis %*% point), hessian)
     result$point <- point
     for (name in intersect(c("outer", "hessian"), names(result))) {
       result[[name]] <- crossprod(basis, result[[name]] %*% basis)

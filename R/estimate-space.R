@@ -54,9 +54,13 @@ new_space <- function(model, unit) {
     lapply(model$blocks[!is_whole], function(block) reported_chart(block, kind[block$members])),
     lapply(model$simplexes, share_chart)
   )
+  entries <- which(kind == "covariance")
+  if (length(entries) > 0) {
+    charts <- c(charts, list(covariance_chart(model$kernel$structure, entries, all(free[entries]))))
+  }
   in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))
   lower <- ifelse(kind == "spread", least_diagonal * in_block, parameters$lower)
-  upper <- rep(Inf, length(free))
+  upper <- parameters$upper
   for (chart in charts) {
     lower[chart$members] <- chart$lower
     upper[chart$members] <- chart$upper
@@ -157,7 +161,9 @@ space_derivatives <- function(space, point, result) {
     }
   }
   pulled <- list(gradient = drop(pull(rbind(result$gradient))), outer = pull(t(pull(result$outer))))
-  if (nrow(result$scores) > 0) pulled$scores <- pull(result$scores)
+  if (nrow(result$scores) > 0) {
+    pulled[c("scores", "unit_loglik")] <- list(pull(result$scores), result$unit_loglik)
+  }
   if (nrow(result$hessian) > 0) {
     pulled$hessian <- pull(t(pull(result$hessian)))
     if (!is_linear && length(free) > 0) {

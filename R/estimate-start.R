@@ -12,8 +12,9 @@ starting_values <- function(problem, model, given, units) {
   is_plain <- all(kind == "mean") && is.null(model$price)
   if (!is_plain && anyNA(given)) {
     logit <- plain_logit(problem, model, given, units$column)
-    tastes <- logit$coefficients
-    reach <- 1 / units$column
+    size <- model$kernel$utility_scale %||% 1
+    tastes <- size * logit$coefficients
+    reach <- size / units$column
     if (!is.null(model$price)) {
       price <- tastes[model$price]
       if (abs(price) < 0.01 * reach[model$price]) price <- -0.01 * reach[model$price]
@@ -51,7 +52,7 @@ plain_logit <- function(problem, model, given, unit) {
   plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
   plain$kernel <- logit_kernel()
   plain$columns$distribution[] <- "none"
-  plain[c("price", "draws", "blocks", "simplexes")] <- NULL
+  plain[c("price", "draws", "blocks", "simplexes", "shapes")] <- NULL
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, space, function(objective) {
     maximise(objective, 0 * space$unit, read_control(list(tolerance = 1e-3, max_iterations = 30)))
@@ -84,6 +85,15 @@ warn_of_wrong_signs <- function(model, z) {
 #' @param start Numeric vector of all parameters.
 #' @noRd
 check_blocks <- function(model, start) {
+  terms <- model$kernel$structure$terms
+  entries <- start[model$parameters$kind == "covariance"]
+  if (!is.null(terms) && is.null(try_cholesky(structure_matrix(terms, entries)))) {
+    abort(
+      "argument",
+      "With `covariance`, `start` and `fixed` as they are, the differences of errors have ",
+      "no valid covariance matrix. Give values that make it positive definite."
+    )
+  }
   for (block in model$blocks) {
     own <- model$parameters[block$members, ]
     if (anyNA(block_to_core(block, start[block$members]))) {

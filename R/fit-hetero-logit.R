@@ -13,6 +13,7 @@
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Control
 #' @inheritParams fit_mixed_logit
+#' @param method String: `"ml"`, for maximum likelihood.
 #' @return An [optant_fit] of class `optant_hetero_logit`.
 #' @inherit optant-package references
 #' @seealso `vignette("substitution", package = "optant")`

@@ -24,6 +24,28 @@
 #' 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
 #' with another `seed`. A person's draws follow the rank of their id, and not the order of the rows.
 #'
+#' @section Methods:
+#' `"ml"` maximises the simulated likelihood. It takes the log of each simulated probability, so its
+#' scores are biased, by an amount that falls as the draws rise. The other two methods solve
+#' equations (Train 2009, chapter 10). They start from a simulated likelihood fit with separate
+#' draws, and their standard errors are a sandwich that includes the simulation noise.
+#'
+#' `"msm"`, simulated moments, makes the residuals of all outcomes uncorrelated with instruments:
+#' the scores of that first fit. Probabilities enter linearly, so the equations are unbiased, and
+#' the estimates are consistent with any fixed number of draws. In a panel, the outcomes are those
+#' of pairs of consecutive situations, which loses some precision.
+#'
+#' `"mss"`, simulated scores, differs by the data.
+#' * Where each situation stands alone, the score is written as residuals times ideal instruments.
+#'   These move with the parameters, and have their own draws, at least 256. The simulated score has
+#'   a mean of zero at the true parameters, as an unbiased one does, so it is consistent with fixed
+#'   draws. Its instruments are biased, which costs only precision.
+#' * In a panel, the score of a whole sequence is the slope of its probability, which is simulated
+#'   without bias, over the probability, which has 16 times as many draws of its own. This score is
+#'   **not** unbiased: its bias is about that of `"ml"` with those many draws.
+#'
+#' A smoothed accept-reject simulator is biased under every method.
+#'
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Willingness-to-pay space
 #' @inheritSection fit_logit Control
@@ -37,6 +59,7 @@
 #'   error of mean zero, whose standard deviation is `sd.<name>`.
 #' @param mean_shift Named list of one-sided formulas, such as `list(cost = ~ income)`: variables of
 #'   the person that shift a coefficient's mean. The shift is named `cost:income`.
+#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below.
 #' @param draws Whole number of draws for each person, or `"auto"`.
 #' @param draw_type String: one of the types in [make_draws()].
 #' @return An [optant_fit] of class `optant_mixed_logit`.
@@ -62,7 +85,8 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
-    "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame()
+    "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame(),
+    methods = c("ml", "msm", "mss")
   )
   if (!request$is_mixed) {
     abort(

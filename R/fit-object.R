@@ -48,8 +48,7 @@ fit_request <- function(request) {
   }
   problem <- new_problem(sample, model, request)
   on.exit(close_problem(problem))
-  estimate <- if (request$method == "sequential") estimate_sequential else estimate_ml
-  fit <- c(estimate(problem, model, request), list(
+  fit <- c(run_estimator(problem, model, request), list(
     format_version = format_version, title = request$title, call = request$call,
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
     sample = problem$description, data = choices$data,
@@ -60,6 +59,20 @@ fit_request <- function(request) {
   ))
   if (fit$converged) for (note in lambda_notes(fit)) inform(note)
   structure(fit, class = c(request$class, "optant_fit"))
+}
+
+#' Estimate by the method that a request names; gives the elements of a fit that hold results
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+run_estimator <- function(problem, model, request) {
+  switch(if (identical(request$simulator, "ar")) "ar" else request$method,
+    ml = estimate_ml(problem, model, request),
+    ar = estimate_accept_reject(problem, model, request),
+    sequential = estimate_sequential(problem, model, request),
+    estimate_equations(problem, model, request)
+  )
 }
 
 #' All that an estimator needs beside the model; end with `close_problem()`

@@ -86,7 +86,7 @@ read_role <- function(role, frame, call) {
 #' @param name String: the function.
 #' @noRd
 check_dots_of_fit <- function(dots, known, name) {
-  for (other in c("fit_mixed_logit", "fit_nested_logit")) {
+  for (other in c("fit_mixed_logit", "fit_nested_logit", "fit_probit")) {
     for (argument in intersect(names(dots), names(formals(get(other))))) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
     }
@@ -120,6 +120,7 @@ check_mixing_is_used <- function(request, given) {
     return(invisible())
   }
   usual <- list(correlated = FALSE, mean_shift = NULL, draws = "auto", draw_type = "sobol")
+  if (!is.null(request$simulator)) usual <- usual[1:2]
   for (name in intersect(names(usual), given)) {
     if (identical(request[[name]], usual[[name]])) next
     abort(
@@ -146,8 +147,8 @@ check_shared_arguments <- function(request) {
   request["mean_shift"] <- list(read_mean_shift(request$mean_shift))
   request$is_mixed <- length(request$random) + length(request$error_components) > 0
   request$by_person <- request$is_mixed && !is.null(request$roles$person)
-  request$has_sampling_weights <- !is.null(request$roles$weights) && request$weight_type ==
-    "sampling"
+  is_weighted <- !is.null(request$roles$weights)
+  request$has_sampling_weights <- is_weighted && request$weight_type == "sampling"
   request$vcov <- read_vcov(request)
   request
 }
@@ -168,11 +169,13 @@ read_mean_shift <- function(mean_shift) {
 #' @noRd
 read_vcov <- function(request) {
   clustered <- !is.null(request$roles$cluster)
-  usual <- if (clustered || request$has_sampling_weights) "robust" else "hessian"
+  solves <- request$method %in% c("msm", "mss")
+  usual <- if (clustered || solves || request$has_sampling_weights) "robust" else "hessian"
   type <- check_option(request$vcov %||% usual, c("hessian", "bhhh", "robust"), "vcov")
-  if (clustered && type != "robust") {
+  if ((clustered || solves) && type != "robust") {
     abort(
-      "unsupported", "`cluster` gives robust errors, so it does not work with vcov = ",
+      "unsupported", if (solves) "This `method`" else "`cluster`",
+      " gives robust errors, so it does not work with vcov = ",
       in_quotes(type), "."
     )
   }

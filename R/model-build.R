@@ -7,7 +7,7 @@
 #   blocks       sets of parameters that the core takes in another form
 #   simplexes    sets of parameters with a known sum
 #   kernel       see `new_kernel()`
-#   price, nonlinear, draws, people   where they apply
+#   price, nonlinear, shapes, draws, by_person, people   where they apply
 
 #' Describe a model completely
 #' @param layout List from `read_choices()`.
@@ -24,11 +24,27 @@ build_model <- function(layout, request, sample) {
     request$kernel(model, request, sample)
   }
   model <- list_parameters(model, request)
-  dimensions <- length(random_columns(model))
-  if (dimensions > 0) {
-    model$draws <- read_draws(request$draws, request$draw_type, request$seed, dimensions)
-    model$people <- people_of(sample)
+  if (kernel_simulates(model)) model <- connect_probit(model)
+  model <- size_draws(model, sample)
+  if (length(model$shapes) > 0) {
+    model$draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
+    model$by_person <- request$by_person
+    model$people <- people_of(
+      sample, if (request$by_person) model$roles$person else id_columns(model$roles)
+    )
   }
+  model
+}
+
+#' Note the distribution of each dimension of a draw: the tastes', and then the kernel's
+#' @param model List from `build_model()`.
+#' @param sample List from `new_sample()`.
+#' @noRd
+size_draws <- function(model, sample) {
+  drawn <- setdiff(random_columns(model), model$kernel$exact)
+  of_kernel <- if (kernel_simulates(model)) error_shapes(model$kernel, sample)
+  model$kernel$core$dimensions <- length(of_kernel)
+  model$shapes <- c(distributions[model$columns$distribution[drawn], "shape"], of_kernel)
   model
 }
 

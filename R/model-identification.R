@@ -21,6 +21,15 @@ check_identification <- function(model, sample, survey) {
   }
   check_separation(model, free, survey)
   check_error_components(model)
+  entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
+  has_variables <- any(model$columns$term != "(Intercept)") ||
+    !is.null(c(model$nonlinear, sample$offset))
+  if (length(entries) > 0 && !has_variables) {
+    abort(
+      "identification", "Constants alone fit the shares exactly, so the data say nothing of ",
+      enumerate(in_code(entries)), ". Add a variable, or use covariance = \"independent\"."
+    )
+  }
   for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
     check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
   }

@@ -1,7 +1,7 @@
 # A kernel turns a situation's utilities into probabilities.
 
 # In the order of the core's enumeration.
-kernel_kinds <- c("logit", "nested", "heteroskedastic")
+kernel_kinds <- c("logit", "nested", "heteroskedastic", "probit")
 
 #' Describe a kernel
 #' @param kind String: one of `kernel_kinds`.
@@ -14,6 +14,13 @@ kernel_kinds <- c("logit", "nested", "heteroskedastic")
 new_kernel <- function(kind, parameters, core = list(), cost = 1, ...) {
   core <- c(list(kind = match(kind, kernel_kinds) - 1L, parameters = nrow(parameters)), core)
   list(parameters = parameters, core = core, cost = cost, ...)
+}
+
+#' Whether a model's kernel is itself simulated
+#' @param model List with a kernel.
+#' @noRd
+kernel_simulates <- function(model) {
+  !is.null(model$kernel$simulator)
 }
 
 #' The logit's kernel

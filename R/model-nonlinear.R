@@ -91,15 +91,3 @@ evaluate_nonlinear <- function(nonlinear, at, frame, hessian) {
   }
   term
 }
-
-#' A function's derivatives by central differences: a column for each argument
-#' @param f Function of a numeric vector.
-#' @param at Numeric vector.
-#' @param size Number: the relative size of a step.
-#' @noRd
-central_difference <- function(f, at, size = 1e-5) {
-  do.call(cbind, lapply(seq_along(at), function(index) {
-    step <- replace(0 * at, index, size * max(abs(at[index]), 1))
-    as.vector(f(at + step) - f(at - step)) / (2 * step[index])
-  }))
-}

@@ -3,7 +3,7 @@
 #   kind     "mean", "nonlinear", "scale", "shift", "spread", "correlation", or a kernel's own
 #   slot, factor   for the core, which adds the parameter times the factor to the slot
 #   fixed    the value at which it is held, or NA
-#   start, lower   its usual start, and its bound
+#   start, lower, upper   its usual start, and its bounds
 #   derived  whether the others determine it, as they do the last of some shares
 #   hidden   whether it is kept from the user, as the zero mean of an error component is
 
@@ -58,7 +58,7 @@ is_free <- function(parameters) {
 parameter_table <- function(name, kind, slot, factor) {
   fields <- list(
     name = as.character(name), kind = kind, slot = as.integer(slot), factor = as.integer(factor),
-    fixed = NA_real_, start = 0, lower = -Inf, derived = FALSE, hidden = FALSE
+    fixed = NA_real_, start = 0, lower = -Inf, upper = Inf, derived = FALSE, hidden = FALSE
   )
   as_frame(lapply(fields, rep_len, length(name)), length(name))
 }
@@ -122,6 +122,10 @@ place_values <- function(values, model, name) {
   rules <- list(
     spread = list(placed < 0, "A spread is never negative."),
     correlation = list(abs(placed) >= 1, "A correlation is between -1 and 1."),
+    rho = list(
+      placed >= 1 | placed <= -1 | (placed < 0 & parameters$lower >= 0),
+      "It is below 1 in size, and negative only for \"ar1\" with whole periods."
+    ),
     lambda = list(placed == 0, "A lambda cannot be 0."),
     allocation = list(placed < 0 | placed > 1, "An allocation is from 0 to 1."),
     error_scale = list(placed <= 0, "A scale is positive.")

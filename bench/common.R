@@ -12,6 +12,23 @@ time_runs <- function(run, times = 5) {
   structure(stats::median(seconds), value = value)
 }
 
+#' Seconds, and megabytes of the data and at the peak, for a fit in a process of its own
+#' @param data Data frame.
+#' @param run Function of the data, the threads and `...`, which gives a fit that must converge.
+#' @param ... Further arguments for it.
+measure_apart <- function(data, run, ...) {
+  environment(run) <- globalenv()
+  callr::r(function(data, run, ...) {
+    loadNamespace("optant")
+    seconds <- system.time(fit <- run(data, ...))[["elapsed"]]
+    stopifnot(fit$converged)
+    # Only Linux tells a process its peak.
+    status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+    peak <- as.numeric(gsub("[^0-9]", "", grep("^VmHWM", status, value = TRUE)))[1] * 1024
+    c(seconds = seconds, data = as.numeric(utils::object.size(data)) / 1e6, peak = peak / 1e6)
+  }, list(data, run, bench_threads, ...))
+}
+
 #' Run code without what it prints
 #' @param code Expression to evaluate.
 quietly <- function(code) {

@@ -3,23 +3,14 @@
 #' Seconds, and megabytes of the data and at the peak, for one panel mixed logit
 #' @param people,draws Whole numbers.
 measure_panel <- function(people, draws) {
-  path <- tempfile(fileext = ".rds")
-  on.exit(unlink(path))
-  saveRDS(simulate_choices(people * 10, 4, 6, each = 10, spread = 0.7), path, compress = FALSE)
-  callr::r(function(path, draws, threads) {
-    data <- readRDS(path)
+  data <- simulate_choices(people * 10, 4, 6, each = 10, spread = 0.7)
+  measure_apart(data, draws = draws, function(data, threads, draws) {
     terms <- paste0("x", 1:6)
-    loadNamespace("optant")
-    seconds <- system.time(fit <- optant::fit_mixed_logit(
+    optant::fit_mixed_logit(
       stats::reformulate(terms, "choice"), data, "situation", "alternative", "id",
       random = stats::setNames(rep("normal", 6), terms), draws = draws, threads = threads
-    ))[["elapsed"]]
-    stopifnot(fit$converged)
-    # Only Linux tells a process its peak.
-    status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
-    peak <- as.numeric(gsub("[^0-9]", "", grep("^VmHWM", status, value = TRUE)))[1] * 1024
-    c(seconds = seconds, data = as.numeric(utils::object.size(data)) / 1e6, peak = peak / 1e6)
-  }, list(path, draws, bench_threads))
+    )
+  })
 }
 
 #' Rows of `result()`

@@ -103,7 +103,7 @@ constant within a situation. It has no intercept, and its coefficients are named
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
 parameter must be one that \code{\link[=deriv]{deriv()}} knows. The term is not in money under \code{wtp_space}.}
 
-\item{method}{String: \code{"ml"}, for maximum likelihood.}
+\item{method}{String: \code{"ml"}, \code{"msm"} or \code{"mss"}, as described below.}
 
 \item{vcov}{String: \code{"hessian"}, \code{"bhhh"} (the outer product of the scores) or \code{"robust"} (the
 sandwich of both). \code{NULL} means \code{"robust"} with sampling weights or \code{cluster}, and otherwise
@@ -150,6 +150,32 @@ The likelihood is an average over draws, so the estimates depend a little on the
 standard deviations tend to come out too small. \code{"auto"} takes 512 for up to 2 random terms,
 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
 with another \code{seed}. A person's draws follow the rank of their id, and not the order of the rows.
+}
+
+\section{Methods}{
+
+\code{"ml"} maximises the simulated likelihood. It takes the log of each simulated probability, so its
+scores are biased, by an amount that falls as the draws rise. The other two methods solve
+equations (Train 2009, chapter 10). They start from a simulated likelihood fit with separate
+draws, and their standard errors are a sandwich that includes the simulation noise.
+
+\code{"msm"}, simulated moments, makes the residuals of all outcomes uncorrelated with instruments:
+the scores of that first fit. Probabilities enter linearly, so the equations are unbiased, and
+the estimates are consistent with any fixed number of draws. In a panel, the outcomes are those
+of pairs of consecutive situations, which loses some precision.
+
+\code{"mss"}, simulated scores, differs by the data.
+\itemize{
+\item Where each situation stands alone, the score is written as residuals times ideal instruments.
+These move with the parameters, and have their own draws, at least 256. The simulated score has
+a mean of zero at the true parameters, as an unbiased one does, so it is consistent with fixed
+draws. Its instruments are biased, which costs only precision.
+\item In a panel, the score of a whole sequence is the slope of its probability, which is simulated
+without bias, over the probability, which has 16 times as many draws of its own. This score is
+\strong{not} unbiased: its bias is about that of \code{"ml"} with those many draws.
+}
+
+A smoothed accept-reject simulator is biased under every method.
 }
 
 \section{The formula}{

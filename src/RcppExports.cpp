@@ -52,6 +52,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_log_rectangle
+double core_log_rectangle(const std::vector<double>& factor, const std::vector<double>& lower, const std::vector<double>& upper, const Rcpp::List& draws, const std::string& engine);
+RcppExport SEXP _optant_core_log_rectangle(SEXP factorSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP drawsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_rectangle(factor, lower, upper, draws, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_math
 std::vector<double> core_math(int function_code, std::vector<double> values, const std::string& engine);
 RcppExport SEXP _optant_core_math(SEXP function_codeSEXP, SEXP valuesSEXP, SEXP engineSEXP) {
@@ -133,6 +147,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},
     {"_optant_core_engines", (DL_FUNC) &_optant_core_engines, 0},
     {"_optant_core_draws", (DL_FUNC) &_optant_core_draws, 3},
+    {"_optant_core_log_rectangle", (DL_FUNC) &_optant_core_log_rectangle, 5},
     {"_optant_core_math", (DL_FUNC) &_optant_core_math, 3},
     {"_optant_core_likelihood", (DL_FUNC) &_optant_core_likelihood, 5},
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},

@@ -25,6 +25,7 @@ void read_layout(const Rcpp::List& input, Design& design) {
   design.data_row = field<std::vector<int>>(input, "data_row");
   design.first_row = field<std::vector<int>>(input, "first_row");
   design.weight = field<std::vector<double>>(input, "weight");
+  design.period = field<std::vector<double>>(input, "period");
   design.scale_terms = field<int>(input, "scale_terms");
   design.scale_values = field<std::vector<double>>(input, "scale_values");
   design.first_situation = field<std::vector<int>>(input, "first_situation");

@@ -43,6 +43,18 @@ Rcpp::NumericMatrix core_draws(const Rcpp::List& draws, int people, const std::s
   return out;
 }
 
+// `factor` is packed.
+// [[Rcpp::export(rng = false)]]
+double core_log_rectangle(const std::vector<double>& factor, const std::vector<double>& lower,
+                          const std::vector<double>& upper, const Rcpp::List& draws,
+                          const std::string& engine) {
+  const optant::DrawSpec spec = optant::read_draw_spec(draws);
+  const std::vector<int> first(lower.size());
+  return optant::find_engine(engine).log_rectangle(
+      {static_cast<int>(lower.size()), factor.data(), first.data()}, lower.data(), upper.data(),
+      spec, *optant::make_uniform_draws(spec));
+}
+
 // Lets the tests measure the error of the vector functions.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> core_math(int function_code, std::vector<double> values,

@@ -26,6 +26,30 @@ std::vector<NestNode> read_nodes(const Rcpp::List& table) {
   return nodes;
 }
 
+std::vector<MatrixTerm> read_terms(const Rcpp::List& table) {
+  const auto row = field<std::vector<int>>(table, "row");
+  const auto column = field<std::vector<int>>(table, "column");
+  std::vector<MatrixTerm> terms;
+  for (const Setting& setting : read_settings(table)) {
+    terms.push_back({setting.parameter, row[terms.size()], column[terms.size()], setting.constant});
+  }
+  return terms;
+}
+
+ProbitSpec read_probit(const Rcpp::List& kernel) {
+  ProbitSpec spec;
+  spec.alternatives = field<int>(kernel, "alternatives");
+  spec.constant_covariance = field<std::vector<double>>(kernel, "constant_covariance");
+  spec.covariance = read_terms(kernel["covariance"]);
+  spec.serial = static_cast<Serial>(field<int>(kernel, "serial"));
+  spec.rho = field<int>(kernel, "rho");
+  spec.taste_columns = field<std::vector<int>>(kernel, "taste_columns");
+  spec.tastes = read_terms(kernel["tastes"]);
+  spec.simulator = static_cast<Simulator>(field<int>(kernel, "simulator"));
+  spec.smoothing = field<double>(kernel, "smoothing");
+  return spec;
+}
+
 }  // namespace
 
 KernelSpec read_kernel(const Rcpp::List& kernel) {
@@ -37,6 +61,10 @@ KernelSpec read_kernel(const Rcpp::List& kernel) {
     for (const NestNode& node : spec.nodes) spec.extras += node.is_leaf() ? 0 : 2;
   }
   if (spec.kind == KernelKind::kHeteroskedastic) spec.scales = read_settings(kernel["scales"]);
+  if (spec.kind == KernelKind::kProbit) {
+    spec.dimensions = field<int>(kernel, "dimensions");
+    spec.probit = read_probit(kernel);
+  }
   return spec;
 }
 

@@ -62,14 +62,16 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
                          bool with_scores, int threads) {
   const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
   Rcpp::NumericMatrix scores(with_scores ? source.units() : 0, source.model().parameters());
-  const optant::Evaluation result =
-      source.evaluate(optant::read_point(point), with_hessian,
-                      with_scores ? scores.begin() : nullptr, optant::ThreadPool(threads));
+  Rcpp::NumericVector unit_loglik(scores.nrow());
+  const optant::Evaluation result = source.evaluate(
+      optant::read_point(point), with_hessian, with_scores ? scores.begin() : nullptr,
+      with_scores ? unit_loglik.begin() : nullptr, optant::ThreadPool(threads));
   return Rcpp::List::create(Rcpp::Named("loglik") = result.loglik,
                             Rcpp::Named("gradient") = optant::to_r(result.gradient),
                             Rcpp::Named("outer") = optant::to_r(result.outer),
                             Rcpp::Named("hessian") = optant::to_r(result.hessian),
-                            Rcpp::Named("scores") = scores);
+                            Rcpp::Named("scores") = scores,
+                            Rcpp::Named("unit_loglik") = unit_loglik);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -29,10 +29,15 @@ hetero <- function(data = trips, formula = choice ~ cost + time | income, situat
   fit_hetero_logit(formula, data, situation, alternative, person, ...)
 }
 
+probit <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                   alternative = "mode", person = "id", draws = 16, ...) {
+  fit_probit(formula, data, situation, alternative, person, draws = draws, ...)
+}
+
 # Every model that the rules on input must hold for. None of them names a label.
 one_start <- list(starts = 1)
 fitters <- list(
-  logit = logit, mixed = mixed,
+  logit = logit, mixed = mixed, probit = function(...) probit(..., covariance = "diagonal"),
   nested = function(..., control = one_start) {
     withCallingHandlers(
       nested(..., nests = paired_nests(), same_lambda = TRUE, control = control),
@@ -73,4 +78,11 @@ choose_best <- function(data, utility, error = -log(-log(runif(nrow(data))))) {
   total <- utility + error
   data$choice <- total == ave(total, data$case, FUN = max)
   data
+}
+
+# Normal errors for a, b and c: those of b and c, less that of a, have the covariance (1, 0.6; 0.6,
+# 2).
+probit_truth <- c(x1 = 0.8, x2 = -0.5, "cov.b:c" = 0.6, "cov.c:c" = 2)
+probit_errors <- function(situations) {
+  rbind(0, t(chol(matrix(c(1, 0.6, 0.6, 2), 2))) %*% matrix(rnorm(2 * situations), 2))
 }

@@ -264,7 +264,7 @@ test_that("random parts that cannot work are refused by name", {
     expect_error(mixed(...), pattern, class = paste0("optant_error_", kind))
   }
   both <- c(cost = "normal", time = "normal")
-  refused("needs `random`", "argument", random = NULL)
+  refused("needs `random`", "argument", random = NULL, draws = "auto")
   refused("needs a name", "argument", random = "normal")
   refused(
     "uniform or triangular.*`time`", "unsupported", random = c(cost = "normal", time = "uniform"),

@@ -34,6 +34,7 @@ struct Design {
   // By situation.
   std::vector<int> first_row;  // one longer than the number of situations
   std::vector<double> weight;
+  std::vector<double> period;  // empty unless errors fade with time
   int scale_terms = 0;
   std::vector<double> scale_values;  // situations x scale_terms, a situation at a time
   std::vector<int> lane_order;       // situations of one shape, side by side

@@ -17,6 +17,7 @@ namespace optant::OPTANT_LEVEL {
 
 class HeteroskedasticKernel {
  public:
+  static constexpr bool kSimulates = false;
   static constexpr bool kReadsLabels = true;
 
   explicit HeteroskedasticKernel(const Problem& problem) : spec_(problem.model.kernel) {

@@ -13,6 +13,7 @@ namespace optant::OPTANT_LEVEL {
 
 class LogitKernel {
  public:
+  static constexpr bool kSimulates = false;
   static constexpr bool kReadsLabels = false;
 
   explicit LogitKernel(const Problem& /*problem*/) {}

@@ -15,6 +15,7 @@ namespace optant::OPTANT_LEVEL {
 
 class NestedKernel {
  public:
+  static constexpr bool kSimulates = false;
   static constexpr bool kReadsLabels = true;
 
   explicit NestedKernel(const Problem& problem)

@@ -5,7 +5,7 @@
 
 namespace optant {
 
-enum class KernelKind : std::uint8_t { kLogit, kNested, kHeteroskedastic };
+enum class KernelKind : std::uint8_t { kLogit, kNested, kHeteroskedastic, kProbit };
 
 // A number that a kernel reads: one of its own parameters, or a constant.
 struct Setting {
@@ -31,12 +31,37 @@ struct NestNode {
   [[nodiscard]] bool is_leaf() const { return alternative != kNone; }
 };
 
+enum class Serial : std::uint8_t { kNone, kPermanent, kAutoregressive };
+enum class Simulator : std::uint8_t { kGhk, kAcceptReject, kSmoothed };
+
+// Adds a parameter times a factor to one entry of a matrix. Parameters are counted among them all.
+struct MatrixTerm {
+  int parameter = 0;
+  int row = 0;
+  int column = 0;
+  double factor = 1;
+};
+
+struct ProbitSpec {
+  int alternatives = 0;  // 0 if the errors are independent, each with a variance of 1/2
+  std::vector<double> constant_covariance;
+  std::vector<MatrixTerm> covariance;
+  Serial serial = Serial::kNone;
+  int rho = 0;
+  std::vector<int> taste_columns;  // whose coefficients are normal, and part of the errors
+  std::vector<MatrixTerm> tastes;  // the Cholesky factor of their covariance
+  Simulator simulator = Simulator::kGhk;
+  double smoothing = 1;
+};
+
 struct KernelSpec {
   KernelKind kind = KernelKind::kLogit;
   int parameters = 0;
-  int extras = 0;  // numbers that a prediction gives for each situation, beside the log-sum
+  int dimensions = 0;  // the last of a draw, which the kernel takes
+  int extras = 0;      // numbers that a prediction gives for each situation, beside the log-sum
   std::vector<NestNode> nodes;
   std::vector<Setting> scales;  // of the alternatives' errors
+  ProbitSpec probit;
 };
 
 }  // namespace optant

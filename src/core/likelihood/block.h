@@ -37,9 +37,10 @@ constexpr std::size_t symmetric_index(int one, int other) {
 struct BlockSums {
   double loglik = 0;
   std::vector<double> gradient;
-  std::vector<double> outer;    // of the scores, packed
-  std::vector<double> hessian;  // packed; empty if it is not wanted
-  double* scores = nullptr;     // units x parameters, unweighted; null if they are not wanted
+  std::vector<double> outer;      // of the scores, packed
+  std::vector<double> hessian;    // packed; empty if it is not wanted
+  double* scores = nullptr;       // units x parameters, unweighted; null if they are not wanted
+  double* unit_loglik = nullptr;  // by unit, likewise
 };
 
 // How each column differs between rivals and the chosen row, for the checks of identification.

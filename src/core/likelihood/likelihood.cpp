@@ -64,7 +64,7 @@ Problem Likelihood::problem_at(const Point& point) const {
 }
 
 Evaluation Likelihood::evaluate(const Point& point, bool with_hessian, double* scores,
-                                const Executor& executor) const {
+                                double* unit_loglik, const Executor& executor) const {
   const int parameters = model_.parameters();
   const Problem problem = problem_at(point);
   std::vector<BlockSums> sums(schedule_.places());
@@ -81,6 +81,7 @@ Evaluation Likelihood::evaluate(const Point& point, bool with_hessian, double* s
         block_sums.outer.resize(outer.size());
         block_sums.hessian.resize(hessian.size());
         block_sums.scores = scores;
+        block_sums.unit_loglik = unit_loglik;
         engine_.evaluate(problem, block, block_sums);
         sums[place] = std::move(block_sums);
       },

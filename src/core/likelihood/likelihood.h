@@ -31,9 +31,10 @@ class Likelihood {
     return model_.is_mixed() ? design_->people() : design_->situations();
   }
 
-  // `scores`, if not null, receives units x parameters values, a parameter at a time.
+  // If not null, `scores` receives units x parameters values, a parameter at a time, and
+  // `unit_loglik` a value for each unit.
   [[nodiscard]] Evaluation evaluate(const Point& point, bool with_hessian, double* scores,
-                                    const Executor& executor) const;
+                                    double* unit_loglik, const Executor& executor) const;
   void predict(const Point& point, const Predictions& out, const Executor& executor) const;
 
  private:

@@ -18,7 +18,8 @@ enum class Transform : std::uint8_t {
 };
 
 // A parameter adds its value times a factor to the index in one slot. Factor 0 is the number 1;
-// then come the person's shift variables, and then the dimensions of a draw.
+// then come the person's shift variables, and then the tastes' dimensions of a draw. The last
+// factor is 0, for parameters that only the kernel reads.
 struct Loading {
   int slot = 0;
   int factor = 0;
@@ -47,7 +48,9 @@ struct Model {
   [[nodiscard]] int slots() const { return first_kernel_slot() + kernel.parameters; }
   [[nodiscard]] int parameters() const { return static_cast<int>(loadings.size()); }
   [[nodiscard]] int first_draw_factor() const { return 1 + shift_terms; }
-  [[nodiscard]] int factors() const { return first_draw_factor() + draws.dimensions(); }
+  [[nodiscard]] int taste_dimensions() const { return draws.dimensions() - kernel.dimensions; }
+  [[nodiscard]] int zero_factor() const { return first_draw_factor() + taste_dimensions(); }
+  [[nodiscard]] int factors() const { return zero_factor() + 1; }
   [[nodiscard]] bool is_mixed() const { return draws.dimensions() > 0; }
 };
 

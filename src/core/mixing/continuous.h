@@ -34,7 +34,7 @@ class ContinuousMixing {
         varies_(model_.slots()),
         score_(parameters_) {
     for (const int column : tastes_.varying()) varies_[column] = true;
-    for (int slot = model_.first_kernel_slot(); slot < model_.slots(); ++slot) varies_[slot] = true;
+    std::fill(varies_.begin() + model_.first_kernel_slot(), varies_.end(), !Kernel::kSimulates);
     for (int parameter = 0; parameter < parameters_; ++parameter) {
       const int slot = model_.loadings[parameter].slot;
       if (varies_[slot]) varying_parameters_.push_back(parameter);
@@ -65,9 +65,20 @@ class ContinuousMixing {
 
   // Fills `slope_` and the kernel's own slots, and returns the batch's weights.
   OPTANT_INLINE Vec weigh(const Vec* draw) {
+    if constexpr (Kernel::kSimulates) kernel_.set_draw(draw + model_.taste_dimensions());
     const Vec log_probability = kernel_.log_probability(
         rows_, utility_.data(), slope_.data(), by_slot_.data() + model_.first_kernel_slot());
-    return average_.weigh(log_probability + draw[model_.draws.dimensions()]);
+    const Vec weight = average_.weigh(log_probability + draw[model_.draws.dimensions()]);
+    if constexpr (Kernel::kSimulates)
+      kernel_.add_sums(weight, slope_.data(), &average_.sums[own_sums_]);
+    return weight;
+  }
+
+  // A kernel that simulates keeps sums of its own, after the mixing's.
+  void restart_sums(std::size_t count) {
+    own_sums_ = count;
+    if constexpr (Kernel::kSimulates) count += kernel_.sum_count();
+    average_.restart(count);
   }
 
   // The usual case, and the hot one. Coefficients that do not vary stay out of the loop: their
@@ -75,7 +86,7 @@ class ContinuousMixing {
   void integrate_score(int person) {
     const int row_count = rows_.rows();
     const bool any_fixed = static_cast<int>(varying_parameters_.size()) < parameters_;
-    average_.restart(parameters_ + (any_fixed ? row_count : 0));
+    restart_sums(parameters_ + (any_fixed ? row_count : 0));
     dense_.load(rows_, tastes_.coefficient());
     Vec* sums = average_.sums.data();
     Vec* by_slot = by_slot_.data();
@@ -118,7 +129,7 @@ class ContinuousMixing {
 
   // The packed E[h + s s'] is summed after the scores.
   void integrate_in_full(int person) {
-    average_.restart(parameters_ + sums_.hessian.size());
+    restart_sums(parameters_ + sums_.hessian.size());
     dense_.load(rows_, tastes_.coefficient());
     for (int batch = 0; batch < draws_.batches(); ++batch) {
       const Vec* draw = draws_.batch(person, batch);
@@ -133,7 +144,8 @@ class ContinuousMixing {
       add_rows(rows_, 0, rows_.rows(), slope_.data(), by_slot_.data());
       if (with_hessian()) {
         curvature_.packed().set_to_zero();
-        kernel_.add_curvature(rows_, utility_.data(), slope_.data(), curvature_);
+        if constexpr (!Kernel::kSimulates)
+          kernel_.add_curvature(rows_, utility_.data(), slope_.data(), curvature_);
         curvature_.add_utility_curvature(slope_.data());
         tastes_.pull_back(by_slot_.data(), curvature_.packed().data());
         add_second_moments(weight);
@@ -167,9 +179,14 @@ class ContinuousMixing {
     const double weight = design_.weight[design_.first_situation[person]];
     const double normaliser = average_.normaliser();
     sums_.loglik += weight * average_.log_total();
-    std::size_t cell = 0;
+    if (sums_.unit_loglik != nullptr) sums_.unit_loglik[person] = average_.log_total();
     for (int parameter = 0; parameter < parameters_; ++parameter) {
       score_[parameter] = normaliser * sum(average_.sums[parameter]);
+    }
+    if constexpr (Kernel::kSimulates)
+      kernel_.add_scores(&average_.sums[own_sums_], normaliser, score_.data());
+    std::size_t cell = 0;
+    for (int parameter = 0; parameter < parameters_; ++parameter) {
       sums_.gradient[parameter] += weight * score_[parameter];
       if (sums_.scores != nullptr) {
         sums_.scores[static_cast<std::size_t>(parameter) * design_.people() + person] =
@@ -189,6 +206,7 @@ class ContinuousMixing {
   const Model& model_;
   BlockSums& sums_;
   int parameters_;
+  std::size_t own_sums_ = 0;
   Kernel kernel_;
   Tastes tastes_;
   PersonDraws draws_;

@@ -36,8 +36,12 @@ class NoMixing {
       utility_.grow_to(rows_.rows());
       slope_.grow_to(rows_.rows());
       compute_utility(model_, tastes_.coefficient(), rows_, utility_.data());
-      loglik += weight * kernel_.log_probability(rows_, utility_.data(), slope_.data(),
-                                                 score_.data() + model_.first_kernel_slot());
+      const Vec log_probability = kernel_.log_probability(
+          rows_, utility_.data(), slope_.data(), score_.data() + model_.first_kernel_slot());
+      loglik += weight * log_probability;
+      for (int lane = 0; sums_.unit_loglik != nullptr && lane < groups.filled; ++lane) {
+        sums_.unit_loglik[groups.situation[lane]] = log_probability[lane];
+      }
       add_score(groups, weight);
       if (!with_hessian()) continue;
       curvature_.weight = weight;

@@ -25,8 +25,13 @@ class Predictor {
   void predict(Block block) {
     if (model_.is_mixed()) {
       for (int person = block.first; person < block.last; ++person) predict_person(person);
-      return;
+    } else if constexpr (!Kernel::kSimulates) {
+      predict_in_groups(block);
     }
+  }
+
+ private:
+  void predict_in_groups(Block block) {
     tastes_.set_person(0);
     for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
       kernel_.prepare(rows_);
@@ -40,7 +45,6 @@ class Predictor {
     }
   }
 
- private:
   // The results are the rows' utilities, the rows' probabilities, and the situations' log-sums and
   // then extras.
   void compute() {
@@ -64,6 +68,7 @@ class Predictor {
     for (int batch = 0; batch < draws_.batches(); ++batch) {
       const Vec* draw = draws_.batch(person, batch);
       tastes_.set_draw(draw);
+      if constexpr (Kernel::kSimulates) kernel_.set_draw(draw + model_.taste_dimensions());
       compute();
       if (batch == 0) average_.restart(plain_.size());
       const Vec weight = average_.weigh(draw[model_.draws.dimensions()]);

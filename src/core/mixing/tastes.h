@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/simd/math.h"
+#include "core/simd/normal.h"
 #include "core/utility/lane_rows.h"
 
 namespace optant::OPTANT_LEVEL {
@@ -102,7 +103,8 @@ class Tastes {
     std::vector<bool> varies(model_.columns);
     for (int parameter = 0; parameter < model_.parameters(); ++parameter) {
       const Loading loading = model_.loadings[parameter];
-      if (loading.factor < model_.first_draw_factor()) continue;
+      if (loading.factor < model_.first_draw_factor() || loading.factor == model_.zero_factor())
+        continue;
       const double size = parameters_[parameter];
       spreads_.push_back({loading.slot, loading.factor - model_.first_draw_factor(), size});
       variance_[loading.slot] += size * size;
@@ -139,7 +141,7 @@ class Tastes {
     const double width = kKinkWidth * std::sqrt(variance_[column]);
     if (width < std::numeric_limits<double>::min()) return;
     const Vec distance = index / width;
-    second_[column] = sign * 0.3989422804014327 / width * exp_or_zero(-0.5 * distance * distance);
+    second_[column] = sign * kNormalDensityAtZero / width * exp_or_zero(-0.5 * distance * distance);
   }
 
   void gradient_to_money(const std::vector<int>& columns, Vec* gradient) const {
@@ -186,7 +188,7 @@ class Tastes {
   const Design& design_;
   const Model& model_;
   const double* parameters_;
-  int dimensions_ = model_.draws.dimensions();
+  int dimensions_ = model_.taste_dimensions();
   bool is_linear_ = true;
   std::vector<int> all_columns_;
   std::vector<int> varying_;

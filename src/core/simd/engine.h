@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/draws/uniform_draws.h"
+#include "core/kernels/probit_errors.h"
 #include "core/likelihood/block.h"
 
 // GCC on Windows misaligns the stack for wide vectors (GCC bug 54412), so it gets the baseline.
@@ -13,7 +14,7 @@
 
 namespace optant {
 
-enum class MathFunction : std::uint8_t { kExp, kLog, kNormalQuantile };
+enum class MathFunction : std::uint8_t { kExp, kLog, kNormalQuantile, kNormalCdf };
 
 // The vector code, compiled for one instruction set.
 struct Engine {
@@ -27,6 +28,8 @@ struct Engine {
   // Writes one person's draws as a plain matrix, whose columns lie `stride` apart.
   void (*list_draws)(const DrawSpec&, const UniformDraws&, int stream, std::size_t stride,
                      double* out);
+  double (*log_rectangle)(const Triangle&, const double* lower, const double* upper,
+                          const DrawSpec&, const UniformDraws&);
   void (*apply)(MathFunction, std::size_t count, double* values);
 };
 

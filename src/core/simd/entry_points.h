@@ -5,6 +5,7 @@
 #include "core/kernels/heteroskedastic.h"
 #include "core/kernels/logit.h"
 #include "core/kernels/nested.h"
+#include "core/kernels/probit.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
@@ -24,6 +25,8 @@ void run_with_kernel(const Problem& problem, Block block, Output& out) {
       return Task<NestedKernel>::run(problem, block, out);
     case KernelKind::kHeteroskedastic:
       return Task<HeteroskedasticKernel>::run(problem, block, out);
+    case KernelKind::kProbit:
+      return Task<ProbitKernel>::run(problem, block, out);
   }
 }
 
@@ -32,7 +35,7 @@ struct Evaluate {
   static void run(const Problem& problem, Block block, BlockSums& sums) {
     if (problem.model.is_mixed()) {
       ContinuousMixing<Kernel>(problem, sums).add(block);
-    } else {
+    } else if constexpr (!Kernel::kSimulates) {
       NoMixing<Kernel>(problem, sums).add(block);
     }
   }
@@ -68,6 +71,7 @@ inline void list_draws(const DrawSpec& spec, const UniformDraws& uniforms, int s
 
 inline Vec apply_to_lanes(MathFunction function, Vec x) {
   if (function == MathFunction::kExp) return exp(x);
+  if (function == MathFunction::kNormalCdf) return normal_cdf(x);
   return function == MathFunction::kLog ? log(x) : normal_quantile(x);
 }
 
@@ -89,6 +93,7 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      survey_block,
                      fill_draws,
                      list_draws,
+                     log_rectangle,
                      apply};
 
 }  // namespace optant::OPTANT_LEVEL

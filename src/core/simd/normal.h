@@ -5,6 +5,41 @@
 
 namespace optant::OPTANT_LEVEL {
 
+constexpr double kNormalDensityAtZero = 0.3989422804014327;
+
+// The upper tail over exp(-x^2 / 2), for x >= 0. Times x + 5 it is smooth in t = (x - 5) / (x + 5);
+// these are the even and odd powers of its Chebyshev series to degree 23, found to 60 digits.
+OPTANT_INLINE Vec scaled_normal_tail(Vec x) {
+  constexpr double kEven[] = {
+      -7.854458583247658e-10, 9.275082241537343e-09,   -6.741689051823604e-08,
+      4.3347664285137567e-07, -2.7688787836720915e-06, 1.6680852719925394e-05,
+      -5.937558833377767e-05, -0.0007978694277475297,  0.02079506680323404,
+      0.16502036617019517,    0.4953056159699805,      0.769193049750063};
+  constexpr double kOdd[] = {
+      -1.331210743010702e-10,  1.2713759260278231e-09, -6.940847374044867e-09,
+      3.8571448567257587e-08,  -3.335427141231054e-07, 3.979361513829216e-06,
+      -4.9762327924579515e-05, 0.0005448989683735629,  -0.002993376758978478,
+      -0.06911863870707162,    -0.3135331566712814,    -0.665382502890057};
+  const Vec inverse = 1 / (x + 5);
+  const Vec t = (x - 5) * inverse;
+  return (polynomial(t * t, kEven) + t * polynomial(t * t, kOdd)) * inverse;
+}
+
+// exp(-x^2 / 2), for |x| up to 37.5 and constant beyond. Most of the square is taken exactly.
+OPTANT_INLINE Vec half_square_exp(Vec x) {
+  constexpr double kSeries[] = {1. / 24, 1. / 6, 0.5, 1, 1};
+  const Vec size = min(splat(37.5), abs(x));
+  const Vec rounded = from_bits(to_bits(size) & (~0ULL << 27U));
+  return exp(-0.5 * rounded * rounded) *
+         polynomial(0.5 * (rounded - size) * (rounded + size), kSeries);
+}
+
+// For x above -37, to within 8 ulps.
+inline Vec normal_cdf(Vec x) {
+  const Vec tail = half_square_exp(x) * scaled_normal_tail(abs(x));
+  return x < 0 ? tail : 1 - tail;
+}
+
 // For p inside (0, 1), to within 8 ulps. The three rational functions and their coefficients are
 // those of Wichura (1988), algorithm AS 241.
 inline Vec normal_quantile(Vec p) {

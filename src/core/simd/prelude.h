@@ -14,6 +14,7 @@
 
 #include "core/data/design.h"
 #include "core/draws/uniform_draws.h"
+#include "core/kernels/probit_errors.h"
 #include "core/likelihood/block.h"
 #include "core/likelihood/model.h"
 #include "core/simd/engine.h"

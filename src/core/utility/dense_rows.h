@@ -33,6 +33,7 @@ class DenseRows {
   }
 
   void compute_utility(const Vec* coefficient, Vec* utility) const {
+    for (int row = 0; width_ == 0 && row < rows_; ++row) utility[row] = splat(fixed_[row]);
     for_each_tile<AddUtility>(width_, *this, coefficient, utility);
   }
 

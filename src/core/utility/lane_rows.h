@@ -34,6 +34,7 @@ class LaneRows {
   [[nodiscard]] int rows() const { return first_row.back(); }
   // Each row begins with an entry for every generic column.
   [[nodiscard]] int generic() const { return design_.generic; }
+  [[nodiscard]] bool is_differenced() const { return differenced_; }
   [[nodiscard]] bool has_counts() const { return !design_.count.empty(); }
   [[nodiscard]] int first_nonlinear_entry(int row) const {
     return first_scale_entry(row) - model_.nonlinear_terms;
@@ -56,6 +57,7 @@ class LaneRows {
     first_row.assign(1, 0);
     first_entry.assign(1, 0);
     first_active.assign(1, 0);
+    source.clear();
     base_label.clear();
     label.clear();
     active.clear();
@@ -81,12 +83,14 @@ class LaneRows {
       append_row(row, from, base, scale);
     }
     first_row.push_back(row);
+    source.push_back(situation[0]);
     base_label.push_back(design_.alternative[base[0]]);
     list_active_slots();
   }
 
   // By situation.
   std::vector<int> first_row;
+  std::vector<int> source;      // the first lane's situation in the design
   std::vector<int> base_label;  // labels are those of the first lane
   std::vector<int> first_active;
   std::vector<int> active;  // the slots that a situation's rows touch, in rising order
@@ -144,8 +148,8 @@ class LaneRows {
   }
 
   void gather_sources(const LaneIndex& row, int first, Vec* out) const {
-    for (int source = first; source < design_.sources; ++source) {
-      out[source] = gather(design_.values.get() + source, row, design_.sources);
+    for (int column = first; column < design_.sources; ++column) {
+      out[column] = gather(design_.values.get() + column, row, design_.sources);
     }
   }
 

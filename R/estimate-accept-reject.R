@@ -1,0 +1,50 @@
+# The accept-reject simulator (Train 2009, section 5.6.1) makes the likelihood a step function, with
+# no slopes to follow.
+
+#' Estimate a probit by that simulator; gives the elements of a fit that hold results
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_accept_reject <- function(problem, model, request) {
+  smoothed <- model
+  smoothed$kernel$core$simulator <- match("smoothed_ar", simulators) - 1L
+  found <- search_likelihood(problem, smoothed, request)
+  with_objective(problem, model, found$space, function(objective) {
+    here <- objective$evaluate(found$search$top$point)
+    root <- if (found$search$outcome == "converged") try_cholesky(found$inner)
+    if (!is.null(root)) here <- compass_search(objective, here, t(root))
+    found$search$top[c("point", "loglik")] <- here[c("point", "loglik")]
+    by_unit <- objective$evaluate(here$point, scores = TRUE)$unit_loglik
+    rejected <- sum(by_unit < log(0.75 / model$draws$count))
+    if (rejected > 0) {
+      warn(
+        "simulation", "No draw was accepted for ", with_commas(rejected), " of ",
+        count_of(length(by_unit), "probability", "probabilities"),
+        ", so each counts as half a draw. ",
+        "Raise `draws`, or use simulator = \"ghk\"."
+      )
+    }
+    collect_estimates(found$search, found$inner, found$space, model, request)
+  })
+}
+
+#' Take whichever steps help, along each axis in turn, and then shorter ones
+#' @param objective List from `with_objective()`.
+#' @param here List from the objective's `evaluate()`.
+#' @param axes Matrix whose columns are each about a standard error long.
+#' @noRd
+compass_search <- function(objective, here, axes) {
+  for (size in c(1, 0.5, 0.25, 0.125)) {
+    repeat {
+      before <- here$loglik
+      for (step in asplit(size * cbind(axes, -axes), 2)) {
+        there <- objective$evaluate(within_bounds(here$point + c(step), objective))
+        if (there$loglik > here$loglik) here <- there
+      }
+      objective$report(here$loglik)
+      if (here$loglik == before) break
+    }
+  }
+  here
+}

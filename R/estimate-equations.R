@@ -1,0 +1,143 @@
+# Estimators that solve equations: simulated moments and simulated scores (Train 2009, chapter 10).
+# A set of equations is a function of a point. It gives each unit's `terms`, whose weighted sums
+# should be zero, and their `slopes` if it knows them; or NULL where it cannot be computed.
+
+#' Estimate by "msm" or "mss"; gives the elements of a fit that hold results
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_equations <- function(problem, model, request) {
+  if (problem$sample$has_counts) {
+    abort("unsupported", "method = ", in_quotes(request$method), " does not work with counts().")
+  }
+  if (!any(is_free(model$parameters))) {
+    return(estimate_ml(problem, model, request))
+  }
+  # The start, instruments and denominators must not share the errors of the equations' own draws.
+  is_ratio <- request$method == "mss" && request$by_person
+  apart <- model
+  apart$draws$count <- as.integer(
+    min(max(model$draws$count * if (is_ratio) 16 else 1, 256), most_draws)
+  )
+  apart$draws$seed <- bitwXor(model$draws$seed, 1000003L)
+  if (apart$draws$type == "halton") apart$draws$type <- "sobol"
+  pilot <- request
+  pilot$control$algorithm <- "auto"
+  found <- search_likelihood(problem, apart, pilot)
+  space <- found$space
+  start <- found$search$top$point
+  # At a spread of zero, its own instrument would vanish.
+  if (request$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
+
+  with_equations <- if (is_ratio) with_score_ratios else with_residual_moments
+  solved <- with_equations(problem, model, apart, space, function(equations, objective) {
+    solve_equations(equations, objective, start, problem, request$control)
+  }, instruments_at = if (request$method == "msm") start)
+  solved$search$top$loglik <- with_objective(problem, model, space, function(objective) {
+    objective$evaluate(solved$search$top$point)$loglik
+  })
+  collect_estimates(solved$search, solved$inner, space, model, request)
+}
+
+#' Call a function with the equations "slope of the probability over the probability", by person
+#' @param problem List from `new_problem()`.
+#' @param model,apart Lists from `build_model()`: with the draws of numerator and of denominator.
+#' @param space List from `new_space()`.
+#' @param action Function of the equations and an objective.
+#' @param ... Ignored.
+#' @noRd
+with_score_ratios <- function(problem, model, apart, space, action, ...) {
+  with_two_objectives(problem, model, apart, space, function(own, other) {
+    action(function(point) {
+      above <- own$evaluate(point, scores = TRUE)
+      below <- other$evaluate(point, scores = TRUE)
+      if (is.finite(above$loglik + below$loglik)) {
+        list(terms = exp(above$unit_loglik - below$unit_loglik) * above$scores)
+      }
+    }, own)
+  })
+}
+
+#' Call a function with the equations "residual times instrument", summed over all outcomes
+#'
+#' An outcome's instruments are its scores, which are the ideal ones.
+#' @param problem List from `new_problem()`.
+#' @param model,apart Lists from `build_model()`: with the draws of residuals and of instruments.
+#' @param space List from `new_space()`.
+#' @param action Function of the equations and an objective.
+#' @param instruments_at Numeric vector: the point of the instruments; or NULL to let them move.
+#' @noRd
+with_residual_moments <- function(problem, model, apart, space, action, instruments_at) {
+  every <- list_outcomes(problem$sample)
+  weight <- problem$unit_weight[every$owner]
+  problem$sample <- every
+  problem$design <- new_design(
+    every, model, rep(1, length(every$person)), every$owner - 1L, problem$machine
+  )
+  on.exit(core_free_design(problem$design))
+  model <- size_draws(model, every)
+  with_two_objectives(problem, model, size_draws(apart, every), space, function(own, other) {
+    held <- if (!is.null(instruments_at)) other$evaluate(instruments_at, scores = TRUE)$scores
+    action(function(point) {
+      result <- own$evaluate(point, scores = TRUE)
+      instruments <- held %||% other$evaluate(point, scores = TRUE)$scores
+      if (is.finite(result$loglik) && !is.null(instruments)) {
+        probability <- exp(result$unit_loglik)
+        list(
+          terms = rowsum((every$happened - probability) * instruments, every$owner),
+          slopes = if (!is.null(held)) -crossprod(weight * instruments, probability * result$scores)
+        )
+      }
+    }, own)
+  })
+}
+
+#' Call a function with the objectives of two models
+#' @param problem List from `new_problem()`.
+#' @param one,other Lists from `build_model()`.
+#' @param space List from `new_space()`.
+#' @param action Function of two objectives.
+#' @noRd
+with_two_objectives <- function(problem, one, other, space, action) {
+  with_objective(problem, one, space, function(first) {
+    with_objective(problem, other, space, function(second) action(first, second))
+  })
+}
+
+#' Solve equations by making their weighted sum of squares least (Train 2009, section 10.6)
+#' @param equations Function, as described above.
+#' @param objective List from `with_objective()`, for its bounds.
+#' @param start Numeric vector.
+#' @param problem List from `new_problem()`.
+#' @param control List from `read_control()`.
+#' @noRd
+solve_equations <- function(equations, objective, start, problem, control) {
+  totals <- function(result) {
+    if (is.null(result)) NA * start else colSums(problem$unit_weight * result$terms)
+  }
+  first <- equations(start)
+  # In this metric, a sum of squares of 1 is about one standard error from the solution.
+  metric <- if (!is.null(first)) {
+    chol2inv(chol(make_positive(crossprod(sqrt(problem$unit_weight) * first$terms))))
+  }
+  objective$evaluate <- function(point, ...) {
+    result <- if (!is.null(metric)) equations(point)
+    slopes <- result$slopes %||% if (!is.null(result)) {
+      forward_difference(function(at) totals(equations(at)), point, totals(result), objective)
+    }
+    if (is.null(slopes) || anyNA(slopes)) {
+      return(list(point = point, loglik = -Inf))
+    }
+    pull <- crossprod(slopes, metric)
+    sums <- totals(result)
+    list(
+      point = point, loglik = -sum(sums * (metric %*% sums)) / 2, gradient = -drop(pull %*% sums),
+      outer = pull %*% slopes, hessian = -pull %*% slopes, scores = result$terms %*% t(pull)
+    )
+  }
+  objective[c("is_concave", "hessian_cost")] <- list(TRUE, "low")
+  search <- maximise(objective, start, control)
+  # Each unit has its own draws, so the spread of the terms holds the simulation noise too.
+  list(search = search, inner = space_covariance(search, objective, problem, "robust"))
+}

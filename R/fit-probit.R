@@ -1,0 +1,100 @@
+#' Fit a multinomial probit model
+#'
+#' Estimates a choice model with jointly normal errors (Train 2009, chapter 5). They may be
+#' correlated between alternatives and over time, and tastes may vary.
+#'
+#' @section The covariance:
+#' Only differences in utility matter, and only up to scale. So the errors are differenced against
+#' the reference, and the first difference has a variance of 1. The parameters are entries of that
+#' matrix, named as `cov.car:rail`: as many as determine the rest. [error_covariance()] gives all of
+#' it.
+#'
+#' | `covariance` | errors |
+#' |---|---|
+#' | `"full"` | any covariance |
+#' | `"diagonal"` | independent, each with its own variance |
+#' | `"independent"` | independent, with one variance; the only choice without labels |
+#' | a matrix | a pattern |
+#'
+#' A pattern has a row and column for each alternative, or for each difference. They follow its
+#' dimnames, or else the alternatives' order. An entry is a name, and entries of one name are equal;
+#' or `NA` or `TRUE`, for a free entry; or a number, such as 0. If numbers other than 0 set the
+#' scale, the first variance is not held at 1. A pattern that is not identified is refused (Train
+#' 2009, section 5.2). The estimates keep the covariance of the differences valid, but not always
+#' the pattern's own.
+#'
+#' @section Tastes and panels:
+#' Normal coefficients are part of the errors, exactly, and need no draws of their own (section
+#' 5.3). Other distributions are simulated, which gives a mixed probit (section 7.6.2); so are
+#' normal ones under `wtp_space` or `scale`, or when correlated with others.
+#'
+#' With `serial`, errors of different periods have their covariance within a period times `rho`
+#' (`"permanent"`), or times `rho` to the power of the gap between them (`"ar1"`). With `serial` or
+#' `random`, a person's whole sequence is one integral (section 5.5), in up to 900 dimensions.
+#'
+#' @section Simulators:
+#' `"ghk"` is smooth and by far the most accurate (section 5.6.3). The others are for comparison.
+#' `"smoothed_ar"` replaces the test of which utility is highest with a logit of scale `smoothing`,
+#' which biases it a little. `"ar"` counts the draws that pass the test; a draw that fails counts as
+#' `0.5 / draws`, so that no probability is zero. Its likelihood is a step function: the search
+#' starts at the smoothed estimates, takes its standard errors from there, and tries steps in each
+#' direction. Predictions always use GHK.
+#'
+#' @inheritSection fit_mixed_logit Methods
+#' @inheritSection fit_logit The formula
+#' @inheritSection fit_logit Control
+#' @inheritParams fit_mixed_logit
+#' @param covariance String or matrix, as described below.
+#' @param serial String: `"none"`, `"permanent"` or `"ar1"`.
+#' @param period String: for `"ar1"`, the column of times, as numbers or dates. `NULL` means the
+#'   column `situation`.
+#' @param simulator String: `"ghk"`, `"ar"` or `"smoothed_ar"`.
+#' @param smoothing Positive number: the scale of the smoothed simulator's logit.
+#' @return An [optant_fit] of class `optant_probit`. Its derivatives are analytic, and its Hessian
+#'   is their finite difference.
+#' @inherit optant-package references
+#' @seealso `vignette("probit", package = "optant")`, [ghk()]
+#' @examples
+#' fit <- fit_probit(choice ~ cost + time, intercity, "id", "mode", draws = 64, threads = 2)
+#' summary(fit)
+#' error_covariance(fit)
+#' @export
+fit_probit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
+                       covariance = "full", serial = "none", period = NULL, simulator = "ghk",
+                       smoothing = 0.05, random = NULL, correlated = FALSE,
+                       error_components = NULL, mean_shift = NULL, draws = "auto",
+                       draw_type = "sobol", reference = NULL, available = NULL, weights = NULL,
+                       weight_type = "sampling", subset = NULL,
+                       na.action = getOption("na.action"), # nolint: object_name_linter.
+                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
+                       nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
+                       control = list(), seed = NULL, threads = NULL) {
+  request <- read_request(
+    "Probit", "optant_probit", environment(), match.call(), parent.frame(),
+    methods = c("ml", "msm", "mss")
+  )
+  check_probit_request(request, !missing(smoothing))
+  request$by_person <- request$by_person || serial != "none"
+  request$kernel <- probit_kernel
+  fit_request(request)
+}
+
+#' Check the probit's own arguments
+#' @param request List from `read_request()`.
+#' @param has_smoothing Logical: whether the call gives `smoothing`.
+#' @noRd
+check_probit_request <- function(request, has_smoothing) {
+  serial <- check_option(request$serial, serial_kinds, "serial")
+  simulator <- check_option(request$simulator, simulators, "simulator")
+  if (!is_number(request$smoothing) || request$smoothing <= 0) {
+    abort_value("smoothing", "a positive number", request$smoothing)
+  }
+  problems <- c(
+    "`serial` needs `person`." = serial != "none" && is.null(request$roles$person),
+    "`period` needs serial = \"ar1\"." = serial != "ar1" && !is.null(request$roles$period),
+    "`smoothing` does not apply to simulator = \"ghk\"." = has_smoothing && simulator == "ghk",
+    "simulator = \"ar\" has no slopes, so it works only with method = \"ml\"." =
+      simulator == "ar" && request$method != "ml"
+  )
+  if (any(problems)) abort("unsupported", names(which(problems))[1])
+}

@@ -1,0 +1,165 @@
+# The probit's kernel (Train 2009, chapter 5).
+
+# In the order of the core's enumerations.
+serial_kinds <- c("none", "permanent", "ar1")
+simulators <- c("ghk", "ar", "smoothed_ar")
+
+# Sobol points come in 1,024 dimensions, and tastes may need some.
+most_error_dimensions <- 900
+
+#' The kernel for a probit request, but for its links to the table of parameters
+#' @param model List with columns.
+#' @param request List from `read_request()`.
+#' @param sample List from `read_choices()`.
+#' @noRd
+probit_kernel <- function(model, request, sample) {
+  is_independent <- identical(request$covariance, "independent")
+  if (!is_independent) check_labelled(model$alternatives, "Any `covariance` but \"independent\"")
+  if (request$serial != "none") check_labelled(model$alternatives, "`serial`")
+  if (sample$has_counts) {
+    abort(
+      "unsupported",
+      "counts() does not work in a probit. Use a situation for each alternative that ",
+      "was chosen, with its count as a frequency weight."
+    )
+  }
+  structure <- if (!is.null(model$alternatives)) {
+    read_error_structure(request$covariance, model$alternatives, model$reference)
+  }
+  parameters <- parameter_table(structure$names, "covariance", 0, 0)
+  if (nrow(parameters) > 0) parameters$start <- starting_covariance(structure)
+  variance <- if (is_independent) 1 else structure_matrix(structure$terms, parameters$start)[1]
+  new_kernel(
+    "probit", rbind(parameters, serial_parameter(request$serial, sample)),
+    list(
+      serial = match(request$serial, serial_kinds) - 1L, smoothing = request$smoothing,
+      simulator = match(request$simulator, simulators) - 1L
+    ),
+    structure = structure, is_independent = is_independent, exact = exact_tastes(model, request),
+    serial = request$serial, simulator = request$simulator,
+    label_needs = if (!is_independent) "covariance",
+    # A logistic curve is close to a normal one that is 1.7 times as wide.
+    utility_scale = sqrt(abs(variance)) / 1.7
+  )
+}
+
+#' The parameter of serial correlation, or NULL
+#' @param serial String.
+#' @param sample List from `read_choices()`.
+#' @noRd
+serial_parameter <- function(serial, sample) {
+  if (serial == "none") {
+    return(NULL)
+  }
+  if (!anyDuplicated(sample$person)) {
+    abort("identification", "`serial` needs some person to have more than one situation.")
+  }
+  rho <- parameter_table("rho", "rho", 0, 0)
+  rho[c("start", "lower", "upper")] <- list(0.3, 0, 0.999)
+  if (serial == "ar1") {
+    sorted <- order(sample$person, sample$period)
+    gaps <- diff(sample$period[sorted])[diff(sample$person[sorted]) == 0]
+    rho$start <- 0.3^(1 / stats::median(gaps))
+    rho$upper <- 0.999^(1 / max(min(gaps), 1))
+    # A negative number has no fractional powers.
+    rho$lower <- if (all(gaps == round(gaps))) -rho$upper else rho$start / 1000
+  }
+  rho
+}
+
+#' Each situation's period, for errors that fade with time
+#' @param sample List from `new_sample()`.
+#' @noRd
+read_periods <- function(sample) {
+  name <- sample$roles$period %||% sample$roles$situation
+  values <- sample$data[[name[1]]]
+  if (length(name) > 1 || is_text(values) || !all(is.finite(values))) {
+    abort(
+      "data", "serial = \"ar1\" needs each situation's time as a finite number or a date, which ",
+      enumerate(in_code(name)), " does not give. Name such a column in `period`."
+    )
+  }
+  period <- value_by_group(as.double(values), name, sample, FALSE, "the period")
+  repeated <- which(duplicated(number_groups(list(sample$person, period))))
+  if (length(repeated) > 0) {
+    abort(
+      "data", "A person has the same ", in_code(name), " twice, in ",
+      name_situations(sample, repeated), ". Each of a person's situations needs its own period."
+    )
+  }
+  period
+}
+
+#' The columns whose random coefficients can be part of the normal errors
+#' @param model List with columns.
+#' @param request List from `read_request()`.
+#' @noRd
+exact_tastes <- function(model, request) {
+  if (!is.null(model$price) || !is.null(request$scale)) {
+    return(integer())
+  }
+  normal <- which(model$columns$distribution == "normal")
+  correlated <- correlated_columns(request$correlated, model)
+  if (all(correlated %in% normal)) normal else setdiff(normal, correlated)
+}
+
+#' Tell a probit's kernel where its parameters are, and take the exact tastes from the mixing
+#' @param model List with parameters.
+#' @noRd
+connect_probit <- function(model) {
+  parameters <- model$parameters
+  kernel <- model$kernel
+  entries <- function(parameter, factor, row, column) {
+    c(core_settings(parameter, factor), list(row = row - 1L, column = column - 1L))
+  }
+  shift_count <- max(0, parameters$factor[parameters$kind == "shift"])
+  spreads <- which(parameters$kind %in% c("spread", "correlation"))
+  source <- random_columns(model)[parameters$factor[spreads] - shift_count]
+  drawn <- setdiff(random_columns(model), kernel$exact)
+  model$parameters$factor[spreads] <- as.integer(
+    shift_count + match(source, drawn, length(drawn) + 1)
+  )
+  exact <- source %in% kernel$exact
+
+  size <- if (kernel$is_independent) 0L else length(model$alternatives)
+  terms <- matrix(0, size^2, 1 + length(kernel$structure$names))
+  is_rival <- model$alternatives != model$reference
+  if (size > 0) terms[c(outer(is_rival, is_rival, `&`)), ] <- kernel$structure$terms
+  used <- which(terms[, -1, drop = FALSE] != 0, arr.ind = TRUE)
+  cell <- arrayInd(used[, 1], c(size, size))
+  model$kernel$core <- c(kernel$core, list(
+    alternatives = size, constant_covariance = terms[, 1],
+    covariance = entries(
+      which(parameters$kind == "covariance")[used[, 2]], terms[, -1, drop = FALSE][used], cell[, 1],
+      cell[, 2]
+    ),
+    rho = from_zero(match("rho", parameters$kind)), taste_columns = kernel$exact - 1L,
+    tastes = entries(
+      spreads[exact], 1, match(parameters$slot[spreads[exact]], kernel$exact),
+      match(source[exact], kernel$exact)
+    )
+  ))
+  model
+}
+
+#' The distribution of each dimension of a draw that a probit's errors take
+#' @param kernel List from `probit_kernel()`.
+#' @param sample List from `new_sample()`.
+#' @noRd
+error_shapes <- function(kernel, sample) {
+  rivals <- tabulate(sample$situation) - 1
+  if (is.null(sample$outcome)) {
+    return(rep("unit", max(rivals - 1, 1)))
+  }
+  is_ghk <- kernel$core$simulator == 0
+  # GHK needs no draw for the last of a run of correlated errors.
+  is_linked <- kernel$serial != "none" || length(kernel$exact) > 0
+  count <- max(rowsum(rivals - (is_ghk && !is_linked), sample$person)) - (is_ghk && is_linked)
+  if (count > most_error_dimensions) {
+    abort(
+      "limit", "One person's choices make an integral in ", count_of(count, "dimension"),
+      ", and the limit is ", most_error_dimensions, ". Use shorter sequences, or fit_mixed_logit()."
+    )
+  }
+  rep(if (is_ghk) "unit" else "normal", max(count, 1))
+}
