@@ -157,8 +157,8 @@ predict_rows <- function(fit, data, type, machine) {
 
   # Each row of a probit is simulated on its own, so they add to 1 only nearly.
   if (kernel_simulates(model)) {
-    results$probability <- results$probability /
-      rowsum(results$probability, sample$situation)[sample$situation]
+    totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
+    results$probability <- results$probability / totals[sample$situation]
   }
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {

@@ -49,14 +49,13 @@ climb_as_asked <- function(objective, search, control) {
   if (control$algorithm != "auto") {
     return(carry_on(search, control$algorithm, control$tolerance))
   }
-  if (objective$hessian_cost != "low") {
+  if (objective$hessian_cost == "high") {
+    search <- carry_on(search, "bfgs", control$tolerance / 10)
+  } else if (objective$hessian_cost == "some") {
     # BFGS does the walking, and one Hessian sets it right.
-    is_dear <- objective$hessian_cost == "high"
-    search <- carry_on(search, "bfgs", max(control$tolerance, if (is_dear) 1e-6 else 0.1))
-    near <- search$top <- with_hessian(objective, search$top)
-    search <- carry_on(search, "bfgs", control$tolerance / 2, make_positive(-near$hessian))
-    # So close to the top, a second Hessian would differ in no digit that matters.
-    if (is_dear && search$top$loglik - near$loglik < 1e-4) search$top$hessian <- near$hessian
+    search <- carry_on(search, "bfgs", max(control$tolerance, 0.1))
+    search$top <- with_hessian(objective, search$top)
+    search <- carry_on(search, "bfgs", control$tolerance / 2, make_positive(-search$top$hessian))
   } else if (!objective$is_concave) {
     # Far from the top the Hessian misleads, and the scores do not.
     search <- carry_on(search, "bhhh", max(control$tolerance, 0.1), most = 8)

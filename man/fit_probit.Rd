@@ -181,8 +181,8 @@ With \code{serial}, errors of different periods have their covariance within a p
 
 \code{"ghk"} is smooth and by far the most accurate (section 5.6.3). The others are for comparison.
 \code{"smoothed_ar"} replaces the test of which utility is highest with a logit of scale \code{smoothing},
-which biases it a little. \code{"ar"} counts the draws that pass the test; a draw that fails counts as
-\code{0.5 / draws}, so that no probability is zero. Its likelihood is a step function: the search
+which biases it a little. \code{"ar"} counts the draws that pass the test; if none does, half
+a draw is counted, so that no probability is zero. Its likelihood is a step function: the search
 starts at the smoothed estimates, takes its standard errors from there, and tries steps in each
 direction. Predictions always use GHK.
 }

@@ -9,7 +9,7 @@ test_that("ids may be of any type, with gaps", {
   for (form in forms) expect_same_estimates(transform(trips, id = form(id), trip = form(trip)))
   expect_same_estimates(trips, situation = "case")
   expect_same_estimates(
-    transform(trips, week = trip > 4, day = trip %% 4), situation = c("week", "day")
+    transform(trips, week = trip > 4, day = (trip - 1) %% 4), situation = c("week", "day")
   )
 })
 

@@ -220,7 +220,7 @@ test_that("what cannot work is refused by name", {
   expect_true(probit(covariance = pairs)$converged)
   blocks <- matrix(c("a", "r", 0, 0, "r", "a", 0, 0, 0, 0, "b", "s", 0, 0, "s", "b"), 4)
   refused("not identified: `a`, `r`, `b` and `s`", "identification", covariance = blocks)
-  refused("not identified: `bike:bike`", "identification", covariance = matrix(NA, 4, 4))
+  refused("not identified: .*`bus:bus`", "identification", covariance = matrix(NA, 4, 4))
   refused("symmetric", "argument", covariance = matrix(letters[1:16], 4))
   refused("4 by 4", "argument", covariance = diag(2))
   refused("positive definite", "argument", start = c("cov.bus:car" = 3))

@@ -17,8 +17,7 @@ class ProbitKernel {
       : design_(problem.design),
         spec_(problem.model.kernel.probit),
         errors_(spec_, problem.point.parameters),
-        // A person with no accepted draw counts as if half a draw had been.
-        log_rejected_(std::log(0.5 / problem.model.draws.count)) {}
+        draws_(problem.model.draws.count) {}
 
   void prepare(const LaneRows& rows) {
     list_variables(rows);
@@ -48,10 +47,15 @@ class ProbitKernel {
       slope[row] = Vec{};
     }
     if (spec_.simulator == Simulator::kAcceptReject)
-      return highest < 0 ? Vec{} : splat(log_rejected_);
+      return highest < 0 ? Vec{} : splat(kNegligibleLog);
     const Vec result = LogitKernel::log_probability(rows, scratch_.data(), slope, nullptr);
     for (int row = 0; row < factor_.order; ++row) slope[row] /= spec_.smoothing;
     return result;
+  }
+
+  // A person with no accepted draw counts as if half a draw had been.
+  [[nodiscard]] double least_loglik() const {
+    return spec_.simulator == Simulator::kAcceptReject ? std::log(0.5 / draws_) : -HUGE_VAL;
   }
 
   // The sums over draws that the kernel keeps: its derivatives by the factor.
@@ -151,7 +155,7 @@ class ProbitKernel {
   const Design& design_;
   const ProbitSpec& spec_;
   ProbitErrors errors_;
-  double log_rejected_;
+  int draws_;
   Ghk ghk_;
   Triangle factor_{};
   const Vec* draw_ = nullptr;

@@ -178,8 +178,10 @@ class ContinuousMixing {
   void add_person(int person) {
     const double weight = design_.weight[design_.first_situation[person]];
     const double normaliser = average_.normaliser();
-    sums_.loglik += weight * average_.log_total();
-    if (sums_.unit_loglik != nullptr) sums_.unit_loglik[person] = average_.log_total();
+    double loglik = average_.log_total();
+    if constexpr (Kernel::kSimulates) loglik = std::max(loglik, kernel_.least_loglik());
+    sums_.loglik += weight * loglik;
+    if (sums_.unit_loglik != nullptr) sums_.unit_loglik[person] = loglik;
     for (int parameter = 0; parameter < parameters_; ++parameter) {
       score_[parameter] = normaliser * sum(average_.sums[parameter]);
     }
