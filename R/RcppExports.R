@@ -37,8 +37,16 @@ core_evaluate <- function(likelihood, point, with_hessian, with_scores, threads)
     .Call(`_optant_core_evaluate`, likelihood, point, with_hessian, with_scores, threads)
 }
 
-core_predict <- function(likelihood, point, rows, situations_with_extras, threads) {
-    .Call(`_optant_core_predict`, likelihood, point, rows, situations_with_extras, threads)
+core_predict <- function(likelihood, point, with_extras, by_draw, threads) {
+    .Call(`_optant_core_predict`, likelihood, point, with_extras, by_draw, threads)
+}
+
+core_condition <- function(likelihood, point, by_draw, threads) {
+    .Call(`_optant_core_condition`, likelihood, point, by_draw, threads)
+}
+
+core_respond <- function(likelihood, point, alternatives, change, threads) {
+    .Call(`_optant_core_respond`, likelihood, point, alternatives, change, threads)
 }
 
 core_survey <- function(design, engine, threads) {

@@ -48,8 +48,16 @@ confint.optant_fit <- function(object, parm = names(coef(object)), level = 0.95,
   check_no_dots(list(...), c("parm", "level"), "confint")
   if (is.numeric(parm)) parm <- names(coef(object))[parm]
   check_known(parm, names(coef(object)), "`parm`", "a coefficient of the fit")
-  if (!is_number(level) || level <= 0 || level >= 1) abort_value("level", "between 0 and 1", level)
-  stats::confint.default(object, parm, level)
+  check_level(level)
+  interval <- stats::confint.default(object, parm, level)
+  if (!is.null(object$replicates)) {
+    interval[] <- t(
+      apply(
+        object$replicates[, parm, drop = FALSE], 2, stats::quantile, c(1 - level, 1 + level) / 2
+      )
+    )
+  }
+  interval
 }
 
 #' Fit a model again, with changes
@@ -78,9 +86,7 @@ update.optant_fit <- function(object, formula = NULL, ..., evaluate = TRUE) {
     changed <- stats::formula(stats::update(Formula::as.Formula(changed), formula))
   }
   call$formula <- changed
-  # The values that the formulas took from around them stay within their reach.
-  captured <- lapply(object$model$parts, function(part) as.list(environment(part$terms)))
-  home <- list2env(do.call(c, unname(captured)), parent = caller)
+  home <- captured_scope(object$model, caller)
   call <- as.call(move_formulas(as.list(call), home))
   if (!is.data.frame(tryCatch(eval(call$data, caller), error = identity))) call$data <- object$data
   changes <- match.call(expand.dots = FALSE)$...

@@ -20,7 +20,9 @@
 #'   * `"nest_probability"`, `"inclusive_value"`: for a nested logit, a matrix with a column for
 #'     each nest, and the situation's values in each of its rows. The inclusive value is the nest's
 #'     expected maximum utility over its lambda, and `-Inf` if nothing in it is on offer.
-#' @param conditional Logical. Must be `FALSE`: predictions do not use a person's own choices.
+#' @param conditional Logical. If `TRUE`, each person's tastes are those that their choices in the
+#'   fitted data imply (Train 2009, section 11.2). People are matched by id; one who is not in the
+#'   fit is an error.
 #' @param ... Must be empty.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
 #' @return A numeric vector in the order of the rows. `fitted()` gives the probabilities of the
@@ -39,26 +41,25 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   if (type %in% nest_types && is.null(fit$model$kernel$nests)) {
     abort("unsupported", "type = ", in_quotes(type), " needs a fit of fit_nested_logit().")
   }
-  if (check_flag(conditional, "conditional")) {
-    abort("unsupported", "`conditional = TRUE` is not available.")
-  }
+  if (check_flag(conditional, "conditional")) check_conditional(fit)
   machine <- choose_machine(threads)
+  run <- function(data) predict_rows(fit, data, type, machine, conditional)
   if (is.null(newdata)) {
-    return(pad_omitted(fit, without_messages(predict_rows(fit, fitted_data(fit), type, machine))))
+    return(pad_omitted(fit, without_messages(run(fitted_data(fit)))))
   }
   model <- fit$model
   newdata <- plain_data(newdata, "newdata", c(unlist(model$roles), part_variables(model)))
   long <- wide_to_long(newdata, model)
   if (is.null(long)) {
-    return(predict_rows(fit, newdata, type, machine))
+    return(run(newdata))
   }
   labels <- levels(long[[model$roles$alternative]])
   if (type %in% nest_types) {
     first_rows <- seq(1, nrow(long), length(labels))
-    return(predict_rows(fit, long, type, machine)[first_rows, , drop = FALSE])
+    return(run(long)[first_rows, , drop = FALSE])
   }
   matrix(
-    predict_rows(fit, long, type, machine), nrow(newdata), byrow = TRUE,
+    run(long), nrow(newdata), byrow = TRUE,
     dimnames = list(NULL, labels)
   )
 }
@@ -117,48 +118,27 @@ pad_omitted <- function(fit, values) {
   take_elements(values, match(rows, rows[-fit$omitted]))
 }
 
-#' All of a fit's parameters, on the core's scale
-#' @param fit A fit.
-#' @noRd
-core_parameters <- function(fit) {
-  parameters <- fit$model$parameters
-  to_core(replace(parameters$fixed, !parameters$hidden, fit$coefficients), fit$model$blocks)
-}
-
 #' Predictions for the rows of long data
 #' @param fit A fit.
 #' @param data Plain data frame.
 #' @param type String.
 #' @param machine List from `choose_machine()`.
+#' @param conditional Logical.
 #' @noRd
-predict_rows <- function(fit, data, type, machine) {
+predict_rows <- function(fit, data, type, machine, conditional) {
+  sample <- read_new_choices(data, fit$model)
   model <- fit$model
-  sample <- read_new_choices(data, model)
-  model <- size_draws(model, sample)
-  point <- point_for_core(core_parameters(fit), model, sample)
-  if (!all(is.finite(point$value))) {
-    abort(
-      "data", "`nonlinear` cannot be computed in ",
-      name_situations(sample, sample$situation[!is.finite(point$value)]), "."
-    )
+  if (conditional) {
+    history <- read_history(fit, sample, machine)
+    model <- history$model
+    sample$draw_loglik <- history$draw_loglik
   }
-  weight <- rep(1, length(sample$person))
-  design <- new_design(sample, model, weight, match_streams(sample, model), machine)
-  on.exit(core_free_design(design))
-  likelihood <- new_core_likelihood(design, model, machine)
-  on.exit(core_free_likelihood(likelihood), add = TRUE)
-  results <- core_predict(
-    likelihood, point, length(sample$rows),
-    if (type %in% nest_types) length(weight) else 0, machine$threads
-  )
+  results <- with_predictor(model, sample, machine, function(predictor) {
+    predictor$predict(fit$coefficients, extras = type %in% nest_types)
+  })
+  if (is.null(results)) abort("data", "The model cannot be computed at the fit's coefficients.")
   if (type %in% nest_types) {
     return(nest_predictions(results$extras, type, model, sample, nrow(data)))
-  }
-
-  # Each row of a probit is simulated on its own, so they add to 1 only nearly.
-  if (kernel_simulates(model)) {
-    totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
-    results$probability <- results$probability / totals[sample$situation]
   }
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {

@@ -42,14 +42,30 @@ sample_text <- function(fit) {
   )
 }
 
+#' The lines on how well the model fits
+#' @param x A summary.
+#' @noRd
+fit_lines <- function(x) {
+  c(
+    sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik),
+    sprintf(
+      "Likelihood ratio index: %.4f; AIC: %.1f; BIC: %.1f", x$likelihood_ratio_index, x$aic, x$bic
+    )
+  )
+}
+
 #' The lines on errors, draws and convergence
 #' @param fit A fit, or the part of it that a summary keeps.
 #' @noRd
 method_lines <- function(fit) {
   model <- fit$model
-  errors <- c(hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust")
+  errors <- c(
+    hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
+    bootstrap = paste("from", count_of(NROW(fit$replicates), "bootstrap sample"))
+  )
   c(
     switch(fit$method,
+      recalibrated = "The constants were recalibrated to given shares.",
       msm = "Method: simulated moments",
       mss = "Method: simulated scores"
     ),

@@ -35,7 +35,7 @@ summary.optant_fit <- function(object, ...) {
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
     aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
-    fit = unclass(fit)[setdiff(names(fit), c("data", "call"))]
+    fit = unclass(fit)[setdiff(names(fit), c("data", "call", "request"))]
   ), class = "summary.optant_fit")
 }
 
@@ -66,29 +66,30 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   print_wrapped("Sample: ", sample_text(fit))
   cat("\n")
   stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
-  tastes <- x$tastes[x$tastes$distribution != "normal", ]
-  if (nrow(tastes) > 0) {
-    shifted <- if (length(shift_parts(fit$model)) > 0) ", before mean shifts"
-    cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
-    print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
-  }
-  if (!is.null(x$error_covariance)) {
-    print_error_correlations(x$error_covariance, fit$model$reference)
-  }
-  if (!is.null(x$nests)) print_nests(fit, x$nests)
+  print_model_parts(x, digits)
   cat("\n")
-  print_wrapped(
-    sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik)
-  )
-  print_wrapped(sprintf(
-    "Likelihood ratio index: %.4f; AIC: %.1f; BIC: %.1f", x$likelihood_ratio_index, x$aic, x$bic
-  ))
-  for (line in c(method_lines(fit), note_lines(fit, x$fixed))) print_wrapped(line)
+  for (line in c(fit_lines(x), method_lines(fit), note_lines(fit, x$fixed))) print_wrapped(line)
   if (sum(fit$peaks$starts) > 1) {
     cat("\nWhere the ", sum(fit$peaks$starts), " starts ended:\n", sep = "")
     print(utils::head(fit$peaks[1:3], 10), row.names = FALSE)
   }
   invisible(x)
+}
+
+#' Print what the coefficients imply: tastes, correlations of errors, and nests
+#' @param x A summary.
+#' @param digits Whole number of significant digits.
+#' @noRd
+print_model_parts <- function(x, digits) {
+  model <- x$fit$model
+  tastes <- x$tastes[x$tastes$distribution != "normal", ]
+  if (nrow(tastes) > 0) {
+    shifted <- if (length(shift_parts(model)) > 0) ", before mean shifts"
+    cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
+    print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
+  }
+  if (!is.null(x$error_covariance)) print_error_correlations(x$error_covariance, model$reference)
+  if (!is.null(x$nests)) print_nests(x$fit, x$nests)
 }
 
 #' @param x A fit.

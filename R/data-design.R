@@ -47,6 +47,7 @@ group_values <- function(values, sample, by_person, use) {
 #' @param cache Number of bytes in which draws may be kept.
 #' @noRd
 new_core_likelihood <- function(design, model, machine, cache = 0) {
+  if (kernel_simulates(model)) model <- connect_probit(model)
   parameters <- model$parameters
   core_likelihood(design, list(
     kernel = model$kernel$core, columns = nrow(model$columns),
@@ -67,7 +68,9 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
 #' @param hessian Logical: whether second derivatives are needed.
 #' @noRd
 point_for_core <- function(core, model, sample, hessian = FALSE) {
-  point <- list(parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL)
+  point <- list(
+    parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL, draw_loglik = NULL
+  )
   if (!is.null(model$nonlinear)) {
     at <- core[model$parameters$kind == "nonlinear"]
     term <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, hessian)

@@ -3,8 +3,9 @@
 #' The sample of some new data
 #' @param data Plain data frame in long form.
 #' @param model List from `build_model()`.
+#' @param also Character vector: further columns that must be there, and complete.
 #' @noRd
-read_new_choices <- function(data, model) {
+read_new_choices <- function(data, model, also = character()) {
   roles <- model$roles[c("situation", "alternative", "person", "available")]
   roles <- Filter(Negate(is.null), roles)
   for (role in intersect(c("person", "available"), names(roles))) {
@@ -14,7 +15,7 @@ read_new_choices <- function(data, model) {
   if (!any(roles$situation %in% names(data)) && nrow(data) <= model$largest_set + 1) {
     data[roles$situation] <- 1L
   }
-  needed <- c(unlist(roles), part_variables(model))
+  needed <- c(unlist(roles), part_variables(model), also)
   for (name in setdiff(needed, names(data))) {
     abort("data", "`newdata` needs the column ", in_code(name), ".", suggest(name, names(data)))
   }
@@ -22,7 +23,7 @@ read_new_choices <- function(data, model) {
 
   sample <- new_sample(used_columns(data, needed), roles)
   sample <- drop_unavailable(read_alternatives(sample, model$alternatives), "na.omit")
-  sample <- drop_missing(sample, sample$data[roles$alternative], "na.omit")
+  sample <- drop_missing(sample, sample$data[c(roles$alternative, also)], "na.omit")
   sample <- complete_frames(sample, lapply(model$parts, `[[`, "terms"), "na.omit")
   if (!is.null(sample$alternative)) sample$alternative <- conform_labels(sample$alternative, model)
   sample$order <- order_rows(sample)

@@ -174,3 +174,20 @@ drop_outside_subset <- function(sample, subset, rows) {
     "`subset` keeps or drops a situation whole; to remove an alternative, use `available`."
   )
 }
+
+#' Keep some rows of a sample whose columns are already made
+#' @param sample List from `read_choices()` or `read_scenario()`.
+#' @param keep Logical vector, by row.
+#' @noRd
+keep_prepared_rows <- function(sample, keep) {
+  kept <- which(keep)
+  remains <- tabulate(sample$situation[kept], length(sample$person)) > 0
+  sample$order <- cumsum(keep)[sample$order[keep[sample$order]]]
+  sample$values <- lapply(sample$values, lapply, `[`, kept)
+  sample$frames <- lapply(
+    sample$frames, function(frame) structure(take_rows(frame, kept), terms = attr(frame, "terms"))
+  )
+  sample$offset <- sample$offset[kept]
+  sample$weight <- sample[["weight"]][remains]
+  keep_rows(sample, keep)
+}

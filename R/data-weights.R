@@ -10,6 +10,16 @@ drop_weightless <- function(sample, by_person) {
   if (is.null(name)) {
     return(sample)
   }
+  check_weights(sample, by_person)
+  drop_situations(sample, sample$data[[name]] == 0, "zero", "with a weight of 0")
+}
+
+#' Refuse weights that are no numbers, are negative, or vary within a unit
+#' @param sample List from `new_sample()`.
+#' @param by_person Logical: whether the units are people.
+#' @noRd
+check_weights <- function(sample, by_person) {
+  name <- sample$roles$weights
   weights <- sample$data[[name]]
   if (!is.numeric(weights)) {
     abort(
@@ -24,7 +34,6 @@ drop_weightless <- function(sample, by_person) {
     )
   }
   value_by_group(weights, name, sample, by_person, "weights")
-  drop_situations(sample, weights == 0, "zero", "with a weight of 0")
 }
 
 #' Each unit's weight

@@ -111,7 +111,7 @@ ascent_direction <- function(here, curvature, bounds) {
 #' @param matrix Symmetric matrix.
 #' @noRd
 make_positive <- function(matrix) {
-  if (!is.null(try_cholesky(matrix))) {
+  if (length(matrix) == 0 || !is.null(try_cholesky(matrix))) {
     return(matrix)
   }
   parts <- eigen(matrix, symmetric = TRUE)

@@ -12,10 +12,7 @@ reported_covariance <- function(inner, search, space) {
   if (is.null(inner)) {
     return(covariance)
   }
-  jacobian <- space_jacobian(space, search$top$point)
-  if (length(space$blocks) > 0) {
-    jacobian <- reporting_jacobian(space_core(space, search$top$point), space$blocks) %*% jacobian
-  }
+  jacobian <- reported_jacobian(space, search$top$point)
   reported <- jacobian %*% inner %*% t(jacobian)
   known <- which(varies & diag(reported) > 0 & drop((jacobian != 0) %*% search$flat) == 0)
   covariance[known, known] <- ((reported + t(reported)) / 2)[known, known]

@@ -144,6 +144,18 @@ space_jacobian <- function(space, point) {
   sweep(jacobian[, space$free, drop = FALSE], 2, space$unit, `/`)
 }
 
+#' The derivatives of the reported parameters by a point's coordinates
+#' @param space List from `new_space()`.
+#' @param point Numeric vector.
+#' @noRd
+reported_jacobian <- function(space, point) {
+  jacobian <- space_jacobian(space, point)
+  if (length(space$blocks) == 0) {
+    return(jacobian)
+  }
+  reporting_jacobian(space_core(space, point), space$blocks) %*% jacobian
+}
+
 #' Turn derivatives by the core's parameters into derivatives by a point's coordinates
 #' @param space List from `new_space()`.
 #' @param point Numeric vector.

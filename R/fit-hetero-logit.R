@@ -33,7 +33,7 @@ fit_hetero_logit <- function(formula, data, situation, alternative = NULL, perso
   request <- read_request(
     "Heteroskedastic logit", "optant_hetero_logit", environment(), match.call(), parent.frame()
   )
-  request$kernel <- heteroskedastic_kernel
+  request$kernel <- "heteroskedastic_kernel"
   if (request$is_mixed) request$title <- "Mixed heteroskedastic logit"
   fit_request(request)
 }

@@ -72,7 +72,7 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
     "Nested logit", "optant_nested_logit", environment(), match.call(), parent.frame(),
     methods = c("ml", "sequential")
   )
-  request$kernel <- nested_kernel
+  request$kernel <- "nested_kernel"
   if (request$is_mixed) request$title <- "Mixed nested logit"
   fit_request(request)
 }

@@ -53,7 +53,8 @@ fit_request <- function(request) {
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
     sample = problem$description, data = choices$data,
     omitted = omitted_rows(sample, nrow(choices$data)), na_action = request$na_action,
-    method = request$method, algorithm = request$control$algorithm, vcov_type = request$vcov,
+    request = stored_request(request, model), method = request$method,
+    algorithm = request$control$algorithm, vcov_type = request$vcov,
     weight_type = if (!is.null(model$roles$weights)) request$weight_type,
     clusters = if (!is.null(problem$cluster)) max(problem$cluster)
   ))
@@ -79,9 +80,10 @@ run_estimator <- function(problem, model, request) {
 #' @param sample List from `read_choices()`.
 #' @param model List from `build_model()`.
 #' @param request List from `read_request()`.
+#' @param times Numeric vector, by unit: how often each is counted.
 #' @noRd
-new_problem <- function(sample, model, request) {
-  unit_weight <- unit_weights(sample, request$by_person, request$weight_type)
+new_problem <- function(sample, model, request, times = 1) {
+  unit_weight <- times * unit_weights(sample, request$by_person, request$weight_type)
   weight <- if (request$by_person) unit_weight[sample$person] else unit_weight
   description <- describe_sample(sample, weight, request)
   list(

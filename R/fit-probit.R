@@ -75,7 +75,7 @@ fit_probit <- function(formula, data, situation, alternative = NULL, person = NU
   )
   check_probit_request(request, !missing(smoothing))
   request$by_person <- request$by_person || serial != "none"
-  request$kernel <- probit_kernel
+  request$kernel <- "probit_kernel"
   fit_request(request)
 }
 

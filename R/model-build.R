@@ -21,10 +21,9 @@ build_model <- function(layout, request, sample) {
   model$kernel <- if (is.null(request$kernel)) {
     logit_kernel()
   } else {
-    request$kernel(model, request, sample)
+    get(request$kernel)(model, request, sample)
   }
   model <- list_parameters(model, request)
-  if (kernel_simulates(model)) model <- connect_probit(model)
   model <- size_draws(model, sample)
   if (length(model$shapes) > 0) {
     model$draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
@@ -44,7 +43,10 @@ size_draws <- function(model, sample) {
   drawn <- setdiff(random_columns(model), model$kernel$exact)
   of_kernel <- if (kernel_simulates(model)) error_shapes(model$kernel, sample)
   model$kernel$core$dimensions <- length(of_kernel)
-  model$shapes <- c(distributions[model$columns$distribution[drawn], "shape"], of_kernel)
+  passed_over <- rep("unit", model$kernel$skip %||% 0)
+  model$shapes <- c(
+    distributions[model$columns$distribution[drawn], "shape"], passed_over, of_kernel
+  )
   model
 }
 

@@ -95,7 +95,8 @@ check_all_chosen <- function(model, sample, free) {
   if (is.null(labels)) {
     return(invisible())
   }
-  never <- tabulate(.subset(sample$alternative, sample$outcome > 0), length(labels)) == 0
+  never <- tabulate(.subset(sample$alternative, sample$outcome > 0), length(labels)) == 0 &
+    tabulate(sample$alternative, length(labels)) > 0
   if (!any(never)) {
     return(invisible())
   }

@@ -7,7 +7,7 @@ simulators <- c("ghk", "ar", "smoothed_ar")
 # Sobol points come in 1,024 dimensions, and tastes may need some.
 most_error_dimensions <- 900
 
-#' The kernel for a probit request, but for its links to the table of parameters
+#' The kernel for a probit request
 #' @param model List with columns.
 #' @param request List from `read_request()`.
 #' @param sample List from `read_choices()`.

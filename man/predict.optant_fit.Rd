@@ -35,7 +35,9 @@ each nest, and the situation's values in each of its rows. The inclusive value i
 expected maximum utility over its lambda, and \code{-Inf} if nothing in it is on offer.
 }}
 
-\item{conditional}{Logical. Must be \code{FALSE}: predictions do not use a person's own choices.}
+\item{conditional}{Logical. If \code{TRUE}, each person's tastes are those that their choices in the
+fitted data imply (Train 2009, section 11.2). People are matched by id; one who is not in the
+fit is an error.}
 
 \item{...}{Must be empty.}
 

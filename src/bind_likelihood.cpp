@@ -35,6 +35,8 @@ Point read_point(const Rcpp::List& input) {
   return point;
 }
 
+double* if_any(Rcpp::NumericMatrix& matrix) { return matrix.size() > 0 ? matrix.begin() : nullptr; }
+
 Rcpp::NumericVector to_r(const Eigen::VectorXd& vector) {
   return {vector.data(), vector.data() + vector.size()};
 }
@@ -75,20 +77,44 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, int rows,
-                        int situations_with_extras, int threads) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool with_extras, bool by_draw,
+                        int threads) {
   const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
-  Rcpp::NumericVector probability(rows);
-  Rcpp::NumericVector utility(rows);
-  Rcpp::NumericVector logsum(rows);
-  Rcpp::NumericMatrix extras(source.model().kernel.extras, situations_with_extras);
+  const optant::Design& design = source.design();
+  Rcpp::NumericVector probability(design.rows());
+  Rcpp::NumericVector utility(design.rows());
+  Rcpp::NumericVector logsum(design.rows());
+  Rcpp::NumericMatrix extras(source.model().kernel.extras, with_extras ? design.situations() : 0);
+  Rcpp::NumericMatrix draw_logsum(source.model().draws.count, by_draw ? design.situations() : 0);
+  Rcpp::NumericMatrix draw_utility(draw_logsum.nrow(), draw_logsum.ncol());
   source.predict(optant::read_point(point),
-                 {probability.begin(), utility.begin(), logsum.begin(),
-                  situations_with_extras > 0 ? extras.begin() : nullptr},
+                 {probability.begin(), utility.begin(), logsum.begin(), optant::if_any(extras),
+                  optant::numbers_in(point, "draw_loglik"), optant::if_any(draw_logsum),
+                  optant::if_any(draw_utility)},
                  optant::ThreadPool(threads));
-  return Rcpp::List::create(Rcpp::Named("probability") = probability,
-                            Rcpp::Named("utility") = utility, Rcpp::Named("logsum") = logsum,
-                            Rcpp::Named("extras") = extras);
+  return Rcpp::List::create(
+      Rcpp::Named("probability") = probability, Rcpp::Named("utility") = utility,
+      Rcpp::Named("logsum") = logsum, Rcpp::Named("extras") = extras,
+      Rcpp::Named("draw_logsum") = draw_logsum, Rcpp::Named("draw_utility") = draw_utility);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_condition(SEXP likelihood, const Rcpp::List& point, bool by_draw, int threads) {
+  const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
+  Rcpp::NumericMatrix moments(2 * source.model().columns, source.units());
+  Rcpp::NumericMatrix draw_loglik(source.model().draws.count, by_draw ? source.units() : 0);
+  source.condition(optant::read_point(point), {moments.begin(), optant::if_any(draw_loglik)},
+                   optant::ThreadPool(threads));
+  return Rcpp::List::create(Rcpp::Named("moments") = moments,
+                            Rcpp::Named("draw_loglik") = draw_loglik);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_respond(SEXP likelihood, const Rcpp::List& point, int alternatives,
+                                 const Rcpp::NumericVector& change, int threads) {
+  return optant::to_r(optant::LikelihoodHandle(likelihood)
+                          ->respond(optant::read_point(point), alternatives, change.begin(),
+                                    optant::ThreadPool(threads)));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -2,7 +2,7 @@
 # Run from the repository's root: Rscript tools/test.R [part of a test file's name]
 source("tools/packages.R")
 for_tests <- described_packages("Suggests")
-install_optant(for_tests[setdiff(names(for_tests), c("knitr", "rmarkdown"))])
+install_optant(for_tests[names(for_tests) != "rmarkdown"])
 
 Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)

@@ -71,7 +71,24 @@ class PersonDraws {
     return chunk_.data() + (batch % kBatchesPerChunk) * stride_;
   }
 
+  // A batch of a table with a value for each draw, laid out one `line` of draws after another.
+  void store(Vec values, std::size_t line, int batch, double* table) const {
+    std::memcpy(table + place(line, batch), &values, bytes(batch));
+  }
+  [[nodiscard]] Vec fetch(std::size_t line, int batch, const double* table) const {
+    Vec values = splat(table[place(line, batch)]);
+    std::memcpy(&values, table + place(line, batch), bytes(batch));
+    return values;
+  }
+
  private:
+  [[nodiscard]] std::size_t place(std::size_t line, int batch) const {
+    return line * spec_.count + batch * kLanes;
+  }
+  [[nodiscard]] std::size_t bytes(int batch) const {
+    return std::min(kLanes, spec_.count - batch * kLanes) * sizeof(double);
+  }
+
   static constexpr int kBatchesPerChunk = kChunk / kLanes;
 
   const Problem& problem_;

@@ -56,6 +56,22 @@ struct Predictions {
   double* utility = nullptr;
   double* logsum = nullptr;
   double* extras = nullptr;  // by situation instead, a situation at a time; null if not wanted
+  // Tables with a line of draws for each person or situation; null where they are not wanted.
+  const double* draw_loglik = nullptr;  // by person: to condition on
+  double* draw_logsum = nullptr;
+  double* draw_utility = nullptr;  // of a situation's first row
+};
+
+// Results by person.
+struct Conditionals {
+  double* moments = nullptr;      // each column's mean taste, and then its mean square
+  double* draw_loglik = nullptr;  // a line of draws for each person; null if it is not wanted
+};
+
+struct Responses {
+  int alternatives = 0;
+  const double* change = nullptr;  // in utility, by row of the user's data
+  std::vector<double> sums;
 };
 
 }  // namespace optant

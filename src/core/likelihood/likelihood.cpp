@@ -103,6 +103,27 @@ void Likelihood::predict(const Point& point, const Predictions& out,
                 [&](Block block, int /*place*/) { engine_.predict(problem, block, out); });
 }
 
+void Likelihood::condition(const Point& point, const Conditionals& out,
+                           const Executor& executor) const {
+  const Problem problem = problem_at(point);
+  schedule_.run(executor,
+                [&](Block block, int /*place*/) { engine_.condition(problem, block, out); });
+}
+
+Eigen::MatrixXd Likelihood::respond(const Point& point, int alternatives, const double* change,
+                                    const Executor& executor) const {
+  const Problem problem = problem_at(point);
+  const Schedule schedule(*design_, 0, alternatives);
+  std::vector<Responses> parts(schedule.places(), {alternatives, change, {}});
+  Eigen::MatrixXd total = Eigen::MatrixXd::Zero(alternatives, alternatives);
+  schedule.run(
+      executor, [&](Block block, int place) { engine_.respond(problem, block, parts[place]); },
+      [&](int place) {
+        Eigen::Map<Eigen::VectorXd>(total.data(), total.size()) += as_vector(parts[place].sums);
+      });
+  return total;
+}
+
 Survey survey_columns(const Design& design, const Engine& engine, const Executor& executor) {
   const Schedule schedule(design, 0, design.columns);
   std::vector<ColumnSurvey> parts(schedule.places());

@@ -27,6 +27,7 @@ class Likelihood {
              double cache_bytes, const Executor& executor);
 
   [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Design& design() const { return *design_; }
   [[nodiscard]] int units() const {
     return model_.is_mixed() ? design_->people() : design_->situations();
   }
@@ -36,6 +37,10 @@ class Likelihood {
   [[nodiscard]] Evaluation evaluate(const Point& point, bool with_hessian, double* scores,
                                     double* unit_loglik, const Executor& executor) const;
   void predict(const Point& point, const Predictions& out, const Executor& executor) const;
+  void condition(const Point& point, const Conditionals& out, const Executor& executor) const;
+  // The weighted change in each alternative's demand (row) from each one's `change` (column).
+  [[nodiscard]] Eigen::MatrixXd respond(const Point& point, int alternatives, const double* change,
+                                        const Executor& executor) const;
 
  private:
   [[nodiscard]] Problem problem_at(const Point& point) const;

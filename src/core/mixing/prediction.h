@@ -71,7 +71,15 @@ class Predictor {
       if constexpr (Kernel::kSimulates) kernel_.set_draw(draw + model_.taste_dimensions());
       compute();
       if (batch == 0) average_.restart(plain_.size());
-      const Vec weight = average_.weigh(draw[model_.draws.dimensions()]);
+      const Vec loglik =
+          out_.draw_loglik == nullptr ? Vec{} : draws_.fetch(person, batch, out_.draw_loglik);
+      const Vec weight = average_.weigh(loglik + draw[model_.draws.dimensions()]);
+      for (int situation = 0; out_.draw_logsum != nullptr && situation < rows_.situations();
+           ++situation) {
+        const int line = rows_.source[situation];
+        draws_.store(results_[2 * rows_.rows() + situation], line, batch, out_.draw_logsum);
+        draws_.store(results_[rows_.first_row[situation]], line, batch, out_.draw_utility);
+      }
       for (std::size_t index = 0; index < plain_.size(); ++index) {
         average_.sums[index] += weight * results_[index];
       }

@@ -34,6 +34,7 @@ class Tastes {
   [[nodiscard]] const std::vector<int>& varying() const { return varying_; }
   [[nodiscard]] const std::vector<int>& all_columns() const { return all_columns_; }
   [[nodiscard]] const Vec* factor() const { return factor_.data(); }
+  [[nodiscard]] const Vec* taste() const { return taste_.data(); }
   [[nodiscard]] const Vec* coefficient() const {
     return in_money() ? coefficient_.data() : taste_.data();
   }

@@ -22,6 +22,8 @@ struct Engine {
   int lanes;
   void (*evaluate)(const Problem&, Block, BlockSums&);
   void (*predict)(const Problem&, Block, const Predictions&);
+  void (*condition)(const Problem&, Block, const Conditionals&);
+  void (*respond)(const Problem&, Block, Responses&);
   ColumnSurvey (*survey)(const Design&, Block);
   // Writes values_per_person() numbers to memory aligned for a vector.
   void (*fill_draws)(const DrawSpec&, const UniformDraws&, int stream, double* out);

@@ -6,9 +6,11 @@
 #include "core/kernels/logit.h"
 #include "core/kernels/nested.h"
 #include "core/kernels/probit.h"
+#include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
+#include "core/mixing/response.h"
 #include "core/simd/math.h"
 #include "core/simd/normal.h"
 #include "core/utility/survey.h"
@@ -90,6 +92,8 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      kLanes,
                      run_with_kernel<Evaluate, BlockSums>,
                      run_with_kernel<Predict, const Predictions>,
+                     run_with_kernel<Condition, const Conditionals>,
+                     run_with_kernel<Respond, Responses>,
                      survey_block,
                      fill_draws,
                      list_draws,

@@ -1,0 +1,154 @@
+#' Each person's tastes, given their choices
+#'
+#' A person's choices show where in the population's distribution they are likely to lie (Train
+#' 2009, chapter 11). `individual_coef()` gives the mean and standard deviation of each random
+#' coefficient among people who would choose as they did. A lognormal coefficient is given as
+#' itself, not as its log.
+#'
+#' `check_tastes()` averages those distributions over the sample. If the model is right, that gives
+#' back the population's (section 11.5). A gap points to the wrong distribution, too few draws, a
+#' small sample or a lower peak.
+#'
+#' @param fit An [optant_fit] with random tastes.
+#' @param person Atomic vector of ids, or `NULL` for everyone. Without `person` in the fit, each
+#'   situation is a person.
+#' @param sampling_error Logical: whether to average over the sampling distribution of the
+#'   population's parameters too (section 11.3).
+#' @param replicates Whole number of draws from that distribution.
+#' @inheritParams optant_errors
+#' @return `individual_coef()`: a data frame with `person`, `term`, `mean` and `sd`.
+#'
+#'   `check_tastes()`: a data frame with `term`; the `population_mean` and `population_sd`; the
+#'   `sample_mean` and `sample_sd` of the averaged distributions; and `sd_of_means`, the spread of
+#'   people's own means.
+#' @inherit optant-package references
+#' @seealso [predict.optant_fit()] with `conditional = TRUE`.
+#' @examples
+#' fit <- fit_mixed_logit(choice ~ cost + time, commute, "trip", "mode", "id",
+#'   random = c(time = "normal"), draws = 128
+#' )
+#' individual_coef(fit, person = 1:3)
+#' check_tastes(fit)
+#' @export
+individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicates = 100,
+                            seed = NULL, threads = NULL) {
+  check_random(fit, "individual_coef()")
+  plan <- plan_inference(
+    fit, if (is.null(fit$replicates)) "krinsky_robb", 0.95, replicates, seed, threads
+  )
+  if (!check_flag(sampling_error, "sampling_error")) plan <- estimates_only(plan)
+  people <- fit$model$people
+  ids <- if (ncol(people) == 1) {
+    people[[1]]
+  } else {
+    do.call(paste, c(lapply(people, as_text), sep = ":"))
+  }
+  wanted <- if (is.null(person)) {
+    seq_along(ids)
+  } else {
+    find_people(data.frame(person), data.frame(ids))
+  }
+  moments <- with_conditioner(fit, plan$machine, function(condition, model) {
+    valid <- Filter(function(point) !is.null(core_parameters(model, point)), asplit(plan$points, 2))
+    Reduce(function(total, point) total + condition(point)$moments, valid, 0) / length(valid)
+  })
+  random <- random_columns(fit$model)
+  mean <- c(moments[random, wanted])
+  data.frame(
+    person = rep(ids[wanted], each = length(random)), term = fit$model$columns$name[random],
+    mean = mean,
+    sd = sqrt(pmax(c(moments[nrow(moments) / 2 + random, wanted]) - mean^2, 0))
+  )
+}
+
+#' @rdname individual_coef
+#' @export
+check_tastes <- function(fit, threads = NULL) {
+  check_random(fit, "check_tastes()")
+  own <- individual_coef(fit, threads = threads)
+  random <- random_columns(fit$model)
+  population <- population_draws(fit)
+  tastes <- draw_tastes(fit$model, fit$coefficients, population)[, random, drop = FALSE]
+  weight <- unit_weights(reopen(fit)$sample, fit$request$by_person, "sampling")
+  moments <- function(values, weight) stats::cov.wt(values, weight / sum(weight), method = "ML")
+  by_person <- function(values) matrix(values, ncol = length(random), byrow = TRUE)
+  whole <- moments(tastes, population$weight)
+  means <- moments(by_person(own$mean), weight)
+  data.frame(
+    term = colnames(tastes), population_mean = whole$center, population_sd = sqrt(diag(whole$cov)),
+    sample_mean = means$center,
+    sample_sd = sqrt(diag(means$cov) + moments(by_person(own$sd^2), weight)$center),
+    sd_of_means = sqrt(diag(means$cov)), row.names = NULL
+  )
+}
+
+#' The places of some people among the fit's; refuses one who is not there
+#' @param ids,known Data frames with the same columns.
+#' @noRd
+find_people <- function(ids, known) {
+  place <- match_ids(ids, known)
+  if (anyNA(place)) {
+    absent <- unique(
+      do.call(paste, c(lapply(take_rows(ids, which(is.na(place))), as_text), sep = ":"))
+    )
+    abort(
+      "data", "The fit has no choices of ", count_of(length(absent), "person", "people"), " (",
+      enumerate(absent), "), so it cannot condition on them."
+    )
+  }
+  place
+}
+
+#' Call a function with `condition(coefficients, by_draw)` on the fitted choices, and with its model
+#' @param fit A fit.
+#' @param machine List from `choose_machine()`.
+#' @param action Function of those two.
+#' @noRd
+with_conditioner <- function(fit, machine, action) {
+  opened <- reopen(fit, machine$threads)
+  sample <- opened$sample
+  model <- size_draws(with_drawn_tastes(fit$model), sample)
+  problem <- new_problem(sample, model, opened$request)
+  on.exit(close_problem(problem))
+  likelihood <- new_core_likelihood(problem$design, model, machine)
+  on.exit(core_free_likelihood(likelihood), add = TRUE)
+  action(function(coefficients, by_draw = FALSE) {
+    point <- point_for_core(core_parameters(model, coefficients), model, sample)
+    core_condition(likelihood, point, by_draw, machine$threads)
+  }, model)
+}
+
+#' Refuse a fit whose predictions cannot be conditioned on choices
+#' @param fit A fit.
+#' @noRd
+check_conditional <- function(fit) {
+  check_random(fit, "`conditional = TRUE`")
+  if (!is.null(fit$model$kernel$serial) && fit$model$kernel$serial != "none") {
+    abort("unsupported", "`conditional = TRUE` does not work with `serial`, where errors last too.")
+  }
+}
+
+#' How likely each draw makes the fitted choices of a new sample's people, and the model of those
+#' draws
+#' @param fit A fit.
+#' @param sample List from `read_new_choices()`.
+#' @param machine List from `choose_machine()`.
+#' @noRd
+read_history <- function(fit, sample, machine) {
+  known <- fit$model$people
+  for (name in setdiff(names(known), names(sample$data))) {
+    abort("data", "`conditional = TRUE` needs the column ", in_code(name), " in `newdata`.")
+  }
+  place <- find_people(people_of(sample, names(known)), known)
+  check_memory(
+    16 * fit$model$draws$count * nrow(known), "Conditioning on choices", "Use fewer draws."
+  )
+  with_conditioner(fit, machine, function(condition, model) {
+    # A probit's errors in new situations need draws apart from those of the old.
+    model$kernel$skip <- model$kernel$core$dimensions
+    list(
+      model = model,
+      draw_loglik = condition(fit$coefficients, TRUE)$draw_loglik[, place, drop = FALSE]
+    )
+  })
+}

@@ -1,0 +1,159 @@
+# Standard errors for any function of the coefficients. A plan lists the coefficients at which to
+# compute it, the estimates first, so that a caller can prepare its data once for all of them.
+
+#' Standard errors of what a fit implies
+#'
+#' [shares()], [elasticities()], [wtp()], [surplus()] and their like give each figure a standard
+#' error and an interval, for the sampling error of the coefficients.
+#'
+#' * `"delta"` takes the figure as linear in the coefficients. Its interval is symmetric.
+#' * `"krinsky_robb"` draws coefficients from their normal sampling distribution, and gives the
+#'   percentiles of the figure. Draws that make no valid model are left out, with a message.
+#' * `"bootstrap"` does the same over the estimates of a fit from [bootstrap()], and is its default.
+#'
+#' In a simulated model the figure itself uses all the draws, and its error only as many as it
+#' needs. A coefficient that ended on a bound without a standard error counts as known. If the data
+#' did not determine a coefficient, the errors are `NA`.
+#'
+#' @param errors String: one of the methods below, or `NULL` for the default.
+#' @param level Number: the coverage of the intervals.
+#' @param replicates Whole number of Krinsky-Robb draws.
+#' @param seed Whole number for those draws, or `NULL` for a fixed default.
+#' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
+#' @name optant_errors
+NULL
+
+#' The coefficients at which to compute a figure, and how to read the results
+#' @param fit A fit.
+#' @param errors,level,replicates,seed,threads As in `?optant_errors`.
+#' @noRd
+plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = 1000, seed = NULL,
+                           threads = NULL) {
+  usual <- if (is.null(fit$replicates)) "delta" else "bootstrap"
+  errors <- check_option(errors %||% usual, c("delta", "krinsky_robb", "bootstrap"), "errors")
+  if (errors == "bootstrap" && is.null(fit$replicates)) {
+    abort("unsupported", "errors = \"bootstrap\" needs a fit from bootstrap().")
+  }
+  check_level(level)
+  check_whole(replicates, "replicates", 2, 1e5)
+  axes <- sampling_axes(fit)
+  moves <- switch(errors,
+    delta = if (!is.null(axes)) delta_step * cbind(axes, -axes),
+    bootstrap = t(fit$replicates) - fit$coefficients,
+    if (length(axes) > 0) {
+      axes %*% matrix(make_draws(ncol(axes), 1, replicates, "pseudo", "normal", seed), ncol(axes))
+    }
+  )
+  list(
+    model = fit$model,
+    points = cbind(fit$coefficients, if (length(moves) > 0) fit$coefficients + moves),
+    errors = errors, is_known = !is.null(axes), level = level, machine = choose_machine(threads)
+  )
+}
+
+# In standard errors.
+delta_step <- 0.002
+
+#' Check a level of confidence
+#' @param level Any object.
+#' @noRd
+check_level <- function(level) {
+  if (!is_number(level) || level <= 0 || level >= 1) abort_value("level", "between 0 and 1", level)
+}
+
+#' A matrix whose cross-product is the fit's covariance; NULL if that is unknown
+#' @param fit A fit.
+#' @noRd
+sampling_axes <- function(fit) {
+  variance <- diag(fit$vcov)
+  if (anyNA(variance) && !fit$converged) {
+    return(NULL)
+  }
+  varies <- which(variance > 0)
+  if (length(varies) == 0) {
+    return(matrix(0, length(variance), 0))
+  }
+  parts <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
+  kept <- parts$values > 1e-12
+  axes <- matrix(0, length(variance), sum(kept))
+  axes[varies, ] <- sqrt(variance[varies]) *
+    sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(parts$values[kept]), `*`)
+  axes
+}
+
+#' A plan with the estimates alone
+#' @param plan List from `plan_inference()`.
+#' @noRd
+estimates_only <- function(plan) {
+  plan$points <- plan$points[, 1, drop = FALSE]
+  plan
+}
+
+#' A figure at each of a plan's points: a matrix with a column for each, NA where the model is
+#' invalid
+#' @param plan List from `plan_inference()`.
+#' @param figure Function of the coefficients, which gives a numeric vector.
+#' @noRd
+at_points <- function(plan, figure) {
+  if (is.null(core_parameters(plan$model, plan$points[, 1]))) {
+    abort("data", "The model cannot be computed at the fit's coefficients.")
+  }
+  values <- lapply(seq_len(ncol(plan$points)), function(point) {
+    coefficients <- setNames(plan$points[, point], rownames(plan$points))
+    if (is.null(core_parameters(plan$model, coefficients))) NA_real_ else c(figure(coefficients))
+  })
+  unname(do.call(cbind, values))
+}
+
+#' The slopes of a figure along the sampling axes
+#' @param values Matrix from `at_points()`, for a plan of the delta method.
+#' @noRd
+delta_slopes <- function(values) {
+  forwards <- 1 + seq_len((ncol(values) - 1) / 2)
+  ahead <- values[, forwards, drop = FALSE] - values[, 1]
+  behind <- values[, 1] - values[, forwards + length(forwards), drop = FALSE]
+  # Beside the edge of the valid models, one side must do.
+  (ifelse(is.na(ahead), behind, ahead) + ifelse(is.na(behind), ahead, behind)) / (2 * delta_step)
+}
+
+#' A table of figures with their errors and intervals
+#' @param labels Data frame with a row for each figure.
+#' @param plan List from `plan_inference()`.
+#' @param values Matrix from `at_points()`.
+#' @param estimate Numeric vector: the figures, if they were found more precisely.
+#' @noRd
+with_intervals <- function(labels, plan, values, estimate = values[, 1]) {
+  tails <- c(1 - plan$level, 1 + plan$level) / 2
+  if (plan$errors == "delta" || ncol(values) == 1) {
+    error <- if (plan$is_known) sqrt(rowSums(delta_slopes(values)^2)) else NA * estimate
+    bounds <- estimate + outer(error, stats::qnorm(tails))
+  } else {
+    invalid <- colSums(!is.na(values)) == 0
+    if (any(invalid)) {
+      inform("Left out ", count_of(sum(invalid), "draw"), " that made no valid model.")
+    }
+    spread <- values[, -1, drop = FALSE] - values[, 1]
+    error <- apply(spread, 1, stats::sd, na.rm = TRUE)
+    bounds <- estimate + t(apply(spread, 1, stats::quantile, tails, na.rm = TRUE, names = FALSE))
+  }
+  figures <- list(
+    estimate = estimate, std.error = error, conf.low = bounds[, 1], conf.high = bounds[, 2]
+  )
+  as_frame(c(labels, lapply(figures, unname)), length(estimate))
+}
+
+#' A table of figures that predictions give, with fewer draws for their errors than for themselves
+#' @param labels Data frame with a row for each figure.
+#' @param plan List from `plan_inference()`.
+#' @param sample List from `read_scenario()`.
+#' @param compute Function of a model, a sample and a plan, which gives a matrix as `at_points()`
+#'   does.
+#' @param part List like `sample`: as much of it as the errors need.
+#' @noRd
+forecast_table <- function(labels, plan, sample, compute, part = sample) {
+  rough <- with_fewer_draws(plan$model, part)
+  values <- compute(rough, part, plan)
+  is_whole <- identical(rough$draws, plan$model$draws) && length(part$rows) == length(sample$rows)
+  precise <- if (is_whole) values else compute(plan$model, sample, estimates_only(plan))
+  with_intervals(labels, plan, values, precise[, 1])
+}

@@ -1,0 +1,151 @@
+# A model on new data, at any coefficients: what every forecast is built from.
+
+#' All of a model's parameters on the core's scale; NULL if the coefficients make no valid model
+#' @param model List from `build_model()`.
+#' @param coefficients Numeric vector, as from coef().
+#' @noRd
+core_parameters <- function(model, coefficients) {
+  parameters <- model$parameters
+  kind <- parameters$kind
+  core <- to_core(replace(parameters$fixed, !parameters$hidden, coefficients), model$blocks)
+  terms <- model$kernel$structure$terms
+  is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
+    all(abs(core[kind == "rho"]) < 1) &&
+    (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
+  if (is_valid) core
+}
+
+#' Call a function with a predictor, and free its memory afterwards
+#'
+#' `predict(coefficients, extras, by_draw)` gives the core's results, or NULL for an invalid model.
+#' `respond(coefficients, change)` gives the demand that each alternative's change in utility moves.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_new_choices()`.
+#' @param machine List from `choose_machine()`.
+#' @param action Function of the predictor.
+#' @noRd
+with_predictor <- function(model, sample, machine, action) {
+  model <- size_draws(model, sample)
+  weight <- sample[["weight"]] %||% rep(1, length(sample$person))
+  design <- new_design(
+    sample, model, weight, sample$stream %||% match_streams(sample, model), machine
+  )
+  on.exit(core_free_design(design))
+  likelihood <- new_core_likelihood(design, model, machine)
+  on.exit(core_free_likelihood(likelihood), add = TRUE)
+  point_at <- function(coefficients) {
+    core <- core_parameters(model, coefficients)
+    point <- if (!is.null(core)) point_for_core(core, model, sample)
+    if (!all(is.finite(point$value))) {
+      rows <- !is.finite(point$value)
+      abort(
+        "data", "`nonlinear` cannot be computed in ",
+        name_situations(sample, sample$situation[rows]), "."
+      )
+    }
+    if (!is.null(point)) replace(point, "draw_loglik", list(sample$draw_loglik))
+  }
+  predict_at <- function(coefficients, extras = FALSE, by_draw = FALSE) {
+    point <- point_at(coefficients)
+    results <- if (!is.null(point)) {
+      core_predict(likelihood, point, extras, by_draw, machine$threads)
+    }
+    # Each row of a probit is simulated on its own, so they add to 1 only nearly.
+    if (!is.null(results) && kernel_simulates(model)) {
+      totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
+      results$probability <- results$probability / totals[sample$situation]
+    }
+    results
+  }
+  respond_at <- function(coefficients, change) {
+    core_respond(
+      likelihood, point_at(coefficients), nlevels(sample$alternative), change, machine$threads
+    )
+  }
+  action(list(predict = predict_at, respond = respond_at))
+}
+
+#' A summary of the predictions at each of some coefficients: a matrix with a column for each
+#' @param model List from `build_model()`.
+#' @param sample List from `read_new_choices()`.
+#' @param plan List from `plan_inference()`.
+#' @param summarise Function of the core's results, which gives a numeric vector.
+#' @noRd
+summarise_predictions <- function(model, sample, plan, summarise) {
+  with_predictor(model, sample, plan$machine, function(predictor) {
+    at_points(plan, function(coefficients) summarise(predictor$predict(coefficients)))
+  })
+}
+
+#' The sample that a forecast is about, with a label for each row and a `weight` for each situation
+#' @param fit A fit.
+#' @param newdata Data frame, long or wide; or NULL for the fitted data.
+#' @param weights String, or NULL for the fit's own column where the data have it.
+#' @param also Character vector: further columns that are needed.
+#' @noRd
+read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
+  model <- fit$model
+  data <- scenario_data(fit, newdata)
+  if (!is.null(weights) && !is_string(weights)) {
+    abort_value("weights", "the name of a column", weights)
+  }
+  weights <- weights %||% intersect(model$roles$weights, names(data))
+  counted <- if (fit$sample$has_counts && all(all.vars(model$outcome) %in% names(data))) {
+    all.vars(model$outcome)
+  }
+  read <- function() read_new_choices(data, model, c(also, weights, counted))
+  sample <- if (is.null(newdata) && is.null(also)) without_messages(read()) else read()
+  sample$weight <- rep(1, length(sample$person))
+  if (length(weights) > 0) {
+    sample$roles$weights <- weights
+    check_weights(sample, FALSE)
+    sample$weight <- unit_weights(sample, FALSE, "frequency")
+  }
+  if (length(counted) > 0) {
+    sample$weight <- sample$weight *
+      rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
+  }
+  if (is.null(sample$alternative)) {
+    place <- integer(length(sample$rows))
+    place[sample$order] <- sequence(tabulate(sample$situation))
+    sample$alternative <- as_labels(place)
+  }
+  sample
+}
+
+#' New data in long form, or the fitted data
+#' @param fit A fit.
+#' @param newdata Data frame, long or wide; or NULL.
+#' @noRd
+scenario_data <- function(fit, newdata) {
+  if (is.null(newdata)) {
+    return(fitted_data(fit))
+  }
+  data <- plain_data(newdata, "newdata", c(unlist(fit$model$roles), part_variables(fit$model)))
+  wide_to_long(data, fit$model) %||% data
+}
+
+#' A model with only the draws that standard errors need
+#'
+#' Errors of simulation average out over people, and a slope needs few digits.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_new_choices()`.
+#' @noRd
+with_fewer_draws <- function(model, sample) {
+  if (!is.null(model$draws)) {
+    enough <- 2^max(4, ceiling(log2(2^14 / max(sample$person))))
+    model$draws$count <- as.integer(min(model$draws$count, enough))
+  }
+  model
+}
+
+#' A model in which every random taste is drawn, even those that a probit would take exactly
+#' @param model List from `build_model()`.
+#' @noRd
+with_drawn_tastes <- function(model) {
+  if (kernel_simulates(model)) {
+    model$kernel$exact <- integer()
+    model$kernel$core$simulator <- 0L
+  }
+  model
+}

@@ -1,0 +1,80 @@
+# Going back from a fit to its data and its likelihood.
+
+#' The request as a fit keeps it: plain data, whose formulas carry only what they use
+#' @param request List from `read_request()`.
+#' @param model List from `build_model()`.
+#' @noRd
+stored_request <- function(request, model) {
+  request[c("data", "call", "machine", "na.action")] <- NULL
+  move_formulas(request, captured_scope(model, globalenv()))
+}
+
+#' An environment with the values that a model's formulas took from around them
+#' @param model List from `build_model()`.
+#' @param parent Environment.
+#' @noRd
+captured_scope <- function(model, parent) {
+  formulas <- c(lapply(unname(model$parts), `[[`, "terms"), model$outcome)
+  list2env(
+    do.call(c, lapply(formulas, function(formula) as.list(environment(formula)))), parent = parent
+  )
+}
+
+#' A fit's request, ready to run again from its estimates, and its sample and layout
+#' @param fit A fit.
+#' @param threads Whole number or NULL.
+#' @noRd
+reopen <- function(fit, threads = NULL) {
+  request <- c(
+    open_fit(fit)$request, list(data = fit$data, call = fit$call, machine = choose_machine(threads))
+  )
+  request$start <- fit$coefficients
+  request$control$starts <- 1
+  c(without_messages(read_choices(request)), list(request = request))
+}
+
+#' Estimate a model again, without a word; `converged` tells how it went
+#' @param opened List from `reopen()`.
+#' @param model List from `build_model()`.
+#' @param times Numeric vector, by unit: how often each is counted.
+#' @noRd
+estimate_again <- function(opened, model, times = 1) {
+  problem <- new_problem(opened$sample, model, opened$request, times)
+  on.exit(close_problem(problem))
+  suppressWarnings(run_estimator(problem, model, opened$request), classes = "optant_warning")
+}
+
+#' A fit's likelihood at its coefficients, by unit too; `scores` and `hessian` are on the scale of
+#' coef()
+#' @param fit A fit.
+#' @param threads Whole number or NULL.
+#' @param hessian Logical: whether it is needed.
+#' @param opened List from `reopen()`.
+#' @noRd
+evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(fit, threads)) {
+  model <- fit$model
+  request <- opened$request
+  request$start <- fit$coefficients
+  request$control$max_iterations <- 0
+  problem <- new_problem(opened$sample, model, request)
+  on.exit(close_problem(problem))
+  plan <- plan_search(problem, model, request)
+  space <- plan$space
+  result <- with_objective(problem, model, space, function(objective) {
+    objective$evaluate(plan$first, hessian, scores = TRUE)
+  })
+  c(result, list(weight = problem$unit_weight, space = space))
+}
+
+#' For each unit of a likelihood, the group that resampling keeps together: cluster, person or
+#' itself
+#' @param opened List from `reopen()`.
+#' @noRd
+resampling_groups <- function(opened) {
+  sample <- opened$sample
+  name <- sample$roles$cluster %||% sample$roles$person
+  if (is.null(name)) {
+    return(seq_len(max(sample$person)))
+  }
+  number_groups(sample$data[name])[row_of_each(sample$person[sample$situation])]
+}

@@ -1,0 +1,97 @@
+#' Bootstrap a fit
+#'
+#' Estimates the model again on samples drawn with replacement (Train 2009, section 8.6). It draws
+#' whole clusters if the fit has `cluster`, or else people, or else situations. The samples come
+#' from R's random number generator, so `set.seed()` repeats them.
+#'
+#' @param fit An [optant_fit].
+#' @param times Whole number of samples.
+#' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
+#' @return The fit with the same estimates, the bootstrap's covariance, and the element
+#'   `replicates`: a matrix with the coefficients of each sample. `confint()`, [wtp()] and the like
+#'   then give percentile intervals. Samples that do not converge are left out, with a warning.
+#' @inherit optant-package references
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' set.seed(1)
+#' confint(bootstrap(fit, times = 50))
+#' @export
+bootstrap <- function(fit, times = 200, threads = NULL) {
+  check_whole(times, "times", 2, 1e5)
+  opened <- reopen_estimated(fit, threads, "bootstrap()")
+  group <- resampling_groups(opened)
+  repeats <- fit$request$weight_type == "frequency" && !is.null(fit$model$roles$weights) &&
+    !anyDuplicated(group) && is.null(fit$clusters)
+  # A frequency weight stands for that many people, each of whom may be drawn.
+  size <- if (repeats) {
+    unit_weights(opened$sample, fit$request$by_person, "frequency")
+  } else {
+    rep(1, max(group))
+  }
+  progress <- new_progress()
+  on.exit(progress$close())
+  results <- lapply(seq_len(times), function(index) {
+    drawn <- stats::rmultinom(1, round(sum(size)), size)[, 1] / size
+    result <- estimate_again(opened, fit$model, if (repeats) drawn else drawn[group])
+    progress$report(result$loglik)
+    if (result$converged) result$coefficients
+  })
+  fit$replicates <- do.call(rbind, results)
+  failed <- times - NROW(fit$replicates)
+  if (failed > times - 2) abort("identification", "Fewer than two bootstrap samples converged.")
+  if (failed > 0) {
+    warn("convergence", "Left out ", count_of(failed, "sample"), " that did not converge.")
+  }
+  fit[c("vcov", "vcov_type")] <- list(stats::cov(fit$replicates), "bootstrap")
+  fit
+}
+
+#' As `reopen()`, but refuses a fit that is not the peak of its own estimator
+#' @param fit A fit.
+#' @param threads Whole number or NULL.
+#' @param what String: the verb that needs it.
+#' @noRd
+reopen_estimated <- function(fit, threads, what) {
+  if (!open_fit(fit)$converged || fit$method == "recalibrated") {
+    abort("unsupported", what, " needs a fit that has converged, and is not recalibrated.")
+  }
+  reopen(fit, threads)
+}
+
+#' Cross-validate a fit
+#'
+#' Divides the people at random into folds. For each, it estimates the model on the others, and
+#' finds the log-likelihood of that fold's choices. A model with more parameters always fits its own
+#' data better; this shows whether it predicts other people better. Folds keep a cluster together,
+#' and without `person` they divide the situations. Use the same `set.seed()` before each model that
+#' you compare.
+#'
+#' @inheritParams bootstrap
+#' @param folds Whole number of folds.
+#' @return A data frame with a row for each fold: `fold`, the number of `people` held out, their
+#'   `loglik`, the `null_loglik` of equal probabilities, and whether the fit to the others
+#'   `converged`.
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' set.seed(1)
+#' colSums(cross_validate(fit)[c("loglik", "null_loglik")])
+#' @export
+cross_validate <- function(fit, folds = 5, threads = NULL) {
+  opened <- reopen_estimated(fit, threads, "cross_validate()")
+  group <- resampling_groups(opened)
+  check_whole(folds, "folds", 2, max(group))
+  fold <- sample(rep_len(seq_len(folds), max(group)))[group]
+  do.call(rbind, lapply(seq_len(folds), function(held) {
+    trained <- estimate_again(opened, fit$model, fold != held)
+    result <- evaluate_fit(replace(fit, "coefficients", trained["coefficients"]), opened = opened)
+    weight <- result$weight * (fold == held)
+    data.frame(
+      fold = held, people = length(unique(group[fold == held])),
+      loglik = sum(weight * result$unit_loglik),
+      null_loglik = describe_sample(
+        opened$sample, weight[opened$sample$person], opened$request
+      )$null_loglik,
+      converged = trained$converged
+    )
+  }))
+}

@@ -1,0 +1,170 @@
+#' How shares respond to a variable
+#'
+#' Each function changes a variable for one alternative at a time, in every situation, and reports
+#' what happens to each share (Train 2009, section 3.6). The change goes through the formula, so
+#' `log()`, `poly()` and interactions are followed.
+#'
+#' * `elasticities()` gives the percentage change in a share for one percent more of the variable.
+#' * `marginal_effects()` gives the change in a share for one more unit.
+#' * `diversion()` gives the part of an alternative's lost share that each other one gains, if it
+#'   becomes slightly less attractive, or is removed.
+#'
+#' A factor, or a logical variable, is changed from its first level to each other in turn. The
+#' marginal effect is then the change in the share, and the elasticity that change over the share at
+#' the first level. A trait of the situation or person, such as income, is changed for all
+#' alternatives at once.
+#'
+#' With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
+#'
+#' @inheritParams shares
+#' @param variable String: a column that the model uses. In `diversion()`, `NULL` lowers utility
+#'   itself.
+#' @param remove Logical: whether the alternative is removed altogether.
+#' @return A data frame with `alternative` (whose share moves), `changed` (whose variable moves, or
+#'   `"(all)"`), for a factor its `level`, and `estimate`, `std.error`, `conf.low` and `conf.high`.
+#' @inherit optant-package references
+#' @examples
+#' fit <- fit_logit(choice ~ cost + log(time) | income, commute, "trip", "mode", "id")
+#' xtabs(estimate ~ alternative + changed, elasticities(fit, "time"))
+#' marginal_effects(fit, "income")
+#' head(diversion(fit), 3)
+#' @export
+elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ...) {
+  plan <- plan_from_dots(open_fit(fit), "elasticities", ...)
+  sample <- read_scenario(fit, newdata, weights)
+  changes <- list_changes(fit$model, sample, if (!missing(variable)) variable, relative = TRUE)
+  response_table(plan, sample, changes, function(moved, demand, changed) moved / demand)
+}
+
+#' @rdname elasticities
+#' @export
+marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ...) {
+  plan <- plan_from_dots(open_fit(fit), "marginal_effects", ...)
+  sample <- read_scenario(fit, newdata, weights)
+  changes <- list_changes(fit$model, sample, if (!missing(variable)) variable, relative = FALSE)
+  response_table(plan, sample, changes, function(moved, demand, changed) moved)
+}
+
+#' @rdname elasticities
+#' @export
+diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remove = FALSE, ...) {
+  plan <- plan_from_dots(open_fit(fit), "diversion", ...)
+  sample <- read_scenario(fit, newdata, weights)
+  if (check_flag(remove, "remove") && !is.null(variable)) {
+    abort("unsupported", "`remove = TRUE` changes no variable. Leave `variable` out.")
+  }
+  changes <- if (is.null(variable)) {
+    list(list(size = 1, utility = if (remove) -1e4 else -small_change))
+  } else {
+    list_changes(fit$model, sample, variable, relative = FALSE)
+  }
+  if (isTRUE(changes[[1]]$at_once)) {
+    abort(
+      "unsupported", in_code(variable),
+      " is the same for all alternatives, so it diverts from none."
+    )
+  }
+  table <- response_table(
+    plan, sample, changes, function(moved, demand, changed) -moved / moved[changed]
+  )
+  take_rows(table, which(table$alternative != table$changed))
+}
+
+small_change <- 2^-24
+
+#' The changes to make to a variable
+#'
+#' Each has functions `from` and `to` of the variable's values, and the `size` of the step between
+#' them.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_scenario()`.
+#' @param variable Any object.
+#' @param relative Logical: whether a number changes in proportion to itself.
+#' @noRd
+list_changes <- function(model, sample, variable, relative) {
+  if (!is_string(variable)) {
+    abort_value("variable", "the name of a column that the model uses", variable)
+  }
+  known <- setdiff(part_variables(model), model$roles$alternative)
+  check_known(variable, known, "`variable`", "a variable of the model")
+  values <- sample$data[[variable]]
+  check_one_value_a_row(values, variable)
+  uses <- function(parts) variable %in% part_variables(list(parts = model$parts[parts]))
+  is_trait <- all(values == values[row_of_each(sample$situation)][sample$situation])
+  common <- list(
+    variable = variable,
+    at_once = is_trait && !uses("by_alternative") || uses(c("scale", shift_parts(model)))
+  )
+  as_category <- unlist(
+    lapply(
+      model$parts,
+      function(part) lapply(names(part$levels), function(name) all.vars(parse_name(name)))
+    )
+  )
+  if (is_text(values) || is.logical(values) || variable %in% as_category) {
+    known <- unlist(lapply(model$parts, function(part) part$levels[[variable]]))
+    options <- if (is.logical(values)) c(FALSE, TRUE) else unique(known) %||% sort(unique(values))
+    return(lapply(options[-1], function(option) {
+      c(
+        common, level = as_text(option), size = 1, from = function(x) options[1],
+        to = function(x) option
+      )
+    }))
+  }
+  step <- small_change * if (relative) 1 else max(
+    mean(abs(as.double(values))), .Machine$double.xmin
+  )
+  list(c(common, size = step, to = function(x) x + if (relative) step * x else step))
+}
+
+#' A variable's name in a model frame, as the expression that it stands for
+#' @param name String.
+#' @noRd
+parse_name <- function(name) {
+  tryCatch(str2lang(name), error = function(error) as.name(name))
+}
+
+#' The table of responses to some changes
+#' @param plan List from `plan_inference()`.
+#' @param sample List from `read_scenario()`.
+#' @param changes List from `list_changes()`.
+#' @param measure Function of the shares' rates of change, the shares, and the changed one's row.
+#' @noRd
+response_table <- function(plan, sample, changes, measure) {
+  labels <- levels(sample$alternative)
+  offered <- which(tabulate(sample$alternative, length(labels)) > 0)
+  part <- thin_scenario(sample)
+  tables <- lapply(changes, function(change) {
+    targets <- if (isTRUE(change$at_once)) NA else offered
+    rows <- list(
+      alternative = rep(labels[offered], length(targets)),
+      changed = rep(ifelse(is.na(targets), "(all)", labels[targets]), each = length(offered))
+    )
+    rows$level <- rep(change$level, length(rows$changed))
+    forecast_table(rows, plan, sample, part = part, function(model, sample, plan) {
+      responses <- compute_responses(model, sample, plan, change, targets)
+      do.call(rbind, Map(function(response, target) {
+        measured <- vapply(seq_len(ncol(plan$points)), function(point) {
+          measure(response$moved[, point] / change$size, response$demand[, point], target)
+        }, numeric(length(labels)))
+        matrix(measured, length(labels))[offered, , drop = FALSE]
+      }, responses, targets))
+    })
+  })
+  do.call(rbind, tables)
+}
+
+#' An evenly spaced part of a large sample's people, if it has every alternative
+#' @param sample List from `read_scenario()`.
+#' @noRd
+thin_scenario <- function(sample) {
+  every <- ceiling(length(sample$person) / 5000)
+  if (every == 1) {
+    return(sample)
+  }
+  # The golden ratio spaces them evenly without falling in step with the design.
+  taken <- (sample$person * (sqrt(5) - 1) / 2) %% 1 < 1 / every
+  part <- keep_prepared_rows(sample, taken[sample$situation])
+  offers <- function(sample) tabulate(sample$alternative, nlevels(sample$alternative))
+  if (all(offers(part) >= pmin(offers(sample), 500))) part else sample
+}

@@ -1,0 +1,112 @@
+#' Simulate choices from a fit
+#'
+#' Draws new tastes for each person, new errors for each situation, and the choices that follow. The
+#' draws come from R's random number generator.
+#'
+#' @param object An [optant_fit].
+#' @param nsim Whole number of simulations.
+#' @param seed Whole number, or `NULL` to go on from the generator's state. With a number, that
+#'   state is left as it was.
+#' @param newdata Data frame in long form, or `NULL` for the fitted data.
+#' @param ... Must be empty.
+#' @return A data frame with a row for each row of the data, and the columns `sim_1`, `sim_2` and so
+#'   on: `TRUE` in the chosen rows. For a fit to [counts()] that the data have, they are counts with
+#'   the same totals.
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' head(simulate(fit, nsim = 3, seed = 1))
+#' @export
+simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
+  fit <- open_fit(object)
+  check_no_dots(list(...), names(formals(simulate.optant_fit)), "simulate")
+  check_whole(nsim, "nsim")
+  if (!exists(".Random.seed", globalenv())) stats::runif(1)
+  state <- get(".Random.seed", globalenv())
+  if (!is.null(seed)) {
+    on.exit(list2env(list(.Random.seed = state), globalenv()))
+    set.seed(read_seed(seed))
+  }
+  model <- with_drawn_tastes(fit$model)
+  data <- scenario_data(fit, newdata)
+  is_counted <- fit$sample$has_counts && all(all.vars(model$outcome) %in% names(data))
+  has_periods <- identical(model$kernel$serial, "ar1")
+  also <- c(if (is_counted) all.vars(model$outcome), if (has_periods) model$roles$period)
+  sample <- read_new_choices(data, model, also)
+  sample$stream <- seq_len(max(sample$person)) - 1L
+  if (has_periods) sample$period <- read_periods(replace(sample, "roles", list(model$roles)))
+  totals <- if (is_counted) {
+    rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
+  }
+  check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
+
+  columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), function(name) {
+    chosen <- replace(
+      rep(NA, nrow(data)), sample$rows, simulate_once(model, fit$coefficients, sample, totals)
+    )
+    chosen[sample$unavailable$row] <- FALSE
+    if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
+  })
+  structure(as_frame(columns, length(columns[[1]])), seed = seed %||% state)
+}
+
+#' One set of choices, by row
+#' @param model List from `build_model()`.
+#' @param coefficients Numeric vector, as from coef().
+#' @param sample List from `read_new_choices()`.
+#' @param totals Numeric vector: each situation's number of choices; or NULL for one.
+#' @noRd
+simulate_once <- function(model, coefficients, sample, totals) {
+  if (!is.null(model$draws)) {
+    model$draws <- list(count = 1L, type = "pseudo", seed = sample.int(.Machine$integer.max, 1))
+  }
+  results <- with_predictor(
+    model, sample, choose_machine(), function(predictor) predictor$predict(coefficients)
+  )
+  if (!is.null(totals)) {
+    by_situation <- split(results$probability, sample$situation)
+    return(
+      unsplit(
+        Map(function(p, total) stats::rmultinom(1, round(total), p)[, 1], by_situation, totals),
+        sample$situation
+      )
+    )
+  }
+  strength <- if (kernel_simulates(model)) {
+    results$utility + draw_probit_errors(model, coefficients, sample)
+  } else {
+    results$probability / stats::rexp(length(sample$rows))
+  }
+  most_probable(strength, sample) == 1
+}
+
+#' A probit's errors, by row
+#' @param model List from `build_model()`.
+#' @param coefficients Numeric vector, as from coef().
+#' @param sample List from `read_new_choices()`.
+#' @noRd
+draw_probit_errors <- function(model, coefficients, sample) {
+  if (is.null(sample$alternative)) {
+    return(stats::rnorm(length(sample$rows), sd = sqrt(0.5)))
+  }
+  kernel <- model$kernel
+  size <- nlevels(sample$alternative)
+  root <- diag(sqrt(0.5), size)
+  if (!kernel$is_independent) {
+    covariance <- structure_matrix(kernel$structure$terms, coefficients[kernel$structure$names])
+    root <- chol(covariance) %*% diag(size)[model$alternatives != model$reference, , drop = FALSE]
+  }
+  fresh <- function(count) matrix(stats::rnorm(count * nrow(root)), count) %*% root
+  errors <- fresh(length(sample$person))
+  rho <- unname(coefficients["rho"])
+  if (kernel$serial == "permanent") {
+    errors <- sqrt(1 - rho) * errors + sqrt(rho) * fresh(max(sample$person))[sample$person, ]
+  } else if (kernel$serial == "ar1") {
+    sorted <- order(sample$person, sample$period)
+    for (places in split(seq_along(sorted), sequence(tabulate(sample$person)))[-1]) {
+      now <- sorted[places]
+      kept <- rho^(sample$period[now] - sample$period[sorted[places - 1]])
+      errors[now, ] <- kept * errors[sorted[places - 1], ] + sqrt(1 - kept^2) * errors[now, ]
+    }
+  }
+  errors[cbind(sample$situation, as.integer(sample$alternative))]
+}

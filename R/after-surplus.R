@@ -1,0 +1,156 @@
+#' The change in consumer surplus
+#'
+#' Gives the mean gain in money, for each situation, from going from one set of alternatives to
+#' another: the change in the log-sum over the marginal utility of money (Train 2009, section 3.5).
+#' That marginal utility may differ between people, but not between alternatives, nor with the price
+#' itself.
+#'
+#' With random tastes, quantiles of the gain over people and situations are added. If the price
+#' coefficient can be near zero there is no mean, and the estimate is the median, with a message.
+#'
+#' @inheritParams shares
+#' @param before,after Data frames with the same situations, long or wide; `NULL` for the fitted
+#'   data. Alternatives may be added or removed.
+#' @param price String: the column of prices. `NULL` means that of `wtp_space`.
+#' @return A data frame of one row, with `estimate`, `std.error`, `conf.low` and `conf.high`; with
+#'   random tastes, also the further columns that [wtp()] gives.
+#' @inherit optant-package references
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' faster <- transform(commute, time = ifelse(mode == "bus", 0.8 * time, time))
+#' surplus(fit, commute, faster, price = "cost")
+#' @export
+surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...) {
+  plan <- plan_from_dots(open_fit(fit), "surplus", ...)
+  model <- fit$model
+  price <- price %||% all.vars(parse_name(model$columns$term[find_price(model, NULL)]))[1]
+  if (!is_string(price)) abort_value("price", "the name of the price variable", price)
+  check_known(price, part_variables(model), "`price`", "a variable of the model")
+  before <- read_scenario(fit, before, weights)
+  after <- read_scenario(fit, after)
+  check_same_situations(before, after)
+  dearer <- raise_price(before, model, price)
+  check_money_is_constant(model, before, dearer, price, plan)
+
+  is_random <- length(random_columns(model)) > 0
+  in_price <- which(model$columns$term %in% terms_with(model, price))
+  by_mean <- !is_random || ratio_has_mean(fit, in_price, population_draws(fit))
+  gains_at <- function(model, plan, summarise) {
+    surplus_gains(model, list(before, after, dearer), plan, is_random, summarise)
+  }
+  table <- forecast_table(list(), plan, before, function(model, sample, plan) {
+    gains_at(model, plan, function(gain, weight) {
+      if (by_mean) stats::weighted.mean(gain, weight) else smooth_quantiles(gain, weight, 0.5)
+    })
+  })
+  if (!is_random) {
+    return(table)
+  }
+  spread <- matrix(gains_at(model, estimates_only(plan), c), ncol = 2)
+  with_quantiles(table, by_mean, spread[, 1, drop = FALSE], spread[, 2])
+}
+
+#' A sample in which all prices are higher by `rise`
+#' @param sample List from `read_scenario()`.
+#' @param model List from `build_model()`.
+#' @param price String.
+#' @noRd
+raise_price <- function(sample, model, price) {
+  if (!is.numeric(sample$data[[price]])) {
+    abort("data", "The price ", in_code(price), " must be a number.")
+  }
+  rise <- max(mean(abs(sample$data[[price]])), 1e-6)
+  c(change_variable(sample, model, price, function(values) values + rise), rise = rise)
+}
+
+#' Refuse scenarios that are not about the same situations
+#' @param before,after Lists from `read_scenario()`.
+#' @noRd
+check_same_situations <- function(before, after) {
+  ids <- function(sample) {
+    take_rows(sample$data[id_columns(sample$roles)], row_of_each(sample$situation))
+  }
+  same <- identical(names(ids(before)), names(ids(after))) && length(before$person) ==
+    length(after$person) &&
+    identical(match_ids(ids(after), ids(before)), seq_along(before$person))
+  if (!same) {
+    abort(
+      "data", "`before` and `after` must have the same situations, by their ids. They have ",
+      with_commas(length(before$person)), " and ", with_commas(length(after$person)), "."
+    )
+  }
+}
+
+#' Refuse a model in which money is worth more on one alternative, or at one price, than at another
+#' @param model List from `build_model()`.
+#' @param sample,dearer Lists from `read_scenario()` and `raise_price()`.
+#' @param price String.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+check_money_is_constant <- function(model, sample, dearer, price, plan) {
+  utility <- function(sample) {
+    summarise_predictions(
+      with_fewer_draws(model, sample), sample, estimates_only(plan),
+      function(results) results$utility
+    )
+  }
+  middle <- utility(dearer)
+  slope <- middle - utility(sample)
+  further <- utility(
+    change_variable(dearer, model, price, function(values) values + dearer$rise)
+  ) - middle
+  first <- slope[row_of_each(sample$situation)][sample$situation]
+  if (any(abs(cbind(slope, further) - first) > 1e-6 * abs(first)) || any(first == 0)) {
+    abort(
+      "unsupported", "surplus() needs utility to be linear in ", in_code(price),
+      ", with one slope for all ",
+      "alternatives. Otherwise the log-sum is no measure of money."
+    )
+  }
+}
+
+#' A summary of the gains in money, at each of a plan's points
+#' @param model List from `build_model()`.
+#' @param scenarios List of three samples: before, after, and before with higher prices.
+#' @param plan List from `plan_inference()`.
+#' @param by_draw Logical: whether each draw of tastes has its own gain.
+#' @param summarise Function of the gains and their weights.
+#' @noRd
+surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
+  before <- scenarios[[1]]
+  if (by_draw) {
+    model <- with_drawn_tastes(model)
+    # Every draw of every situation is held, and with many situations few draws suffice.
+    model$draws$count <- as.integer(
+      min(model$draws$count, 2^max(1, floor(log2(4e6 / length(before$person)))))
+    )
+  }
+  weight <- rep(before$weight, each = if (by_draw) model$draws$count else 1)
+  using <- function(index, action) {
+    sample <- scenarios[[index]]
+    first <- sample$order[!duplicated(sample$situation[sample$order])]
+    with_predictor(model, sample, plan$machine, function(predictor) {
+      action(function(coefficients, what) {
+        results <- predictor$predict(coefficients, by_draw = by_draw)
+        lapply(
+          what,
+          function(name) {
+            if (by_draw) c(results[[paste0("draw_", name)]]) else results[[name]][first]
+          }
+        )
+      })
+    })
+  }
+  using(1, function(old) {
+    using(2, function(new) {
+      using(3, function(dearer) {
+        at_points(plan, function(coefficients) {
+          base <- old(coefficients, c("logsum", "utility"))
+          money <- (base[[2]] - dearer(coefficients, "utility")[[1]]) / scenarios[[3]]$rise
+          gain <- (new(coefficients, "logsum")[[1]] - base[[1]]) / money
+          summarise(replace(gain, is.nan(gain), 0), weight)
+        })
+      })
+    })
+  })
+}
