@@ -42,16 +42,35 @@ compute_responses <- function(model, sample, plan, change, targets) {
 respond_in_core <- function(model, sample, after, plan, targets) {
   size <- nlevels(sample$alternative)
   values <- with_predictor(model, sample, plan$machine, function(now) {
-    with_predictor(model, after, plan$machine, function(later) {
-      at_points(plan, function(coefficients) {
-        results <- now$predict(coefficients)
-        change <- later$predict(coefficients)$utility - results$utility
-        c(sum_by_label(results$probability, sample), now$respond(coefficients, change))
-      })
+    with_utility_change(model, sample, after, now, plan$machine, function(change_at) {
+      at_points(plan, function(coefficients) now$respond(coefficients, change_at(coefficients)))
     })
   })
-  block <- function(number) values[number * size + seq_len(size), , drop = FALSE]
-  lapply(targets, function(target) list(demand = block(0), moved = block(target)))
+  block <- function(number) values[(number - 1) * size + seq_len(size), , drop = FALSE]
+  lapply(targets, function(target) list(demand = block(size + 1), moved = block(target)))
+}
+
+#' Call a function with another, which gives each row's change in utility at some coefficients
+#' @param model List from `build_model()`.
+#' @param sample,after Lists from `read_scenario()`: as it is, and with every row changed.
+#' @param now List from `with_predictor()`, for `sample`.
+#' @param machine List from `choose_machine()`.
+#' @param action Function of that function.
+#' @noRd
+with_utility_change <- function(model, sample, after, now, machine, action) {
+  others <- setdiff(names(model$parts), "generic")
+  is_linear <- is.null(c(model$price, model$nonlinear, model$parts$scale)) &&
+    identical(sample$values[others], after$values[others])
+  if (!is_linear) {
+    return(with_predictor(model, after, machine, function(later) {
+      action(function(at) later$predict(at)$utility - now$predict(at)$utility)
+    }))
+  }
+  # The usual case needs no second copy of the data.
+  columns <- which(!as.logical(Map(identical, sample$values$generic, after$values$generic)))
+  steps <- Map(`-`, after$values$generic[columns], sample$values$generic[columns])
+  offset <- (after$offset %||% numeric(length(sample$rows))) - (sample$offset %||% 0)
+  action(function(at) Reduce(`+`, Map(`*`, steps, at[columns]), offset))
 }
 
 #' Weighted sums over each alternative's rows

@@ -89,6 +89,20 @@ estimates_only <- function(plan) {
   plan
 }
 
+#' A plan of the delta method that steps to one side only, for figures that are dear
+#' @param plan List from `plan_inference()`.
+#' @noRd
+one_sided <- function(plan) {
+  if (plan$errors == "delta") {
+    forwards <- 1 + seq_len((ncol(plan$points) - 1) / 2)
+    is_valid <- vapply(
+      forwards, function(point) !is.null(core_parameters(plan$model, plan$points[, point])), TRUE
+    )
+    plan$points[, forwards + is_valid * length(forwards)] <- NA
+  }
+  plan
+}
+
 #' A figure at each of a plan's points: a matrix with a column for each, NA where the model is
 #' invalid
 #' @param plan List from `plan_inference()`.
@@ -149,9 +163,10 @@ with_intervals <- function(labels, plan, values, estimate = values[, 1]) {
 #' @param compute Function of a model, a sample and a plan, which gives a matrix as `at_points()`
 #'   does.
 #' @param part List like `sample`: as much of it as the errors need.
+#' @param rough List from `with_fewer_draws()`.
 #' @noRd
-forecast_table <- function(labels, plan, sample, compute, part = sample) {
-  rough <- with_fewer_draws(plan$model, part)
+forecast_table <- function(labels, plan, sample, compute, part = sample,
+                           rough = with_fewer_draws(plan$model, part)) {
   values <- compute(rough, part, plan)
   is_whole <- identical(rough$draws, plan$model$draws) && length(part$rows) == length(sample$rows)
   precise <- if (is_whole) values else compute(plan$model, sample, estimates_only(plan))

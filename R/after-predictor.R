@@ -130,10 +130,11 @@ scenario_data <- function(fit, newdata) {
 #' Errors of simulation average out over people, and a slope needs few digits.
 #' @param model List from `build_model()`.
 #' @param sample List from `read_new_choices()`.
+#' @param total Number of draws that all people together should have.
 #' @noRd
-with_fewer_draws <- function(model, sample) {
+with_fewer_draws <- function(model, sample, total = 2^14) {
   if (!is.null(model$draws)) {
-    enough <- 2^max(4, ceiling(log2(2^14 / max(sample$person))))
+    enough <- 2^max(4, ceiling(log2(total / max(sample$person))))
     model$draws$count <- as.integer(min(model$draws$count, enough))
   }
   model

@@ -134,6 +134,8 @@ response_table <- function(plan, sample, changes, measure) {
   labels <- levels(sample$alternative)
   offered <- which(tabulate(sample$alternative, length(labels)) > 0)
   part <- thin_scenario(sample)
+  plan <- one_sided(plan)
+  rough <- with_fewer_draws(plan$model, part, 2^12)
   tables <- lapply(changes, function(change) {
     targets <- if (isTRUE(change$at_once)) NA else offered
     rows <- list(
@@ -141,7 +143,7 @@ response_table <- function(plan, sample, changes, measure) {
       changed = rep(ifelse(is.na(targets), "(all)", labels[targets]), each = length(offered))
     )
     rows$level <- rep(change$level, length(rows$changed))
-    forecast_table(rows, plan, sample, part = part, function(model, sample, plan) {
+    forecast_table(rows, plan, sample, part = part, rough = rough, function(model, sample, plan) {
       responses <- compute_responses(model, sample, plan, change, targets)
       do.call(rbind, Map(function(response, target) {
         measured <- vapply(seq_len(ncol(plan$points)), function(point) {

@@ -182,12 +182,13 @@ drop_outside_subset <- function(sample, subset, rows) {
 keep_prepared_rows <- function(sample, keep) {
   kept <- which(keep)
   remains <- tabulate(sample$situation[kept], length(sample$person)) > 0
-  sample$order <- cumsum(keep)[sample$order[keep[sample$order]]]
   sample$values <- lapply(sample$values, lapply, `[`, kept)
   sample$frames <- lapply(
     sample$frames, function(frame) structure(take_rows(frame, kept), terms = attr(frame, "terms"))
   )
   sample$offset <- sample$offset[kept]
   sample$weight <- sample[["weight"]][remains]
-  keep_rows(sample, keep)
+  sample <- keep_rows(sample, keep)
+  sample$order <- order_rows(sample)
+  sample
 }

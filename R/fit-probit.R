@@ -23,6 +23,10 @@
 #' 2009, section 5.2). The estimates keep the covariance of the differences valid, but not always
 #' the pattern's own.
 #'
+#' Where data say little, a full covariance often ends on the edge of the valid ones, with one
+#' difference almost determined by the others. The search stops where its remaining standard
+#' deviation is 0.05, and the summary names it as on a bound.
+#'
 #' @section Tastes and panels:
 #' Normal coefficients are part of the errors, exactly, and need no draws of their own (section
 #' 5.3). Other distributions are simulated, which gives a mixed probit (section 7.6.2); so are

@@ -146,6 +146,9 @@ starting_covariance <- function(structure) {
   values
 }
 
+# Nearer than this to a singular covariance, GHK is hardly smoother than accept-reject.
+least_error_diagonal <- 0.05
+
 #' The chart of a structure's parameters
 #'
 #' A full matrix moves by its Cholesky factor, so that it can end on the edge of the valid ones.
@@ -163,7 +166,7 @@ covariance_chart <- function(structure, members, all_free) {
   if (structure$is_full && all_free) {
     order <- length(structure$rivals)
     square <- function(values) lower_part(tcrossprod(lower_matrix(c(1, values), order)))[-1]
-    chart$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_diagonal, -Inf)
+    chart$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_error_diagonal, -Inf)
     chart$from_reported <- function(values) lower_part(t(root(values)))[-1]
     chart$to_core <- square
     # Central differences of a quadratic are exact.

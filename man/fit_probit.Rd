@@ -164,6 +164,10 @@ or \code{NA} or \code{TRUE}, for a free entry; or a number, such as 0. If number
 scale, the first variance is not held at 1. A pattern that is not identified is refused (Train
 2009, section 5.2). The estimates keep the covariance of the differences valid, but not always
 the pattern's own.
+
+Where data say little, a full covariance often ends on the edge of the valid ones, with one
+difference almost determined by the others. The search stops where its remaining standard
+deviation is 0.05, and the summary names it as on a bound.
 }
 
 \section{Tastes and panels}{

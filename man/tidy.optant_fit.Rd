@@ -6,11 +6,11 @@
 \alias{augment.optant_fit}
 \title{A fit as tidy data frames}
 \usage{
-tidy.optant_fit(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{optant_fit}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-glance.optant_fit(x, ...)
+\method{glance}{optant_fit}(x, ...)
 
-augment.optant_fit(x, newdata = NULL, ...)
+\method{augment}{optant_fit}(x, newdata = NULL, ...)
 }
 \arguments{
 \item{x}{An \link{optant_fit}.}

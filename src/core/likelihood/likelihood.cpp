@@ -115,7 +115,7 @@ Eigen::MatrixXd Likelihood::respond(const Point& point, int alternatives, const 
   const Problem problem = problem_at(point);
   const Schedule schedule(*design_, 0, alternatives);
   std::vector<Responses> parts(schedule.places(), {alternatives, change, {}});
-  Eigen::MatrixXd total = Eigen::MatrixXd::Zero(alternatives, alternatives);
+  Eigen::MatrixXd total = Eigen::MatrixXd::Zero(alternatives, alternatives + 1);
   schedule.run(
       executor, [&](Block block, int place) { engine_.respond(problem, block, parts[place]); },
       [&](int place) {

@@ -38,7 +38,8 @@ class Likelihood {
                                     double* unit_loglik, const Executor& executor) const;
   void predict(const Point& point, const Predictions& out, const Executor& executor) const;
   void condition(const Point& point, const Conditionals& out, const Executor& executor) const;
-  // The weighted change in each alternative's demand (row) from each one's `change` (column).
+  // The weighted change in each alternative's demand (row) from each one's `change` (column),
+  // and in a last column the demand itself.
   [[nodiscard]] Eigen::MatrixXd respond(const Point& point, int alternatives, const double* change,
                                         const Executor& executor) const;
 

@@ -10,14 +10,14 @@ namespace optant::OPTANT_LEVEL {
 // It serves models without draws, where a row's change in utility is one number.
 template <class Kernel>
 struct Respond {
-  // `sums` is alternatives x alternatives, a changed alternative at a time.
+  // `sums` has a line of alternatives for each one that changes, and a last for the demand itself.
   static void run(const Problem& problem, Block block, Responses& out) {
     if constexpr (!Kernel::kSimulates) {
       const Design& design = problem.design;
       Kernel kernel(problem);
       Tastes tastes(problem);
       LaneRows rows(design, problem.model, problem.point, false);
-      VecArray sums(static_cast<std::size_t>(out.alternatives) * out.alternatives);
+      VecArray sums(static_cast<std::size_t>(out.alternatives) * (out.alternatives + 1));
       VecArray extras(problem.model.kernel.extras);
       VecArray utility(out.alternatives);
       VecArray before(out.alternatives);
@@ -29,6 +29,8 @@ struct Respond {
         compute_utility(problem.model, tastes.coefficient(), rows, utility.data());
         kernel.probabilities(rows, 0, utility.data(), before.data(), extras.data());
         for (int changed = 0; changed < rows.rows(); ++changed) {
+          sums[out.alternatives * out.alternatives + rows.label[changed]] +=
+              weight * before[changed];
           const Vec kept = utility[changed];
           for (int lane = 0; lane < kLanes; ++lane) {
             utility[changed][lane] +=
