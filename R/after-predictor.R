@@ -100,6 +100,7 @@ read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
     sample$roles$weights <- weights
     check_weights(sample, FALSE)
     sample$weight <- unit_weights(sample, FALSE, "frequency")
+    if (all(sample$weight == 0)) abort("data", "The weights ", in_code(weights), " are all 0.")
   }
   if (length(counted) > 0) {
     sample$weight <- sample$weight *

@@ -27,7 +27,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
     set.seed(read_seed(seed))
   }
   model <- with_drawn_tastes(fit$model)
-  data <- scenario_data(fit, newdata)
+  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
   is_counted <- fit$sample$has_counts && all(all.vars(model$outcome) %in% names(data))
   has_periods <- identical(model$kernel$serial, "ar1")
   also <- c(if (is_counted) all.vars(model$outcome), if (has_periods) model$roles$period)

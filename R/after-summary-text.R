@@ -61,7 +61,7 @@ method_lines <- function(fit) {
   model <- fit$model
   errors <- c(
     hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
-    bootstrap = paste("from", count_of(NROW(fit$replicates), "bootstrap sample"))
+    bootstrap = paste(c("from", nrow(fit$replicates), "bootstrap samples"), collapse = " ")
   )
   c(
     switch(fit$method,

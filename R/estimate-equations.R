@@ -30,10 +30,16 @@ estimate_equations <- function(problem, model, request) {
   # At a spread of zero, its own instrument would vanish.
   if (request$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
 
-  with_equations <- if (is_ratio) with_score_ratios else with_residual_moments
-  solved <- with_equations(problem, model, apart, space, function(equations, objective) {
+  solve_them <- function(equations, objective) {
     solve_equations(equations, objective, start, problem, request$control)
-  }, instruments_at = if (request$method == "msm") start)
+  }
+  solved <- if (is_ratio) {
+    with_score_ratios(problem, model, apart, space, solve_them)
+  } else {
+    with_residual_moments(
+      problem, model, apart, space, solve_them, if (request$method == "msm") start
+    )
+  }
   solved$search$top$loglik <- with_objective(problem, model, space, function(objective) {
     objective$evaluate(solved$search$top$point)$loglik
   })
@@ -45,9 +51,8 @@ estimate_equations <- function(problem, model, request) {
 #' @param model,apart Lists from `build_model()`: with the draws of numerator and of denominator.
 #' @param space List from `new_space()`.
 #' @param action Function of the equations and an objective.
-#' @param ... Ignored.
 #' @noRd
-with_score_ratios <- function(problem, model, apart, space, action, ...) {
+with_score_ratios <- function(problem, model, apart, space, action) {
   with_two_objectives(problem, model, apart, space, function(own, other) {
     action(function(point) {
       above <- own$evaluate(point, scores = TRUE)

@@ -1,6 +1,8 @@
 #' optant: fast and accurate discrete choice models
 #'
-#' Start with [fit_logit()] and [fit_mixed_logit()], or with `vignette("optant")`.
+#' Start with `vignette("optant")`. The models are [fit_logit()], [fit_mixed_logit()],
+#' [fit_nested_logit()], [fit_hetero_logit()] and [fit_probit()]. For what a fit implies, see
+#' [shares()], [elasticities()], [wtp()], [surplus()] and [individual_coef()].
 #'
 #' @section Options:
 #' \describe{
@@ -39,7 +41,7 @@
 #' @useDynLib optant, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
 #' @importFrom RcppParallel defaultNumThreads
-#' @importFrom stats coef vcov logLik nobs predict fitted setNames
+#' @importFrom stats coef vcov logLik nobs predict fitted setNames simulate
 #' @keywords internal
 "_PACKAGE"
 

@@ -6,7 +6,9 @@
 \alias{optant-package}
 \title{optant: fast and accurate discrete choice models}
 \description{
-Start with \code{\link[=fit_logit]{fit_logit()}} and \code{\link[=fit_mixed_logit]{fit_mixed_logit()}}, or with \code{vignette("optant")}.
+Start with \code{vignette("optant")}. The models are \code{\link[=fit_logit]{fit_logit()}}, \code{\link[=fit_mixed_logit]{fit_mixed_logit()}},
+\code{\link[=fit_nested_logit]{fit_nested_logit()}}, \code{\link[=fit_hetero_logit]{fit_hetero_logit()}} and \code{\link[=fit_probit]{fit_probit()}}. For what a fit implies, see
+\code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}}, \code{\link[=surplus]{surplus()}} and \code{\link[=individual_coef]{individual_coef()}}.
 }
 \section{Options}{
 

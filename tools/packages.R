@@ -31,16 +31,17 @@ prepare_to_install <- function() {
 
 #' Install what is missing from the user's CRAN mirror
 #' @param wanted Character vector of least versions, named by package.
-install_missing <- function(wanted) {
+#' @param needed Character vector: the packages without which to stop.
+install_missing <- function(wanted, needed = names(wanted)) {
   prepare_to_install()
   if (length(missing_packages(wanted)) > 0) {
     repos <- getOption("repos", c(CRAN = "@CRAN@"))
     repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
     utils::install.packages(missing_packages(wanted), repos = repos, Ncpus = 2)
   }
-  if (length(missing_packages(wanted)) > 0) {
-    stop("Could not install ", toString(missing_packages(wanted)), "; see the output above.")
-  }
+  failed <- missing_packages(wanted)
+  if (length(failed) > 0) message("Could not install ", toString(failed), "; see the output above.")
+  if (any(failed %in% needed)) stop("A package that is needed is missing.")
 }
 
 #' Install optant from this repository, after what it needs

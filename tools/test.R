@@ -2,7 +2,9 @@
 # Run from the repository's root: Rscript tools/test.R [part of a test file's name]
 source("tools/packages.R")
 for_tests <- described_packages("Suggests")
-install_optant(for_tests[names(for_tests) != "rmarkdown"])
+# A test skips itself if the package that it compares with would not install.
+install_missing(for_tests[names(for_tests) != "rmarkdown"], needed = c("testthat", "withr"))
+install_optant()
 
 Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)

@@ -1,0 +1,154 @@
+# One function for each type of plot; ?plot.optant_fit says what they show.
+
+#' @param fit A fit.
+#' @param level Number.
+#' @noRd
+plot_coefficients <- function(fit, level) {
+  table <- tidy.optant_fit(fit, TRUE, level)
+  table$term <- in_order(table$term, TRUE)
+  canvas(table, x = "estimate", y = "term", xmin = "conf.low", xmax = "conf.high") +
+    ggplot2::geom_vline(xintercept = 0, colour = "grey50") +
+    ggplot2::geom_linerange(colour = plot_colour, na.rm = TRUE) +
+    ggplot2::geom_point(colour = plot_colour) +
+    ggplot2::labs(x = paste0("Estimate, with its ", 100 * level, "% interval"), y = NULL)
+}
+
+#' @param fit A fit.
+#' @noRd
+plot_tastes <- function(fit) {
+  check_random(fit, "type = \"tastes\"")
+  own <- individual_coef(fit)
+  population <- population_draws(fit)
+  tastes <- draw_tastes(fit$model, fit$coefficients, population)
+  curves <- do.call(rbind, lapply(unique(own$term), function(term) {
+    ends <- range(stats::quantile(tastes[, term], c(0.002, 0.995)), own$mean[own$term == term])
+    curve <- stats::density(
+      tastes[, term], "nrd0", 0.5, weights = population$weight, from = ends[1], to = ends[2]
+    )
+    data.frame(term = term, mean = curve$x, density = curve$y)
+  }))
+  as_density <- do.call(ggplot2::aes, list(y = str2lang("ggplot2::after_stat(density)")))
+  own$term <- in_order(own$term)
+  curves$term <- in_order(curves$term)
+  canvas(own, x = "mean") +
+    ggplot2::geom_histogram(as_density, bins = 30, fill = "grey75") +
+    ggplot2::geom_line(columns_as(y = "density"), curves, colour = plot_colour) +
+    ggplot2::facet_wrap("term", scales = "free") +
+    ggplot2::labs(
+      x = "Coefficient", y = "Density", caption = "Line: the population. Bars: people's own means."
+    )
+}
+
+#' @param fit A fit.
+#' @param variable String.
+#' @noRd
+plot_elasticities <- function(fit, variable) {
+  table <- elasticities(fit, variable)
+  table[c("alternative", "changed", "text")] <- list(
+    in_order(table$alternative, TRUE), in_order(table$changed), sprintf("%.2f", table$estimate)
+  )
+  canvas(table, x = "changed", y = "alternative", fill = "estimate", label = "text") +
+    ggplot2::geom_tile(colour = "white") +
+    ggplot2::geom_text() +
+    ggplot2::scale_fill_gradient2(low = "#d6604d", high = "#4393c3") +
+    ggplot2::labs(
+      x = paste("Whose", variable, "changes"), y = "Whose share moves", fill = "Elasticity"
+    ) +
+    if (!is.null(table$level)) ggplot2::facet_wrap("level")
+}
+
+#' @param fit A fit.
+#' @param variable String.
+#' @param alternative A label, or NULL.
+#' @param level Number.
+#' @noRd
+plot_shares <- function(fit, variable, alternative, level) {
+  sample <- read_scenario(fit, NULL)
+  change <- list_changes(fit$model, sample, variable, FALSE)[[1]]
+  if (!is.null(change$level)) {
+    abort(
+      "unsupported",
+      "type = \"shares\" needs a numeric `variable`. For a factor, use marginal_effects()."
+    )
+  }
+  if (is.null(alternative) && !change$at_once) {
+    abort(
+      "argument", in_code(variable),
+      " differs between alternatives. Say whose to set in `alternative`."
+    )
+  }
+  rows <- if (is.null(alternative)) {
+    seq_along(sample$rows)
+  } else {
+    which(
+      sample$alternative == match_labels(
+        alternative[1], levels(sample$alternative), "`alternative`"
+      )
+    )
+  }
+  ends <- stats::quantile(sample$data[[variable]][rows], c(0.01, 0.99))
+  table <- do.call(rbind, lapply(seq(ends[1], ends[2], length.out = 15), function(value) {
+    data <- fitted_data(fit)
+    data[[variable]][sample$rows[rows]] <- value
+    cbind(value, shares(fit, data, level = level))
+  }))
+  table$alternative <- in_order(table$alternative)
+  canvas(
+    table, x = "value", y = "estimate", ymin = "conf.low", ymax = "conf.high", fill = "alternative"
+  ) +
+    ggplot2::geom_ribbon(alpha = 0.2) +
+    ggplot2::geom_line(columns_as(colour = "alternative")) +
+    ggplot2::labs(
+      x = paste(c(variable, alternative), collapse = " of "), y = "Share", colour = NULL,
+      fill = NULL
+    )
+}
+
+#' @param fit A fit.
+#' @noRd
+plot_nests <- function(fit) {
+  nodes <- fit$model$kernel$nests
+  if (is.null(nodes)) abort("unsupported", "type = \"nests\" needs a fit of fit_nested_logit().")
+  labels <- unique(nodes$name[nodes$is_leaf])
+  values <- node_values(fit)
+  nodes$x <- vapply(labels_under(nodes), function(under) mean(match(under, labels)), 1)
+  nodes$y <- node_heights(nodes)
+  # Overlapping nests may share a centre, so a crowded level is spread out evenly.
+  for (level in split(seq_len(nrow(nodes)), nodes$y)[-1]) {
+    if (anyDuplicated(nodes$x[level])) {
+      nodes$x[level[order(nodes$x[level])]] <- seq(1, length(labels), length.out = length(level))
+    }
+  }
+  nodes$text <- ifelse(nodes$is_leaf, nodes$name, sprintf("%s\nlambda %.2f", nodes$name, values))
+  nodes[c("to_x", "to_y")] <- nodes[nodes$parent, c("x", "y")]
+  shared <- which(nodes$is_leaf & !is.na(nodes$parameter))
+  halfway <- data.frame(x = nodes$x + nodes$to_x, y = nodes$y + nodes$to_y)[shared, ] / 2
+  halfway$text <- sprintf("%.2f", values[shared])
+  canvas(nodes[-1, ], x = "x", y = "y", label = "text") +
+    ggplot2::geom_segment(columns_as(xend = "to_x", yend = "to_y"), colour = "grey50") +
+    ggplot2::geom_label() +
+    ggplot2::geom_label(data = halfway, colour = plot_colour, size = 3) +
+    ggplot2::scale_x_continuous(expand = c(0.12, 0)) +
+    ggplot2::scale_y_continuous(expand = c(0.1, 0)) +
+    ggplot2::theme_void()
+}
+
+#' @param fit A fit.
+#' @param level Number.
+#' @noRd
+plot_calibration <- function(fit, level) {
+  check_level(level)
+  predicted <- fitted(fit)
+  rows <- which(predicted > 0)
+  both <- cbind(size = 1, predicted, observed = predicted + stats::residuals(fit))[rows, ]
+  sums <- rowsum(both, ceiling(12 * rank(predicted[rows]) / length(rows)))
+  table <- data.frame(sums[, -1, drop = FALSE] / sums[, "size"])
+  margin <- stats::qnorm((1 + level) / 2) *
+    sqrt(table$predicted * (1 - table$predicted) / sums[, "size"])
+  table[c("low", "high")] <- list(table$observed - margin, table$observed + margin)
+  canvas(table, x = "predicted", y = "observed", ymin = "low", ymax = "high") +
+    ggplot2::geom_abline(colour = "grey50") +
+    ggplot2::geom_pointrange(colour = plot_colour, size = 0.3) +
+    ggplot2::coord_equal() +
+    ggplot2::labs(x = "Predicted probability", y = "Share of rows chosen")
+}
