@@ -82,9 +82,12 @@ residuals.optant_fit <- function(object, ...) {
   )
   sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
   sample <- drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
+  if (!is.null(model$ranking)) {
+    sample$outcome <- sample$outcome == stats::ave(sample$outcome, sample$situation, FUN = max)
+  }
   observed <- numeric(nrow(data))
   observed[sample$rows] <- sample$outcome /
-    rowsum(sample$outcome, sample$situation)[sample$situation]
+    rowsum(sample$outcome + 0, sample$situation)[sample$situation]
   pad_omitted(object, observed) - predict(object)
 }
 
@@ -161,6 +164,6 @@ predict_rows <- function(fit, data, type, machine, conditional) {
 #' @noRd
 most_probable <- function(probability, sample) {
   rows <- sample$order
-  ranked <- rows[order(sample$situation[rows], -probability[rows], method = "radix")]
-  replace(0 * probability, ranked[!duplicated(sample$situation[ranked])], 1)
+  sorted <- rows[order(sample$situation[rows], -probability[rows], method = "radix")]
+  replace(numeric(length(rows)), sorted[!duplicated(sample$situation[sorted])], 1)
 }

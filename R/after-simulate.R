@@ -11,7 +11,7 @@
 #' @param ... Must be empty.
 #' @return A data frame with a row for each row of the data, and the columns `sim_1`, `sim_2` and so
 #'   on: `TRUE` in the chosen rows. For a fit to [counts()] that the data have, they are counts with
-#'   the same totals.
+#'   the same totals. For rankings, see [ranked()].
 #' @examples
 #' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
 #' head(simulate(fit, nsim = 3, seed = 1))
@@ -43,7 +43,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
     chosen <- replace(
       rep(NA, nrow(data)), sample$rows, simulate_once(model, fit$coefficients, sample, totals)
     )
-    chosen[sample$unavailable$row] <- FALSE
+    chosen[sample$unavailable$row] <- if (identical(model$ranking, "ranked")) NA else FALSE
     if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
   })
   structure(as_frame(columns, length(columns[[1]])), seed = seed %||% state)
@@ -76,7 +76,15 @@ simulate_once <- function(model, coefficients, sample, totals) {
   } else {
     results$probability / stats::rexp(length(sample$rows))
   }
-  most_probable(strength, sample) == 1
+  if (identical(model$ranking, "ranked")) {
+    return(stats::ave(-strength, sample$situation, FUN = rank))
+  }
+  best <- most_probable(strength, sample)
+  if (is.null(model$ranking)) {
+    return(best == 1)
+  }
+  weakness <- ifelse(best == 1, -Inf, -results$utility - log(stats::rexp(length(best))))
+  best - most_probable(weakness, sample)
 }
 
 #' A probit's errors, by row

@@ -95,10 +95,11 @@ chi_squared_test <- function(values, variance, method, fit) {
 #' @param what String: the test.
 #' @noRd
 reopen_logit <- function(fit, what) {
-  if (!inherits(open_fit(fit), "optant_logit") || any(fit$model$parameters$kind != "mean")) {
+  is_plain <- all(open_fit(fit)$model$parameters$kind == "mean") && is.null(fit$model$ranking)
+  if (!is_plain || !inherits(fit, "optant_logit")) {
     abort(
       "unsupported", what,
-      " is a test of the plain logit: fit_logit(), without `scale` or `nonlinear`."
+      " is a test of the plain logit: fit_logit(), without rankings, `scale` or `nonlinear`."
     )
   }
   reopen_estimated(fit, NULL, what)

@@ -28,6 +28,11 @@ read_choices <- function(request) {
   sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
   if (!is.null(sample$alternative)) sample$alternative <- drop_unused_levels(sample$alternative)
   sample$order <- order_rows(sample)
+  if (!is.null(sample$ranking)) {
+    sample$order <- sample$order[order(
+      sample$situation[sample$order], -sample$outcome[sample$order]
+    )]
+  }
 
   if (identical(request$serial, "ar1")) sample$period <- read_periods(sample)
   sample$people_count <- if (!is.null(roles$person)) max(sample$person)
@@ -41,7 +46,7 @@ read_choices <- function(request) {
     constants = formula$constants, alternatives = levels(sample$alternative),
     reference = read_reference(request$reference, levels(sample$alternative)),
     absent_labels = absent_labels(data, sample),
-    largest_set = max(tabulate(sample$situation))
+    ranking = sample$ranking, largest_set = max(tabulate(sample$situation))
   )
   list(sample = sample, layout = layout, data = captured$data)
 }
@@ -69,16 +74,16 @@ extra_terms <- function(request) {
 #' @noRd
 describe_sample <- function(sample, weight, request) {
   size <- tabulate(sample$situation)
-  made <- if (sample$has_counts) rowsum(sample$outcome, sample$situation)[, 1] else 1
+  answers <- count_answers(sample)
   repeated <- request$weight_type == "frequency" && !is.null(sample$roles$weights)
   list(
     situations = length(size),
     nobs = if (repeated) sum(weight) else length(size),
     people = sample$people_count,
     set_sizes = range(size),
-    choices = sum(weight * made),
+    choices = sum(weight * answers$made),
     has_counts = sample$has_counts,
-    null_loglik = -sum(weight * made * log(size)),
+    null_loglik = -sum(weight * answers$log_possible),
     dropped = sample$dropped
   )
 }

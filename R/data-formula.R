@@ -70,7 +70,7 @@ capture_variables <- function(formulas, data) {
       value <- outside_value(name, home, expressions, data)
       if (NROW(value) == nrow(data)) data[[name]] <- value else assign(name, value, scope)
     }
-    for (name in setdiff(unlist(lapply(expressions, all.names)), c(variables, "counts"))) {
+    for (name in setdiff(unlist(lapply(expressions, all.names)), c(variables, outcome_markers))) {
       value <- get0(name, home, mode = "function")
       if (!identical(value, get0(name, baseenv()))) assign(name, value, scope)
     }

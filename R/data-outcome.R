@@ -26,13 +26,16 @@ counts <- function(n) {
   structure(as.double(n), class = "optant_counts")
 }
 
-#' Add the outcome to a sample: by row, 0 or 1, or a count
+# These work in a formula even if the package is not attached.
+outcome_markers <- c("counts", "ranked", "best_worst")
+
+#' Add the outcome to a sample: by row, 0 or 1, a count, or a score that is higher for a better rank
 #' @param sample List from `new_sample()`, with its alternatives.
 #' @param outcome Formula whose right side is the outcome.
 #' @noRd
 read_outcome <- function(sample, outcome) {
   name <- deparse1(outcome[[2]])
-  scope <- list2env(list(counts = counts), parent = environment(outcome))
+  scope <- list2env(mget(outcome_markers, topenv()), parent = environment(outcome))
   values <- evaluate_in_data(outcome[[2]], sample$data, scope)
   check_one_value_a_row(values, name)
   if (length(values) != nrow(sample$data)) {
@@ -40,7 +43,11 @@ read_outcome <- function(sample, outcome) {
   }
   sample$outcome_name <- name
   sample$has_counts <- inherits(values, "optant_counts")
-  chosen <- if (sample$has_counts) values else repeated_label(values, sample) %||% as_yes_no(values)
+  sample$ranking <- Find(
+    function(kind) inherits(values, paste0("optant_", kind)), outcome_markers[-1]
+  )
+  is_marked <- sample$has_counts || !is.null(sample$ranking)
+  chosen <- if (is_marked) values else repeated_label(values, sample) %||% as_yes_no(values)
   if (is.null(chosen)) {
     abort(
       "data", "The outcome ", in_code(name), " is not a choice: it holds ", some_values(values),
@@ -122,6 +129,9 @@ check_several_rows <- function(sample) {
 check_one_choice <- function(sample) {
   if (sample$has_counts) {
     return(invisible())
+  }
+  if (!is.null(sample$ranking)) {
+    return(check_ranking(sample))
   }
   choices <- tabulate(sample$situation[which(sample$outcome > 0)], length(sample$person))
   outcome <- in_code(sample$outcome_name)

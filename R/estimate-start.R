@@ -50,7 +50,7 @@ plain_logit <- function(problem, model, given, unit) {
   plain <- model
   plain$parameters$fixed <- held
   plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
-  plain$kernel <- logit_kernel()
+  plain$kernel <- logit_kernel(model$ranking)
   plain$columns$distribution[] <- "none"
   plain[c("price", "draws", "blocks", "simplexes", "shapes")] <- NULL
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))

@@ -15,7 +15,7 @@
 #' contrasts, interactions, `I()`, `poly()` and `offset()` work as in [lm()].
 #'
 #' The outcome marks the chosen row by `TRUE`, 1 or `"yes"`, or repeats the chosen label in each row
-#' of its situation, or is [counts()].
+#' of its situation, or is [counts()], [ranked()] or [best_worst()].
 #'
 #' @section Samples that are not random:
 #' If each situation holds only a sample of its alternatives, add the log of the probability of

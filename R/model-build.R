@@ -15,11 +15,12 @@
 #' @param sample List from `read_choices()`.
 #' @noRd
 build_model <- function(layout, request, sample) {
+  check_ranking_supported(layout$ranking, request)
   model <- add_random_tastes(add_columns(layout), request)
   model$price <- read_price(request$wtp_space, model)
   model$nonlinear <- request$nonlinear[c("parameters", "expression", "first", "second")]
   model$kernel <- if (is.null(request$kernel)) {
-    logit_kernel()
+    logit_kernel(model$ranking)
   } else {
     get(request$kernel)(model, request, sample)
   }

@@ -9,7 +9,9 @@
 check_identification <- function(model, sample, survey) {
   parameters <- model$parameters
   free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
-  check_all_chosen(model, sample, free)
+  # Being worst counts against a row, so there the search itself must find what runs off.
+  is_for_best <- !identical(model$ranking, "best_worst")
+  if (is_for_best) check_all_chosen(model, sample, free)
   check_columns_vary(model, sample, union(free, random_columns(model)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
@@ -19,7 +21,7 @@ check_identification <- function(model, sample, survey) {
       "Remove one of them, or hold it with `fixed`."
     )
   }
-  check_separation(model, free, survey)
+  if (is_for_best) check_separation(model, free, survey)
   check_error_components(model)
   entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
   has_variables <- any(model$columns$term != "(Intercept)") ||

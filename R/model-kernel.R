@@ -1,7 +1,7 @@
 # A kernel turns a situation's utilities into probabilities.
 
 # In the order of the core's enumeration.
-kernel_kinds <- c("logit", "nested", "heteroskedastic", "probit")
+kernel_kinds <- c("logit", "nested", "heteroskedastic", "probit", "ranked", "best_worst")
 
 #' Describe a kernel
 #' @param kind String: one of `kernel_kinds`.
@@ -24,9 +24,10 @@ kernel_simulates <- function(model) {
 }
 
 #' The logit's kernel
+#' @param ranking String: the kind of ranking; or NULL for a plain choice.
 #' @noRd
-logit_kernel <- function() {
-  new_kernel("logit", parameter_table(character(), "", 0, 0))
+logit_kernel <- function(ranking) {
+  new_kernel(ranking %||% "logit", parameter_table(character(), "", 0, 0))
 }
 
 #' Numbers that are parameters or constants, as the core reads them

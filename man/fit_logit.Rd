@@ -117,7 +117,7 @@ Labelled alternatives get constants, such as \code{(Intercept):car}; \verb{| 0} 
 contrasts, interactions, \code{I()}, \code{poly()} and \code{offset()} work as in \code{\link[=lm]{lm()}}.
 
 The outcome marks the chosen row by \code{TRUE}, 1 or \code{"yes"}, or repeats the chosen label in each row
-of its situation, or is \code{\link[=counts]{counts()}}.
+of its situation, or is \code{\link[=counts]{counts()}}, \code{\link[=ranked]{ranked()}} or \code{\link[=best_worst]{best_worst()}}.
 }
 
 \section{Samples that are not random}{

@@ -29,7 +29,7 @@ struct Design {
   std::vector<int> data_row;         // the row's position in the user's data
   std::vector<int> alternative;
   std::vector<double> offset;  // empty if there is none
-  std::vector<double> count;   // empty if each situation has one choice
+  std::vector<double> count;   // empty for one choice a situation; in a ranking, above 0 if ranked
 
   // By situation.
   std::vector<int> first_row;  // one longer than the number of situations

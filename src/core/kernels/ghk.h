@@ -44,8 +44,9 @@ class Ghk {
       const double* line = factor.values + packed_size(row);
       const Vec by_utility = slope[row] =
           (hazard_[row] + by_eta_[row] * eta_slope_[row]) * (-1 / line[row]);
-      for (int column = factor.first[row]; column < row; ++column)
+      for (int column = factor.first[row]; column < row; ++column) {
         by_eta_[column] += line[column] * by_utility;
+      }
     }
     return product.logarithm() + log_product;
   }

@@ -47,10 +47,12 @@ class HeteroskedasticKernel {
         const Vec times = rows.times_chosen(situation, row);
         result += times * integrate(place_of(row));
         average_gradient(place_of(row));
-        for (int index = 0; index < rivals_; ++index)
+        for (int index = 0; index < rivals_; ++index) {
           slope[first_row_ + index] += times * mean_[index];
-        for (int own = 0; own < spec_.parameters; ++own)
+        }
+        for (int own = 0; own < spec_.parameters; ++own) {
           own_slope[own] += times * mean_[rivals_ + own];
+        }
       }
     }
     return result;
@@ -172,8 +174,9 @@ class HeteroskedasticKernel {
     average_gradient(chosen);
     for (std::size_t point = 0; point < distance_.size(); ++point) {
       const Vec weight = times * weight_[point];
-      for (int index = 0; index < rivals_ + spec_.parameters; ++index)
+      for (int index = 0; index < rivals_ + spec_.parameters; ++index) {
         gradient_[index] = -mean_[index];
+      }
       for (int place = 0; place < places(); ++place) {
         add_gradient(chosen, place, point, splat(1), gradient_.data());
         add_second_derivatives(place == chosen ? 1 : 0, place, point, weight);

@@ -73,7 +73,8 @@ class LogitKernel {
       probability[row] = exp_or_zero(utility[row] - highest);
       denominator += probability[row];
     }
-    for (int row = first; row < last; ++row) probability[row] /= denominator;
+    const Vec normaliser = 1 / denominator;
+    for (int row = first; row < last; ++row) probability[row] *= normaliser;
     return highest + log(denominator);
   }
 

@@ -27,8 +27,9 @@ class NestPlan {
       setting.push_back(value);
       inverse.push_back(1 / value);
       log_allocation.push_back(node.is_leaf() && value > 0 ? std::log(value) : 0);
-      if (node.alternative >= static_cast<int>(row_of_.size()))
+      if (node.alternative >= static_cast<int>(row_of_.size())) {
         row_of_.resize(node.alternative + 1);
+      }
     }
   }
 

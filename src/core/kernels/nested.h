@@ -128,8 +128,9 @@ class NestedKernel {
     }
     for (const int leaf : leaves_) highest = max(highest, at_.log_reach[leaf]);
     Vec total{};
-    for (const int leaf : leaves_)
+    for (const int leaf : leaves_) {
       total += at_.flow[leaf] = exp_or_zero(at_.log_reach[leaf] - highest);
+    }
     const Vec factor = times / total;
     for (const int leaf : leaves_) at_.flow[leaf] *= factor;
     return times * (highest + log(total));

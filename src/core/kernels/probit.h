@@ -25,9 +25,14 @@ class ProbitKernel {
     scratch_.grow_to(2 * static_cast<std::size_t>(rows.rows()));
     if (!rows.is_differenced()) return prepare_to_predict(rows);
     errors_.clear();
+    beaten_by_.clear();
     for (int situation = 0; situation < rows.situations(); ++situation) {
+      int better = LaneRows::kBase;
       for (int row = rows.first_row[situation]; row < rows.first_row[situation + 1]; ++row) {
-        add_difference(rows, situation, row, LaneRows::kBase);
+        add_difference(rows, situation, row, better);
+        if (!rows.has_counts()) continue;
+        beaten_by_.push_back(better);
+        if (rows.count[row][0] > 0) better = row;
       }
     }
     factor_ = errors_.factorise();
@@ -36,6 +41,7 @@ class ProbitKernel {
   void set_draw(const Vec* draw) { draw_ = draw; }
 
   Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* /*own_slope*/) {
+    if (rows.has_counts()) return log_probability_of_ranks(utility, slope);
     if (spec_.simulator == Simulator::kGhk) return ghk_.simulate(factor_, utility, draw_, slope);
     Vec highest = splat(-1);
     for (int row = 0; row < factor_.order; ++row) {
@@ -46,8 +52,9 @@ class ProbitKernel {
       highest = max(highest, scratch_[row]);
       slope[row] = Vec{};
     }
-    if (spec_.simulator == Simulator::kAcceptReject)
+    if (spec_.simulator == Simulator::kAcceptReject) {
       return highest < 0 ? Vec{} : splat(kNegligibleLog);
+    }
     const Vec result = LogitKernel::log_probability(rows, scratch_.data(), slope, nullptr);
     for (int row = 0; row < factor_.order; ++row) slope[row] /= spec_.smoothing;
     return result;
@@ -63,18 +70,20 @@ class ProbitKernel {
 
   void add_sums(Vec weight, const Vec* slope, Vec* sums) const {
     for (int row = 0; row < factor_.order; ++row) {
-      const Vec amount = weight * slope[row];
+      const Vec amount = weight * (beaten_by_.empty() ? slope[row] : scratch_[factor_.order + row]);
       Vec* line = sums + packed_size(row);
-      for (int column = factor_.first[row]; column < row; ++column)
+      for (int column = factor_.first[row]; column < row; ++column) {
         line[column] += amount * ghk_.eta[column];
+      }
       line[row] += amount * ghk_.bound[row];
     }
   }
 
   void add_scores(const Vec* sums, double normaliser, double* score) {
     by_factor_.resize(sum_count());
-    for (std::size_t cell = 0; cell < by_factor_.size(); ++cell)
+    for (std::size_t cell = 0; cell < by_factor_.size(); ++cell) {
       by_factor_[cell] = normaliser * sum(sums[cell]);
+    }
     errors_.pull_back(by_factor_, score);
   }
 
@@ -107,14 +116,31 @@ class ProbitKernel {
   }
 
  private:
+  // In a ranking, each row is beaten by the last ranked row before it (Train 2009, section 7.3.2).
+  // `scratch_` keeps those differences, and then the derivatives by them.
+  Vec log_probability_of_ranks(const Vec* utility, Vec* slope) {
+    Vec* by_difference = scratch_.data() + factor_.order;
+    for (int row = 0; row < factor_.order; ++row) {
+      scratch_[row] =
+          utility[row] - (beaten_by_[row] == LaneRows::kBase ? Vec{} : utility[beaten_by_[row]]);
+    }
+    const Vec result = ghk_.simulate(factor_, scratch_.data(), draw_, by_difference);
+    for (int row = 0; row < factor_.order; ++row) {
+      slope[row] = by_difference[row];
+      if (beaten_by_[row] != LaneRows::kBase) slope[beaten_by_[row]] -= by_difference[row];
+    }
+    return result;
+  }
+
   void list_variables(const LaneRows& rows) {
     const std::size_t width = spec_.taste_columns.size();
     variables_.assign(rows.rows() * width, 0);
     for (int row = 0; row < rows.rows(); ++row) {
       for (int entry = rows.first_entry[row]; entry < rows.first_entry[row + 1]; ++entry) {
         for (std::size_t place = 0; place < width; ++place) {
-          if (rows.slot[entry] == spec_.taste_columns[place])
+          if (rows.slot[entry] == spec_.taste_columns[place]) {
             variables_[row * width + place] = rows.value[entry][0];
+          }
         }
       }
     }
@@ -160,6 +186,7 @@ class ProbitKernel {
   Triangle factor_{};
   const Vec* draw_ = nullptr;
   VecArray scratch_;
+  std::vector<int> beaten_by_;     // by row, in a ranking
   std::vector<double> variables_;  // rows x the columns whose tastes are normal
   std::vector<double> difference_;
   std::vector<double> by_factor_;

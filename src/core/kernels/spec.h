@@ -5,7 +5,14 @@
 
 namespace optant {
 
-enum class KernelKind : std::uint8_t { kLogit, kNested, kHeteroskedastic, kProbit };
+enum class KernelKind : std::uint8_t {
+  kLogit,
+  kNested,
+  kHeteroskedastic,
+  kProbit,
+  kRanked,
+  kBestWorst
+};
 
 // A number that a kernel reads: one of its own parameters, or a constant.
 struct Setting {

@@ -24,8 +24,9 @@ class NoMixing {
         outer_(model_.slots(), design_.generic) {
     tastes_.set_person(0);
     if (model_.price != Model::kNoPrice) touched_.resize(model_.slots());
-    for (std::size_t slot = 0; slot < touched_.size(); ++slot)
+    for (std::size_t slot = 0; slot < touched_.size(); ++slot) {
       touched_[slot] = static_cast<int>(slot);
+    }
   }
 
   void add(Block block) {

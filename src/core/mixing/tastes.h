@@ -58,11 +58,13 @@ class Tastes {
   OPTANT_INLINE void set_draw(const Vec* draw) {
     Vec* factor = factor_.data() + model_.first_draw_factor();
     Vec* taste = taste_.data();
-    for (int dimension = 0; dimension < dimensions_; ++dimension)
+    for (int dimension = 0; dimension < dimensions_; ++dimension) {
       factor[dimension] = draw[dimension];
+    }
     for (const int column : varying_) taste[column] = centre_[column];
-    for (const Spread& spread : spreads_)
+    for (const Spread& spread : spreads_) {
       taste[spread.slot] += spread.size * draw[spread.dimension];
+    }
     if (!is_linear_) finish(varying_);
   }
 
@@ -104,8 +106,9 @@ class Tastes {
     std::vector<bool> varies(model_.columns);
     for (int parameter = 0; parameter < model_.parameters(); ++parameter) {
       const Loading loading = model_.loadings[parameter];
-      if (loading.factor < model_.first_draw_factor() || loading.factor == model_.zero_factor())
+      if (loading.factor < model_.first_draw_factor() || loading.factor == model_.zero_factor()) {
         continue;
+      }
       const double size = parameters_[parameter];
       spreads_.push_back({loading.slot, loading.factor - model_.first_draw_factor(), size});
       variance_[loading.slot] += size * size;

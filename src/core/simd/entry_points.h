@@ -6,6 +6,7 @@
 #include "core/kernels/logit.h"
 #include "core/kernels/nested.h"
 #include "core/kernels/probit.h"
+#include "core/kernels/ranked.h"
 #include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/none.h"
@@ -29,6 +30,9 @@ void run_with_kernel(const Problem& problem, Block block, Output& out) {
       return Task<HeteroskedasticKernel>::run(problem, block, out);
     case KernelKind::kProbit:
       return Task<ProbitKernel>::run(problem, block, out);
+    case KernelKind::kRanked:
+    case KernelKind::kBestWorst:
+      return Task<RankedKernel>::run(problem, block, out);
   }
 }
 

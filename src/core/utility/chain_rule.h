@@ -98,8 +98,9 @@ class Curvature {
     const int count = rows_.first_active[situation + 1] - rows_.first_active[situation] - own;
     by_row_.grow_to(rows_.rows());
     for (int local = 0; local < rivals + own; ++local) {
-      for (int rival = 0; rival < rivals; ++rival)
+      for (int rival = 0; rival < rivals; ++rival) {
         by_row_[first + rival] = hessian.at(local, rival);
+      }
       add_rows(rows_, first, first + rivals, by_row_.data(), direction_.data());
       if (local < rivals) {
         const int last = rows_.first_entry[first + local + 1];

@@ -73,8 +73,9 @@ class LaneRows {
     LaneIndex base;
     for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
     if (differenced_) gather_sources(base, 0, base_sources_.data());
-    if (has_counts())
+    if (has_counts()) {
       total[situations()] = base_count[situations()] = gather(design_.count.data(), base);
+    }
 
     int row = rows();
     for (int position = differenced_ ? 1 : 0; position < size; ++position, ++row) {

@@ -31,8 +31,9 @@ class LocalHessian {
     for (int left = 0; left < v.count; ++left) {
       const Vec scaled = factor * v.value[left];
       const int index = v.index[left];
-      for (int right = 0; right <= left; ++right)
+      for (int right = 0; right <= left; ++right) {
         at(index, v.index[right]) += scaled * v.value[right];
+      }
     }
   }
 
