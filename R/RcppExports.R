@@ -37,8 +37,8 @@ core_evaluate <- function(likelihood, point, with_hessian, with_scores, threads)
     .Call(`_optant_core_evaluate`, likelihood, point, with_hessian, with_scores, threads)
 }
 
-core_predict <- function(likelihood, point, with_extras, by_draw, threads) {
-    .Call(`_optant_core_predict`, likelihood, point, with_extras, by_draw, threads)
+core_predict <- function(likelihood, point, brief, with_extras, by_draw, threads) {
+    .Call(`_optant_core_predict`, likelihood, point, brief, with_extras, by_draw, threads)
 }
 
 core_condition <- function(likelihood, point, by_draw, threads) {

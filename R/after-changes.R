@@ -21,7 +21,7 @@ compute_responses <- function(model, sample, plan, change, targets) {
   }
   demand_in <- function(scenario) {
     summarise_predictions(
-      model, scenario, plan, function(results) sum_by_label(results$probability, sample)
+      model, scenario, plan, function(probability) sum_by_label(probability, sample)
     )
   }
   before <- if (!is.null(change$from)) change_variable(sample, model, change$variable, change$from)

@@ -137,7 +137,9 @@ predict_rows <- function(fit, data, type, machine, conditional) {
     sample$draw_loglik <- history$draw_loglik
   }
   results <- with_predictor(model, sample, machine, function(predictor) {
-    predictor$predict(fit$coefficients, extras = type %in% nest_types)
+    predictor$predict(
+      fit$coefficients, type %in% c("probability", "choice"), extras = type %in% nest_types
+    )
   })
   if (is.null(results)) abort("data", "The model cannot be computed at the fit's coefficients.")
   if (type %in% nest_types) {

@@ -17,8 +17,9 @@ core_parameters <- function(model, coefficients) {
 
 #' Call a function with a predictor, and free its memory afterwards
 #'
-#' `predict(coefficients, extras, by_draw)` gives the core's results, or NULL for an invalid model.
-#' `respond(coefficients, change)` gives the demand that each alternative's change in utility moves.
+#' `predict(coefficients, brief, extras, by_draw)` gives the core's results, only the probabilities
+#' if `brief`, or NULL for an invalid model. `respond(coefficients, change)` gives the demand that
+#' each alternative's change in utility moves.
 #' @param model List from `build_model()`.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
@@ -45,10 +46,10 @@ with_predictor <- function(model, sample, machine, action) {
     }
     if (!is.null(point)) replace(point, "draw_loglik", list(sample$draw_loglik))
   }
-  predict_at <- function(coefficients, extras = FALSE, by_draw = FALSE) {
+  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE) {
     point <- point_at(coefficients)
     results <- if (!is.null(point)) {
-      core_predict(likelihood, point, extras, by_draw, machine$threads)
+      core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
     }
     # Each row of a probit is simulated on its own, so they add to 1 only nearly.
     if (!is.null(results) && kernel_simulates(model)) {
@@ -65,15 +66,17 @@ with_predictor <- function(model, sample, machine, action) {
   action(list(predict = predict_at, respond = respond_at))
 }
 
-#' A summary of the predictions at each of some coefficients: a matrix with a column for each
+#' A summary of the probabilities at each of some coefficients: a matrix with a column for each
 #' @param model List from `build_model()`.
 #' @param sample List from `read_new_choices()`.
 #' @param plan List from `plan_inference()`.
-#' @param summarise Function of the core's results, which gives a numeric vector.
+#' @param summarise Function of the probabilities, which gives a numeric vector.
 #' @noRd
 summarise_predictions <- function(model, sample, plan, summarise) {
   with_predictor(model, sample, plan$machine, function(predictor) {
-    at_points(plan, function(coefficients) summarise(predictor$predict(coefficients)))
+    at_points(
+      plan, function(coefficients) summarise(predictor$predict(coefficients, TRUE)$probability)
+    )
   })
 }
 

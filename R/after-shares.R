@@ -40,7 +40,7 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
   )
   forecast_table(labels, plan, sample, function(model, sample, plan) {
     summarise_predictions(
-      model, sample, plan, function(results) rowsum(weight * results$probability, cell)
+      model, sample, plan, function(probability) rowsum(weight * probability, cell)
     )
   })
 }

@@ -89,10 +89,9 @@ check_same_situations <- function(before, after) {
 #' @noRd
 check_money_is_constant <- function(model, sample, dearer, price, plan) {
   utility <- function(sample) {
-    summarise_predictions(
-      with_fewer_draws(model, sample), sample, estimates_only(plan),
-      function(results) results$utility
-    )
+    with_predictor(with_fewer_draws(model, sample), sample, plan$machine, function(predictor) {
+      at_points(estimates_only(plan), function(at) predictor$predict(at)$utility)
+    })
   }
   middle <- utility(dearer)
   slope <- middle - utility(sample)

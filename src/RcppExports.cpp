@@ -116,16 +116,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_predict
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool with_extras, bool by_draw, int threads);
-RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP with_extrasSEXP, SEXP by_drawSEXP, SEXP threadsSEXP) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras, bool by_draw, int threads);
+RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP briefSEXP, SEXP with_extrasSEXP, SEXP by_drawSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< bool >::type brief(briefSEXP);
     Rcpp::traits::input_parameter< bool >::type with_extras(with_extrasSEXP);
     Rcpp::traits::input_parameter< bool >::type by_draw(by_drawSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, with_extras, by_draw, threads));
+    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, brief, with_extras, by_draw, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -179,7 +180,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_likelihood", (DL_FUNC) &_optant_core_likelihood, 5},
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
-    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 5},
+    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 6},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
     {"_optant_core_respond", (DL_FUNC) &_optant_core_respond, 5},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 3},

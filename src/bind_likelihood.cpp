@@ -77,20 +77,20 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool with_extras, bool by_draw,
-                        int threads) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras,
+                        bool by_draw, int threads) {
   const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
   const optant::Design& design = source.design();
   Rcpp::NumericVector probability(design.rows());
-  Rcpp::NumericVector utility(design.rows());
-  Rcpp::NumericVector logsum(design.rows());
+  Rcpp::NumericVector utility(brief ? 0 : design.rows());
+  Rcpp::NumericVector logsum(utility.size());
   Rcpp::NumericMatrix extras(source.model().kernel.extras, with_extras ? design.situations() : 0);
   Rcpp::NumericMatrix draw_logsum(source.model().draws.count, by_draw ? design.situations() : 0);
   Rcpp::NumericMatrix draw_utility(draw_logsum.nrow(), draw_logsum.ncol());
   source.predict(optant::read_point(point),
-                 {probability.begin(), utility.begin(), logsum.begin(), optant::if_any(extras),
-                  optant::numbers_in(point, "draw_loglik"), optant::if_any(draw_logsum),
-                  optant::if_any(draw_utility)},
+                 {probability.begin(), brief ? nullptr : utility.begin(), logsum.begin(),
+                  optant::if_any(extras), optant::numbers_in(point, "draw_loglik"),
+                  optant::if_any(draw_logsum), optant::if_any(draw_utility)},
                  optant::ThreadPool(threads));
   return Rcpp::List::create(
       Rcpp::Named("probability") = probability, Rcpp::Named("utility") = utility,

@@ -62,8 +62,8 @@ class LogitKernel {
   }
 
   // For one situation whose rows are not differenced. Returns its expected maximum utility.
-  static Vec probabilities(const LaneRows& rows, int situation, const Vec* utility,
-                           Vec* probability, Vec* /*extras*/) {
+  OPTANT_INLINE static Vec probabilities(const LaneRows& rows, int situation, const Vec* utility,
+                                         Vec* probability, Vec* /*extras*/) {
     const int first = rows.first_row[situation];
     const int last = rows.first_row[situation + 1];
     Vec highest = utility[first];

@@ -53,7 +53,7 @@ struct ColumnSurvey {
 // Results by row of the user's data.
 struct Predictions {
   double* probability = nullptr;
-  double* utility = nullptr;
+  double* utility = nullptr;  // null if only probabilities are wanted
   double* logsum = nullptr;
   double* extras = nullptr;  // by situation instead, a situation at a time; null if not wanted
   // Tables with a line of draws for each person or situation; null where they are not wanted.
