@@ -23,6 +23,7 @@ format_version <- 1L
 #'   \item{`iterations`}{The number of steps on the final likelihood.}
 #'   \item{`peaks`}{A data frame with a row for each place at which a search ended, best first:
 #'     `loglik`, the number of `starts` that led there, `converged`, and the coefficients.}
+#'   \item{`replicates`}{After [bootstrap()], a matrix with each sample's coefficients.}
 #'   \item{`format_version`}{The version of the stored form.}
 #' }
 #' @name optant_fit

@@ -20,6 +20,8 @@ generics::augment
 #' their sorted ids; and with marginaleffects, which changes a variable in all rows at once. In R
 #' Markdown, a fit or its summary prints as a table.
 #'
+#' Version 1.0 of marginaleffects needs R 4.4 or later.
+#'
 #' @param x An [optant_fit].
 #' @param conf.int Logical: whether to add confidence intervals.
 #' @param conf.level Number: their coverage.

@@ -23,6 +23,7 @@ These elements may be read directly. The others are internal.
 \item{\code{iterations}}{The number of steps on the final likelihood.}
 \item{\code{peaks}}{A data frame with a row for each place at which a search ended, best first:
 \code{loglik}, the number of \code{starts} that led there, \code{converged}, and the coefficients.}
+\item{\code{replicates}}{After \code{\link[=bootstrap]{bootstrap()}}, a matrix with each sample's coefficients.}
 \item{\code{format_version}}{The version of the stored form.}
 }
 }

@@ -36,6 +36,8 @@ A fit also works with \code{coeftest()} and \code{lrtest()} of lmtest; with the 
 sandwich, whose scores have a row for each situation, or each person in a panel, in the order of
 their sorted ids; and with marginaleffects, which changes a variable in all rows at once. In R
 Markdown, a fit or its summary prints as a table.
+
+Version 1.0 of marginaleffects needs R 4.4 or later.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
