@@ -96,9 +96,9 @@ test_that("ranked probit and best-worst recover their truth", {
 })
 
 test_that("faulty rankings name their situation", {
-  refused <- function(pattern, data, formula = ranked(rank) ~ time) expect_error(
-    logit(data, formula), pattern, class = "optant_error_data"
-  )
+  refused <- function(pattern, data, formula = ranked(rank) ~ time) {
+    expect_error(logit(data, formula), pattern, class = "optant_error_data")
+  }
   second <- which(ranks$case == 2 & ranks$rank == 2)
   refused("tied ranks in 1 situation \\(id = 1, trip = 2\\)", change(ranks, "rank", second, 1))
   refused("skipped rank in 1 situation \\(id = 1, trip = 2\\)", change(ranks, "rank", second, NA))
