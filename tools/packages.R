@@ -24,6 +24,8 @@ prepare_to_install <- function() {
     dir.create(own, recursive = TRUE, showWarnings = FALSE)
     .libPaths(c(own, .libPaths()))
   }
+  # Package fs, which testthat needs, would otherwise want a system library.
+  Sys.setenv(USE_BUNDLED_LIBUV = "1")
   if (!nzchar(Sys.getenv("MAKEFLAGS"))) {
     Sys.setenv(MAKEFLAGS = paste0("-j", min(parallel::detectCores(), 4, na.rm = TRUE)))
   }
