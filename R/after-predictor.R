@@ -93,9 +93,7 @@ read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
     abort_value("weights", "the name of a column", weights)
   }
   weights <- weights %||% intersect(model$roles$weights, names(data))
-  counted <- if (fit$sample$has_counts && all(all.vars(model$outcome) %in% names(data))) {
-    all.vars(model$outcome)
-  }
+  counted <- count_columns(fit, data)
   read <- function() read_new_choices(data, model, c(also, weights, counted))
   sample <- if (is.null(newdata) && is.null(also)) without_messages(read()) else read()
   sample$weight <- rep(1, length(sample$person))
@@ -105,16 +103,30 @@ read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
     sample$weight <- unit_weights(sample, FALSE, "frequency")
     if (all(sample$weight == 0)) abort("data", "The weights ", in_code(weights), " are all 0.")
   }
-  if (length(counted) > 0) {
-    sample$weight <- sample$weight *
-      rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
-  }
+  if (length(counted) > 0) sample$weight <- sample$weight * count_totals(sample, model)
   if (is.null(sample$alternative)) {
     place <- integer(length(sample$rows))
     place[sample$order] <- sequence(tabulate(sample$situation))
     sample$alternative <- as_labels(place)
   }
   sample
+}
+
+#' The columns of a fit's counts; NULL if it has none, or the data lack them
+#' @param fit A fit.
+#' @param data Plain data frame.
+#' @noRd
+count_columns <- function(fit, data) {
+  columns <- all.vars(fit$model$outcome)
+  if (fit$sample$has_counts && all(columns %in% names(data))) columns
+}
+
+#' Each situation's number of choices
+#' @param sample List from `read_new_choices()`, with the columns of `count_columns()`.
+#' @param model List from `build_model()`.
+#' @noRd
+count_totals <- function(sample, model) {
+  rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
 }
 
 #' New data in long form, or the fitted data

@@ -76,5 +76,5 @@ resampling_groups <- function(opened) {
   if (is.null(name)) {
     return(seq_len(max(sample$person)))
   }
-  number_groups(sample$data[name])[row_of_each(sample$person[sample$situation])]
+  number_groups(sample$data[name])[row_of_each_person(sample)]
 }

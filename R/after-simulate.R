@@ -28,15 +28,13 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   }
   model <- with_drawn_tastes(fit$model)
   data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
-  is_counted <- fit$sample$has_counts && all(all.vars(model$outcome) %in% names(data))
+  counted <- count_columns(fit, data)
   has_periods <- identical(model$kernel$serial, "ar1")
-  also <- c(if (is_counted) all.vars(model$outcome), if (has_periods) model$roles$period)
+  also <- c(counted, if (has_periods) model$roles$period)
   sample <- read_new_choices(data, model, also)
   sample$stream <- seq_len(max(sample$person)) - 1L
   if (has_periods) sample$period <- read_periods(replace(sample, "roles", list(model$roles)))
-  totals <- if (is_counted) {
-    rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
-  }
+  totals <- if (length(counted) > 0) count_totals(sample, model)
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
 
   columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), function(name) {

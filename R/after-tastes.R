@@ -10,7 +10,7 @@ population_draws <- function(fit) {
   if (length(shift_parts(model)) > 0) {
     sample <- read_scenario(fit, NULL)
     shifts <- do.call(cbind, do.call(c, unname(sample$values[shift_parts(model)])))
-    shifts <- shifts[row_of_each(sample$person[sample$situation]), , drop = FALSE]
+    shifts <- shifts[row_of_each_person(sample), , drop = FALSE]
     weight <- sample$weight[row_of_each(sample$person)]
   }
   shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]

@@ -56,6 +56,13 @@ row_of_each <- function(group) {
   rows
 }
 
+#' One row of each person, in their order
+#' @param sample List from `new_sample()`.
+#' @noRd
+row_of_each_person <- function(sample) {
+  row_of_each(sample$person[sample$situation])
+}
+
 #' Find rows of ids among known ones, whatever their types
 #' @param ids,known Data frames with the same columns.
 #' @noRd

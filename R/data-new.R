@@ -93,7 +93,7 @@ match_streams <- function(sample, model) {
 #' @param columns Character vector: the columns that identify a person.
 #' @noRd
 people_of <- function(sample, columns) {
-  take_rows(sample$data[columns], row_of_each(sample$person[sample$situation]))
+  take_rows(sample$data[columns], row_of_each_person(sample))
 }
 
 #' Wide new data in long form; NULL if they are not wide
