@@ -45,6 +45,10 @@ core_condition <- function(likelihood, point, by_draw, threads) {
     .Call(`_optant_core_condition`, likelihood, point, by_draw, threads)
 }
 
+core_adapt <- function(likelihood, point, threads) {
+    .Call(`_optant_core_adapt`, likelihood, point, threads)
+}
+
 core_respond <- function(likelihood, point, alternatives, change, threads) {
     .Call(`_optant_core_respond`, likelihood, point, alternatives, change, threads)
 }

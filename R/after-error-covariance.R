@@ -1,6 +1,7 @@
 #' The covariance of a probit's errors
 #'
 #' Gives the covariance of the errors in one situation, without the part that random tastes add.
+#' For several ordered outcomes, it is their errors' correlation matrix.
 #'
 #' @param fit An [optant_fit] from [fit_probit()].
 #' @param differenced Logical. `TRUE` gives the covariance of the differences against the reference,
@@ -18,7 +19,10 @@ error_covariance <- function(fit, differenced = TRUE) {
   model <- open_fit(fit)$model
   structure <- model$kernel$structure
   if (is.null(structure)) {
-    abort("unsupported", "error_covariance() needs a probit with labelled alternatives.")
+    abort(
+      "unsupported",
+      "error_covariance() needs a probit with labelled alternatives, or several ordered outcomes."
+    )
   }
   terms <- if (check_flag(differenced, "differenced")) structure$terms else structure$errors
   if (is.null(terms)) {
@@ -27,7 +31,7 @@ error_covariance <- function(fit, differenced = TRUE) {
       "errors, give `covariance` a pattern with a row for each alternative."
     )
   }
-  labels <- if (differenced) structure$rivals else model$alternatives
+  labels <- if (differenced || is_response(model)) structure$rivals else model$alternatives
   covariance <- structure_matrix(terms, fit$coefficients[structure$names])
   dimnames(covariance) <- list(labels, labels)
   covariance

@@ -110,6 +110,7 @@ with_conditioner <- function(fit, machine, action) {
   model <- size_draws(with_drawn_tastes(fit$model), sample)
   problem <- new_problem(sample, model, opened$request)
   on.exit(close_problem(problem))
+  model <- adapt_draws(model, problem, core_parameters(model, fit$coefficients))
   likelihood <- new_core_likelihood(problem$design, model, machine)
   on.exit(core_free_likelihood(likelihood), add = TRUE)
   action(function(coefficients, by_draw = FALSE) {
@@ -123,6 +124,9 @@ with_conditioner <- function(fit, machine, action) {
 #' @noRd
 check_conditional <- function(fit) {
   check_random(fit, "`conditional = TRUE`")
+  if (row_id %in% names(fit$model$people)) {
+    abort("unsupported", "`conditional = TRUE` matches people by id, so the fit needs `person`.")
+  }
   if (!is.null(fit$model$kernel$serial) && fit$model$kernel$serial != "none") {
     abort("unsupported", "`conditional = TRUE` does not work with `serial`, where errors last too.")
   }
@@ -146,6 +150,7 @@ read_history <- function(fit, sample, machine) {
   with_conditioner(fit, machine, function(condition, model) {
     # A probit's errors in new situations need draws apart from those of the old.
     model$kernel$skip <- model$kernel$core$dimensions
+    model$proposals <- model$proposals[, place, drop = FALSE]
     list(
       model = model,
       draw_loglik = condition(fit$coefficients, TRUE)$draw_loglik[, place, drop = FALSE]

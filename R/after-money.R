@@ -9,7 +9,12 @@ reported_quantiles <- c(q05 = 0.05, q25 = 0.25, median = 0.5, q75 = 0.75, q95 = 
 #' coefficient that can be near zero, as a normal one can, leaves the ratio without a mean. The
 #' estimate is then the median, and a message says so.
 #'
+#' After [fit_valuation()] there is no `price`, and the two terms are the `"mean"` and `"median"` of
+#' willingness to pay among people like those in the data. The median is the bid that half accept.
+#'
 #' @inheritParams shares
+#' @param newdata Data frame of the people to value for, after [fit_valuation()]; `NULL` means the
+#'   fitted ones.
 #' @param price String: the price's term or coefficient. `NULL` means that of `wtp_space`.
 #' @return A data frame with `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. With
 #'   random tastes it also has `statistic`, which is `"mean"` or `"median"`, and the quantiles
@@ -20,11 +25,15 @@ reported_quantiles <- c(q05 = 0.05, q25 = 0.25, median = 0.5, q75 = 0.75, q95 = 
 #' wtp(fit, price = "cost")
 #' wtp(fit, price = "cost", errors = "krinsky_robb")
 #' @export
-wtp <- function(fit, price = NULL, ...) {
+wtp <- function(fit, price = NULL, ..., newdata = NULL) {
   plan <- plan_from_dots(open_fit(fit), "wtp", ...)
   model <- fit$model
+  if (is_valuation(model)) {
+    return(valuation_wtp(fit, price, newdata, plan))
+  }
+  if (!is.null(newdata)) abort("unsupported", "wtp() takes `newdata` only after fit_valuation().")
   column <- find_price(model, price)
-  terms <- setdiff(which(model$columns$term != component_term), column)
+  terms <- setdiff(which(!model$columns$hidden & model$columns$term != threshold_term), column)
   if (length(terms) == 0) {
     abort("unsupported", "The model has no coefficient but that of the price.")
   }
@@ -88,7 +97,7 @@ find_price <- function(model, price) {
 #' @param variables Character vector.
 #' @noRd
 terms_with <- function(model, variables) {
-  terms <- setdiff(model$columns$term, c("(Intercept)", component_term))
+  terms <- setdiff(model$columns$term, c("(Intercept)", component_term, threshold_term))
   Filter(function(term) any(variables %in% all.vars(parse_name(term))), terms)
 }
 

@@ -138,9 +138,9 @@ plot_nests <- function(fit) {
 #' @noRd
 plot_calibration <- function(fit, level) {
   check_level(level)
-  predicted <- fitted(fit)
+  predicted <- c(fitted(fit))
   rows <- which(predicted > 0)
-  both <- cbind(size = 1, predicted, observed = predicted + stats::residuals(fit))[rows, ]
+  both <- cbind(size = 1, predicted, observed = predicted + c(stats::residuals(fit)))[rows, ]
   sums <- rowsum(both, ceiling(12 * rank(predicted[rows]) / length(rows)))
   table <- data.frame(sums[, -1, drop = FALSE] / sums[, "size"])
   margin <- stats::qnorm((1 + level) / 2) *
@@ -151,4 +151,29 @@ plot_calibration <- function(fit, level) {
     ggplot2::geom_pointrange(colour = plot_colour, size = 0.3) +
     ggplot2::coord_equal() +
     ggplot2::labs(x = "Predicted probability", y = "Share of rows chosen")
+}
+
+#' @param fit A fit.
+#' @param level Number.
+#' @noRd
+plot_acceptance <- function(fit, level) {
+  if (!is_valuation(fit$model)) {
+    abort("unsupported", "type = \"acceptance\" needs a fit of fit_valuation().")
+  }
+  sample <- reopen(fit)$sample
+  answered <- cbind(bid = sample$outcome[, 1], accepted = sample$outcome[, 2])
+  bin <- if (length(unique(answered[, 1])) > 20) ceiling(12 * rank(answered[, 1]) / nrow(answered))
+  weight <- unit_weights(sample, FALSE, "sampling")
+  sums <- rowsum(weight * cbind(answered, 1), bin %||% answered[, 1])
+  observed <- data.frame(bid = sums[, 1] / sums[, 3], estimate = sums[, 2] / sums[, 3])
+  ends <- range(sample$outcome[, c(TRUE, FALSE)])
+  curve <- acceptance_curve(fit, seq(ends[1], ends[2], length.out = 60), level)
+  canvas(curve, x = "bid", y = "estimate") +
+    ggplot2::geom_ribbon(
+      columns_as(ymin = "conf.low", ymax = "conf.high"), alpha = 0.2, fill = plot_colour
+    ) +
+    ggplot2::geom_line(colour = plot_colour) +
+    ggplot2::geom_point(data = observed) +
+    ggplot2::coord_cartesian(ylim = 0:1) +
+    ggplot2::labs(x = "Bid", y = "Share who accept", caption = "Points: the first answers.")
 }

@@ -11,9 +11,10 @@
 #' | `"shares"` | the shares, with intervals, as `variable` is set to each of a range of values |
 #' | `"nests"` | the nests, with their lambdas and allocations |
 #' | `"calibration"` | how often rows were chosen, against their predicted probability |
+#' | `"acceptance"` | for a valuation, the share who would accept each bid, beside the first answers |
 #'
 #' @param x,object An [optant_fit].
-#' @param type String: one of the types below.
+#' @param type String: one of the types below. `NULL` means the first, or for a valuation the last.
 #' @param variable String: a column that the model uses.
 #' @param alternative For `"shares"`, a label: the alternative whose variable is set. `NULL` means
 #'   all.
@@ -33,12 +34,14 @@ plot.optant_fit <- function(x, ...) {
 
 #' @rdname plot.optant_fit
 #' @exportS3Method ggplot2::autoplot
-autoplot.optant_fit <- function(object, type = "coefficients", variable = NULL, # nolint
+autoplot.optant_fit <- function(object, type = NULL, variable = NULL, # nolint
                                 alternative = NULL, level = 0.95, ...) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(autoplot.optant_fit)), "plot")
-  check_option(
-    type, c("coefficients", "tastes", "elasticities", "shares", "nests", "calibration"), "type"
+  type <- check_option(
+    type %||% if (is_valuation(fit$model)) "acceptance" else "coefficients",
+    c("coefficients", "tastes", "elasticities", "shares", "nests", "calibration", "acceptance"),
+    "type"
   )
   if (!requireNamespace("ggplot2", quietly = TRUE)) {
     abort("unsupported", "Plots need package ggplot2. Run install.packages(\"ggplot2\").")
@@ -59,7 +62,8 @@ autoplot.optant_fit <- function(object, type = "coefficients", variable = NULL, 
     elasticities = plot_elasticities(fit, variable),
     shares = plot_shares(fit, variable, alternative, level),
     nests = plot_nests(fit),
-    calibration = plot_calibration(fit, level)
+    calibration = plot_calibration(fit, level),
+    acceptance = plot_acceptance(fit, level)
   )
 }
 

@@ -8,7 +8,8 @@
 #' that is not available gets a probability of 0. Data without the `situation` column are one
 #' situation.
 #'
-#' Wide data, as [long_choices()] reads them, give a matrix with a column for each alternative.
+#' Wide data, as [long_choices()] reads them, give a matrix with a column for each alternative. For
+#' models with one row a response, see [fit_binary()], [fit_ordered()] and [fit_valuation()].
 #'
 #' @param object An [optant_fit].
 #' @param newdata Data frame, or `NULL` for the fitted data less the situations that were dropped.
@@ -43,7 +44,8 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   }
   if (check_flag(conditional, "conditional")) check_conditional(fit)
   machine <- choose_machine(threads)
-  run <- function(data) predict_rows(fit, data, type, machine, conditional)
+  by_row <- if (is_response(fit$model)) predict_responses else predict_rows
+  run <- function(data) by_row(fit, data, type, machine, conditional)
   if (is.null(newdata)) {
     return(pad_omitted(fit, without_messages(run(fitted_data(fit)))))
   }
@@ -77,6 +79,9 @@ residuals.optant_fit <- function(object, ...) {
   check_no_dots(list(...), character(), "residuals")
   model <- open_fit(object)$model
   data <- fitted_data(object)
+  if (is_response(model)) {
+    return(pad_omitted(object, observed_responses(data, model)) - predict(object))
+  }
   used <- used_columns(
     data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
   )
@@ -130,20 +135,9 @@ pad_omitted <- function(fit, values) {
 #' @noRd
 predict_rows <- function(fit, data, type, machine, conditional) {
   sample <- read_new_choices(data, fit$model)
-  model <- fit$model
-  if (conditional) {
-    history <- read_history(fit, sample, machine)
-    model <- history$model
-    sample$draw_loglik <- history$draw_loglik
-  }
-  results <- with_predictor(model, sample, machine, function(predictor) {
-    predictor$predict(
-      fit$coefficients, type %in% c("probability", "choice"), extras = type %in% nest_types
-    )
-  })
-  if (is.null(results)) abort("data", "The model cannot be computed at the fit's coefficients.")
+  results <- predict_sample(fit, sample, type, machine, conditional)
   if (type %in% nest_types) {
-    return(nest_predictions(results$extras, type, model, sample, nrow(data)))
+    return(nest_predictions(results$extras, type, fit$model, sample, nrow(data)))
   }
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {
@@ -158,6 +152,26 @@ predict_rows <- function(fit, data, type, machine, conditional) {
     0 * beside
   )
   values
+}
+
+#' The core's results for a sample
+#'
+#' @inheritParams predict_rows
+#' @param sample List from `read_new_choices()`.
+#' @noRd
+predict_sample <- function(fit, sample, type, machine, conditional) {
+  model <- fit$model
+  if (conditional) {
+    history <- read_history(fit, sample, machine)
+    model <- history$model
+    sample$draw_loglik <- history$draw_loglik
+  }
+  results <- with_predictor(model, sample, machine, function(predictor) {
+    predictor$predict(
+      fit$coefficients, type %in% c("probability", "choice"), extras = type %in% nest_types
+    )
+  })
+  results %||% abort("data", "The model cannot be computed at the fit's coefficients.")
 }
 
 #' 1 for the most probable row of each situation; the first label wins a tie

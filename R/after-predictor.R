@@ -11,6 +11,7 @@ core_parameters <- function(model, coefficients) {
   terms <- model$kernel$structure$terms
   is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
     all(abs(core[kind == "rho"]) < 1) &&
+    !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
     (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
   if (is_valid) core
 }
@@ -52,7 +53,7 @@ with_predictor <- function(model, sample, machine, action) {
       core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
     }
     # Each row of a probit is simulated on its own, so they add to 1 only nearly.
-    if (!is.null(results) && kernel_simulates(model)) {
+    if (!is.null(results) && model$kernel$kind == "probit") {
       totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
       results$probability <- results$probability / totals[sample$situation]
     }
@@ -126,6 +127,10 @@ count_columns <- function(fit, data) {
 #' @param model List from `build_model()`.
 #' @noRd
 count_totals <- function(sample, model) {
+  if (is_response(model)) {
+    trials <- rowSums(read_response_outcome(sample, model$outcome, "binary")$outcome)
+    return(trials[row_of_each(sample$situation)])
+  }
   rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
 }
 

@@ -60,7 +60,7 @@ evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(f
   on.exit(close_problem(problem))
   plan <- plan_search(problem, model, request)
   space <- plan$space
-  result <- with_objective(problem, model, space, function(objective) {
+  result <- with_objective(problem, model, space, centre = plan$first, function(objective) {
     objective$evaluate(plan$first, hessian, scores = TRUE)
   })
   c(result, list(weight = problem$unit_weight, space = space))

@@ -77,20 +77,25 @@ plan_from_dots <- function(fit, caller, ...) {
 recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = NULL) {
   plan <- plan_inference(open_fit(fit), "delta", threads = threads)
   model <- fit$model
-  if (!model$constants) abort("unsupported", "recalibrate() needs a model with constants.")
+  if (!model$constants) {
+    abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")
+  }
   sample <- read_scenario(fit, newdata, weights)
   labels <- levels(drop_unused_levels(sample$alternative))
   target <- read_target_shares(shares, labels)
-  moved <- labels != if (model$reference %in% labels) model$reference else labels[1]
-  constants <- paste0("(Intercept):", labels[moved])
+  moved <- labels != c(intersect(model$reference, labels), labels)[1]
+  constants <- if (is_response(model)) {
+    response_constants(model)
+  } else {
+    paste0("(Intercept):", labels[moved])
+  }
 
   with_predictor(model, sample, plan$machine, function(predictor) {
     miss <- function(coefficients) {
-      demand <- rowsum(
-        sample$weight[sample$situation] * predictor$predict(coefficients)$probability,
-        sample$alternative
+      probability <- predictor$predict(coefficients)$probability %||% NA
+      gap <- log(
+        rowsum(sample$weight[sample$situation] * probability, sample$alternative)[, 1] / target
       )
-      gap <- log(demand[, 1] / target)
       gap[moved] - gap[!moved]
     }
     with_constants <- function(values) replace(fit$coefficients, constants, values)

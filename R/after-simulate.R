@@ -11,7 +11,8 @@
 #' @param ... Must be empty.
 #' @return A data frame with a row for each row of the data, and the columns `sim_1`, `sim_2` and so
 #'   on: `TRUE` in the chosen rows. For a fit to [counts()] that the data have, they are counts with
-#'   the same totals. For rankings, see [ranked()].
+#'   the same totals. For rankings, see [ranked()]. A model with one row a response gives
+#'   responses in the form of its outcome; for a valuation, the first answer.
 #' @examples
 #' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
 #' head(simulate(fit, nsim = 3, seed = 1))
@@ -38,13 +39,16 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
 
   columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), function(name) {
-    chosen <- replace(
-      rep(NA, nrow(data)), sample$rows, simulate_once(model, fit$coefficients, sample, totals)
-    )
-    chosen[sample$unavailable$row] <- if (identical(model$ranking, "ranked")) NA else FALSE
+    drawn <- simulate_once(model, fit$coefficients, sample, totals)
+    if (is_response(model)) {
+      chosen <- by_user_row(drawn, sample, nrow(data))
+    } else {
+      chosen <- replace(rep(NA, nrow(data)), sample$rows, drawn)
+      chosen[sample$unavailable$row] <- if (identical(model$ranking, "ranked")) NA else FALSE
+    }
     if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
   })
-  structure(as_frame(columns, length(columns[[1]])), seed = seed %||% state)
+  structure(as_frame(columns, NROW(columns[[1]])), seed = seed %||% state)
 }
 
 #' One set of choices, by row
@@ -60,6 +64,9 @@ simulate_once <- function(model, coefficients, sample, totals) {
   results <- with_predictor(
     model, sample, choose_machine(), function(predictor) predictor$predict(coefficients)
   )
+  if (is_response(model)) {
+    return(draw_responses(results$probability, model, coefficients, totals, sample))
+  }
   if (!is.null(totals)) {
     by_situation <- split(results$probability, sample$situation)
     return(

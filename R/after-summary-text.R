@@ -27,9 +27,13 @@ sample_text <- function(fit) {
     zero = "without weight"
   )
   paste0(
-    count_of(sample$situations, "situation"),
+    count_of(sample$situations, unit_name(fit$model)),
     if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
-    ", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives",
+    if (is_response(fit$model)) {
+      response_text(fit$model$response)
+    } else {
+      paste0(", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives")
+    },
     if (sample$has_counts) paste(";", count_of(round(sample$choices, 1), "choice")),
     if (!is.null(fit$weight_type)) {
       paste0("; ", fit$weight_type, " weights ", fit$model$roles$weights)
@@ -39,6 +43,19 @@ sample_text <- function(fit) {
         "; dropped", enumerate(paste(with_commas(sample$dropped), causes[names(sample$dropped)]))
       )
     }
+  )
+}
+
+#' What a response's outcomes are
+#'
+#' @param response List: a model's element of that name.
+#' @noRd
+response_text <- function(response) {
+  categories <- response$outcomes
+  switch(response$kind,
+    binary = paste0(", for the probability of ", in_quotes(categories[[1]][2])),
+    ordered = paste0(", in ", enumerate(lengths(categories)), " categories"),
+    valuation = if (response$answers == 2) ", double-bounded" else ", single-bounded"
   )
 }
 
@@ -79,8 +96,9 @@ method_lines <- function(fit) {
     ),
     if (!is.null(model$draws)) {
       paste0(
-        "Draws: ", with_commas(model$draws$count), " (", model$draws$type, ") for each ",
-        if (model$by_person) "person" else "situation",
+        "Draws: ", with_commas(model$draws$count), " (", model$draws$type,
+        if (isTRUE(model$draws$adaptive)) ", adaptive", ") for each ",
+        if (model$by_person) "person" else unit_name(model),
         if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
       )
     },
@@ -97,7 +115,7 @@ note_lines <- function(fit, fixed) {
   has_base <- model$constants || length(model$parts$by_person$columns) > 0 ||
     "error_scale" %in% model$parameters$kind
   c(
-    if (has_base) paste("Reference alternative:", model$reference),
+    if (has_base && !is_response(model)) paste("Reference alternative:", model$reference),
     if (!is.null(model$price)) {
       paste0(
         "Coefficients other than ", model$columns$name[model$price], " are in its units of money."

@@ -88,7 +88,9 @@ print_model_parts <- function(x, digits) {
     cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
-  if (!is.null(x$error_covariance)) print_error_correlations(x$error_covariance, model$reference)
+  if (!is.null(x$error_covariance) && !is_response(model)) {
+    print_error_correlations(x$error_covariance, model$reference)
+  }
   if (!is.null(x$nests)) print_nests(x$fit, x$nests)
 }
 
@@ -102,7 +104,9 @@ print.optant_fit <- function(x, digits = 4, ...) {
   print_heading(fit)
   cat("\n")
   print(fit$coefficients, digits = digits)
-  cat(sprintf("\nLog-likelihood: %.3f on %s\n", fit$loglik, count_of(nobs(fit), "situation")))
+  cat(
+    sprintf("\nLog-likelihood: %.3f on %s\n", fit$loglik, count_of(nobs(fit), unit_name(fit$model)))
+  )
   invisible(x)
 }
 

@@ -3,7 +3,8 @@
 #' Gives the mean gain in money, for each situation, from going from one set of alternatives to
 #' another: the change in the log-sum over the marginal utility of money (Train 2009, section 3.5).
 #' That marginal utility may differ between people, but not between alternatives, nor with the price
-#' itself.
+#' itself. For an ordered response of three categories or more, the latent utility takes the place
+#' of the log-sum.
 #'
 #' With random tastes, quantiles of the gain over people and situations are added. If the price
 #' coefficient can be near zero there is no mean, and the estimate is the median, with a message.
@@ -23,6 +24,9 @@
 surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...) {
   plan <- plan_from_dots(open_fit(fit), "surplus", ...)
   model <- fit$model
+  if (length(model$response$outcomes) > 1) {
+    abort("unsupported", "surplus() needs one utility, and this fit has one for each outcome.")
+  }
   price <- price %||% all.vars(parse_name(model$columns$term[find_price(model, NULL)]))[1]
   if (!is_string(price)) abort_value("price", "the name of the price variable", price)
   check_known(price, part_variables(model), "`price`", "a variable of the model")

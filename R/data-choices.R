@@ -4,6 +4,9 @@
 #' @param request List from `read_request()`.
 #' @noRd
 read_choices <- function(request) {
+  if (is_response(request)) {
+    return(read_responses(request))
+  }
   roles <- request$roles
   formula <- split_formula(request$formula, request$data, roles)
   terms <- c(formula$parts, extra_terms(request))
@@ -35,20 +38,30 @@ read_choices <- function(request) {
   }
 
   if (identical(request$serial, "ar1")) sample$period <- read_periods(sample)
-  sample$people_count <- if (!is.null(roles$person)) max(sample$person)
-  if (!request$by_person) sample$person <- seq_along(sample$person)
-
-  learnt <- lapply(sample$frames, learn_part)
-  sample$values <- lapply(learnt, `[[`, "values")
+  sample <- learn_columns(sample, request$by_person)
   sample$idle_rows <- idle_rows
   layout <- list(
-    roles = roles, outcome = outcome, parts = lapply(learnt, `[[`, "part"),
+    roles = roles, outcome = outcome, parts = sample$parts,
     constants = formula$constants, alternatives = levels(sample$alternative),
     reference = read_reference(request$reference, levels(sample$alternative)),
     absent_labels = absent_labels(data, sample),
     ranking = sample$ranking, largest_set = max(tabulate(sample$situation))
   )
   list(sample = sample, layout = layout, data = captured$data)
+}
+
+#' Add the `parts` and their `values`, and make each unit of the likelihood a person
+#'
+#' @param sample List with `frames`.
+#' @param by_person Logical: whether a person's situations are one unit.
+#' @noRd
+learn_columns <- function(sample, by_person) {
+  sample$people_count <- if (!is.null(sample$roles$person)) max(sample$person)
+  if (!by_person) sample$person <- seq_along(sample$person)
+  learnt <- lapply(sample$frames, learn_part)
+  sample$values <- lapply(learnt, `[[`, "values")
+  sample$parts <- lapply(learnt, `[[`, "part")
+  sample
 }
 
 #' The terms of the formulas that stand beside the main one
@@ -74,7 +87,7 @@ extra_terms <- function(request) {
 #' @noRd
 describe_sample <- function(sample, weight, request) {
   size <- tabulate(sample$situation)
-  answers <- count_answers(sample)
+  answers <- sample$answers %||% count_answers(sample)
   repeated <- request$weight_type == "frequency" && !is.null(sample$roles$weights)
   list(
     situations = length(size),

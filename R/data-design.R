@@ -13,21 +13,23 @@ new_design <- function(sample, model, weight, stream, machine) {
   shifts <- do.call(c, unname(values[shift_parts(model)]))
   shift <- group_values(shifts, sample, TRUE, "a variable of `mean_shift`")
   specific <- lapply(model$specific, function(term) {
-    column <- term$column[seq_len(nlevels(sample$alternative))]
-    list(source = term$source - 1L, column = from_zero(column))
+    column <- term$column[seq_len(max(nlevels(sample$alternative), length(model$alternatives)))]
+    list(source = term$source - 1L, sign = term$sign, column = from_zero(column))
   })
-  core_design(list(
+  rows <- list(
+    alternative = sample$alternative, outcome = sample$outcome, offset = sample$offset,
+    outcome_is_count = isTRUE(sample$has_counts) || !is.null(sample$ranking), cuts = NULL,
+    data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation)))
+  )
+  if (is_response(model) && !is.null(sample$outcome)) rows <- cut_rows(sample, model$response)
+  core_design(c(rows, list(
     sources = c(values$generic, values$by_person, values$by_alternative),
     columns = nrow(model$columns), generic = length(values$generic), specific = specific,
-    alternative = sample$alternative, outcome = sample$outcome,
-    outcome_is_count = isTRUE(sample$has_counts) || !is.null(sample$ranking),
-    offset = sample$offset,
-    data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation))),
-    weight = weight, period = as.double(sample$period),
+    has_cuts = is_response(model), weight = weight, period = as.double(sample$period),
     scale_terms = nrow(scale), scale_values = scale,
     first_situation = c(0L, cumsum(tabulate(sample$person))), stream = stream,
     shift_terms = nrow(shift), shift_values = shift
-  ), machine$threads)
+  )), machine$threads)
 }
 
 #' Variables that belong to situations or people: a row a variable, and a column a group
@@ -48,7 +50,7 @@ group_values <- function(values, sample, by_person, use) {
 #' @param cache Number of bytes in which draws may be kept.
 #' @noRd
 new_core_likelihood <- function(design, model, machine, cache = 0) {
-  if (kernel_simulates(model)) model <- connect_probit(model)
+  if (model$kernel$kind == "probit") model <- connect_probit(model)
   parameters <- model$parameters
   core_likelihood(design, list(
     kernel = model$kernel$core, columns = nrow(model$columns),
@@ -58,7 +60,8 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
     slot = parameters$slot - 1L, factor = parameters$factor,
     transform = distributions[model$columns$distribution, "transform"],
     price = if (is.null(model$price)) -1L else model$price - 1L,
-    draws = draws_for_core(model$draws, model$shapes)
+    draws = draws_for_core(model$draws, model$shapes),
+    proposals = as.double(model$proposals), skip = model$kernel$skip %||% 0L
   ), machine$engine, cache, machine$threads)
 }
 

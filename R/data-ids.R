@@ -87,12 +87,27 @@ id_columns <- function(roles) {
   unique(c(roles$person, roles$situation))
 }
 
+# Where each row is a response, a column of this name numbers the rows, and is the situation's id.
+row_id <- "(row)"
+
+#' What messages call a sample's situations
+#'
+#' @param sample List with `roles`.
+#' @noRd
+unit_name <- function(sample) {
+  if (identical(sample$roles$situation, row_id)) "row" else "situation"
+}
+
 #' Count some situations, and show the ids of the first
 #' @param sample List from `new_sample()`.
 #' @param situations Integer vector of their numbers.
 #' @noRd
 name_situations <- function(sample, situations) {
   situations <- sort(unique(situations))
+  if (unit_name(sample) == "row") {
+    rows <- unique(sample$rows[sample$situation %in% situations])
+    return(paste0(count_of(length(rows), "row"), " (", enumerate(rows), ")"))
+  }
   rows <- match(utils::head(situations, 3), sample$situation)
   ids <- lapply(id_columns(sample$roles), function(name) {
     paste(name, "=", as_text(sample$data[[name]][rows]))

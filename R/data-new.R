@@ -6,6 +6,7 @@
 #' @param also Character vector: further columns that must be there, and complete.
 #' @noRd
 read_new_choices <- function(data, model, also = character()) {
+  if (is_response(model)) data[[row_id]] <- seq_len(nrow(data))
   roles <- model$roles[c("situation", "alternative", "person", "available")]
   roles <- Filter(Negate(is.null), roles)
   for (role in intersect(c("person", "available"), names(roles))) {
@@ -37,7 +38,7 @@ read_new_choices <- function(data, model, also = character()) {
   }
   if (!isTRUE(model$by_person)) sample$person <- seq_along(sample$person)
   sample$values <- Map(apply_part, model$parts, sample$frames)
-  sample
+  if (is_response(model)) with_categories(sample, model) else sample
 }
 
 #' The columns that a model's parts read
@@ -81,7 +82,7 @@ conform_labels <- function(labels, model) {
 #' @noRd
 match_streams <- function(sample, model) {
   known <- model$people
-  if (is.null(known) || !all(names(known) %in% names(sample$data))) {
+  if (is.null(known) || row_id %in% names(known) || !all(names(known) %in% names(sample$data))) {
     return(rep(NROW(known), max(sample$person)))
   }
   place <- match_ids(people_of(sample, names(known)), known)

@@ -27,7 +27,15 @@ counts <- function(n) {
 }
 
 # These work in a formula even if the package is not attached.
-outcome_markers <- c("counts", "ranked", "best_worst")
+outcome_markers <- c("counts", "ranked", "best_worst", "answers")
+
+#' Where an outcome is evaluated
+#'
+#' @param outcome One-sided formula.
+#' @noRd
+outcome_scope <- function(outcome) {
+  list2env(mget(outcome_markers, topenv()), parent = environment(outcome))
+}
 
 #' Add the outcome to a sample: by row, 0 or 1, a count, or a score that is higher for a better rank
 #' @param sample List from `new_sample()`, with its alternatives.
@@ -35,8 +43,7 @@ outcome_markers <- c("counts", "ranked", "best_worst")
 #' @noRd
 read_outcome <- function(sample, outcome) {
   name <- deparse1(outcome[[2]])
-  scope <- list2env(mget(outcome_markers, topenv()), parent = environment(outcome))
-  values <- evaluate_in_data(outcome[[2]], sample$data, scope)
+  values <- evaluate_in_data(outcome[[2]], sample$data, outcome_scope(outcome))
   check_one_value_a_row(values, name)
   if (length(values) != nrow(sample$data)) {
     abort("data", "The outcome ", in_code(name), " must have one value for each row of the data.")
@@ -44,7 +51,7 @@ read_outcome <- function(sample, outcome) {
   sample$outcome_name <- name
   sample$has_counts <- inherits(values, "optant_counts")
   sample$ranking <- Find(
-    function(kind) inherits(values, paste0("optant_", kind)), outcome_markers[-1]
+    function(kind) inherits(values, paste0("optant_", kind)), outcome_markers[2:3]
   )
   is_marked <- sample$has_counts || !is.null(sample$ranking)
   chosen <- if (is_marked) values else repeated_label(values, sample) %||% as_yes_no(values)

@@ -68,7 +68,7 @@ check_finite <- function(column, name, sample) {
   if (any(rows)) {
     abort(
       "data", in_code(name), " is infinite in ", name_situations(sample, sample$situation[rows]),
-      ". Correct the values, or mark those rows with `available`."
+      ". Correct the values, or leave those rows out."
     )
   }
 }
@@ -122,11 +122,24 @@ is_plain_part <- function(terms, frame) {
     all(vapply(frame, function(column) is.numeric(column) && is.null(dim(column)), TRUE))
 }
 
-#' A part's columns, as a named list of doubles, without the intercept
+#' A part's columns, as a named list of doubles; an intercept only if its terms ask for `ones`
 #' @param part List: a part's terms, levels and, once learnt, contrasts.
 #' @param frame Model frame.
 #' @noRd
 build_columns <- function(part, frame) {
+  built <- term_columns(part, frame)
+  if (isTRUE(attr(part$terms, "ones"))) {
+    built$values <- c(list("(Intercept)" = rep(1, nrow(frame))), built$values)
+    built$term <- c("(Intercept)", built$term)
+  }
+  built
+}
+
+#' The columns of a part's terms, and each one's term
+#'
+#' @inheritParams build_columns
+#' @noRd
+term_columns <- function(part, frame) {
   term_names <- labels(part$terms)
   if (length(term_names) == 0) {
     return(list(values = list(), term = character()))

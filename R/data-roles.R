@@ -5,9 +5,10 @@ role_names <- c("situation", "alternative", "person", "available", "weights", "c
 #' Check the arguments that name columns
 #' @param roles List of column names by role; NULL where a role is not used.
 #' @param data Plain data frame.
+#' @param needs_situation Logical.
 #' @noRd
-check_roles <- function(roles, data) {
-  if (is.null(roles$situation)) {
+check_roles <- function(roles, data, needs_situation = TRUE) {
+  if (is.null(roles$situation) && needs_situation) {
     abort(
       "argument", "`situation` must name the column that identifies a choice situation. ",
       "If the data have one row for each situation, use long_choices() first."

@@ -59,7 +59,7 @@ account_for_unplaced <- function(sample, data, unplaced) {
   }
   owners <- if (known) match_ids(lost[roles$situation], tasks)
   count <- if (known) max(number_groups(lost[roles$situation])) else nrow(lost) / sizes
-  inform("Dropped ", count_of(count, "situation"), " with missing values in ", columns, ".")
+  inform("Dropped ", count_of(count, unit_name(sample)), " with missing values in ", columns, ".")
   sample$dropped <- c(missing = count)
   keep_rows(sample, !sample$situation %in% owners)
 }
@@ -92,7 +92,7 @@ keep_rows <- function(sample, keep) {
   kept <- which(keep)
   sample$data <- take_rows(sample$data, kept)
   for (field in intersect(c("rows", "situation", "alternative", "outcome"), names(sample))) {
-    sample[[field]] <- sample[[field]][kept]
+    sample[[field]] <- take_elements(sample[[field]], kept)
   }
   remains <- tabulate(sample$situation, length(sample$person)) > 0
   sample$situation <- cumsum(remains)[sample$situation]
@@ -112,7 +112,9 @@ drop_situations <- function(sample, rows, cause, why, cure = "") {
     return(sample)
   }
   dropped <- tabulate(sample$situation[rows], length(sample$person)) > 0
-  if (all(dropped)) abort("data", "No situation is left after dropping those ", why, ". ", cure)
+  if (all(dropped)) {
+    abort("data", "No ", unit_name(sample), " is left after dropping those ", why, ". ", cure)
+  }
   inform("Dropped ", name_situations(sample, which(dropped)), " ", why, ".")
   sample$dropped[cause] <- sum(sample$dropped[cause], dropped, na.rm = TRUE)
   keep_rows(sample, !dropped[sample$situation])
@@ -137,7 +139,9 @@ drop_missing <- function(sample, columns, na_action) {
   }
   drop_situations(
     sample, rows, "missing", why,
-    "Put 0 where a variable does not apply to an alternative, or mark such rows with `available`."
+    if (unit_name(sample) == "situation") {
+      "Put 0 where a variable does not apply to an alternative, or mark such rows with `available`."
+    }
   )
 }
 
@@ -170,8 +174,11 @@ drop_outside_subset <- function(sample, subset, rows) {
   }
   outside <- !rep_len(subset, rows)[sample$rows] %in% TRUE
   drop_situations(
-    sample, outside & !read_available(sample) %in% FALSE, "subset", "with rows outside `subset`",
-    "`subset` keeps or drops a situation whole; to remove an alternative, use `available`."
+    sample, outside & !read_available(sample) %in% FALSE, "subset",
+    paste0(if (unit_name(sample) == "situation") "with rows ", "outside `subset`"),
+    if (unit_name(sample) == "situation") {
+      "`subset` keeps or drops a situation whole; to remove an alternative, use `available`."
+    }
   )
 }
 
@@ -182,13 +189,23 @@ drop_outside_subset <- function(sample, subset, rows) {
 keep_prepared_rows <- function(sample, keep) {
   kept <- which(keep)
   remains <- tabulate(sample$situation[kept], length(sample$person)) > 0
-  sample$values <- lapply(sample$values, lapply, `[`, kept)
-  sample$frames <- lapply(
-    sample$frames, function(frame) structure(take_rows(frame, kept), terms = attr(frame, "terms"))
-  )
-  sample$offset <- sample$offset[kept]
+  sample <- take_prepared_columns(sample, kept)
   sample$weight <- sample[["weight"]][remains]
   sample <- keep_rows(sample, keep)
   sample$order <- order_rows(sample)
+  sample
+}
+
+#' A sample with some rows of its values, frames and offset
+#'
+#' @param sample List with `values`.
+#' @param rows Integer vector.
+#' @noRd
+take_prepared_columns <- function(sample, rows) {
+  sample$values <- lapply(sample$values, lapply, `[`, rows)
+  sample$frames <- lapply(
+    sample$frames, function(frame) structure(take_rows(frame, rows), terms = attr(frame, "terms"))
+  )
+  sample$offset <- sample$offset[rows]
   sample
 }

@@ -69,3 +69,45 @@
 #' }
 #' @source Simulated by `tools/make-data.R` in the package's repository.
 "intercity"
+
+#' Simulated ratings of journeys
+#'
+#' A simulated panel: 200 people each rate 6 train journeys for comfort and for value. No real
+#' person is in it.
+#'
+#' The ratings come from an ordered probit whose two errors have a correlation of 0.5:
+#'
+#' | outcome | `crowdedTRUE` | `delay` | `fare` | `sd.(Intercept)` | thresholds |
+#' |---|---|---|---|---|---|
+#' | `comfort` | -0.9 | -0.04 | 0 | 0.8 | -1.8, -0.7, 0.5 |
+#' | `value` | -0.2 | -0.06 | -0.3 | 0 | -2.5, -1.3 |
+#'
+#' @format A data frame with a row for each journey.
+#' \describe{
+#'   \item{id}{Integer: the person.}
+#'   \item{crowded}{Logical: whether the train was crowded.}
+#'   \item{delay}{Number: the delay, in minutes.}
+#'   \item{fare}{Number: the fare, in units of money.}
+#'   \item{comfort}{Ordered factor: poor, fair, good or great.}
+#'   \item{value}{Ordered factor: low, mid or high.}
+#' }
+#' @source Simulated by `tools/make-data.R` in the package's repository.
+"ratings"
+
+#' Simulated answers to bids for a wetland
+#'
+#' A simulated valuation survey: 800 people say whether they would pay a sum each year to restore a
+#' wetland, and then twice or half that sum. No real person is in it.
+#'
+#' The log of willingness to pay is normal, with a standard deviation of 0.8 and the mean
+#' `1 + 0.5 * log(income) + 0.6 * visitor`.
+#'
+#' @format A data frame with a row for each person.
+#' \describe{
+#'   \item{income}{Number: yearly income, in thousands.}
+#'   \item{visitor}{Logical: whether the person has visited the wetland.}
+#'   \item{bid, bid2}{Numbers: the first bid, and the follow-up.}
+#'   \item{yes, yes2}{Logicals: whether each was accepted.}
+#' }
+#' @source Simulated by `tools/make-data.R` in the package's repository.
+"wetland"

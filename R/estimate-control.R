@@ -6,8 +6,8 @@ algorithms <- c("auto", "newton", "bhhh", "bhhh2", "steepest", "dfp", "bfgs")
 read_control <- function(control) {
   if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
   check_named(control, "control", "list(max_iterations = 100)")
-  known <- c("algorithm", "max_iterations", "tolerance", "starts")
-  foreign <- c("adaptive", "chains", "warmup", "iterations", "thin", "sampler")
+  known <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive")
+  foreign <- c("chains", "warmup", "iterations", "thin", "sampler")
   for (name in intersect(names(control), foreign)) {
     abort(
       "unsupported", "`control$", name, "` does not apply to this fit, which takes ",
@@ -28,6 +28,9 @@ read_control <- function(control) {
   }
   checked <- list(
     algorithm = algorithm, tolerance = tolerance,
+    adaptive = if (!is.null(control[["adaptive"]])) check_flag(
+      control$adaptive, "control$adaptive"
+    ),
     max_iterations = check_whole(
       control[["max_iterations"]] %||% usual, "control$max_iterations", 0
     ),

@@ -4,11 +4,14 @@
 #' @param objective List from `with_objective()`.
 #' @param start Numeric vector.
 #' @param control List from `read_control()`.
+#' @param iterations Number of steps that are already spent.
 #' @noRd
-maximise <- function(objective, start, control) {
+maximise <- function(objective, start, control, iterations = 0) {
   wants_hessian <- control$max_iterations == 0 || objective$is_concave
   here <- objective$evaluate(start, hessian = wants_hessian)
-  search <- list(top = here, iterations = 0, statistic = NA_real_, outcome = "failed_start")
+  search <- list(
+    top = here, iterations = iterations, statistic = NA_real_, outcome = "failed_start"
+  )
   if (!is.finite(here$loglik)) {
     return(search)
   }

@@ -25,13 +25,31 @@ search_likelihood <- function(problem, model, request) {
   far <- if (plan$is_given) seq_along(starts)[-1] else seq_along(starts)
   starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
 
-  with_objective(problem, model, space, function(objective) {
-    searches <- lapply(starts, maximise, objective = objective, control = control)
-    peaks <- list_peaks(searches, space, model)
-    search <- searches[[attr(peaks, "best")]]
-    inner <- space_covariance(search, objective, problem, request$vcov)
-    list(search = search, space = space, inner = inner, peaks = peaks)
+  searches <- lapply(starts, search_from, problem, model, space, request)
+  peaks <- list_peaks(searches, space, model)
+  search <- searches[[attr(peaks, "best")]]
+  list(search = search, space = space, inner = search$inner, peaks = peaks)
+}
+
+#' The search from one start, with the covariance `inner` of its coordinates
+#'
+#' @param start Numeric vector: a point.
+#' @param space List from `new_space()`.
+#' @inheritParams estimate_ml
+#' @noRd
+search_from <- function(start, problem, model, space, request) {
+  search <- search_until_centred(problem, model, space, start, near = 4, function(objective, start, spent) {
+    search <- maximise(objective, start, request$control, spent)
+    c(search, list(inner = space_covariance(search, objective, problem, request$vcov)))
   })
+  # The log-likelihood that is reported is the one that these coefficients would give as a start.
+  if (isTRUE(model$draws$adaptive) && search$iterations > 0) {
+    point <- search$top$point
+    search$top$loglik <- with_objective(problem, model, space, centre = point, function(objective) {
+      objective$evaluate(point)$loglik
+    })
+  }
+  search
 }
 
 #' The elements of a fit that hold results; warns if the search did not converge
@@ -94,18 +112,19 @@ approach_on_few_draws <- function(problem, model, space, starts, control) {
   model$draws$count <- min(
     model$draws$count, max(least, as.integer(2^floor(log2(model$draws$count / 6))))
   )
-  with_objective(problem, model, space, function(objective) {
+  steps <- min(control$max_iterations, 200)
+  approach <- function(objective, start, spent) {
     # A spread that may pass through zero cannot be caught there.
     objective$lower[space$mirrored] <- -Inf
-    lapply(starts, function(start) {
-      here <- objective$evaluate(start)
-      if (!is.finite(here$loglik)) {
-        return(start)
-      }
-      steps <- min(control$max_iterations, 200)
+    here <- objective$evaluate(start)
+    if (is.finite(here$loglik)) {
       here <- climb(objective, here, "bhhh", 10, min(steps, 10))$top
-      space_mirror(space, climb(objective, here, "bfgs", 0.1, steps)$top$point)
-    })
+      here <- climb(objective, here, "bfgs", 0.1, steps)$top
+    }
+    list(top = here)
+  }
+  lapply(starts, function(start) {
+    space_mirror(space, search_until_centred(problem, model, space, start, approach, 1)$top$point)
   })
 }
 

@@ -9,8 +9,10 @@
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
 #' @param action Function of the objective.
+#' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
 #' @noRd
-with_objective <- function(problem, model, space, action) {
+with_objective <- function(problem, model, space, action, centre = NULL) {
+  if (!is.null(centre)) model <- adapt_draws(model, problem, space_core(space, centre))
   cache <- getOption("optant.cache", 256e6)
   likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
   on.exit(core_free_likelihood(likelihood))
@@ -26,6 +28,10 @@ with_objective <- function(problem, model, space, action) {
       return(nowhere)
     }
     result <- core_evaluate(likelihood, at, hessian, scores, problem$machine$threads)
+    if (!is.null(problem$log_ways)) {
+      result$loglik <- result$loglik + sum(problem$unit_weight * problem$log_ways)
+      if (scores) result$unit_loglik <- result$unit_loglik + problem$log_ways
+    }
     derivatives <- if (all_finite(result)) space_derivatives(space, point, result)
     if (is.null(derivatives) || !all_finite(derivatives)) {
       return(nowhere)

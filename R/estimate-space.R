@@ -13,8 +13,9 @@ least_diagonal <- 1e-3
 parameter_units <- function(model, sample, survey, start) {
   size <- function(values) sqrt(mean(values^2))
   kind <- model$parameters$kind
-  rivals <- length(sample$rows) - length(sample$person)
-  of_column <- usable_unit(sqrt(diag(survey$products) / rivals))
+  rivals <- length(sample$rows) - if (is_response(model)) 0 else length(sample$person)
+  sigma <- model$kernel$usual_sigma %||% 1
+  of_column <- usable_unit(sqrt(diag(survey$products) / rivals)) / sigma
   of_slot <- of_column
   if (!is.null(model$price)) of_slot[-model$price] <- of_slot[-model$price] / of_slot[model$price]
   of_slot[distributions[model$columns$distribution, "is_log"]] <- 1
@@ -23,7 +24,9 @@ parameter_units <- function(model, sample, survey, start) {
     slopes <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
     of_slot <- c(of_slot, apply(slopes, 2, stats::sd))
   }
-  of_slot <- c(of_slot, vapply(sample$values$scale, size, 1), rep(1, NROW(model$kernel$parameters)))
+  of_slot <- c(
+    of_slot, vapply(sample$values$scale, size, 1), rep(1 / sigma, NROW(model$kernel$parameters))
+  )
   of_shift <- vapply(do.call(c, unname(sample$values[shift_parts(model)])), size, 1)
   unit <- of_slot[model$parameters$slot]
   is_shift <- kind == "shift"

@@ -1,4 +1,5 @@
-# Starting values. Every model starts from the plain logit with the same columns.
+# Starting values. Every model starts from the plain logit with the same columns, or for a response,
+# from the plain model of that response.
 
 #' A start for each parameter, on the scale of coef()
 #' @param problem List from `new_problem()`.
@@ -10,7 +11,7 @@ starting_values <- function(problem, model, given, units) {
   kind <- model$parameters$kind
   start <- model$parameters$start
   is_plain <- all(kind == "mean") && is.null(model$price)
-  if (!is_plain && anyNA(given)) {
+  if (!is_plain && anyNA(given) && is.null(model$kernel$usual_sigma)) {
     logit <- plain_logit(problem, model, given, units$column)
     size <- model$kernel$utility_scale %||% 1
     tastes <- size * logit$coefficients
@@ -27,9 +28,30 @@ starting_values <- function(problem, model, given, units) {
     start[kind == "mean"] <- ifelse(law$is_log, log(signed), ifelse(law$sign == 0, tastes, signed))
     start[kind == "spread"] <- ifelse(law$is_log, 0.5, 0.7 * reach)[random_columns(model)]
   }
-  start <- ifelse(is.na(given), start, given)
+  start <- fill_start(start, given, model)
   check_blocks(model, start)
   start
+}
+
+#' Given values, and the usual ones where none is given; thresholds move so as to stay in order
+#'
+#' @param start,given Numeric vectors, by parameter; `given` has NA where it is silent.
+#' @param model List from `build_model()`.
+#' @noRd
+fill_start <- function(start, given, model) {
+  for (members in threshold_sets(model)) {
+    known <- members[!is.na(given[members])]
+    if (length(known) == 0) next
+    if (is.unsorted(given[known], strictly = TRUE)) {
+      abort(
+        "argument", "In `start` and `fixed`, the thresholds ",
+        enumerate(in_code(model$parameters$name[known])), " must rise in that order."
+      )
+    }
+    widen <- function(values) c(values[1] - 1e3, values, values[length(values)] + 1e3)
+    start[members] <- stats::approx(widen(start[known]), widen(given[known]), start[members])$y
+  }
+  ifelse(is.na(given), start, given)
 }
 
 #' The plain logit's coefficients, and their ratios to their standard errors
@@ -50,12 +72,17 @@ plain_logit <- function(problem, model, given, unit) {
   plain <- model
   plain$parameters$fixed <- held
   plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
-  plain$kernel <- logit_kernel(model$ranking)
+  plain$kernel <- if (is_response(model)) {
+    independent_kernel(model$kernel)
+  } else {
+    logit_kernel(model$ranking)
+  }
   plain$columns$distribution[] <- "none"
   plain[c("price", "draws", "blocks", "simplexes", "shapes")] <- NULL
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, space, function(objective) {
-    maximise(objective, 0 * space$unit, read_control(list(tolerance = 1e-3, max_iterations = 30)))
+    first <- space_point(space, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
+    maximise(objective, first, read_control(list(tolerance = 1e-3, max_iterations = 30)))
   })
   z <- numeric(length(unit))
   if (search$outcome == "converged" && length(space$free) > 0) {
@@ -89,8 +116,9 @@ check_blocks <- function(model, start) {
   entries <- start[model$parameters$kind == "covariance"]
   if (!is.null(terms) && is.null(try_cholesky(structure_matrix(terms, entries)))) {
     abort(
-      "argument",
-      "With `covariance`, `start` and `fixed` as they are, the differences of errors have ",
+      "argument", "With ", if (!is_response(model)) "`covariance`, ",
+      "`start` and `fixed` as they are, the ", if (!is_response(model)) "differences of ",
+      "errors have ",
       "no valid covariance matrix. Give values that make it positive definite."
     )
   }
@@ -118,7 +146,7 @@ check_blocks <- function(model, start) {
 #' @param control List from `read_control()`.
 #' @noRd
 usual_starts <- function(problem, model, plan, control) {
-  has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind)
+  has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind) && !is_response(model)
   is_cheap <- is.null(model$draws) && control$algorithm %in% c("auto", "newton") &&
     length(problem$sample$rows) * model$kernel$cost <= 2e5
   if (has_peaks && is_cheap && !plan$is_given && control$max_iterations > 0) 8 else 1

@@ -42,6 +42,8 @@
 #'   \item{`starts`}{The number of starting points: by default 1, or 8 for a small nested or
 #'     heteroskedastic logit. The others are scattered around the first. The best peak is returned,
 #'     and `fit$peaks` lists them all.}
+#'   \item{`adaptive`}{Whether each person's draws of tastes are centred where their choices put
+#'     them. The default is yes for `draws = "auto"`, and no for a number.}
 #' }
 #'
 #' @param formula Formula, as described below.

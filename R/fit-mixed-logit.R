@@ -21,8 +21,10 @@
 #' @section Draws:
 #' The likelihood is an average over draws, so the estimates depend a little on them; with few draws
 #' standard deviations tend to come out too small. `"auto"` takes 512 for up to 2 random terms,
-#' 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
-#' with another `seed`. A person's draws follow the rank of their id, and not the order of the rows.
+#' 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. It also centres each person's draws
+#' where their choices put their tastes, and weights them to match, which removes most of the error.
+#' To see what is left, fit again with another `seed`.
+#' A person's draws follow the rank of their id, and not the order of the rows.
 #'
 #' @section Methods:
 #' `"ml"` maximises the simulated likelihood. It takes the log of each simulated probability, so its

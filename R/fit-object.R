@@ -40,7 +40,7 @@ fit_request <- function(request) {
   choices <- read_choices(request)
   sample <- choices$sample
   model <- build_model(choices$layout, request, sample)
-  if (request$is_mixed && sample$has_counts && !request$by_person) {
+  if (request$is_mixed && sample$has_counts && !request$by_person && !is_response(model)) {
     abort(
       "unsupported", "counts() with random tastes needs `person`: the choices that a situation ",
       "counts share one set of tastes. For different people, use a situation for each alternative ",
@@ -92,6 +92,7 @@ new_problem <- function(sample, model, request, times = 1) {
     unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
     cluster = unit_clusters(sample, request$by_person), machine = request$machine,
     design = new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine),
+    log_ways = if (!is.null(sample$log_ways)) rowsum(sample$log_ways, sample$person)[, 1],
     progress = new_progress()
   )
 }

@@ -17,13 +17,14 @@ read_request <- function(title, class, frame, call, caller, methods = "ml") {
   }
   request <- mget(setdiff(known, c("...", "subset", role_names)), frame)
   roles <- lapply(setNames(nm = role_names), read_role, frame, call)
-  from_index <- if (is.data.frame(request$data)) index_roles(request$data)
+  has_situations <- "situation" %in% known
+  from_index <- if (is.data.frame(request$data) && has_situations) index_roles(request$data)
   for (role in names(from_index)) roles[[role]] <- roles[[role]] %||% from_index[[role]]
   mentioned <- c(
     unlist(Filter(is.character, roles)), if (is.language(request$formula)) all.vars(request$formula)
   )
   request$data <- plain_data(request$data, mentioned = mentioned)
-  request$roles <- check_roles(Filter(Negate(is.null), roles), request$data)
+  request$roles <- check_roles(Filter(Negate(is.null), roles), request$data, has_situations)
   request$subset <- evaluate_in_data(eval(quote(substitute(subset)), frame), request$data, caller)
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
@@ -86,12 +87,14 @@ read_role <- function(role, frame, call) {
 #' @param name String: the function.
 #' @noRd
 check_dots_of_fit <- function(dots, known, name) {
-  for (other in c("fit_mixed_logit", "fit_nested_logit", "fit_probit")) {
+  others <- if ("situation" %in% known) c("fit_mixed_logit", "fit_nested_logit", "fit_probit")
+  for (other in others) {
     for (argument in intersect(names(dots), names(formals(get(other))))) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
     }
   }
-  for (argument in intersect(names(dots), c("endogenous", "prior", "workers"))) {
+  shared <- c(names(formals(fit_mixed_logit)), "endogenous", "prior", "workers")
+  for (argument in intersect(names(dots), shared)) {
     abort("unsupported", name, "() does not support ", in_code(argument), ".")
   }
   check_no_dots(dots, known, name)
@@ -120,12 +123,13 @@ check_mixing_is_used <- function(request, given) {
     return(invisible())
   }
   usual <- list(correlated = FALSE, mean_shift = NULL, draws = "auto", draw_type = "sobol")
-  if (!is.null(request$simulator)) usual <- usual[1:2]
+  if (!is.null(request$simulator) || has_several_outcomes(request)) usual <- usual[1:2]
   for (name in intersect(names(usual), given)) {
     if (identical(request[[name]], usual[[name]])) next
     abort(
       "argument", in_code(name),
-      " needs `random`, such as c(time = \"normal\"), or `error_components`."
+      " needs `random`, such as c(time = \"normal\")",
+      if ("error_components" %in% names(request)) ", or `error_components`", "."
     )
   }
 }

@@ -42,11 +42,16 @@ get_predict.optant_fit <- function(model, newdata, type = "response", ...) { # n
   } else {
     stats::ave(newdata$rowid, newdata$rowid, FUN = seq_along)
   }
-  estimate <- unsplit(
-    lapply(split(as.data.frame(newdata), copy), function(part) predict(model, part, type)),
-    rep_len(copy, nrow(newdata))
+  rows <- split(seq_len(nrow(newdata)), copy)
+  estimate <- do.call(rbind, lapply(rows, function(part) {
+    as.matrix(predict(model, as.data.frame(newdata)[part, , drop = FALSE], type))
+  }))
+  result <- data.frame(
+    rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)),
+    estimate = c(estimate[order(unlist(rows)), ])
   )
-  data.frame(rowid = newdata[["rowid"]] %||% seq_along(estimate), estimate = estimate)
+  result$group <- rep(colnames(estimate), each = nrow(newdata))
+  result
 }
 
 #' @param x A fit.

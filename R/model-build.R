@@ -1,6 +1,6 @@
 # A model is plain data, and is saved with the fit. Beside the layout of `read_choices()` it has:
 #   columns      a row for each coefficient of utility: name, term, variable, alternative,
-#                distribution
+#                distribution, and whether its mean is hidden, at 0
 #   specific     for each variable with coefficients by alternative, its source (0 for ones) and
 #                each alternative's column
 #   parameters   the table of `list_parameters()`
@@ -16,7 +16,9 @@
 #' @noRd
 build_model <- function(layout, request, sample) {
   check_ranking_supported(layout$ranking, request)
-  model <- add_random_tastes(add_columns(layout), request)
+  model <- add_random_tastes(
+    if (is_response(layout)) add_response_columns(layout) else add_columns(layout), request
+  )
   model$price <- read_price(request$wtp_space, model)
   model$nonlinear <- request$nonlinear[c("parameters", "expression", "first", "second")]
   model$kernel <- if (is.null(request$kernel)) {
@@ -26,8 +28,10 @@ build_model <- function(layout, request, sample) {
   }
   model <- list_parameters(model, request)
   model <- size_draws(model, sample)
+  is_adaptive <- read_adaptive(model, request)
   if (length(model$shapes) > 0) {
     model$draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
+    model$draws$adaptive <- is_adaptive
     model$by_person <- request$by_person
     model$people <- people_of(
       sample, if (request$by_person) model$roles$person else id_columns(model$roles)
@@ -41,12 +45,13 @@ build_model <- function(layout, request, sample) {
 #' @param sample List from `new_sample()`.
 #' @noRd
 size_draws <- function(model, sample) {
-  drawn <- setdiff(random_columns(model), model$kernel$exact)
-  of_kernel <- if (kernel_simulates(model)) error_shapes(model$kernel, sample)
+  of_kernel <- if (kernel_simulates(model)) {
+    if (is_response(model)) joint_shapes(model, sample) else error_shapes(model$kernel, sample)
+  }
   model$kernel$core$dimensions <- length(of_kernel)
   passed_over <- rep("unit", model$kernel$skip %||% 0)
   model$shapes <- c(
-    distributions[model$columns$distribution[drawn], "shape"], passed_over, of_kernel
+    distributions[model$columns$distribution[drawn_columns(model)], "shape"], passed_over, of_kernel
   )
   model
 }
@@ -91,7 +96,8 @@ column_table <- function(name, term, variable, alternative) {
   fields <- list(
     name = name, term = term, variable = variable, alternative = alternative, distribution = "none"
   )
-  as_frame(lapply(fields, function(field) as.character(rep_len(field, length(name)))), length(name))
+  fields <- lapply(fields, function(field) as.character(rep_len(field, length(name))))
+  as_frame(c(fields, list(hidden = fields$term == component_term)), length(name))
 }
 
 #' Add a variable whose coefficient depends on the alternative
@@ -99,9 +105,12 @@ column_table <- function(name, term, variable, alternative) {
 #' @param source Integer: its place among the parts' columns, or 0 for ones.
 #' @param column Integer vector, by alternative: a row of `added`, or NA.
 #' @param added Data frame from `column_table()`.
+#' @param sign Number: 1, or -1 if the coefficients are subtracted.
 #' @noRd
-add_specific <- function(model, source, column, added) {
-  term <- list(source = as.integer(source), column = as.integer(column + nrow(model$columns)))
+add_specific <- function(model, source, column, added, sign = 1) {
+  term <- list(
+    source = as.integer(source), sign = sign, column = as.integer(column + nrow(model$columns))
+  )
   model$specific <- c(model$specific, list(term))
   model$columns <- rbind(model$columns, added)
   model

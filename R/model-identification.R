@@ -11,18 +11,20 @@ check_identification <- function(model, sample, survey) {
   free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
   # Being worst counts against a row, so there the search itself must find what runs off.
   is_for_best <- !identical(model$ranking, "best_worst")
-  if (is_for_best) check_all_chosen(model, sample, free)
+  if (is_for_best && !is_response(model)) check_all_chosen(model, sample, free)
   check_columns_vary(model, sample, union(free, random_columns(model)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
     abort(
       "identification", enumerate(in_code(parameters$name[free[collinear]]), 12),
-      " are collinear: their differences between alternatives determine one another. ",
+      " are collinear: ",
+      if (is_response(model)) "they" else "their differences between alternatives",
+      " determine one another. ",
       "Remove one of them, or hold it with `fixed`."
     )
   }
   if (is_for_best) check_separation(model, free, survey)
-  check_error_components(model)
+  if (!is_response(model)) check_error_components(model)
   entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
   has_variables <- any(model$columns$term != "(Intercept)") ||
     !is.null(c(model$nonlinear, sample$offset))
@@ -52,7 +54,7 @@ check_columns_vary <- function(model, sample, columns, survey) {
     if (reach[column] > 1e-13 * abs(values[1] %||% 0)) next
     cure <- if (model$columns$term[column] == component_term) {
       "covers all alternatives or none, and only differences in utility matter. Remove it."
-    } else if (all(values == 0)) {
+    } else if (is_response(model) || all(values == 0)) {
       "is zero in every row. Remove it, or hold it at 0 with `fixed`."
     } else {
       paste(
@@ -134,10 +136,16 @@ check_all_chosen <- function(model, sample, free) {
 check_separation <- function(model, free, survey) {
   for (column in free[survey$lowest[free] >= 0 | survey$highest[free] <= 0]) {
     abort(
-      "identification", in_code(model$columns$name[column]), " predicts the choice perfectly: no ",
-      "alternative ever has a ", if (survey$highest[column] <= 0) "higher" else "lower",
-      " value than the chosen one, so its coefficient has no finite estimate. Remove it, or hold ",
-      "it with `fixed`."
+      "identification", in_code(model$columns$name[column]), " predicts the ",
+      if (is_response(model)) {
+        "response perfectly wherever it is not 0"
+      } else {
+        paste(
+          "choice perfectly: no alternative ever has a",
+          if (survey$highest[column] <= 0) "higher" else "lower", "value than the chosen one"
+        )
+      },
+      ", so its coefficient has no finite estimate. Remove it, or hold it with `fixed`."
     )
   }
 }

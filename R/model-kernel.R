@@ -1,7 +1,9 @@
 # A kernel turns a situation's utilities into probabilities.
 
 # In the order of the core's enumeration.
-kernel_kinds <- c("logit", "nested", "heteroskedastic", "probit", "ranked", "best_worst")
+kernel_kinds <- c(
+  "logit", "nested", "heteroskedastic", "probit", "ranked", "best_worst", "threshold"
+)
 
 #' Describe a kernel
 #' @param kind String: one of `kernel_kinds`.
@@ -13,7 +15,7 @@ kernel_kinds <- c("logit", "nested", "heteroskedastic", "probit", "ranked", "bes
 #' @noRd
 new_kernel <- function(kind, parameters, core = list(), cost = 1, ...) {
   core <- c(list(kind = match(kind, kernel_kinds) - 1L, parameters = nrow(parameters)), core)
-  list(parameters = parameters, core = core, cost = cost, ...)
+  list(kind = kind, parameters = parameters, core = core, cost = cost, ...)
 }
 
 #' Whether a model's kernel is itself simulated

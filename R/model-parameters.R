@@ -18,7 +18,8 @@ list_parameters <- function(model, request) {
     scale = sprintf("scale.%s", model$parts$scale$columns)
   )
   slots <- parameter_table(unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)), 0)
-  slots$hidden[which(model$columns$term == component_term)] <- TRUE
+  slots$hidden[which(model$columns$hidden)] <- TRUE
+  slots$start[seq_along(model$kernel$column_start)] <- as.double(model$kernel$column_start)
   own_parameters <- model$kernel$parameters
   own_parameters$slot <- nrow(slots) + seq_len(nrow(own_parameters))
   shifts <- list_shifts(model, names(request$mean_shift))

@@ -115,7 +115,7 @@ connect_probit <- function(model) {
   shift_count <- max(0, parameters$factor[parameters$kind == "shift"])
   spreads <- which(parameters$kind %in% c("spread", "correlation"))
   source <- random_columns(model)[parameters$factor[spreads] - shift_count]
-  drawn <- setdiff(random_columns(model), kernel$exact)
+  drawn <- drawn_columns(model)
   model$parameters$factor[spreads] <- as.integer(
     shift_count + match(source, drawn, length(drawn) + 1)
   )
@@ -155,11 +155,19 @@ error_shapes <- function(kernel, sample) {
   # GHK needs no draw for the last of a run of correlated errors.
   is_linked <- kernel$serial != "none" || length(kernel$exact) > 0
   count <- max(rowsum(rivals - (is_ghk && !is_linked), sample$person)) - (is_ghk && is_linked)
+  check_error_dimensions(count)
+  rep(if (is_ghk) "unit" else "normal", max(count, 1))
+}
+
+#' Refuse an integral over errors that has too many dimensions
+#'
+#' @param count Whole number.
+#' @noRd
+check_error_dimensions <- function(count) {
   if (count > most_error_dimensions) {
     abort(
       "limit", "One person's choices make an integral in ", count_of(count, "dimension"),
-      ", and the limit is ", most_error_dimensions, ". Use shorter sequences, or fit_mixed_logit()."
+      ", and the limit is ", most_error_dimensions, ". Use shorter sequences, or a logit."
     )
   }
-  rep(if (is_ghk) "unit" else "normal", max(count, 1))
 }

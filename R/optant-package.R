@@ -1,7 +1,8 @@
 #' optant: fast and accurate discrete choice models
 #'
 #' Start with `vignette("optant")`. The models are [fit_logit()], [fit_mixed_logit()],
-#' [fit_nested_logit()], [fit_hetero_logit()] and [fit_probit()]. For what a fit implies, see
+#' [fit_nested_logit()], [fit_hetero_logit()] and [fit_probit()]; and with one row a response,
+#' [fit_binary()], [fit_ordered()] and [fit_valuation()]. For what a fit implies, see
 #' [shares()], [elasticities()], [wtp()], [surplus()] and [individual_coef()].
 #'
 #' @section Options:

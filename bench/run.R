@@ -1,7 +1,12 @@
 # Installs optant and its peers, runs the benchmarks, and prints a table for docs/benchmarks.md.
 # Run from the repository's root, on an idle machine: Rscript bench/run.R [names of benchmarks]
 source("tools/packages.R")
-install_optant(c(callr = "3.0", choicer = "0.2", logitr = "1.2", mlogit = "1.1"))
+install_optant(
+  c(
+    callr = "3.0", choicer = "0.2", logitr = "1.2", mlogit = "1.1", ordinal = "2022.11",
+    pscl = "1.5"
+  )
+)
 source("bench/common.R")
 options(optant.progress = Inf)
 

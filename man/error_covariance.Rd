@@ -18,6 +18,7 @@ A matrix, with the alternatives as its dimnames.
 }
 \description{
 Gives the covariance of the errors in one situation, without the part that random tastes add.
+For several ordered outcomes, it is their errors' correlation matrix.
 }
 \examples{
 fit <- fit_probit(choice ~ cost + time, intercity, "id", "mode",

@@ -167,6 +167,8 @@ With 0 the model is evaluated at \code{start}, and not estimated.}
 \item{\code{starts}}{The number of starting points: by default 1, or 8 for a small nested or
 heteroskedastic logit. The others are scattered around the first. The best peak is returned,
 and \code{fit$peaks} lists them all.}
+\item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
+them. The default is yes for \code{draws = "auto"}, and no for a number.}
 }
 }
 

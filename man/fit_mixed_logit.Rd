@@ -148,8 +148,10 @@ deviation, where they are not simply \code{m} and \code{s}.
 
 The likelihood is an average over draws, so the estimates depend a little on them; with few draws
 standard deviations tend to come out too small. \code{"auto"} takes 512 for up to 2 random terms,
-1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. To see the simulation error, fit again
-with another \code{seed}. A person's draws follow the rank of their id, and not the order of the rows.
+1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. It also centres each person's draws
+where their choices put their tastes, and weights them to match, which removes most of the error.
+To see what is left, fit again with another \code{seed}.
+A person's draws follow the rank of their id, and not the order of the rows.
 }
 
 \section{Methods}{
@@ -217,6 +219,8 @@ With 0 the model is evaluated at \code{start}, and not estimated.}
 \item{\code{starts}}{The number of starting points: by default 1, or 8 for a small nested or
 heteroskedastic logit. The others are scattered around the first. The best peak is returned,
 and \code{fit$peaks} lists them all.}
+\item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
+them. The default is yes for \code{draws = "auto"}, and no for a number.}
 }
 }
 

@@ -9,7 +9,7 @@
 
 autoplot.optant_fit(
   object,
-  type = "coefficients",
+  type = NULL,
   variable = NULL,
   alternative = NULL,
   level = 0.95,
@@ -21,7 +21,7 @@ autoplot.optant_fit(
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
 
-\item{type}{String: one of the types below.}
+\item{type}{String: one of the types below. \code{NULL} means the first, or for a valuation the last.}
 
 \item{variable}{String: a column that the model uses.}
 
@@ -46,6 +46,7 @@ changed.
    \code{"shares"} \tab the shares, with intervals, as \code{variable} is set to each of a range of values \cr
    \code{"nests"} \tab the nests, with their lambdas and allocations \cr
    \code{"calibration"} \tab how often rows were chosen, against their predicted probability \cr
+   \code{"acceptance"} \tab for a valuation, the share who would accept each bid, beside the first answers \cr
 }
 }
 \examples{

@@ -58,7 +58,8 @@ coefficient belongs to one alternative. A situation with a missing value gets \c
 that is not available gets a probability of 0. Data without the \code{situation} column are one
 situation.
 
-Wide data, as \code{\link[=long_choices]{long_choices()}} reads them, give a matrix with a column for each alternative.
+Wide data, as \code{\link[=long_choices]{long_choices()}} reads them, give a matrix with a column for each alternative. For
+models with one row a response, see \code{\link[=fit_binary]{fit_binary()}}, \code{\link[=fit_ordered]{fit_ordered()}} and \code{\link[=fit_valuation]{fit_valuation()}}.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time | income, commute, "trip", "mode", "id")

@@ -21,7 +21,8 @@ state is left as it was.}
 \value{
 A data frame with a row for each row of the data, and the columns \code{sim_1}, \code{sim_2} and so
 on: \code{TRUE} in the chosen rows. For a fit to \code{\link[=counts]{counts()}} that the data have, they are counts with
-the same totals. For rankings, see \code{\link[=ranked]{ranked()}}.
+the same totals. For rankings, see \code{\link[=ranked]{ranked()}}. A model with one row a response gives
+responses in the form of its outcome; for a valuation, the first answer.
 }
 \description{
 Draws new tastes for each person, new errors for each situation, and the choices that follow. The

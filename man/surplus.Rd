@@ -27,7 +27,8 @@ random tastes, also the further columns that \code{\link[=wtp]{wtp()}} gives.
 Gives the mean gain in money, for each situation, from going from one set of alternatives to
 another: the change in the log-sum over the marginal utility of money (Train 2009, section 3.5).
 That marginal utility may differ between people, but not between alternatives, nor with the price
-itself.
+itself. For an ordered response of three categories or more, the latent utility takes the place
+of the log-sum.
 }
 \details{
 With random tastes, quantiles of the gain over people and situations are added. If the price

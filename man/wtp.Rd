@@ -4,7 +4,7 @@
 \alias{wtp}
 \title{Willingness to pay}
 \usage{
-wtp(fit, price = NULL, ...)
+wtp(fit, price = NULL, ..., newdata = NULL)
 }
 \arguments{
 \item{fit}{An \link{optant_fit}.}
@@ -12,6 +12,9 @@ wtp(fit, price = NULL, ...)
 \item{price}{String: the price's term or coefficient. \code{NULL} means that of \code{wtp_space}.}
 
 \item{...}{Arguments of \link{optant_errors}: \code{errors}, \code{level}, \code{replicates}, \code{seed} and \code{threads}.}
+
+\item{newdata}{Data frame of the people to value for, after \code{\link[=fit_valuation]{fit_valuation()}}; \code{NULL} means the
+fitted ones.}
 }
 \value{
 A data frame with \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. With
@@ -26,6 +29,9 @@ to that of the price.
 With random tastes the estimate is the mean over the population, and quantiles are added. A price
 coefficient that can be near zero, as a normal one can, leaves the ratio without a mean. The
 estimate is then the median, and a message says so.
+
+After \code{\link[=fit_valuation]{fit_valuation()}} there is no \code{price}, and the two terms are the \code{"mean"} and \code{"median"} of
+willingness to pay among people like those in the data. The median is the bid that half accept.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")

@@ -143,6 +143,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_adapt
+Rcpp::NumericMatrix core_adapt(SEXP likelihood, const Rcpp::List& point, int threads);
+RcppExport SEXP _optant_core_adapt(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_adapt(likelihood, point, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_respond
 Rcpp::NumericMatrix core_respond(SEXP likelihood, const Rcpp::List& point, int alternatives, const Rcpp::NumericVector& change, int threads);
 RcppExport SEXP _optant_core_respond(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP alternativesSEXP, SEXP changeSEXP, SEXP threadsSEXP) {
@@ -182,6 +194,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
     {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 6},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
+    {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},
     {"_optant_core_respond", (DL_FUNC) &_optant_core_respond, 5},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 3},
     {NULL, NULL, 0}

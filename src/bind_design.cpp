@@ -18,9 +18,10 @@ DataColumns read_columns(const Rcpp::List& input) {
 void read_layout(const Rcpp::List& input, Design& design) {
   design.columns = field<int>(input, "columns");
   design.generic = field<int>(input, "generic");
+  design.has_cuts = field<bool>(input, "has_cuts");
   for (const Rcpp::List term : field<Rcpp::List>(input, "specific")) {
-    design.specific.push_back(
-        {field<int>(term, "source"), field<std::vector<int>>(term, "column")});
+    design.specific.push_back({field<int>(term, "source"), field<double>(term, "sign"),
+                               field<std::vector<int>>(term, "column")});
   }
   design.data_row = field<std::vector<int>>(input, "data_row");
   design.first_row = field<std::vector<int>>(input, "first_row");
@@ -34,6 +35,13 @@ void read_layout(const Rcpp::List& input, Design& design) {
   design.shift_values = field<std::vector<double>>(input, "shift_values");
 }
 
+// One row of the user's data may make several cuts, so these come by the design's rows.
+void read_cuts(const Rcpp::List& cuts, Design& design) {
+  design.alternative = field<std::vector<int>>(cuts, "label");
+  design.count = field<std::vector<double>>(cuts, "count");
+  design.offset = field<std::vector<double>>(cuts, "offset");
+}
+
 }  // namespace
 }  // namespace optant
 
@@ -41,6 +49,7 @@ void read_layout(const Rcpp::List& input, Design& design) {
 SEXP core_design(const Rcpp::List& input, int threads) {
   auto design = std::make_shared<optant::Design>();
   optant::read_layout(input, *design);
+  if (Rf_isNull(input["cuts"]) == FALSE) optant::read_cuts(input["cuts"], *design);
   optant::pack_rows(optant::read_columns(input), optant::ThreadPool(threads), *design);
   return optant::DesignHandle(new std::shared_ptr<const optant::Design>(design));
 }

@@ -36,11 +36,16 @@ std::vector<MatrixTerm> read_terms(const Rcpp::List& table) {
   return terms;
 }
 
-ProbitSpec read_probit(const Rcpp::List& kernel) {
+ProbitSpec read_covariance(const Rcpp::List& kernel) {
   ProbitSpec spec;
   spec.alternatives = field<int>(kernel, "alternatives");
   spec.constant_covariance = field<std::vector<double>>(kernel, "constant_covariance");
   spec.covariance = read_terms(kernel["covariance"]);
+  return spec;
+}
+
+ProbitSpec read_probit(const Rcpp::List& kernel) {
+  ProbitSpec spec = read_covariance(kernel);
   spec.serial = static_cast<Serial>(field<int>(kernel, "serial"));
   spec.rho = field<int>(kernel, "rho");
   spec.taste_columns = field<std::vector<int>>(kernel, "taste_columns");
@@ -48,6 +53,11 @@ ProbitSpec read_probit(const Rcpp::List& kernel) {
   spec.simulator = static_cast<Simulator>(field<int>(kernel, "simulator"));
   spec.smoothing = field<double>(kernel, "smoothing");
   return spec;
+}
+
+ThresholdSpec read_threshold(const Rcpp::List& kernel) {
+  return {static_cast<Link>(field<int>(kernel, "link")), field<bool>(kernel, "is_grouped"),
+          read_settings(kernel["sigma"])[0], field<std::vector<int>>(kernel, "outcome")};
 }
 
 }  // namespace
@@ -64,6 +74,11 @@ KernelSpec read_kernel(const Rcpp::List& kernel) {
   if (spec.kind == KernelKind::kProbit) {
     spec.dimensions = field<int>(kernel, "dimensions");
     spec.probit = read_probit(kernel);
+  }
+  if (spec.kind == KernelKind::kThreshold) {
+    spec.dimensions = field<int>(kernel, "dimensions");
+    spec.threshold = read_threshold(kernel);
+    if (spec.dimensions > 0) spec.probit = read_covariance(kernel);
   }
   return spec;
 }

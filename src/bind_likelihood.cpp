@@ -22,6 +22,10 @@ Model read_model(const Rcpp::List& input) {
   model.transform = enum_field<Transform>(input, "transform");
   model.price = field<int>(input, "price");
   model.draws = read_draw_spec(input["draws"]);
+  model.draws.proposals = field<std::vector<double>>(input, "proposals");
+  if (!model.draws.proposals.empty()) {
+    model.draws.adapted = model.taste_dimensions() - field<int>(input, "skip");
+  }
   return model;
 }
 
@@ -107,6 +111,15 @@ Rcpp::List core_condition(SEXP likelihood, const Rcpp::List& point, bool by_draw
                    optant::ThreadPool(threads));
   return Rcpp::List::create(Rcpp::Named("moments") = moments,
                             Rcpp::Named("draw_loglik") = draw_loglik);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_adapt(SEXP likelihood, const Rcpp::List& point, int threads) {
+  const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
+  Rcpp::NumericMatrix proposals(
+      static_cast<int>(optant::proposal_size(source.model().taste_dimensions())), source.units());
+  source.adapt(optant::read_point(point), proposals.begin(), optant::ThreadPool(threads));
+  return proposals;
 }
 
 // [[Rcpp::export(rng = false)]]

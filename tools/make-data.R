@@ -66,3 +66,33 @@ nest_part <- function(allocation, lambda) {
 odds <- nest_part(c(1, 0.6, 0, 1), 0.4) + nest_part(c(0, 0.4, 1, 0), 0.5)
 intercity$choice <- is_best(log(c(odds)) + gumbel(4 * people), intercity$id)
 save(intercity, file = "data/intercity.rda", compress = "xz")
+
+set.seed(4)
+people <- 200
+ratings <- data.frame(id = rep(seq_len(people), each = 6))
+ratings$crowded <- runif(6 * people) < 0.4
+ratings$delay <- round(rexp(6 * people, 1 / 6))
+ratings$fare <- round(runif(6 * people, 2, 8), 1)
+errors <- matrix(rnorm(12 * people), ncol = 2) %*% chol(matrix(c(1, 0.5, 0.5, 1), 2))
+latent <- errors + cbind(
+  rnorm(people, 0, 0.8)[ratings$id] - 0.9 * ratings$crowded - 0.04 * ratings$delay,
+  -0.2 * ratings$crowded - 0.06 * ratings$delay - 0.3 * ratings$fare
+)
+ratings$comfort <- cut(
+  latent[, 1], c(-Inf, -1.8, -0.7, 0.5, Inf), c("poor", "fair", "good", "great"),
+  ordered_result = TRUE
+)
+ratings$value <- cut(
+  latent[, 2], c(-Inf, -2.5, -1.3, Inf), c("low", "mid", "high"), ordered_result = TRUE
+)
+save(ratings, file = "data/ratings.rda", compress = "xz")
+
+set.seed(5)
+people <- 800
+wetland <- data.frame(income = round(exp(rnorm(people, 3.7, 0.4))), visitor = runif(people) < 0.3)
+worth <- exp(1 + 0.5 * log(wetland$income) + 0.6 * wetland$visitor + 0.8 * rnorm(people))
+wetland$bid <- sample(c(5, 10, 20, 40, 80), people, replace = TRUE)
+wetland$yes <- worth > wetland$bid
+wetland$bid2 <- wetland$bid * ifelse(wetland$yes, 2, 0.5)
+wetland$yes2 <- worth > wetland$bid2
+save(wetland, file = "data/wetland.rda", compress = "xz")

@@ -58,10 +58,11 @@ change <- function(data, column, rows, value) {
   data
 }
 
-mlogit_data <- function(name) {
-  skip_if_not_installed("mlogit")
-  get(utils::data(list = name, package = "mlogit", envir = environment()))
+package_data <- function(name, package) {
+  skip_if_not_installed(package)
+  get(utils::data(list = name, package = package, envir = environment()))
 }
+mlogit_data <- function(name) package_data(name, "mlogit")
 
 # Normal attributes x1, x2, ... for alternatives a, b, ...
 simulate_design <- function(people, each = 1, alternatives = 3, variables = 2) {

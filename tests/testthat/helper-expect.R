@@ -43,7 +43,7 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
   on.exit(close_problem(problem))
   plan <- plan_search(problem, model, request)
   point <- plan$first + withr::with_seed(1, runif(length(plan$first), 0.02, 0.2))
-  with_objective(problem, model, plan$space, function(objective) {
+  with_objective(problem, model, plan$space, centre = plan$first, function(objective) {
     difference <- function(what) {
       numDeriv::jacobian(
         function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2)

@@ -173,3 +173,21 @@ test_that("many alternatives in ragged sets match a plain computation", {
   expect_equal(fit$loglik, sum(log(p[data$choice])))
   expect_equal(vcov(fit), solve(crossprod(sqrt(p) * centred)), ignore_attr = TRUE)
 })
+
+test_that("pooled stated and revealed choices recover their scale and each source's constants", {
+  withr::local_seed(3)
+  data <- simulate_design(1500, 4)
+  data$source <- factor(ifelse(data$task == 1, "revealed", "stated"))
+  is_stated <- data$source == "stated"
+  constant <- c(a = 0, b = 0.5, c = -0.4)[data$alt] + is_stated *
+    c(a = 0, b = -0.8, c = 0.9)[data$alt]
+  data <- choose_best(data, ifelse(is_stated, 0.5, 1) * (constant + data$x1 - 0.7 * data$x2))
+  fit <- fit_logit(choice ~ x1 + x2 | source, data, "task", "alt", "id", scale = ~source)
+  expect_recovers(fit, c(
+    x1 = 1, x2 = -0.7, "(Intercept):b" = 0.5, "(Intercept):c" = -0.4, "sourcestated:b" = -0.8,
+    "sourcestated:c" = 0.9, scale.sourcestated = log(0.5)
+  ))
+  # With one attribute, the scale frees all that separate fits would.
+  apart <- lapply(split(data, data$source), fit_logit, formula = choice ~ x1, "case", "alt")
+  expect_equal(update(fit, . ~ . - x2)$loglik, apart$revealed$loglik + apart$stated$loglik)
+})

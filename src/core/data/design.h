@@ -13,15 +13,19 @@ struct SpecificTerm {
   static constexpr int kOnes = -1;
   static constexpr int kNoColumn = -1;
   int source = kOnes;
+  double sign = 1;
   std::vector<int> column_of_alternative;
 };
 
 // Choice data, sorted by person and then situation. A situation's first row is its base: the
 // chosen one, where there is an outcome. The other rows are its rivals.
+//
+// A response has no base: its rows are cuts, as ThresholdKernel describes.
 struct Design {
   int columns = 0;  // coefficients of utility; the first `generic` are sources as they stand
   int generic = 0;
   int sources = 0;
+  bool has_cuts = false;
   std::vector<SpecificTerm> specific;
 
   // By row.
@@ -64,7 +68,8 @@ struct DataColumns {
   bool outcome_is_count = false;
 };
 
-// Fills the design's rows and lane order, given its `data_row` and `first_row`.
+// Fills the design's rows and lane order, given its `data_row` and `first_row`. What `columns`
+// lacks is left as it is.
 void pack_rows(const DataColumns& columns, const Executor& executor, Design& design);
 
 }  // namespace optant

@@ -1,33 +1,51 @@
 #pragma once
 
-#include "core/simd/math.h"
-#include "core/simd/normal.h"
-#include "core/simd/vec.h"
+#include "core/draws/shapes.h"
 
 namespace optant::OPTANT_LEVEL {
 
 // The log weight of the lanes that pad a person's last batch.
 constexpr double kNoWeight = -1e300;
 
-inline Vec to_shape(Shape shape, Vec unit) {
-  switch (shape) {
-    case Shape::kNormal:
-      return normal_quantile(unit);
-    case Shape::kUniform:
-      return 2 * unit - 1;
-    case Shape::kTriangular: {
-      const Vec distance = 1 - sqrt(2 * min(unit, 1 - unit));
-      return unit < 0.5 ? -distance : distance;
-    }
-    case Shape::kUnit:
-      break;
+// One draw in this many stays with the population, which bounds the weights.
+constexpr int kDrawsPerPlain = 16;
+
+// Moves a batch of standard normals to a proposal, and weights them against the mixture of it and
+// the population. `first` is the number of the batch's first draw.
+inline void recentre(const DrawSpec& spec, const double* proposal, int first, Vec* draw) {
+  const int dimensions = spec.adapted;
+  const int plain = spec.count / kDrawsPerPlain;
+  const double* factor = proposal + dimensions;
+  Vec number{};
+  for (int lane = 0; lane < kLanes; ++lane) number[lane] = first + lane;
+  const auto is_plain = number < splat(plain);
+
+  Vec standard[kMostAdapted];  // under the proposal
+  Vec log_ratio{};             // of the proposal's density to the population's
+  LongProduct determinant;
+  for (int row = 0; row < dimensions; ++row) {
+    const double* line = factor + packed_size(row);
+    Vec settled = splat(proposal[row]);
+    for (int column = 0; column < row; ++column) settled += line[column] * standard[column];
+    standard[row] = draw[row];
+    if (first < plain) standard[row] = is_plain ? (draw[row] - settled) / line[row] : draw[row];
+    const Vec z = settled + line[row] * standard[row];
+    log_ratio += 0.5 * (z - standard[row]) * (z + standard[row]);
+    determinant.multiply(splat(line[row]));
+    draw[row] = from_normal(spec.shapes[row], z);
   }
-  return unit;
+  log_ratio -= determinant.logarithm();
+  const double share = static_cast<double>(plain) / spec.count;
+  const Vec top = plain > 0 ? max(log_ratio, Vec{}) : log_ratio;
+  const Vec lesser = exp_or_zero(-abs(log_ratio));
+  const Vec mixture = log_ratio > 0 ? 1 - share + share * lesser : share + (1 - share) * lesser;
+  draw[spec.dimensions()] -= plain > 0 ? top + log(mixture) : top;
 }
 
-// Writes the chunk of a person's draws that starts at `first`, in batches.
+// Writes the chunk of a person's draws that starts at `first`, in batches. `proposal` may be null.
 inline void fill_chunk(const DrawSpec& spec, const UniformDraws& uniforms, int stream, int first,
-                       Vec* out) {
+                       const double* proposal, Vec* out) {
+  const int adapted = proposal != nullptr && proposal[spec.adapted] > 0 ? spec.adapted : 0;
   const int count = std::min(kChunk, spec.count - first);
   const int batches = (count + kLanes - 1) / kLanes;
   const std::ptrdiff_t stride = spec.dimensions() + 1;
@@ -37,13 +55,17 @@ inline void fill_chunk(const DrawSpec& spec, const UniformDraws& uniforms, int s
     uniforms.fill(stream, dimension, first, count, line.data());
     for (std::ptrdiff_t batch = 0; batch < batches; ++batch) {
       out[batch * stride + dimension] =
-          to_shape(spec.shapes[dimension], load(line.data() + batch * kLanes));
+          to_shape(dimension < adapted ? Shape::kNormal : spec.shapes[dimension],
+                   load(line.data() + batch * kLanes));
     }
   }
   std::fill(line.begin(), line.begin() + count, -std::log(spec.count));
   std::fill(line.begin() + count, line.end(), kNoWeight);
   for (std::ptrdiff_t batch = 0; batch < batches; ++batch) {
     out[batch * stride + spec.dimensions()] = load(line.data() + batch * kLanes);
+    if (adapted > 0) {
+      recentre(spec, proposal, first + static_cast<int>(batch) * kLanes, out + batch * stride);
+    }
   }
 }
 
@@ -66,7 +88,7 @@ class PersonDraws {
     }
     if (batch % kBatchesPerChunk == 0) {
       fill_chunk(spec_, *problem_.uniforms, problem_.design.stream[person], batch * kLanes,
-                 chunk_.data());
+                 spec_.proposal(person), chunk_.data());
     }
     return chunk_.data() + (batch % kBatchesPerChunk) * stride_;
   }

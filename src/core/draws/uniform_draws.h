@@ -5,6 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "core/draws/proposal.h"
+
 namespace optant {
 
 enum class DrawType : std::uint8_t {
@@ -24,9 +26,14 @@ struct DrawSpec {
   DrawType type = DrawType::kSobol;
   int count = 0;  // for each person
   std::uint64_t seed = 0;
-  std::vector<Shape> shapes;  // by dimension
+  std::vector<Shape> shapes;      // by dimension
+  int adapted = 0;                // the first dimensions, which are drawn from proposals
+  std::vector<double> proposals;  // by person
 
   [[nodiscard]] int dimensions() const { return static_cast<int>(shapes.size()); }
+  [[nodiscard]] const double* proposal(int person) const {
+    return adapted > 0 ? proposals.data() + proposal_size(adapted) * person : nullptr;
+  }
 };
 
 // Draws are made this many at a time, so that memory does not grow with their number.

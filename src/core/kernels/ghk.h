@@ -85,7 +85,7 @@ inline double log_rectangle(const Triangle& factor, const double* lower, const d
   DrawAverage average(0);
   average.restart(0);
   for (int first = 0; first < spec.count; first += kLanes) {
-    if (first % kChunk == 0) fill_chunk(spec, uniforms, 0, first, chunk.data());
+    if (first % kChunk == 0) fill_chunk(spec, uniforms, 0, first, nullptr, chunk.data());
     const Vec* units = chunk.data() + (first % kChunk) / kLanes * stride;
     Vec log_value = units[spec.dimensions()];
     for (int row = 0; row < factor.order; ++row) {

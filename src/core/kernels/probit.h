@@ -80,11 +80,7 @@ class ProbitKernel {
   }
 
   void add_scores(const Vec* sums, double normaliser, double* score) {
-    by_factor_.resize(sum_count());
-    for (std::size_t cell = 0; cell < by_factor_.size(); ++cell) {
-      by_factor_[cell] = normaliser * sum(sums[cell]);
-    }
-    errors_.pull_back(by_factor_, score);
+    errors_.pull_back(average_each(sums, sum_count(), normaliser), score);
   }
 
   // Always by GHK, with each row as the base in turn. By Stein's lemma, the expected maximum is the
@@ -189,7 +185,6 @@ class ProbitKernel {
   std::vector<int> beaten_by_;     // by row, in a ranking
   std::vector<double> variables_;  // rows x the columns whose tastes are normal
   std::vector<double> difference_;
-  std::vector<double> by_factor_;
   // For prediction: a factor for each row as the base.
   std::vector<double> factors_;
   std::vector<std::size_t> first_cell_;

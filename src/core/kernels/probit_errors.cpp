@@ -80,7 +80,7 @@ Triangle ProbitErrors::factorise() {
 }
 
 // Runs factorise() backwards.
-void ProbitErrors::pull_back(std::vector<double>& by_factor, double* score) {
+void ProbitErrors::pull_back(std::vector<double> by_factor, double* score) {
   by_errors_.assign(errors_.size(), 0);
   by_exposure_.assign(exposure_.size(), 0);
   const int order = static_cast<int>(differences_.size());

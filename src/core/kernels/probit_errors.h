@@ -33,8 +33,8 @@ class ProbitErrors {
   void add(const ErrorDifference& difference, const double* variables);
   Triangle factorise();
 
-  // Adds to `score`, by parameter; `by_factor` is packed, and is used up.
-  void pull_back(std::vector<double>& by_factor, double* score);
+  // Adds to `score`, by parameter; `by_factor` is packed.
+  void pull_back(std::vector<double> by_factor, double* score);
 
  private:
   [[nodiscard]] double of_errors(int one, int other) const;

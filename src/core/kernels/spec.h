@@ -11,7 +11,8 @@ enum class KernelKind : std::uint8_t {
   kHeteroskedastic,
   kProbit,
   kRanked,
-  kBestWorst
+  kBestWorst,
+  kThreshold
 };
 
 // A number that a kernel reads: one of its own parameters, or a constant.
@@ -61,6 +62,15 @@ struct ProbitSpec {
   double smoothing = 1;
 };
 
+enum class Link : std::uint8_t { kLogistic, kNormal, kExtremeValue };
+
+struct ThresholdSpec {
+  Link link = Link::kLogistic;
+  bool is_grouped = false;
+  Setting sigma;
+  std::vector<int> outcome;  // by label: whose category it is, among several responses
+};
+
 struct KernelSpec {
   KernelKind kind = KernelKind::kLogit;
   int parameters = 0;
@@ -68,7 +78,8 @@ struct KernelSpec {
   int extras = 0;      // numbers that a prediction gives for each situation, beside the log-sum
   std::vector<NestNode> nodes;
   std::vector<Setting> scales;  // of the alternatives' errors
-  ProbitSpec probit;
+  ProbitSpec probit;            // also the correlations of several ordered responses
+  ThresholdSpec threshold;
 };
 
 }  // namespace optant

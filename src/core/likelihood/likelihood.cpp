@@ -54,7 +54,7 @@ void Likelihood::cache_draws(double cache_bytes, const Executor& executor) {
   schedule_.run(executor, [&](Block block, int /*place*/) {
     for (int person = block.first; person < block.last; ++person) {
       engine_.fill_draws(model_.draws, *uniforms_, design_->stream[person],
-                         cached_draws_ + per_person * person);
+                         model_.draws.proposal(person), cached_draws_ + per_person * person);
     }
   });
 }
@@ -108,6 +108,12 @@ void Likelihood::condition(const Point& point, const Conditionals& out,
   const Problem problem = problem_at(point);
   schedule_.run(executor,
                 [&](Block block, int /*place*/) { engine_.condition(problem, block, out); });
+}
+
+void Likelihood::adapt(const Point& point, double* proposals, const Executor& executor) const {
+  const Problem problem = problem_at(point);
+  schedule_.run(executor,
+                [&](Block block, int /*place*/) { engine_.adapt(problem, block, proposals); });
 }
 
 Eigen::MatrixXd Likelihood::respond(const Point& point, int alternatives, const double* change,

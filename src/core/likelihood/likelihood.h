@@ -38,6 +38,9 @@ class Likelihood {
                                     double* unit_loglik, const Executor& executor) const;
   void predict(const Point& point, const Predictions& out, const Executor& executor) const;
   void condition(const Point& point, const Conditionals& out, const Executor& executor) const;
+  // Writes each person's proposal for importance sampling, with this model's draws as the pilot.
+  void adapt(const Point& point, double* proposals, const Executor& executor) const;
+
   // The weighted change in each alternative's demand (row) from each one's `change` (column),
   // and in a last column the demand itself.
   [[nodiscard]] Eigen::MatrixXd respond(const Point& point, int alternatives, const double* change,

@@ -25,7 +25,8 @@ struct Loading {
   int factor = 0;
 };
 
-// Utility is  offset + exp(scale terms) * (columns x coefficients + nonlinear term).
+// Utility is  offset + exp(scale terms) * (columns x coefficients + nonlinear term). For cuts,
+// the scale multiplies the offset too.
 //
 // Slots are what a situation's probability depends on, in this order: the columns' coefficients,
 // the nonlinear term's parameters, the scale's, and the kernel's. The first parameters are the

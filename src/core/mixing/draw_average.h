@@ -48,4 +48,12 @@ class DrawAverage {
   double reference_ = 0;
 };
 
+inline std::vector<double> average_each(const Vec* sums, std::size_t count, double normaliser) {
+  std::vector<double> averages(count);
+  for (std::size_t index = 0; index < count; ++index) {
+    averages[index] = normaliser * sum(sums[index]);
+  }
+  return averages;
+}
+
 }  // namespace optant::OPTANT_LEVEL

@@ -75,7 +75,16 @@ class Tastes {
     for (const int column : columns) gradient[column] *= first_[column];
   }
 
-  // The same for all slots, with the packed Hessian too.
+  // The derivative by one dimension of the draw, from those by the indices.
+  [[nodiscard]] Vec by_draw(int dimension, const Vec* by_index) const {
+    Vec total{};
+    for (const Spread& spread : spreads_) {
+      if (spread.dimension == dimension) total += spread.size * by_index[spread.slot];
+    }
+    return total;
+  }
+
+  // Pulls back all slots, with the packed Hessian too.
   void pull_back(Vec* gradient, Vec* hessian) {
     if (is_linear_) return;
     if (in_money()) {

@@ -24,9 +24,11 @@ struct Engine {
   void (*predict)(const Problem&, Block, const Predictions&);
   void (*condition)(const Problem&, Block, const Conditionals&);
   void (*respond)(const Problem&, Block, Responses&);
+  void (*adapt)(const Problem&, Block, double*& proposals);
   ColumnSurvey (*survey)(const Design&, Block);
   // Writes values_per_person() numbers to memory aligned for a vector.
-  void (*fill_draws)(const DrawSpec&, const UniformDraws&, int stream, double* out);
+  void (*fill_draws)(const DrawSpec&, const UniformDraws&, int stream, const double* proposal,
+                     double* out);
   // Writes one person's draws as a plain matrix, whose columns lie `stride` apart.
   void (*list_draws)(const DrawSpec&, const UniformDraws&, int stream, std::size_t stride,
                      double* out);

@@ -3,10 +3,12 @@
 // Joins kernels to mixings, and fills in the Engine of the instruction set being compiled.
 #include "core/draws/person_draws.h"
 #include "core/kernels/heteroskedastic.h"
+#include "core/kernels/joint_threshold.h"
 #include "core/kernels/logit.h"
 #include "core/kernels/nested.h"
 #include "core/kernels/probit.h"
 #include "core/kernels/ranked.h"
+#include "core/mixing/adaptation.h"
 #include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/none.h"
@@ -33,6 +35,10 @@ void run_with_kernel(const Problem& problem, Block block, Output& out) {
     case KernelKind::kRanked:
     case KernelKind::kBestWorst:
       return Task<RankedKernel>::run(problem, block, out);
+    case KernelKind::kThreshold:
+      return problem.model.kernel.dimensions > 0
+                 ? Task<JointThresholdKernel>::run(problem, block, out)
+                 : Task<ThresholdKernel>::run(problem, block, out);
   }
 }
 
@@ -55,10 +61,11 @@ struct Predict {
 };
 
 inline void fill_draws(const DrawSpec& spec, const UniformDraws& uniforms, int stream,
-                       double* out) {
+                       const double* proposal, double* out) {
   const std::size_t stride = spec.dimensions() + 1;
   for (int first = 0; first < spec.count; first += kChunk) {
-    fill_chunk(spec, uniforms, stream, first, reinterpret_cast<Vec*>(out + first * stride));
+    fill_chunk(spec, uniforms, stream, first, proposal,
+               reinterpret_cast<Vec*>(out + first * stride));
   }
 }
 
@@ -67,7 +74,7 @@ inline void list_draws(const DrawSpec& spec, const UniformDraws& uniforms, int s
   const std::size_t batch_size = spec.dimensions() + 1;
   VecArray chunk(batch_size * (std::min(spec.count, kChunk) / kLanes + 1));
   for (int draw = 0; draw < spec.count; ++draw) {
-    if (draw % kChunk == 0) fill_chunk(spec, uniforms, stream, draw, chunk.data());
+    if (draw % kChunk == 0) fill_chunk(spec, uniforms, stream, draw, nullptr, chunk.data());
     const Vec* batch = chunk.data() + (draw % kChunk) / kLanes * batch_size;
     for (int dimension = 0; dimension < spec.dimensions(); ++dimension) {
       out[dimension * stride + draw] = batch[dimension][draw % kLanes];
@@ -98,6 +105,7 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      run_with_kernel<Predict, const Predictions>,
                      run_with_kernel<Condition, const Conditionals>,
                      run_with_kernel<Respond, Responses>,
+                     run_with_kernel<Adaptation, double*>,
                      survey_block,
                      fill_draws,
                      list_draws,

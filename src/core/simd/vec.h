@@ -16,6 +16,8 @@ OPTANT_INLINE Vec load(const double* from) {
   return values;
 }
 
+OPTANT_INLINE void store(Vec values, double* to) { std::memcpy(to, &values, sizeof values); }
+
 // Like the processor's own instructions, min and max give `right` if either side is not a number.
 #if OPTANT_LANES == 8
 // The masked forms avoid a false warning from GCC 12 about the plain ones.

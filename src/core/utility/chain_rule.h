@@ -20,11 +20,12 @@ inline void compute_utility(const Model& model, const Vec* coefficient, LaneRows
       for (int entry = rows.first_entry[row]; entry < last; ++entry) {
         scaled += value[entry] * coefficient[slot[entry]];
       }
+      utility[row] = scaled + rows.offset[row];
+      if (rows.has_cuts()) scaled = utility[row];
       for (int term = 0; term < model.scale_terms; ++term) {
         value[rows.first_scale_entry(row) + term] =
             scaled * rows.scale_values[situation * model.scale_terms + term];
       }
-      utility[row] = scaled + rows.offset[row];
     }
   }
 }

@@ -24,9 +24,13 @@ class LaneRows {
   static constexpr int kBase = -1;
   static constexpr int kEnd = -2;
 
-  // If `differenced`, a situation's rows are its rivals less its base; otherwise all its rows.
+  // If `differenced`, a situation's rows are its rivals less its base; otherwise all its rows,
+  // as they always are for cuts.
   LaneRows(const Design& design, const Model& model, const Point& point, bool differenced)
-      : design_(design), model_(model), point_(point), differenced_(differenced) {
+      : design_(design),
+        model_(model),
+        point_(point),
+        differenced_(differenced && !design.has_cuts) {
     clear();
   }
 
@@ -35,6 +39,7 @@ class LaneRows {
   // Each row begins with an entry for every generic column.
   [[nodiscard]] int generic() const { return design_.generic; }
   [[nodiscard]] bool is_differenced() const { return differenced_; }
+  [[nodiscard]] bool has_cuts() const { return design_.has_cuts; }
   [[nodiscard]] bool has_counts() const { return !design_.count.empty(); }
   [[nodiscard]] int first_nonlinear_entry(int row) const {
     return first_scale_entry(row) - model_.nonlinear_terms;
@@ -165,9 +170,10 @@ class LaneRows {
     for (const SpecificTerm& term : design_.specific) {
       const int first = entries_;
       const bool is_ones = term.source == SpecificTerm::kOnes;
-      add_specific(term, from, is_ones ? scale : scale * sources_[term.source], first);
+      const Vec size = term.sign * scale;
+      add_specific(term, from, is_ones ? size : size * sources_[term.source], first);
       if (!differenced_) continue;
-      add_specific(term, base, is_ones ? -scale : -scale * base_sources_[term.source], first);
+      add_specific(term, base, is_ones ? -size : -size * base_sources_[term.source], first);
     }
     if (model_.nonlinear_terms > 0) append_nonlinear(row, from, base, scale);
     for (int term = 0; term < model_.scale_terms; ++term) {
@@ -176,6 +182,7 @@ class LaneRows {
     first_entry.push_back(entries_);
     label.push_back(design_.alternative[from[0]]);
     offset[row] = design_.offset.empty() ? Vec{} : difference(design_.offset.data(), from, base);
+    if (has_cuts()) offset[row] *= scale;
     if (has_counts()) {
       count[row] = gather(design_.count.data(), from);
       total[situations()] += count[row];

@@ -20,9 +20,9 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
       const int first = rows.first_entry[row];
       const int last = rows.first_entry[row + 1];
       for (int entry = first; entry < last; ++entry) {
-        const Vec value = rows.value[entry];
-        // A rival that was chosen too has been preferred to the base, as well as the reverse.
-        const Vec reversed = rows.count[row] > 0 ? -value : value;
+        // A row with a count has been preferred to something: to its cut, or to the base.
+        const Vec value = rows.count[row] > 0 ? -rows.value[entry] : rows.value[entry];
+        const Vec reversed = design.has_cuts ? value : rows.value[entry];
         lowest[rows.slot[entry]] = min(lowest[rows.slot[entry]], min(value, reversed));
         highest[rows.slot[entry]] = max(highest[rows.slot[entry]], max(value, reversed));
       }

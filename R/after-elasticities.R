@@ -49,6 +49,12 @@ marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ...)
 #' @export
 diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remove = FALSE, ...) {
   plan <- plan_from_dots(open_fit(fit), "diversion", ...)
+  if (is_response(fit$model)) {
+    abort(
+      "unsupported", "diversion() needs alternatives with utilities of their own. For how a ",
+      "variable moves responses between categories, use marginal_effects()."
+    )
+  }
   sample <- read_scenario(fit, newdata, weights)
   if (check_flag(remove, "remove") && !is.null(variable)) {
     abort("unsupported", "`remove = TRUE` changes no variable. Leave `variable` out.")

@@ -1,0 +1,96 @@
+# The distribution of willingness to pay that a valuation implies. A person's, or its log, is their
+# location plus their spread times a standard error term.
+
+# For each error: the probability that it is above -z, and the mean of exp(spread x error).
+valuation_laws <- list(
+  logit = list(
+    accept = stats::plogis, log_mean = function(s) ifelse(s < 1, log(pi * s / abs(sinpi(s))), Inf)
+  ),
+  probit = list(accept = stats::pnorm, log_mean = function(s) s^2 / 2),
+  weibull = list(accept = function(z) exp(-exp(-z)), log_mean = function(s) lgamma(1 + s))
+)
+
+#' Some people, who need no bids
+#'
+#' Gives their `sample` and `weight`, and `at(coefficients)`: their `location` and `spread`.
+#'
+#' @param fit A fit of `fit_valuation()`.
+#' @param newdata Data frame, or NULL for the fitted people.
+#' @noRd
+read_valuers <- function(fit, newdata) {
+  fit$model$parts$bid <- NULL
+  fit$model$alternatives <- "yes"
+  sample <- read_scenario(fit, newdata)
+  kind <- fit$model$parameters$kind
+  index <- function(values, by) Reduce(`+`, Map(`*`, values, by), numeric(length(sample$rows)))
+  list(sample = sample, weight = sample$weight / sum(sample$weight), at = function(coefficients) {
+    list(
+      location = index(sample$values$generic, coefficients[kind == "mean"]) +
+        (sample$offset %||% 0),
+      spread = coefficients[["sigma"]] /
+        exp(index(sample$values$scale, coefficients[kind == "scale"]))
+    )
+  })
+}
+
+#' The share of some people who would accept each of some bids, given on the model's scale
+#'
+#' @param bids Numeric vector.
+#' @param own List of their `location` and `spread`.
+#' @param weight Numeric vector that adds to 1.
+#' @param link String.
+#' @noRd
+accepting <- function(bids, own, weight, link) {
+  law <- valuation_laws[[link]]
+  vapply(bids, function(bid) sum(weight * law$accept((own$location - bid) / own$spread)), 1)
+}
+
+#' The table of `wtp()`: the mean and the median
+#'
+#' @inheritParams read_valuers
+#' @param price Any object.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+valuation_wtp <- function(fit, price, newdata, plan) {
+  model <- fit$model
+  if (!is.null(price) && !isTRUE(price %in% all.vars(model$parts$bid$terms))) {
+    abort("unsupported", "A valuation is in the units of its bids. Leave `price` out.")
+  }
+  people <- read_valuers(fit, newdata)
+  link <- model$kernel$link
+  values <- at_points(plan, function(coefficients) {
+    own <- people$at(coefficients)
+    middle <- stats::uniroot(
+      function(bid) accepting(bid, own, people$weight, link) - 0.5,
+      range(own$location) + c(-1, 1) * max(own$spread), tol = 1e-13 * max(own$spread)
+    )$root
+    if (!model$response$is_log) {
+      return(c(sum(people$weight * own$location), middle))
+    }
+    c(
+      sum(people$weight * exp(own$location + valuation_laws[[link]]$log_mean(own$spread))),
+      exp(middle)
+    )
+  })
+  table <- with_intervals(list(term = c("mean", "median")), plan, values)
+  if (is.infinite(table$estimate[1])) {
+    inform("With `sigma` of 1 or more, a log-logistic distribution has no finite mean.")
+    table[1, c("std.error", "conf.low", "conf.high")] <- NA_real_
+  }
+  table
+}
+
+#' The share of the fitted people who would accept each of some bids, with its interval
+#'
+#' @inheritParams read_valuers
+#' @param bids Numeric vector.
+#' @param level Number.
+#' @noRd
+acceptance_curve <- function(fit, bids, level) {
+  plan <- plan_inference(fit, level = level)
+  people <- read_valuers(fit, NULL)
+  scaled <- if (fit$model$response$is_log) log(bids) else bids
+  with_intervals(list(bid = bids), plan, at_points(plan, function(coefficients) {
+    accepting(scaled, people$at(coefficients), people$weight, fit$model$kernel$link)
+  }))
+}

@@ -1,0 +1,141 @@
+# Reading the left side of a response's formula.
+
+most_categories <- 200
+
+#' Add the `outcome` to a sample, as a matrix, and each outcome's `categories`
+#'
+#' Its columns are each outcome's category by number, or successes and failures, or `answers()`.
+#'
+#' @param sample List from `new_sample()`.
+#' @param outcome One-sided formula.
+#' @param kind String: the kind of response.
+#' @noRd
+read_response_outcome <- function(sample, outcome, kind) {
+  pieces <- bound_outcomes(outcome[[2]])
+  values <- lapply(pieces, evaluate_in_data, sample$data, outcome_scope(outcome))
+  sample$outcome_name <- deparse1(outcome[[2]])
+  if (any(vapply(values, NROW, 1) != nrow(sample$data))) {
+    abort("data", "The outcome ", in_code(sample$outcome_name), " must have a value for each row.")
+  }
+  is_answers <- inherits(values[[1]], "optant_answers")
+  if (is_answers && kind != "valuation") abort("unsupported", "answers() needs fit_valuation().")
+  for (marker in Filter(function(marker) inherits(values[[1]], paste0("optant_", marker)), outcome_markers[1:3])) {
+    abort("unsupported", marker, "() needs a row for each alternative, and so fit_logit().")
+  }
+  if (kind == "binary" && is.matrix(values[[1]])) values <- unlist(lapply(values, asplit, 2), FALSE)
+  sample$has_counts <- kind == "binary" && length(values) > 1
+
+  if (kind == "valuation" || sample$has_counts) {
+    sample$outcome <- if (is_answers) {
+      unclass(values[[1]])
+    } else {
+      read_trials(values, sample$outcome_name)
+    }
+    sample$categories <- list(if (is_answers) c("no", "yes") else c("failure", "success"))
+    return(sample)
+  }
+  check_named(values, "cbind()", "cbind(first = y1, second = y2)")
+  factors <- Map(if (kind == "binary") read_binary else read_ordered, values, names(values))
+  sample$outcome <- do.call(cbind, lapply(unname(factors), as.integer))
+  sample$categories <- lapply(factors, levels)
+  sample
+}
+
+#' Successes and failures, as a matrix
+#'
+#' @param values List of columns.
+#' @param name String: the outcome.
+#' @noRd
+read_trials <- function(values, name) {
+  is_count <- function(column) {
+    (is.numeric(column) || is.logical(column)) &&
+      !any(column < 0 | is.infinite(column), na.rm = TRUE)
+  }
+  if (length(values) != 2 || !all(vapply(values, is_count, TRUE))) {
+    abort(
+      "data", "The outcome ", in_code(name), " should be cbind(successes, failures): two columns ",
+      "of finite numbers, none negative."
+    )
+  }
+  cbind(as.double(values[[1]]), as.double(values[[2]]))
+}
+
+#' A binary outcome, as a factor whose second level is the success
+#'
+#' @param column Any vector.
+#' @param name String: the outcome.
+#' @noRd
+read_binary <- function(column, name) {
+  check_one_value_a_row(column, name)
+  success <- as_yes_no(column)
+  if (!is.null(success)) {
+    return(structure(success + 1L, levels = c("no", "yes"), class = "factor"))
+  }
+  labelled <- apply_value_labels(column)
+  if (is.factor(labelled) && nlevels(labelled) > 2) labelled <- drop_unused_levels(labelled)
+  if (!is.factor(labelled) || nlevels(labelled) != 2) {
+    abort(
+      "data", "The outcome ", in_code(name), " is not binary: it holds ", some_values(column),
+      ". It should be TRUE and FALSE, 1 and 0, yes and no, or a factor whose second level is the ",
+      "success. For proportions, write cbind(successes, failures)."
+    )
+  }
+  labelled
+}
+
+#' An ordered outcome, as a factor
+#'
+#' @inheritParams read_binary
+#' @noRd
+read_ordered <- function(column, name) {
+  check_one_value_a_row(column, name)
+  if (is.character(column)) {
+    abort(
+      "data", "The outcome ", in_code(name), " is text (", some_values(column), "), so its order ",
+      "would be a guess. Make it a factor with its levels in order, or a number."
+    )
+  }
+  size <- if (is.factor(column)) sum(tabulate(column) > 0) else length(unique(column))
+  is_measured <- is.numeric(column) && size > 20 && any(column != round(column), na.rm = TRUE)
+  if (size > most_categories || is_measured || (is.numeric(column) && any(is.infinite(column)))) {
+    abort(
+      "data", "The outcome ", in_code(name), " looks like a measurement: it has ",
+      count_of(size, "value"), ", such as ", some_values(column), ". It should hold up to ",
+      most_categories, " ordered categories. Group its values with cut()."
+    )
+  }
+  if (is.factor(column)) column else as_labels(column)
+}
+
+#' Drop the categories that no response falls in; refuses an outcome that never varies
+#'
+#' @param sample List from `read_response_outcome()`.
+#' @param kind String: the kind of response.
+#' @noRd
+drop_empty_categories <- function(sample, kind) {
+  for (index in seq_along(sample$categories)) {
+    categories <- sample$categories[[index]]
+    name <- in_code(names(sample$categories)[index] %||% sample$outcome_name)
+    used <- if (kind == "valuation") {
+      0:1 %in% sample$outcome[, c(FALSE, TRUE)]
+    } else if (sample$has_counts) {
+      rev(colSums(sample$outcome) > 0)
+    } else {
+      tabulate(sample$outcome[, index], length(categories)) > 0
+    }
+    if (sum(used) < 2) {
+      abort(
+        "identification", "The outcome ", name, " is ", in_quotes(categories[used]),
+        " in every row that is used, so there is nothing to explain. It needs two values or more."
+      )
+    }
+    if (all(used)) next
+    inform(
+      "Dropped ", count_of(sum(!used), "empty category", "empty categories"), " of ", name, ": ",
+      enumerate(in_quotes(categories[!used])), "."
+    )
+    sample$outcome[, index] <- cumsum(used)[sample$outcome[, index]]
+    sample$categories[[index]] <- categories[used]
+  }
+  sample
+}

@@ -1,0 +1,163 @@
+# Data with one row a response: binary, ordered and valuation. Each row is a situation. The layout's
+# `response` has:
+#   kind        "binary", "ordered" or "valuation"
+#   outcomes    a named list with each outcome's categories, in order
+#   is_grouped  whether the outcome counts successes and failures
+#   answers, is_log     in a valuation: the number of bids, and whether their log is modelled
+
+#' Whether a request, layout or model has one row a response
+#'
+#' @param model List.
+#' @noRd
+is_response <- function(model) {
+  !is.null(model[["response"]])
+}
+
+#' Whether a model is of answers to bids
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+is_valuation <- function(model) {
+  identical(model$response$kind, "valuation")
+}
+
+#' As `read_choices()`, for responses
+#'
+#' @param request List from `read_request()`.
+#' @noRd
+read_responses <- function(request) {
+  formula <- split_response_formula(request)
+  terms <- c(formula$parts, extra_terms(request))
+  captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
+  outcome <- captured$formulas$outcome
+  roles <- c(request$roles, situation = row_id)
+  data <- used_columns(captured$data, c(unlist(request$roles), captured$variables))
+  data[[row_id]] <- seq_len(nrow(data))
+
+  sample <- drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
+  sample <- read_response_outcome(sample, outcome, request$response)
+  needed <- c(
+    setNames(list(sample$outcome), sample$outcome_name),
+    sample$data[c(roles$weights, roles$cluster)]
+  )
+  sample <- drop_missing(sample, needed, request$na_action)
+  is_log <- isTRUE(request$is_log)
+  if (request$response == "valuation") check_answers(sample, is_log)
+  usable_rows <- sample$rows
+  if (sample$has_counts) {
+    sample <- drop_situations(sample, rowSums(sample$outcome) == 0, "zero", "whose counts are 0")
+  }
+  sample <- drop_weightless(sample, request$by_person)
+  idle_rows <- if (length(usable_rows) > length(sample$rows)) setdiff(usable_rows, sample$rows)
+  sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
+  if (request$control$max_iterations > 0) sample <- drop_empty_categories(sample, request$response)
+  sample <- learn_columns(sample, request$by_person)
+  if (request$is_mixed || length(sample$categories) > 1) sample <- number_by_content(sample)
+  sample$order <- row_of_each(sample$situation)
+  sample <- count_responses(sample)
+  sample$idle_rows <- idle_rows
+
+  response <- list(
+    kind = request$response, outcomes = sample$categories, is_grouped = sample$has_counts,
+    answers = if (request$response == "valuation") ncol(sample$outcome) / 2, is_log = is_log
+  )
+  layout <- list(
+    roles = roles, outcome = outcome, parts = sample$parts, constants = formula$constants,
+    alternatives = category_labels(sample$categories), response = response, largest_set = 1
+  )
+  list(sample = sample, layout = layout, data = captured$data)
+}
+
+#' The outcome, and the terms of the one part; a valuation's first bid is a part too
+#'
+#' @param request List from `read_request()`.
+#' @noRd
+split_response_formula <- function(request) {
+  formula <- request$formula
+  if (!inherits(formula, "formula") || !identical(length(Formula::as.Formula(formula)), c(1L, 1L))) {
+    abort("argument", "`formula` must be a formula with an outcome and one part: outcome ~ terms.")
+  }
+  formula <- stats::formula(formula)
+  outcome <- formula[-3]
+  others <- request$data[setdiff(names(request$data), c(unlist(request$roles), all.vars(outcome)))]
+  terms <- without_subtracted(stats::terms(formula[-2], data = others))
+  is_ordered <- request$response == "ordered"
+  has_intercept <- attr(terms, "intercept") == 1
+  if (is_ordered && !has_intercept) {
+    abort("argument", "The thresholds take the place of an intercept. Remove the 0 or -1.")
+  }
+  attr(terms, "ones") <- if (is_ordered) any(
+    startsWith(as.character(names(request$random)), "(Intercept)")
+  ) else has_intercept
+
+  several <- has_several_outcomes(request)
+  parts <- setNames(list(terms), if (several) "by_person" else "generic")
+  if (request$response == "valuation") parts$bid <- bid_terms(outcome, request$is_log)
+  list(outcome = outcome, parts = parts, constants = has_intercept && !several)
+}
+
+#' Whether a request is for several ordered outcomes
+#'
+#' @param request List of arguments.
+#' @noRd
+has_several_outcomes <- function(request) {
+  request$class == "optant_ordered" && inherits(request$formula, "formula") &&
+    length(bound_outcomes(request$formula[[2]])) > 1
+}
+
+#' The arguments of cbind(), or else the expression alone, as a named list
+#'
+#' cbind() itself would turn factors into their codes.
+#'
+#' @param expression The left side of a formula.
+#' @noRd
+bound_outcomes <- function(expression) {
+  is_bound <- is.call(expression) && identical(expression[[1]], quote(cbind))
+  pieces <- if (is_bound) as.list(expression)[-1] else list(expression)
+  given <- names(pieces) %||% character(length(pieces))
+  setNames(pieces, ifelse(nzchar(given), given, vapply(pieces, deparse1, "")))
+}
+
+#' One label for each category of each outcome
+#'
+#' @param categories Named list of character vectors.
+#' @noRd
+category_labels <- function(categories) {
+  if (length(categories) == 1) {
+    return(categories[[1]])
+  }
+  paste0(unlist(categories), ":", rep(names(categories), lengths(categories)))
+}
+
+#' Number the responses by what they hold, so that draws do not follow the order of the rows
+#'
+#' @param sample List with `values`.
+#' @noRd
+number_by_content <- function(sample) {
+  keys <- c(
+    asplit(sample$outcome, 2), unlist(sample$values, FALSE),
+    if (!is.null(sample$offset)) list(sample$offset),
+    sample$data[c(sample$roles$weights, sample$roles$person)]
+  )
+  is_panel <- !is.null(sample$roles$person) && max(sample$person) == sample$people_count
+  keys <- c(if (is_panel) list(sample$person[sample$situation]), lapply(unname(keys), sort_key))
+  sample$situation[do.call(order, c(keys, method = "radix"))] <- seq_along(sample$situation)
+  sample
+}
+
+#' Add each response's `answers`, as `count_answers()` gives them, and the ways to get its counts
+#'
+#' @param sample List with `outcome` and `order`.
+#' @noRd
+count_responses <- function(sample) {
+  sample$answers <- list(made = 1, log_possible = sum(log(lengths(sample$categories))))
+  if (sample$has_counts) {
+    counted <- sample$outcome[sample$order, , drop = FALSE]
+    trials <- rowSums(counted)
+    sample$log_ways <- lgamma(trials + 1) - rowSums(lgamma(counted + 1))
+    sample$answers <- list(made = trials, log_possible = trials * log(2) - sample$log_ways)
+  } else if (!is.null(sample$parts$bid)) {
+    sample$answers$log_possible <- log(ncol(sample$outcome))
+  }
+  sample
+}
