@@ -11,7 +11,7 @@
 #' | `"shares"` | the shares, with intervals, as `variable` is set to each of a range of values |
 #' | `"nests"` | the nests, with their lambdas and allocations |
 #' | `"calibration"` | how often rows were chosen, against their predicted probability |
-#' | `"acceptance"` | for a valuation, the share who would accept each bid, beside the first answers |
+#' | `"acceptance"` | for a valuation, the share who would accept each bid |
 #'
 #' @param x,object An [optant_fit].
 #' @param type String: one of the types below. `NULL` means the first, or for a valuation the last.

@@ -19,7 +19,7 @@ read_response_outcome <- function(sample, outcome, kind) {
   }
   is_answers <- inherits(values[[1]], "optant_answers")
   if (is_answers && kind != "valuation") abort("unsupported", "answers() needs fit_valuation().")
-  for (marker in Filter(function(marker) inherits(values[[1]], paste0("optant_", marker)), outcome_markers[1:3])) {
+  for (marker in intersect(sub("^optant_", "", class(values[[1]])), outcome_markers[1:3])) {
     abort("unsupported", marker, "() needs a row for each alternative, and so fit_logit().")
   }
   if (kind == "binary" && is.matrix(values[[1]])) values <- unlist(lapply(values, asplit, 2), FALSE)

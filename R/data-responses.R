@@ -74,7 +74,8 @@ read_responses <- function(request) {
 #' @noRd
 split_response_formula <- function(request) {
   formula <- request$formula
-  if (!inherits(formula, "formula") || !identical(length(Formula::as.Formula(formula)), c(1L, 1L))) {
+  shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
+  if (!identical(shape, c(1L, 1L))) {
     abort("argument", "`formula` must be a formula with an outcome and one part: outcome ~ terms.")
   }
   formula <- stats::formula(formula)

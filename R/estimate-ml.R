@@ -38,10 +38,11 @@ search_likelihood <- function(problem, model, request) {
 #' @inheritParams estimate_ml
 #' @noRd
 search_from <- function(start, problem, model, space, request) {
-  search <- search_until_centred(problem, model, space, start, near = 4, function(objective, start, spent) {
+  climb_to_peak <- function(objective, start, spent) {
     search <- maximise(objective, start, request$control, spent)
     c(search, list(inner = space_covariance(search, objective, problem, request$vcov)))
-  })
+  }
+  search <- search_until_centred(problem, model, space, start, climb_to_peak, near = 4)
   # The log-likelihood that is reported is the one that these coefficients would give as a start.
   if (isTRUE(model$draws$adaptive) && search$iterations > 0) {
     point <- search$top$point

@@ -140,10 +140,11 @@ check_bids_vary <- function(bids, sample, model) {
     return(invisible())
   }
   products <- crossprod(do.call(cbind, c(sample$values$generic, list(bids))))
-  if (all(bids == 0) || (all(diag(products) > 0) && nrow(products) %in% dependent_columns(products))) {
+  is_implied <- all(diag(products) > 0) && nrow(products) %in% dependent_columns(products)
+  if (all(bids == 0) || is_implied) {
     abort(
       "identification", "The bid is the same for all, or follows from the formula's terms, so the ",
-      "answers say nothing of `sigma`. Leave the bid out of the terms, or hold `sigma` with `fixed`."
+      "answers say nothing of `sigma`. Leave the bid out of the terms, or hold `sigma` by `fixed`."
     )
   }
   if (isTRUE(stats::cov(bids, sample$outcome[, 2]) > 0)) {
