@@ -18,6 +18,7 @@
 anova.optant_fit <- function(object, ..., test = "Chisq") {
   check_option(test, c("Chisq", "LRT"), "test")
   fits <- unname(lapply(list(object, ...), open_fit))
+  for (fit in fits) check_not_bayes(fit, "anova()")
   check_comparable(fits)
   loglik <- vapply(fits, `[[`, 1, "loglik")
   size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)

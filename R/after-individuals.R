@@ -13,7 +13,7 @@
 #' @param person Atomic vector of ids, or `NULL` for everyone. Without `person` in the fit, each
 #'   situation is a person.
 #' @param sampling_error Logical: whether to average over the sampling distribution of the
-#'   population's parameters too (section 11.3).
+#'   population's parameters too (section 11.3). A Bayesian fit always does.
 #' @param replicates Whole number of draws from that distribution.
 #' @inheritParams optant_errors
 #' @return `individual_coef()`: a data frame with `person`, `term`, `mean` and `sd`.
@@ -48,10 +48,15 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
   } else {
     find_people(data.frame(person), data.frame(ids))
   }
-  moments <- with_conditioner(fit, plan$machine, function(condition, model) {
+  average <- function(condition, model) {
     valid <- Filter(function(point) !is.null(core_parameters(model, point)), asplit(plan$points, 2))
     Reduce(function(total, point) total + condition(point)$moments, valid, 0) / length(valid)
-  })
+  }
+  moments <- if (is_bayes(fit)) {
+    posterior_tastes(fit)
+  } else {
+    with_conditioner(fit, plan$machine, average)
+  }
   random <- random_columns(fit$model)
   mean <- c(moments[random, wanted])
   data.frame(
@@ -132,13 +137,14 @@ check_conditional <- function(fit) {
   }
 }
 
-#' How likely each draw makes the fitted choices of a new sample's people, and the model of those
-#' draws
+#' Call a function with a model, and with another function: how likely each of that model's draws
+#' makes the fitted choices of a new sample's people, at some coefficients
 #' @param fit A fit.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
+#' @param action Function.
 #' @noRd
-read_history <- function(fit, sample, machine) {
+with_history <- function(fit, sample, machine, action) {
   known <- fit$model$people
   for (name in setdiff(names(known), names(sample$data))) {
     abort("data", "`conditional = TRUE` needs the column ", in_code(name), " in `newdata`.")
@@ -151,9 +157,6 @@ read_history <- function(fit, sample, machine) {
     # A probit's errors in new situations need draws apart from those of the old.
     model$kernel$skip <- model$kernel$core$dimensions
     model$proposals <- model$proposals[, place, drop = FALSE]
-    list(
-      model = model,
-      draw_loglik = condition(fit$coefficients, TRUE)$draw_loglik[, place, drop = FALSE]
-    )
+    action(model, function(at) condition(at, TRUE)$draw_loglik[, place, drop = FALSE])
   })
 }

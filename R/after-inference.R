@@ -10,6 +10,8 @@
 #' * `"krinsky_robb"` draws coefficients from their normal sampling distribution, and gives the
 #'   percentiles of the figure. Draws that make no valid model are left out, with a message.
 #' * `"bootstrap"` does the same over the estimates of a fit from [bootstrap()], and is its default.
+#' * `"posterior"`, the default for a [Bayesian fit][optant_bayes], does so over its draws. The
+#'   estimate is then the figure's posterior mean.
 #'
 #' In a simulated model the figure itself uses all the draws, and its error only as many as it
 #' needs. A coefficient that ended on a bound without a standard error counts as known. If the data
@@ -17,7 +19,8 @@
 #'
 #' @param errors String: one of the methods below, or `NULL` for the default.
 #' @param level Number: the coverage of the intervals.
-#' @param replicates Whole number of Krinsky-Robb draws.
+#' @param replicates Whole number of Krinsky-Robb or posterior draws. `NULL` means 1,000, or 200
+#'   from the posterior of a simulated model.
 #' @param seed Whole number for those draws, or `NULL` for a fixed default.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
 #' @name optant_errors
@@ -27,21 +30,27 @@ NULL
 #' @param fit A fit.
 #' @param errors,level,replicates,seed,threads As in `?optant_errors`.
 #' @noRd
-plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = 1000, seed = NULL,
+plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, seed = NULL,
                            threads = NULL) {
-  usual <- if (is.null(fit$replicates)) "delta" else "bootstrap"
-  errors <- check_option(errors %||% usual, c("delta", "krinsky_robb", "bootstrap"), "errors")
-  if (errors == "bootstrap" && is.null(fit$replicates)) {
+  usual <- if (is_bayes(fit)) "posterior" else if (is.null(fit$replicates)) "delta" else "bootstrap"
+  errors <- check_option(
+    errors %||% usual, c("delta", "krinsky_robb", "bootstrap", "posterior"), "errors"
+  )
+  if (errors == "bootstrap" && usual != errors) {
     abort("unsupported", "errors = \"bootstrap\" needs a fit from bootstrap().")
   }
+  if (errors == "posterior") check_bayes(fit, "errors = \"posterior\"")
   check_level(level)
-  check_whole(replicates, "replicates", 2, 1e5)
+  check_whole(replicates %||% 2, "replicates", 2, 1e5)
   axes <- sampling_axes(fit)
   moves <- switch(errors,
     delta = if (!is.null(axes)) delta_step * cbind(axes, -axes),
     bootstrap = t(fit$replicates) - fit$coefficients,
+    posterior = t(spaced_draws(fit, replicates)) - fit$coefficients,
     if (length(axes) > 0) {
-      axes %*% matrix(make_draws(ncol(axes), 1, replicates, "pseudo", "normal", seed), ncol(axes))
+      axes %*% matrix(
+        make_draws(ncol(axes), 1, replicates %||% 1000, "pseudo", "normal", seed), ncol(axes)
+      )
     }
   )
   list(
@@ -149,6 +158,7 @@ with_intervals <- function(labels, plan, values, estimate = values[, 1]) {
     spread <- values[, -1, drop = FALSE] - values[, 1]
     error <- apply(spread, 1, stats::sd, na.rm = TRUE)
     bounds <- estimate + t(apply(spread, 1, stats::quantile, tails, na.rm = TRUE, names = FALSE))
+    if (plan$errors == "posterior") estimate <- estimate + rowMeans(spread, na.rm = TRUE)
   }
   figures <- list(
     estimate = estimate, std.error = error, conf.low = bounds[, 1], conf.high = bounds[, 2]

@@ -4,10 +4,11 @@ nest_types <- c("nest_probability", "inclusive_value")
 
 #' Each node's lambda or allocation
 #' @param fit A fit, or the part of it that a summary keeps.
+#' @param coefficients Named numeric vector.
 #' @noRd
-node_values <- function(fit) {
+node_values <- function(fit, coefficients = fit$coefficients) {
   nodes <- fit$model$kernel$nests
-  ifelse(is.na(nodes$parameter), nodes$constant, fit$coefficients[nodes$parameter])
+  ifelse(is.na(nodes$parameter), nodes$constant, coefficients[nodes$parameter])
 }
 
 #' Each nest's lambda, tested against 1; NULL for a model without nests
@@ -22,11 +23,34 @@ describe_nests <- function(fit) {
   lambda <- node_values(fit)[rows]
   error <- unname(sqrt(diag(fit$vcov))[nodes$parameter[rows]])
   error[error %in% 0] <- NA
-  z <- (lambda - 1) / error
-  data.frame(
+  table <- data.frame(
     nest = nodes$name[rows], parent = replace(nodes$name, 1, NA)[nodes$parent[rows]],
-    lambda = lambda, std.error = error, statistic = z, p.value = 2 * stats::pnorm(-abs(z))
+    lambda = lambda, std.error = error
   )
+  if (!is_bayes(fit)) {
+    z <- (lambda - 1) / error
+    return(cbind(table, statistic = z, p.value = 2 * stats::pnorm(-abs(z))))
+  }
+  values <- do.call(cbind, lapply(asplit(fit$replicates, 1), node_values, fit = fit))
+  is_idle <- tabulate(nodes$parent, nrow(nodes)) < 2
+  agrees <- ((values > 0 & values <= lambda_bounds(nodes, values)) | is_idle)[rows, , drop = FALSE]
+  structure(cbind(table, probability = rowMeans(agrees)), probability = mean(colSums(!agrees) == 0))
+}
+
+#' The most that each node's lambda can be under utility maximisation
+#'
+#' @param nodes Data frame from `read_nest_graph()`.
+#' @param lambda Numeric matrix, with a row for each node.
+#' @noRd
+lambda_bounds <- function(nodes, lambda) {
+  children <- tabulate(nodes$parent, nrow(nodes))
+  bound <- 1 + 0 * lambda
+  # A nest of one member passes on the bound that it has from above.
+  for (node in seq_len(nrow(nodes))[-1]) {
+    parent <- nodes$parent[node]
+    bound[node, ] <- if (children[parent] > 1) lambda[parent, ] else bound[parent, ]
+  }
+  bound
 }
 
 #' Draw the tree
@@ -37,12 +61,14 @@ print_nests <- function(fit, tests) {
   nodes <- fit$model$kernel$nests
   values <- node_values(fit)
   text <- ifelse(is.na(nodes$parameter), nodes$name, sprintf("%s (%.2f)", nodes$name, values))
-  text[!nodes$is_leaf][-1] <- paste0(tests$nest, ": lambda ", signif(tests$lambda, 3), ifelse(
-    is.na(tests$statistic), "",
-    sprintf(
-      ", z = %.2f, p = %.2g", tests$statistic, tests$p.value
-    )
-  ))
+  verdict <- if (is_bayes(fit)) {
+    sprintf(", probability %.3f", tests$probability)
+  } else {
+    sprintf(", z = %.2f, p = %.2g", tests$statistic, tests$p.value)
+  }
+  verdict[is.na(tests$std.error)] <- ""
+  text[!nodes$is_leaf][-1] <- paste0(tests$nest, ": lambda ", signif(tests$lambda, 3), verdict)
+
   draw <- function(nest, margin) {
     children <- which(nodes$parent == nest)
     leaves <- children[nodes$is_leaf[children]]
@@ -59,7 +85,15 @@ print_nests <- function(fit, tests) {
       ))
     }
   }
-  cat("\nNests, with each lambda tested against 1:\n")
+  cat(
+    "\nNests, with ",
+    if (is_bayes(fit)) {
+      "the probability that each lambda is from 0 to its parent's"
+    } else {
+      "each lambda tested against 1"
+    },
+    ":\n", sep = ""
+  )
   draw(1, "")
 }
 
@@ -71,14 +105,15 @@ lambda_notes <- function(fit) {
   if (is.null(nodes)) {
     return(NULL)
   }
+  if (is_bayes(fit)) {
+    return(sprintf(
+      "The lambdas all agree with utility maximisation with a posterior probability of %.3f.",
+      attr(describe_nests(fit), "probability")
+    ))
+  }
   lambda <- node_values(fit)
   children <- tabulate(nodes$parent, nrow(nodes))
-  # A nest of one member passes on the bound that it has from above.
-  bound <- rep(1, nrow(nodes))
-  for (node in seq_len(nrow(nodes))[-1]) {
-    parent <- nodes$parent[node]
-    bound[node] <- if (children[parent] > 1) lambda[parent] else bound[parent]
-  }
+  bound <- lambda_bounds(nodes, cbind(lambda))[, 1]
   note <- function(applies, state, meaning) {
     labels <- unique(nodes$parameter[applies & children > 1 & !is.na(nodes$parameter)])
     if (length(labels) > 0) {

@@ -12,10 +12,14 @@
 #' | `"nests"` | the nests, with their lambdas and allocations |
 #' | `"calibration"` | how often rows were chosen, against their predicted probability |
 #' | `"acceptance"` | for a valuation, the share who would accept each bid |
+#' | `"trace"`, `"autocorrelation"`, `"density"` | each chain of a Bayesian fit |
+#' | `"check"` | the shares of [posterior_check()], by `variable` if it is given |
 #'
 #' @param x,object An [optant_fit].
-#' @param type String: one of the types below. `NULL` means the first, or for a valuation the last.
-#' @param variable String: a column that the model uses.
+#' @param type String: one of the types below. `NULL` means the first, or for a valuation
+#'   `"acceptance"`.
+#' @param variable String: a column of the data. For plots of chains, a character vector of
+#'   coefficients; `NULL` means all, or the 12 that mix most slowly.
 #' @param alternative For `"shares"`, a label: the alternative whose variable is set. `NULL` means
 #'   all.
 #' @param level Number: the coverage of the intervals.
@@ -40,14 +44,16 @@ autoplot.optant_fit <- function(object, type = NULL, variable = NULL, # nolint
   check_no_dots(list(...), names(formals(autoplot.optant_fit)), "plot")
   type <- check_option(
     type %||% if (is_valuation(fit$model)) "acceptance" else "coefficients",
-    c("coefficients", "tastes", "elasticities", "shares", "nests", "calibration", "acceptance"),
+    c(
+      "coefficients", "tastes", "elasticities", "shares", "nests", "calibration", "acceptance",
+      posterior_plots, "check"
+    ),
     "type"
   )
-  if (!requireNamespace("ggplot2", quietly = TRUE)) {
-    abort("unsupported", "Plots need package ggplot2. Run install.packages(\"ggplot2\").")
-  }
+  check_installed("ggplot2", "plot()")
   unused <- c(
-    variable = !is.null(variable) && !type %in% c("elasticities", "shares"),
+    variable = !is.null(variable) &&
+      !type %in% c("elasticities", "shares", posterior_plots, "check"),
     alternative = !is.null(alternative) && type != "shares"
   )
   if (any(unused)) {
@@ -63,7 +69,9 @@ autoplot.optant_fit <- function(object, type = NULL, variable = NULL, # nolint
     shares = plot_shares(fit, variable, alternative, level),
     nests = plot_nests(fit),
     calibration = plot_calibration(fit, level),
-    acceptance = plot_acceptance(fit, level)
+    acceptance = plot_acceptance(fit, level),
+    check = plot_check(fit, variable, level),
+    plot_chains(fit, type, variable)
   )
 }
 

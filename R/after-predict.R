@@ -44,8 +44,11 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   }
   if (check_flag(conditional, "conditional")) check_conditional(fit)
   machine <- choose_machine(threads)
-  by_row <- if (is_response(fit$model)) predict_responses else predict_rows
-  run <- function(data) by_row(fit, data, type, machine, conditional)
+  run <- function(data) {
+    (if (is_response(fit$model)) predict_responses else predict_rows)(
+      fit, data, type, machine, conditional
+    )
+  }
   if (is.null(newdata)) {
     return(pad_omitted(fit, without_messages(run(fitted_data(fit)))))
   }
@@ -82,11 +85,7 @@ residuals.optant_fit <- function(object, ...) {
   if (is_response(model)) {
     return(pad_omitted(object, observed_responses(data, model)) - predict(object))
   }
-  used <- used_columns(
-    data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
-  )
-  sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
-  sample <- drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
+  sample <- fitted_outcome(model, data)
   if (!is.null(model$ranking)) {
     sample$outcome <- sample$outcome == stats::ave(sample$outcome, sample$situation, FUN = max)
   }
@@ -94,6 +93,19 @@ residuals.optant_fit <- function(object, ...) {
   observed[sample$rows] <- sample$outcome /
     rowsum(sample$outcome + 0, sample$situation)[sample$situation]
   pad_omitted(object, observed) - predict(object)
+}
+
+#' The sample of the fitted rows that are on offer, with their outcome
+#'
+#' @param model List from `build_model()`.
+#' @param data Data frame: the fitted rows.
+#' @noRd
+fitted_outcome <- function(model, data) {
+  used <- used_columns(
+    data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
+  )
+  sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
+  drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
 }
 
 #' Run code without the messages that the fit has already given
@@ -160,18 +172,35 @@ predict_rows <- function(fit, data, type, machine, conditional) {
 #' @param sample List from `read_new_choices()`.
 #' @noRd
 predict_sample <- function(fit, sample, type, machine, conditional) {
-  model <- fit$model
-  if (conditional) {
-    history <- read_history(fit, sample, machine)
-    model <- history$model
-    sample$draw_loglik <- history$draw_loglik
+  points <- list(fit$coefficients)
+  if (is_bayes(fit)) {
+    points <- asplit(spaced_draws(fit), 1)
+    fit <- for_each_draw(fit)
   }
-  results <- with_predictor(model, sample, machine, function(predictor) {
-    predictor$predict(
-      fit$coefficients, type %in% c("probability", "choice"), extras = type %in% nest_types
-    )
-  })
-  results %||% abort("data", "The model cannot be computed at the fit's coefficients.")
+  average <- function(model, history) {
+    with_predictor(model, sample, machine, function(predictor) {
+      Reduce(function(total, point) {
+        results <- predictor$predict(
+          point, type %in% c("probability", "choice"), type %in% nest_types,
+          draw_loglik = history(point)
+        )
+        if (is.null(results)) {
+          abort("data", "The model cannot be computed at the fit's coefficients.")
+        }
+        if (length(points) == 1) {
+          results
+        } else {
+          Map(function(sum, own) sum + own / length(points), total, results)
+        }
+      }, points, list(probability = 0, utility = 0, logsum = 0, extras = 0, draw_logsum = 0,
+      draw_utility = 0))
+    }, is_reused = length(points) > 1)
+  }
+  if (conditional) {
+    with_history(fit, sample, machine, average)
+  } else {
+    average(fit$model, function(point) NULL)
+  }
 }
 
 #' 1 for the most probable row of each situation; the first label wins a tie

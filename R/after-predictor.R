@@ -18,22 +18,23 @@ core_parameters <- function(model, coefficients) {
 
 #' Call a function with a predictor, and free its memory afterwards
 #'
-#' `predict(coefficients, brief, extras, by_draw)` gives the core's results, only the probabilities
-#' if `brief`, or NULL for an invalid model. `respond(coefficients, change)` gives the demand that
-#' each alternative's change in utility moves.
+#' `predict(coefficients, brief, extras, by_draw, draw_loglik)` gives the core's results, only the
+#' probabilities if `brief`, or NULL for an invalid model. `respond(coefficients, change)` gives the
+#' demand that each alternative's change in utility moves.
 #' @param model List from `build_model()`.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
 #' @param action Function of the predictor.
+#' @param is_reused Logical: whether it is called so often that its draws are worth keeping.
 #' @noRd
-with_predictor <- function(model, sample, machine, action) {
+with_predictor <- function(model, sample, machine, action, is_reused = FALSE) {
   model <- size_draws(model, sample)
   weight <- sample[["weight"]] %||% rep(1, length(sample$person))
   design <- new_design(
     sample, model, weight, sample$stream %||% match_streams(sample, model), machine
   )
   on.exit(core_free_design(design))
-  likelihood <- new_core_likelihood(design, model, machine)
+  likelihood <- new_core_likelihood(design, model, machine, is_reused * cache_size())
   on.exit(core_free_likelihood(likelihood), add = TRUE)
   point_at <- function(coefficients) {
     core <- core_parameters(model, coefficients)
@@ -45,11 +46,13 @@ with_predictor <- function(model, sample, machine, action) {
         name_situations(sample, sample$situation[rows]), "."
       )
     }
-    if (!is.null(point)) replace(point, "draw_loglik", list(sample$draw_loglik))
+    point
   }
-  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE) {
+  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE,
+                         draw_loglik = NULL) {
     point <- point_at(coefficients)
     results <- if (!is.null(point)) {
+      point["draw_loglik"] <- list(draw_loglik)
       core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
     }
     # Each row of a probit is simulated on its own, so they add to 1 only nearly.
@@ -74,7 +77,8 @@ with_predictor <- function(model, sample, machine, action) {
 #' @param summarise Function of the probabilities, which gives a numeric vector.
 #' @noRd
 summarise_predictions <- function(model, sample, plan, summarise) {
-  with_predictor(model, sample, plan$machine, function(predictor) {
+  is_reused <- ncol(plan$points) > 1
+  with_predictor(model, sample, plan$machine, is_reused = is_reused, function(predictor) {
     at_points(
       plan, function(coefficients) summarise(predictor$predict(coefficients, TRUE)$probability)
     )

@@ -116,6 +116,7 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
     }
     fit$model$parameters$fixed[model$parameters$name %in% constants] <- NA
     fit[c("coefficients", "method", "replicates")] <- list(adjusted, "recalibrated", NULL)
+    fit$posterior <- NULL
     fit$loglik <- evaluate_fit(fit, threads)$loglik
     fit
   })

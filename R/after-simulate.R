@@ -1,7 +1,8 @@
 #' Simulate choices from a fit
 #'
 #' Draws new tastes for each person, new errors for each situation, and the choices that follow. The
-#' draws come from R's random number generator.
+#' draws come from R's random number generator. A Bayesian fit takes one draw of its posterior for
+#' each simulation.
 #'
 #' @param object An [optant_fit].
 #' @param nsim Whole number of simulations.
@@ -39,7 +40,12 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
 
   columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), function(name) {
-    drawn <- simulate_once(model, fit$coefficients, sample, totals)
+    at <- if (is_bayes(fit)) {
+      fit$replicates[sample.int(nrow(fit$replicates), 1), ]
+    } else {
+      fit$coefficients
+    }
+    drawn <- simulate_once(model, setNames(at, names(fit$coefficients)), sample, totals)
     if (is_response(model)) {
       chosen <- by_user_row(drawn, sample, nrow(data))
     } else {

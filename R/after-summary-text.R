@@ -9,6 +9,7 @@ convergence_text <- function(fit) {
     converged = sprintf(
       "Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic
     ),
+    unmixed = "NOT CONVERGED: the chains have not mixed, so these figures may be far off.",
     not_estimated = "Not estimated: these are the starting values.",
     failed_start = "NOT CONVERGED: the start failed, and these are not estimates.",
     ran_out = paste0("NOT CONVERGED in ", steps, ": these are not estimates."),
@@ -64,7 +65,10 @@ response_text <- function(response) {
 #' @noRd
 fit_lines <- function(x) {
   c(
-    sprintf("Log-likelihood: %.3f; with equal probabilities %.3f", x$loglik, x$null_loglik),
+    sprintf(
+      "Log-likelihood%s: %.3f; with equal probabilities %.3f",
+      if (is_bayes(x$fit)) " at the posterior mean" else "", x$loglik, x$null_loglik
+    ),
     sprintf(
       "Likelihood ratio index: %.4f; AIC: %.1f; BIC: %.1f", x$likelihood_ratio_index, x$aic, x$bic
     )
@@ -75,9 +79,13 @@ fit_lines <- function(x) {
 #' @param fit A fit, or the part of it that a summary keeps.
 #' @noRd
 method_lines <- function(fit) {
+  if (is_bayes(fit)) {
+    return(sampling_text(fit))
+  }
   model <- fit$model
   errors <- c(
     hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
+    posterior = "from the posterior",
     bootstrap = paste(c("from", nrow(fit$replicates), "bootstrap samples"), collapse = " ")
   )
   c(
@@ -102,7 +110,7 @@ method_lines <- function(fit) {
         if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
       )
     },
-    if (fit$converged) convergence_text(fit)
+    if (fit$converged && fit$method != "recalibrated") convergence_text(fit)
   )
 }
 

@@ -14,6 +14,8 @@
 #'   `loglik`, `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame
 #'   `tastes`: the `mean`, `median` and `sd` of each random coefficient, where any variables of
 #'   `mean_shift` are 0. For a nested logit, the data frame `nests` tests each lambda against 1.
+#'   A Bayesian fit has the data frame `priors`. Its `nests` instead give the `probability` that
+#'   each lambda agrees with utility maximisation, and as the attribute `probability` that all do.
 #' @inherit optant-package references
 #' @examples
 #' result <- summary(fit_logit(choice ~ cost + time, commute, "trip", "mode", "id"))
@@ -28,10 +30,11 @@ summary.optant_fit <- function(object, ...) {
   z <- fit$coefficients / error
   table <- cbind(fit$coefficients, error, z, 2 * stats::pnorm(-abs(z)))
   colnames(table) <- c("Estimate", "Std. Error", "z value", "Pr(>|z|)")
+  if (is_bayes(fit)) table <- posterior_table(fit, error)
   structure(list(
     coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
     error_covariance = if (length(fit$model$kernel$structure$rivals) > 1) error_covariance(fit),
-    loglik = fit$loglik,
+    priors = fit$posterior$priors, loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
     aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
@@ -65,7 +68,11 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   print_heading(fit)
   print_wrapped("Sample: ", sample_text(fit))
   cat("\n")
-  stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
+  if (is_bayes(fit)) {
+    print(format_posterior_table(x$coefficients, digits), quote = FALSE, right = TRUE)
+  } else {
+    stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
+  }
   print_model_parts(x, digits)
   cat("\n")
   for (line in c(fit_lines(x), method_lines(fit), note_lines(fit, x$fixed))) print_wrapped(line)
@@ -76,7 +83,7 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
-#' Print what the coefficients imply: tastes, correlations of errors, and nests
+#' Print what the coefficients imply: tastes, correlations of errors, nests and priors
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
 #' @noRd
@@ -92,6 +99,7 @@ print_model_parts <- function(x, digits) {
     print_error_correlations(x$error_covariance, model$reference)
   }
   if (!is.null(x$nests)) print_nests(x$fit, x$nests)
+  if (!is.null(x$priors)) print_priors(x$priors)
 }
 
 #' @param x A fit.

@@ -109,3 +109,16 @@ check_no_dots <- function(dots, known, caller) {
     suggest(name, setdiff(known, "..."))
   )
 }
+
+#' Refuse what needs a package that is not installed
+#'
+#' @param package,what Strings.
+#' @noRd
+check_installed <- function(package, what) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "unsupported", what, " needs package ", package, ". Run install.packages(",
+      in_quotes(package), ")."
+    )
+  }
+}

@@ -50,9 +50,17 @@ group_values <- function(values, sample, by_person, use) {
 #' @param cache Number of bytes in which draws may be kept.
 #' @noRd
 new_core_likelihood <- function(design, model, machine, cache = 0) {
+  core_likelihood(design, model_for_core(model), machine$engine, cache, machine$threads)
+}
+
+#' A model as the core reads it
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+model_for_core <- function(model) {
   if (model$kernel$kind == "probit") model <- connect_probit(model)
   parameters <- model$parameters
-  core_likelihood(design, list(
+  list(
     kernel = model$kernel$core, columns = nrow(model$columns),
     nonlinear_terms = sum(parameters$kind == "nonlinear"),
     scale_terms = sum(parameters$kind == "scale"),
@@ -62,7 +70,7 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
     price = if (is.null(model$price)) -1L else model$price - 1L,
     draws = draws_for_core(model$draws, model$shapes),
     proposals = as.double(model$proposals), skip = model$kernel$skip %||% 0L
-  ), machine$engine, cache, machine$threads)
+  )
 }
 
 #' The parameters, and the nonlinear term at them, as the core reads them

@@ -117,9 +117,10 @@ check_ranking_supported <- function(ranking, request) {
   }
   takes_it <- is.null(request$kernel) ||
     (ranking == "ranked" && identical(request$simulator, "ghk"))
-  if (!takes_it || request$method != "ml") {
+  if (!takes_it || !request$method %in% c("ml", "bayes")) {
     abort(
-      "unsupported", ranking, "() works with method = \"ml\" in fit_logit() and fit_mixed_logit()",
+      "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
+      "fit_mixed_logit()",
       if (ranking == "ranked") ", and in fit_probit() with simulator = \"ghk\"", "."
     )
   }

@@ -2,19 +2,24 @@ algorithms <- c("auto", "newton", "bhhh", "bhhh2", "steepest", "dfp", "bfgs")
 
 #' Check `control`, and fill in its defaults
 #' @param control Any object.
+#' @param method String.
 #' @noRd
-read_control <- function(control) {
+read_control <- function(control, method = "ml") {
   if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
   check_named(control, "control", "list(max_iterations = 100)")
   known <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive")
-  foreign <- c("chains", "warmup", "iterations", "thin", "sampler")
-  for (name in intersect(names(control), foreign)) {
+  own <- if (method == "bayes") sampling_settings else known
+  for (name in intersect(names(control), setdiff(c(known, sampling_settings), own))) {
     abort(
-      "unsupported", "`control$", name, "` does not apply to this fit, which takes ",
-      enumerate(in_code(known)), "."
+      "unsupported", "`control$", name, "` does not apply to method = ", in_quotes(method),
+      ", which takes ", enumerate(in_code(own), 10), "."
     )
   }
-  check_known(names(control), known, "`control`", "one of its settings")
+  check_known(names(control), own, "`control`", "one of its settings")
+  if (method == "bayes") {
+    return(c(read_control(list()), list(sampling = read_sampling(control))))
+  }
+
   algorithm <- check_option(control[["algorithm"]] %||% "auto", algorithms, "control$algorithm")
   usual <- switch(algorithm,
     auto = ,

@@ -13,8 +13,7 @@
 #' @noRd
 with_objective <- function(problem, model, space, action, centre = NULL) {
   if (!is.null(centre)) model <- adapt_draws(model, problem, space_core(space, centre))
-  cache <- getOption("optant.cache", 256e6)
-  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
+  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache_size())
   on.exit(core_free_likelihood(likelihood))
   has_kinks <- any(grepl("censored", model$columns$distribution))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {

@@ -1,4 +1,5 @@
-#' A display of progress that appears only if a fit takes long; has `report()` and `close()`
+#' A display of progress that appears only if a fit takes long; has `report()`, `say()` and
+#' `close()`
 #' @noRd
 new_progress <- function() {
   delay <- if (isTRUE(getOption("knitr.in.progress"))) Inf else getOption("optant.progress", 2)
@@ -8,18 +9,21 @@ new_progress <- function() {
   state$steps <- 0
   report <- function(loglik) {
     state$steps <- state$steps + 1
+    say(sprintf("step %d, log-likelihood %.3f", state$steps, loglik))
+  }
+  say <- function(status) {
     if (clock() < state$due) {
       return(invisible())
     }
     state$bar <- state$bar %||% cli::cli_progress_bar(
       format = "{cli::pb_spin} Fitting: {cli::pb_status}", .auto_close = FALSE, .envir = state
     )
-    status <- sprintf("step %d, log-likelihood %.3f", state$steps, loglik)
     cli::cli_progress_update(id = state$bar, status = status, force = TRUE, .envir = state)
     # A log file gets a line for each update, so it gets fewer.
     state$due <- clock() + if (cli::is_dynamic_tty()) 0.2 else 10
   }
   list(
-    report = report, close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
+    report = report, say = say,
+    close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
   )
 }

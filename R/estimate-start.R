@@ -54,13 +54,15 @@ fill_start <- function(start, given, model) {
   ifelse(is.na(given), start, given)
 }
 
-#' The plain logit's coefficients, and their ratios to their standard errors
+#' The plain logit's coefficients, their ratios to their errors, and those `running` off
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
 #' @param unit Numeric vector, by column.
+#' @param control List of settings for the search.
 #' @noRd
-plain_logit <- function(problem, model, given, unit) {
+plain_logit <- function(problem, model, given, unit,
+                        control = list(tolerance = 1e-3, max_iterations = 30)) {
   parameters <- model$parameters
   kind <- parameters$kind
   is_mean <- kind == "mean"
@@ -82,13 +84,16 @@ plain_logit <- function(problem, model, given, unit) {
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, space, function(objective) {
     first <- space_point(space, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
-    maximise(objective, first, read_control(list(tolerance = 1e-3, max_iterations = 30)))
+    maximise(objective, first, read_control(control))
   })
   z <- numeric(length(unit))
   if (search$outcome == "converged" && length(space$free) > 0) {
     z[space$free] <- search$top$point / sqrt(diag(chol2inv(chol(-search$top$hessian))))
   }
-  list(coefficients = space_reported(space, search$top$point)[seq_along(unit)], z = z)
+  list(
+    coefficients = space_reported(space, search$top$point)[seq_along(unit)], z = z,
+    running = space$names[search$flat]
+  )
 }
 
 #' Warn of a distribution that forces the sign that the plain logit rejects

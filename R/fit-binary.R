@@ -36,7 +36,7 @@
 #' @param scale One-sided formula for the log of the scale that multiplies the whole latent utility,
 #'   less any threshold or bid. A larger scale means a smaller error. It has no intercept, and its
 #'   coefficients are named as `scale.age`.
-#' @param method String: `"ml"`, for maximum likelihood.
+#' @param method String: `"ml"`, for maximum likelihood, or [`"bayes"`][optant_bayes].
 #' @return An [optant_fit] of class `optant_binary`.
 #' @seealso `vignette("responses", package = "optant")`
 #' @examples
@@ -52,8 +52,8 @@ fit_binary <- function(formula, data, link = "logit", person = NULL, ..., random
                        weights = NULL, weight_type = "sampling", subset = NULL,
                        na.action = getOption("na.action"), # nolint: object_name_linter.
                        start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
-                       method = "ml", vcov = NULL, cluster = NULL, control = list(), seed = NULL,
-                       threads = NULL) {
+                       method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
+                       seed = NULL, threads = NULL) {
   request <- read_request("Binary", "optant_binary", environment(), match.call(), parent.frame())
   fit_request(with_link(request, "binary"))
 }

@@ -13,7 +13,7 @@
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Control
 #' @inheritParams fit_mixed_logit
-#' @param method String: `"ml"`, for maximum likelihood.
+#' @param method String: `"ml"`, for maximum likelihood, or [`"bayes"`][optant_bayes].
 #' @return An [optant_fit] of class `optant_hetero_logit`.
 #' @inherit optant-package references
 #' @seealso `vignette("substitution", package = "optant")`
@@ -29,7 +29,7 @@ fit_hetero_logit <- function(formula, data, situation, alternative = NULL, perso
                              na.action = getOption("na.action"), # nolint: object_name_linter.
                              start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                             control = list(), seed = NULL, threads = NULL) {
+                             prior = NULL, control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
     "Heteroskedastic logit", "optant_hetero_logit", environment(), match.call(), parent.frame()
   )

@@ -1,6 +1,6 @@
 #' Fit a logit model
 #'
-#' Estimates the multinomial, or conditional, logit (Train 2009, chapter 3) by maximum likelihood.
+#' Estimates the multinomial, or conditional, logit (Train 2009, chapter 3).
 #'
 #' @section The formula:
 #' `outcome ~ generic | by_person | by_alternative`. The last two parts may be left out.
@@ -79,15 +79,18 @@
 #' @param nonlinear One-sided formula for a term that is added to utility, such as
 #'   `~ b * cost^power`. Its parameters are those that `start` or `fixed` name. A function of a
 #'   parameter must be one that [deriv()] knows. The term is not in money under `wtp_space`.
-#' @param method String: `"ml"`, for maximum likelihood.
+#' @param method String: `"ml"`, for maximum likelihood, or [`"bayes"`][optant_bayes].
 #' @param vcov String: `"hessian"`, `"bhhh"` (the outer product of the scores) or `"robust"` (the
 #'   sandwich of both). `NULL` means `"robust"` with sampling weights or `cluster`, and otherwise
 #'   `"hessian"`. A score belongs to a situation, or to a person in a mixed panel.
 #' @param cluster String: a column to cluster the errors on. With \eqn{G} clusters they carry the
 #'   factor \eqn{G / (G - 1)}.
-#' @param control List of settings for the search, described below.
+#' @param prior For `method = "bayes"`, a [prior][optant_priors] or a list of them; `NULL` for the
+#'   defaults.
+#' @param control List of settings for the search, described below, or for the
+#'   [sampler][optant_bayes].
 #' @param seed Whole number for the draws and the scattered starts, or `NULL` for a fixed default.
-#'   R's random number generator is neither used nor changed.
+#'   R's random number generator is neither used nor changed, except by `"bayes"` without a `seed`.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package]. No more are
 #'   used than there are cores.
 #' @return An [optant_fit] of class `optant_logit`.
@@ -110,7 +113,7 @@ fit_logit <- function(formula, data, situation, alternative = NULL, person = NUL
                       subset = NULL,
                       na.action = getOption("na.action"), # nolint: object_name_linter.
                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
-                      method = "ml", vcov = NULL, cluster = NULL, control = list(), seed = NULL,
-                      threads = NULL) {
+                      method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
+                      seed = NULL, threads = NULL) {
   fit_request(read_request("Logit", "optant_logit", environment(), match.call(), parent.frame()))
 }

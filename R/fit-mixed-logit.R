@@ -61,7 +61,8 @@
 #'   error of mean zero, whose standard deviation is `sd.<name>`.
 #' @param mean_shift Named list of one-sided formulas, such as `list(cost = ~ income)`: variables of
 #'   the person that shift a coefficient's mean. The shift is named `cost:income`.
-#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below.
+#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below, or
+#'   [`"bayes"`][optant_bayes].
 #' @param draws Whole number of draws for each person, or `"auto"`.
 #' @param draw_type String: one of the types in [make_draws()].
 #' @return An [optant_fit] of class `optant_mixed_logit`.
@@ -85,10 +86,10 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             na.action = getOption("na.action"), # nolint: object_name_linter.
                             start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                            control = list(), seed = NULL, threads = NULL) {
+                            prior = NULL, control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
     "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "msm", "mss")
+    methods = c("msm", "mss")
   )
   if (!request$is_mixed) {
     abort(

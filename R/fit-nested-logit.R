@@ -43,7 +43,8 @@
 #' @param nests Named list of character vectors and further lists, as described below.
 #' @param same_lambda Logical: whether all nests share one `lambda`. `NULL` means no, except with
 #'   [ordered_nests()].
-#' @param method String: `"ml"`, for maximum likelihood, or `"sequential"`.
+#' @param method String: `"ml"`, for maximum likelihood, `"sequential"` or
+#'   [`"bayes"`][optant_bayes].
 #' @return An [optant_fit] of class `optant_nested_logit`. Its summary draws the tree, and tests
 #'   each lambda against 1. [predict()][predict.optant_fit] also gives the nests' probabilities and
 #'   inclusive values.
@@ -67,10 +68,10 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
                              na.action = getOption("na.action"), # nolint: object_name_linter.
                              start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                             control = list(), seed = NULL, threads = NULL) {
+                             prior = NULL, control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
     "Nested logit", "optant_nested_logit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "sequential")
+    methods = "sequential"
   )
   request$kernel <- "nested_kernel"
   if (request$is_mixed) request$title <- "Mixed nested logit"

@@ -20,10 +20,11 @@ format_version <- 1L
 #' \describe{
 #'   \item{`converged`}{Whether the search ended on a peak. If not, a warning said why, unless
 #'     `control$max_iterations` was 0.}
-#'   \item{`iterations`}{The number of steps on the final likelihood.}
+#'   \item{`iterations`}{The number of steps on the final likelihood, or of draws in each chain.}
 #'   \item{`peaks`}{A data frame with a row for each place at which a search ended, best first:
 #'     `loglik`, the number of `starts` that led there, `converged`, and the coefficients.}
-#'   \item{`replicates`}{After [bootstrap()], a matrix with each sample's coefficients.}
+#'   \item{`replicates`}{After [bootstrap()], a matrix with each sample's coefficients. For a
+#'     [Bayesian fit][optant_bayes], its draws, one chain after another.}
 #'   \item{`format_version`}{The version of the stored form.}
 #' }
 #' @name optant_fit
@@ -59,7 +60,7 @@ fit_request <- function(request) {
     weight_type = if (!is.null(model$roles$weights)) request$weight_type,
     clusters = if (!is.null(problem$cluster)) max(problem$cluster)
   ))
-  if (fit$converged) for (note in lambda_notes(fit)) inform(note)
+  if (fit$converged && !is_bayes(fit)) for (note in lambda_notes(fit)) inform(note)
   structure(fit, class = c(request$class, "optant_fit"))
 }
 
@@ -71,6 +72,7 @@ fit_request <- function(request) {
 run_estimator <- function(problem, model, request) {
   switch(if (identical(request$simulator, "ar")) "ar" else request$method,
     ml = estimate_ml(problem, model, request),
+    bayes = estimate_bayes(problem, model, request),
     ar = estimate_accept_reject(problem, model, request),
     sequential = estimate_sequential(problem, model, request),
     estimate_equations(problem, model, request)

@@ -39,7 +39,7 @@ fit_ordered <- function(formula, data, link = "logit", person = NULL, ..., rando
                         weights = NULL, weight_type = "sampling", subset = NULL,
                         na.action = getOption("na.action"), # nolint: object_name_linter.
                         start = NULL, fixed = NULL, scale = NULL, nonlinear = NULL, method = "ml",
-                        vcov = NULL, cluster = NULL, control = list(), seed = NULL,
+                        vcov = NULL, cluster = NULL, prior = NULL, control = list(), seed = NULL,
                         threads = NULL) {
   request <- read_request("Ordered", "optant_ordered", environment(), match.call(), parent.frame())
   if (has_several_outcomes(request)) {

@@ -65,17 +65,16 @@
 #' @export
 fit_probit <- function(formula, data, situation, alternative = NULL, person = NULL, ...,
                        covariance = "full", serial = "none", period = NULL, simulator = "ghk",
-                       smoothing = 0.05, random = NULL, correlated = FALSE,
-                       error_components = NULL, mean_shift = NULL, draws = "auto",
-                       draw_type = "sobol", reference = NULL, available = NULL, weights = NULL,
-                       weight_type = "sampling", subset = NULL,
+                       smoothing = 0.05, random = NULL, correlated = FALSE, error_components = NULL,
+                       mean_shift = NULL, draws = "auto", draw_type = "sobol", reference = NULL,
+                       available = NULL, weights = NULL, weight_type = "sampling", subset = NULL,
                        na.action = getOption("na.action"), # nolint: object_name_linter.
-                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
-                       nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                       control = list(), seed = NULL, threads = NULL) {
+                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
+                       method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
+                       seed = NULL, threads = NULL) {
   request <- read_request(
     "Probit", "optant_probit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "msm", "mss")
+    methods = c("msm", "mss")
   )
   check_probit_request(request, !missing(smoothing))
   request$by_person <- request$by_person || serial != "none"

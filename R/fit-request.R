@@ -6,9 +6,9 @@
 #' @param frame Environment of the call.
 #' @param call The call, matched.
 #' @param caller Environment from which it was called.
-#' @param methods Character vector: the model's methods of estimation.
+#' @param methods Character vector: the model's methods beside "ml" and "bayes".
 #' @noRd
-read_request <- function(title, class, frame, call, caller, methods = "ml") {
+read_request <- function(title, class, frame, call, caller, methods = NULL) {
   name <- sub("optant_", "fit_", class)
   known <- names(formals(get(name)))
   check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
@@ -29,7 +29,7 @@ read_request <- function(title, class, frame, call, caller, methods = "ml") {
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
   )
-  check_method(request$method, methods)
+  check_method(request$method, c("ml", "bayes", methods))
   check_mixing_is_used(request, names(call))
   check_shared_arguments(request)
 }
@@ -93,7 +93,7 @@ check_dots_of_fit <- function(dots, known, name) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
     }
   }
-  shared <- c(names(formals(fit_mixed_logit)), "endogenous", "prior", "workers")
+  shared <- c(names(formals(fit_mixed_logit)), "endogenous", "workers")
   for (argument in intersect(names(dots), shared)) {
     abort("unsupported", name, "() does not support ", in_code(argument), ".")
   }
@@ -140,8 +140,9 @@ check_mixing_is_used <- function(request, given) {
 check_shared_arguments <- function(request) {
   check_option(request$weight_type, c("sampling", "frequency"), "weight_type")
   request$na_action <- read_na_action(request$na.action %||% "na.omit")
-  request$control <- read_control(request$control)
+  request$control <- read_control(request$control, request$method)
   request$machine <- choose_machine(request$threads)
+  request$has_seed <- !is.null(request$seed)
   request$seed <- read_seed(request$seed)
   request["start"] <- list(read_values(request$start, "start"))
   request["fixed"] <- list(read_values(request$fixed, "fixed"))
@@ -153,6 +154,12 @@ check_shared_arguments <- function(request) {
   request$by_person <- request$is_mixed && !is.null(request$roles$person)
   is_weighted <- !is.null(request$roles$weights)
   request$has_sampling_weights <- is_weighted && request$weight_type == "sampling"
+  if (request$method == "bayes") {
+    check_bayes_arguments(request)
+    request$prior <- read_prior(request$prior)
+  } else if (!is.null(request$prior)) {
+    abort("unsupported", "`prior` needs method = \"bayes\".")
+  }
   request$vcov <- read_vcov(request)
   request
 }
@@ -172,6 +179,9 @@ read_mean_shift <- function(mean_shift) {
 #' @param request List of arguments.
 #' @noRd
 read_vcov <- function(request) {
+  if (request$method == "bayes") {
+    return("posterior")
+  }
   clustered <- !is.null(request$roles$cluster)
   solves <- request$method %in% c("msm", "mss")
   usual <- if (clustered || solves || request$has_sampling_weights) "robust" else "hessian"

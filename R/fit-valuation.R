@@ -39,7 +39,8 @@ fit_valuation <- function(formula, data, distribution = "normal", ..., person = 
                           weights = NULL, weight_type = "sampling", subset = NULL,
                           na.action = getOption("na.action"), # nolint: object_name_linter.
                           start = NULL, fixed = NULL, scale = NULL, method = "ml", vcov = NULL,
-                          cluster = NULL, control = list(), seed = NULL, threads = NULL) {
+                          cluster = NULL, prior = NULL, control = list(), seed = NULL,
+                          threads = NULL) {
   request <- read_request("", "optant_valuation", environment(), match.call(), parent.frame())
   if (is_string(distribution)) distribution <- sub("^log[-_]", "log", tolower(distribution))
   check_option(distribution, rownames(valuation_distributions), "distribution")

@@ -22,6 +22,11 @@ knit_print.summary.optant_fit <- function(x, ...) { # nolint
     format.pval(round(values[, 4], 3), eps = 0.001)
   )
   table[is.na(values[, 2]), 3:5] <- ""
+  headings <- c("Estimate", "Std. error", "z", "p")
+  if (is_bayes(fit)) {
+    table <- cbind(table[, 1], format_posterior_table(values, 4))
+    headings <- colnames(values)
+  }
   extras <- utils::capture.output(print_model_parts(x, 4))
   notes <- c(
     paste("Sample:", sample_text(fit)), fit_lines(x), method_lines(fit), note_lines(fit, x$fixed)
@@ -30,7 +35,7 @@ knit_print.summary.optant_fit <- function(x, ...) { # nolint
     "", paste0("**", fit$title, "**: ", in_code(deparse1(fit$formula))), "",
     if (!fit$converged) c(paste0("**", convergence_text(fit), "**"), ""),
     knitr::kable(
-      unname(table), "pipe", col.names = c("", "Estimate", "Std. error", "z", "p"), align = "lrrrr"
+      unname(table), "pipe", col.names = c("", headings), align = c("l", rep("r", length(headings)))
     ),
     "",
     if (length(extras) > 0) c("```", extras[-1], "```", ""),

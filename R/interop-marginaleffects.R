@@ -34,6 +34,8 @@ get_coef.optant_fit <- function(model, ...) { # nolint: object_name_linter.
 #' @noRd
 #' @exportS3Method marginaleffects::get_predict
 get_predict.optant_fit <- function(model, newdata, type = "response", ...) { # nolint
+  # It finds errors by moving the coefficients, so a posterior is taken as normal about its mean.
+  model$method <- "ml"
   type <- if (is.null(type) || type == "response") "probability" else type
   # It stacks copies of the data, each with its own values. The nth time that a row appears is copy
   # n.

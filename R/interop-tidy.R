@@ -37,8 +37,13 @@ generics::augment
 #' @export
 tidy.optant_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint
   table <- summary(x)$coefficients
-  result <- data.frame(rownames(table), unname(table))
-  names(result) <- c("term", "estimate", "std.error", "statistic", "p.value")
+  result <- data.frame(
+    rownames(table), unname(if (is_bayes(x)) table[, -(3:4), drop = FALSE] else table)
+  )
+  names(result) <- c(
+    "term", "estimate", "std.error",
+    if (is_bayes(x)) colnames(x$posterior$diagnostics) else c("statistic", "p.value")
+  )
   if (check_flag(conf.int, "conf.int")) {
     result[c("conf.low", "conf.high")] <- unname(stats::confint(x, level = conf.level))
   }

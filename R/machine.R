@@ -55,6 +55,13 @@ free_memory <- function() {
   )
 }
 
+#' The most bytes in which to keep simulation draws
+#'
+#' @noRd
+cache_size <- function() {
+  getOption("optant.cache", 256e6)
+}
+
 #' Refuse a request that memory cannot hold
 #' @param bytes Number.
 #' @param what String: what needs them.

@@ -5,13 +5,11 @@
 #' @param model List from `build_model()`.
 #' @param sample List from `read_choices()`.
 #' @param survey List from `core_survey()`.
+#' @param has_prior Logical: whether a prior may hold back coefficients that would run off.
 #' @noRd
-check_identification <- function(model, sample, survey) {
+check_identification <- function(model, sample, survey, has_prior = FALSE) {
   parameters <- model$parameters
   free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
-  # Being worst counts against a row, so there the search itself must find what runs off.
-  is_for_best <- !identical(model$ranking, "best_worst")
-  if (is_for_best && !is_response(model)) check_all_chosen(model, sample, free)
   check_columns_vary(model, sample, union(free, random_columns(model)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
@@ -23,7 +21,7 @@ check_identification <- function(model, sample, survey) {
       "Remove one of them, or hold it with `fixed`."
     )
   }
-  if (is_for_best) check_separation(model, free, survey)
+  if (!has_prior) check_estimates_exist(model, sample, survey, free)
   if (!is_response(model)) check_error_components(model)
   entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
   has_variables <- any(model$columns$term != "(Intercept)") ||
@@ -37,6 +35,20 @@ check_identification <- function(model, sample, survey) {
   for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
     check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
   }
+}
+
+#' Refuse coefficients that would run off to infinity
+#'
+#' @inheritParams check_identification
+#' @param free Integer vector of columns.
+#' @noRd
+check_estimates_exist <- function(model, sample, survey, free) {
+  # Being worst counts against a row, so there the search itself must find what runs off.
+  if (identical(model$ranking, "best_worst")) {
+    return(invisible())
+  }
+  if (!is_response(model)) check_all_chosen(model, sample, free)
+  check_separation(model, free, survey)
 }
 
 #' Refuse a column that is the same for all alternatives of every situation

@@ -181,12 +181,13 @@ add_correlations <- function(kernel, outcomes) {
   kernel
 }
 
-#' A response's kernel without correlations, for starting values
+#' A response's kernel without parameters of its own, for starting values
 #'
 #' @param kernel List from `threshold_kernel()`.
 #' @noRd
 independent_kernel <- function(kernel) {
   kernel$core[c("parameters", "dimensions")] <- 0L
+  kernel$core$sigma <- core_settings(NA, kernel$usual_sigma %||% 1)
   kernel[c("simulator", "structure")] <- NULL
   kernel
 }

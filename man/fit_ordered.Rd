@@ -26,6 +26,7 @@ fit_ordered(
   method = "ml",
   vcov = NULL,
   cluster = NULL,
+  prior = NULL,
   control = list(),
   seed = NULL,
   threads = NULL
@@ -80,7 +81,7 @@ coefficients are named as \code{scale.age}.}
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
 parameter must be one that \code{\link[=deriv]{deriv()}} knows. The term is not in money under \code{wtp_space}.}
 
-\item{method}{String: \code{"ml"}, for maximum likelihood.}
+\item{method}{String: \code{"ml"}, for maximum likelihood, or \code{\link[=optant_bayes]{"bayes"}}.}
 
 \item{vcov}{String: \code{"hessian"}, \code{"bhhh"} (the outer product of the scores) or \code{"robust"} (the
 sandwich of both). \code{NULL} means \code{"robust"} with sampling weights or \code{cluster}, and otherwise
@@ -89,10 +90,14 @@ sandwich of both). \code{NULL} means \code{"robust"} with sampling weights or \c
 \item{cluster}{String: a column to cluster the errors on. With \eqn{G} clusters they carry the
 factor \eqn{G / (G - 1)}.}
 
-\item{control}{List of settings for the search, described below.}
+\item{prior}{For \code{method = "bayes"}, a \link[=optant_priors]{prior} or a list of them; \code{NULL} for the
+defaults.}
+
+\item{control}{List of settings for the search, described below, or for the
+\link[=optant_bayes]{sampler}.}
 
 \item{seed}{Whole number for the draws and the scattered starts, or \code{NULL} for a fixed default.
-R's random number generator is neither used nor changed.}
+R's random number generator is neither used nor changed, except by \code{"bayes"} without a \code{seed}.}
 
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}. No more are
 used than there are cores.}

@@ -23,7 +23,7 @@ check_tastes(fit, threads = NULL)
 situation is a person.}
 
 \item{sampling_error}{Logical: whether to average over the sampling distribution of the
-population's parameters too (section 11.3).}
+population's parameters too (section 11.3). A Bayesian fit always does.}
 
 \item{replicates}{Whole number of draws from that distribution.}
 

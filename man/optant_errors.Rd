@@ -24,6 +24,8 @@ error and an interval, for the sampling error of the coefficients.
 \item \code{"krinsky_robb"} draws coefficients from their normal sampling distribution, and gives the
 percentiles of the figure. Draws that make no valid model are left out, with a message.
 \item \code{"bootstrap"} does the same over the estimates of a fit from \code{\link[=bootstrap]{bootstrap()}}, and is its default.
+\item \code{"posterior"}, the default for a \link[=optant_bayes]{Bayesian fit}, does so over its draws. The
+estimate is then the figure's posterior mean.
 }
 
 In a simulated model the figure itself uses all the draws, and its error only as many as it

@@ -20,10 +20,11 @@ These elements may be read directly. The others are internal.
 \describe{
 \item{\code{converged}}{Whether the search ended on a peak. If not, a warning said why, unless
 \code{control$max_iterations} was 0.}
-\item{\code{iterations}}{The number of steps on the final likelihood.}
+\item{\code{iterations}}{The number of steps on the final likelihood, or of draws in each chain.}
 \item{\code{peaks}}{A data frame with a row for each place at which a search ended, best first:
 \code{loglik}, the number of \code{starts} that led there, \code{converged}, and the coefficients.}
-\item{\code{replicates}}{After \code{\link[=bootstrap]{bootstrap()}}, a matrix with each sample's coefficients.}
+\item{\code{replicates}}{After \code{\link[=bootstrap]{bootstrap()}}, a matrix with each sample's coefficients. For a
+\link[=optant_bayes]{Bayesian fit}, its draws, one chain after another.}
 \item{\code{format_version}}{The version of the stored form.}
 }
 }

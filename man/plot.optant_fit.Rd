@@ -21,9 +21,11 @@ autoplot.optant_fit(
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
 
-\item{type}{String: one of the types below. \code{NULL} means the first, or for a valuation the last.}
+\item{type}{String: one of the types below. \code{NULL} means the first, or for a valuation
+\code{"acceptance"}.}
 
-\item{variable}{String: a column that the model uses.}
+\item{variable}{String: a column of the data. For plots of chains, a character vector of
+coefficients; \code{NULL} means all, or the 12 that mix most slowly.}
 
 \item{alternative}{For \code{"shares"}, a label: the alternative whose variable is set. \code{NULL} means
 all.}
@@ -46,7 +48,9 @@ changed.
    \code{"shares"} \tab the shares, with intervals, as \code{variable} is set to each of a range of values \cr
    \code{"nests"} \tab the nests, with their lambdas and allocations \cr
    \code{"calibration"} \tab how often rows were chosen, against their predicted probability \cr
-   \code{"acceptance"} \tab for a valuation, the share who would accept each bid, beside the first answers \cr
+   \code{"acceptance"} \tab for a valuation, the share who would accept each bid \cr
+   \code{"trace"}, \code{"autocorrelation"}, \code{"density"} \tab each chain of a Bayesian fit \cr
+   \code{"check"} \tab the shares of \code{\link[=posterior_check]{posterior_check()}}, by \code{variable} if it is given \cr
 }
 }
 \examples{

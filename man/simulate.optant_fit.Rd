@@ -26,7 +26,8 @@ responses in the form of its outcome; for a valuation, the first answer.
 }
 \description{
 Draws new tastes for each person, new errors for each situation, and the choices that follow. The
-draws come from R's random number generator.
+draws come from R's random number generator. A Bayesian fit takes one draw of its posterior for
+each simulation.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")

@@ -11,6 +11,79 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_run
+SEXP core_run(SEXP design, const Rcpp::List& posterior, const std::string& engine, const std::vector<int>& seeds, const Rcpp::List& states, int done, int kept, int thin);
+RcppExport SEXP _optant_core_run(SEXP designSEXP, SEXP posteriorSEXP, SEXP engineSEXP, SEXP seedsSEXP, SEXP statesSEXP, SEXP doneSEXP, SEXP keptSEXP, SEXP thinSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< int >::type done(doneSEXP);
+    Rcpp::traits::input_parameter< int >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< int >::type thin(thinSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run(design, posterior, engine, seeds, states, done, kept, thin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_free_run
+void core_free_run(SEXP run);
+RcppExport SEXP _optant_core_free_run(SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type run(runSEXP);
+    core_free_run(run);
+    return R_NilValue;
+END_RCPP
+}
+// core_advance
+double core_advance(SEXP run, double seconds, int threads);
+RcppExport SEXP _optant_core_advance(SEXP runSEXP, SEXP secondsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type run(runSEXP);
+    Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_advance(run, seconds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chains
+Rcpp::List core_chains(SEXP run);
+RcppExport SEXP _optant_core_chains(SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chains(run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_log_posterior
+Rcpp::List core_log_posterior(SEXP design, const Rcpp::List& input, const std::string& engine, const Rcpp::List& at);
+RcppExport SEXP _optant_core_log_posterior(SEXP designSEXP, SEXP inputSEXP, SEXP engineSEXP, SEXP atSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_posterior(design, input, engine, at));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_draw_below
+std::vector<double> core_draw_below(const std::vector<double>& bounds, std::vector<double> units, const std::string& engine);
+RcppExport SEXP _optant_core_draw_below(SEXP boundsSEXP, SEXP unitsSEXP, SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type units(unitsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_draw_below(bounds, units, engine));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_design
 SEXP core_design(const Rcpp::List& input, int threads);
 RcppExport SEXP _optant_core_design(SEXP inputSEXP, SEXP threadsSEXP) {
@@ -183,6 +256,12 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_optant_core_run", (DL_FUNC) &_optant_core_run, 8},
+    {"_optant_core_free_run", (DL_FUNC) &_optant_core_free_run, 1},
+    {"_optant_core_advance", (DL_FUNC) &_optant_core_advance, 3},
+    {"_optant_core_chains", (DL_FUNC) &_optant_core_chains, 1},
+    {"_optant_core_log_posterior", (DL_FUNC) &_optant_core_log_posterior, 4},
+    {"_optant_core_draw_below", (DL_FUNC) &_optant_core_draw_below, 3},
     {"_optant_core_design", (DL_FUNC) &_optant_core_design, 2},
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},
     {"_optant_core_engines", (DL_FUNC) &_optant_core_engines, 0},

@@ -1,4 +1,5 @@
-#include "bindings.h"
+#include "bind_likelihood.h"
+
 #include "core/likelihood/likelihood.h"
 #include "thread_pool.h"
 
@@ -6,6 +7,20 @@ namespace optant {
 namespace {
 
 using LikelihoodHandle = Rcpp::XPtr<Likelihood>;
+
+Point read_point(const Rcpp::List& input) {
+  Point point;
+  point.parameters = numbers_in(input, "parameters");
+  point.nonlinear_value = numbers_in(input, "value");
+  point.nonlinear_gradient = numbers_in(input, "gradient");
+  point.nonlinear_hessian = numbers_in(input, "hessian");
+  point.data_rows = Rf_xlength(input["value"]);
+  return point;
+}
+
+double* if_any(Rcpp::NumericMatrix& matrix) { return matrix.size() > 0 ? matrix.begin() : nullptr; }
+
+}  // namespace
 
 Model read_model(const Rcpp::List& input) {
   Model model;
@@ -29,18 +44,6 @@ Model read_model(const Rcpp::List& input) {
   return model;
 }
 
-Point read_point(const Rcpp::List& input) {
-  Point point;
-  point.parameters = numbers_in(input, "parameters");
-  point.nonlinear_value = numbers_in(input, "value");
-  point.nonlinear_gradient = numbers_in(input, "gradient");
-  point.nonlinear_hessian = numbers_in(input, "hessian");
-  point.data_rows = Rf_xlength(input["value"]);
-  return point;
-}
-
-double* if_any(Rcpp::NumericMatrix& matrix) { return matrix.size() > 0 ? matrix.begin() : nullptr; }
-
 Rcpp::NumericVector to_r(const Eigen::VectorXd& vector) {
   return {vector.data(), vector.data() + vector.size()};
 }
@@ -49,7 +52,6 @@ Rcpp::NumericMatrix to_r(const Eigen::MatrixXd& matrix) {
   return {static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()), matrix.data()};
 }
 
-}  // namespace
 }  // namespace optant
 
 // [[Rcpp::export(rng = false)]]

@@ -44,6 +44,16 @@ void sort_by_shape(int first, int last, Design& design) {
 
 }  // namespace
 
+void Design::list_columns(int row, double* out) const {
+  const double* own = values.get() + static_cast<std::size_t>(row) * sources;
+  std::fill(std::copy_n(own, generic, out), out + columns, 0);
+  for (const SpecificTerm& term : specific) {
+    const int column = term.column_of_alternative[alternative[row]];
+    if (column == SpecificTerm::kNoColumn) continue;
+    out[column] += term.sign * (term.source == SpecificTerm::kOnes ? 1 : own[term.source]);
+  }
+}
+
 bool Design::same_alternatives(int left, int right) const {
   const int* labels = alternative.data();
   return std::equal(labels + first_row[left], labels + first_row[left + 1],

@@ -55,6 +55,9 @@ struct Design {
   [[nodiscard]] int size(int situation) const {
     return first_row[situation + 1] - first_row[situation];
   }
+  // Writes a row's value in every column.
+  void list_columns(int row, double* out) const;
+
   // Whether two situations offer the same alternatives in the same order.
   [[nodiscard]] bool same_alternatives(int left, int right) const;
 };

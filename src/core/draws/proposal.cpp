@@ -4,16 +4,13 @@
 
 #include "core/draws/proposal.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 
+#include "core/algebra/dense.h"
+
 namespace optant {
 namespace {
-
-using Eigen::MatrixXd;
-using Eigen::VectorXd;
 
 constexpr int kMostTrials = 40;
 constexpr double kEnoughGain = 0.02;
@@ -29,21 +26,8 @@ struct Normal {
   VectorXd mean;
   MatrixXd precision;
 
-  [[nodiscard]] MatrixXd factor() const {
-    const auto order = precision.rows();
-    return precision.llt().solve(MatrixXd::Identity(order, order)).eval().llt().matrixL();
-  }
+  [[nodiscard]] MatrixXd factor() const { return cholesky(invert_positive(precision)); }
 };
-
-MatrixXd with_least_precision(const MatrixXd& precision) {
-  MatrixXd excess = precision;
-  excess.diagonal().array() -= kLeastPrecision;
-  if (excess.llt().info() == Eigen::Success) return precision;
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> parts(precision);
-  const MatrixXd scaled =
-      parts.eigenvectors() * parts.eigenvalues().cwiseMax(kLeastPrecision).asDiagonal();
-  return scaled.lazyProduct(parts.eigenvectors().transpose());
-}
 
 class Search {
  public:
@@ -51,8 +35,8 @@ class Search {
       : likelihood_(likelihood), loglik_(pilot.rows()), gradient_(pilot.rows(), pilot.cols()) {
     // Once whitened, the draws make every regression a plain average.
     const MatrixXd centred = pilot.rowwise() - pilot.colwise().mean();
-    const MatrixXd variance = centred.transpose().lazyProduct(centred) / pilot.rows();
-    pilot_ = variance.llt().matrixL().solve(centred.transpose()).transpose();
+    const MatrixXd variance = cross_product(centred, centred) / pilot.rows();
+    pilot_ = centred.lazyProduct(invert_lower(cholesky(variance)).transpose());
   }
 
   // Returns the lower bound, and sets the precision and the pull on the mean that it suggests.
@@ -63,11 +47,10 @@ class Search {
     likelihood_(z_.data(), loglik_.data(), gradient_.data());
     if (!gradient_.allFinite()) return -HUGE_VAL;
 
-    const MatrixXd slopes = pilot_.transpose().lazyProduct(gradient_) / pilot_.rows();
-    const MatrixXd hessian = factor.transpose().triangularView<Eigen::Upper>().solve(slopes);
-    suggested.precision = -0.5 * (hessian + hessian.transpose());
-    suggested.precision.diagonal().array() += 1;
-    suggested.precision = with_least_precision(suggested.precision);
+    const MatrixXd slopes = cross_product(pilot_, gradient_) / pilot_.rows();
+    MatrixXd precision = -cross_product(invert_lower(factor), slopes);
+    precision.diagonal().array() += 1;
+    suggested.precision = raise_eigenvalues(precision, kLeastPrecision, false);
     suggested.mean = gradient_.colwise().mean().transpose() - normal.mean;
     return loglik_.mean() - divergence(normal.mean, factor);
   }
@@ -93,7 +76,7 @@ Normal maximise_bound(Search& search, int dimensions) {
   for (int trial = 0; trial < kMostTrials && std::isfinite(bound); ++trial) {
     Normal next;
     next.precision = (1 - step) * best.precision + step * direction.precision;
-    next.mean = best.mean + step * next.precision.llt().solve(direction.mean);
+    next.mean = best.mean + step * cross_product(invert_positive(next.precision), direction.mean);
     Normal next_direction;
     const double gain = search.evaluate(next, next_direction) - bound;
     if (gain > 0) {

@@ -71,9 +71,9 @@ class Adaptation {
           loglik);
     add_rows(rows_, 0, rows_.rows(), slope_.data(), by_slot_.data());
     tastes_.pull_back(tastes_.all_columns(), by_slot_.data());
+    tastes_.pull_back_to_draw(by_slot_.data(), draw);
     for (int dimension = 0; dimension < dimensions_; ++dimension) {
-      store(tastes_.by_draw(dimension, by_slot_.data()) *
-                from_normal_slope(shapes[dimension], load(z + dimension * count_)),
+      store(draw[dimension] * from_normal_slope(shapes[dimension], load(z + dimension * count_)),
             gradient + dimension * count_);
     }
   }

@@ -39,11 +39,13 @@ class Tastes {
     return in_money() ? coefficient_.data() : taste_.data();
   }
 
-  // Without mixing, any person will do.
-  void set_person(int person) {
-    for (int term = 0; term < model_.shift_terms; ++term) {
-      factor_[1 + term] = splat(
-          design_.shift_values[static_cast<std::size_t>(person) * design_.shift_terms + term]);
+  // Without mixing, any person will do. With a `step` of 1, each lane has the next person.
+  void set_person(int person, int step = 0) {
+    for (int lane = 0; model_.shift_terms > 0 && lane < kLanes; ++lane) {
+      const std::size_t own = std::min(person + step * lane, design_.people() - 1);
+      for (int term = 0; term < model_.shift_terms; ++term) {
+        factor_[1 + term][lane] = design_.shift_values[own * design_.shift_terms + term];
+      }
     }
     centre_.set_to_zero();
     for (int parameter = 0; parameter < model_.parameters(); ++parameter) {
@@ -75,13 +77,12 @@ class Tastes {
     for (const int column : columns) gradient[column] *= first_[column];
   }
 
-  // The derivative by one dimension of the draw, from those by the indices.
-  [[nodiscard]] Vec by_draw(int dimension, const Vec* by_index) const {
-    Vec total{};
+  // The derivatives by the dimensions of the draw, from those by the indices.
+  void pull_back_to_draw(const Vec* by_index, Vec* by_draw) const {
+    for (int dimension = 0; dimension < dimensions_; ++dimension) by_draw[dimension] = Vec{};
     for (const Spread& spread : spreads_) {
-      if (spread.dimension == dimension) total += spread.size * by_index[spread.slot];
+      by_draw[spread.dimension] += spread.size * by_index[spread.slot];
     }
-    return total;
   }
 
   // Pulls back all slots, with the packed Hessian too.

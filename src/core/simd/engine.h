@@ -6,6 +6,7 @@
 #include "core/draws/uniform_draws.h"
 #include "core/kernels/probit_errors.h"
 #include "core/likelihood/block.h"
+#include "core/likelihood/given.h"
 
 // GCC on Windows misaligns the stack for wide vectors (GCC bug 54412), so it gets the baseline.
 #if defined(__x86_64__) && (!defined(_WIN32) || defined(__clang__))
@@ -25,6 +26,8 @@ struct Engine {
   void (*condition)(const Problem&, Block, const Conditionals&);
   void (*respond)(const Problem&, Block, Responses&);
   void (*adapt)(const Problem&, Block, double*& proposals);
+  void (*keep_rows)(const Problem&, ShapeRuns&);
+  void (*evaluate_given)(const Problem&, const ShapeRuns&, GivenPass&);
   ColumnSurvey (*survey)(const Design&, Block);
   // Writes values_per_person() numbers to memory aligned for a vector.
   void (*fill_draws)(const DrawSpec&, const UniformDraws&, int stream, const double* proposal,
@@ -35,6 +38,8 @@ struct Engine {
   double (*log_rectangle)(const Triangle&, const double* lower, const double* upper,
                           const DrawSpec&, const UniformDraws&);
   void (*apply)(MathFunction, std::size_t count, double* values);
+  // Turns uniform `values` into standard normals that lie below their bounds.
+  void (*draw_below)(std::size_t count, const double* bounds, double* values);
 };
 
 namespace baseline {

@@ -11,6 +11,7 @@
 #include "core/mixing/adaptation.h"
 #include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
+#include "core/mixing/given.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
 #include "core/mixing/response.h"
@@ -21,8 +22,8 @@
 namespace optant::OPTANT_LEVEL {
 
 // The list of kernels. Task<Kernel>::run does one job for any of them.
-template <template <class> class Task, class Output>
-void run_with_kernel(const Problem& problem, Block block, Output& out) {
+template <template <class> class Task, class Output, class Part = Block>
+void run_with_kernel(const Problem& problem, Part block, Output& out) {
   switch (problem.model.kernel.kind) {
     case KernelKind::kLogit:
       return Task<LogitKernel>::run(problem, block, out);
@@ -98,6 +99,19 @@ inline void apply(MathFunction function, std::size_t count, double* values) {
   }
 }
 
+inline void draw_below(std::size_t count, const double* bounds, double* values) {
+  for (std::size_t first = 0; first < count; first += kLanes) {
+    const std::size_t bytes = std::min<std::size_t>(kLanes, count - first) * sizeof(double);
+    Vec bound{};
+    Vec lanes = splat(0.5);
+    std::memcpy(&bound, bounds + first, bytes);
+    std::memcpy(&lanes, values + first, bytes);
+    Vec unused;
+    lanes = min(NormalBelow(bound).draw(lanes, unused), bound);
+    std::memcpy(values + first, &lanes, bytes);
+  }
+}
+
 // NOLINTNEXTLINE(misc-definitions-in-headers): read once for each namespace
 const Engine kEngine{OPTANT_LEVEL_NAME,
                      kLanes,
@@ -106,10 +120,13 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      run_with_kernel<Condition, const Conditionals>,
                      run_with_kernel<Respond, Responses>,
                      run_with_kernel<Adaptation, double*>,
+                     KeptRows::keep,
+                     run_with_kernel<GivenTastes, GivenPass, const ShapeRuns&>,
                      survey_block,
                      fill_draws,
                      list_draws,
                      log_rectangle,
-                     apply};
+                     apply,
+                     draw_below};
 
 }  // namespace optant::OPTANT_LEVEL

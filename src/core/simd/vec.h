@@ -16,6 +16,13 @@ OPTANT_INLINE Vec load(const double* from) {
   return values;
 }
 
+OPTANT_INLINE Vec gather(const double* values, const int* index, std::size_t stride = 1) {
+  Vec lanes{};
+  OPTANT_UNROLL
+  for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = values[index[lane] * stride];
+  return lanes;
+}
+
 OPTANT_INLINE void store(Vec values, double* to) { std::memcpy(to, &values, sizeof values); }
 
 // Like the processor's own instructions, min and max give `right` if either side is not a number.

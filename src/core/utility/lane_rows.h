@@ -119,10 +119,7 @@ class LaneRows {
  private:
   OPTANT_INLINE static Vec gather(const double* values, const LaneIndex& index,
                                   std::size_t stride = 1) {
-    Vec lanes{};
-    OPTANT_UNROLL
-    for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = values[index[lane] * stride];
-    return lanes;
+    return OPTANT_LEVEL::gather(values, index.data(), stride);
   }
 
   void make_room(int size) {

@@ -1,0 +1,130 @@
+#' Check a posterior against the data
+#'
+#' Simulates outcomes from draws of the posterior, with new tastes for each person, and compares a
+#' statistic of them with that of the real outcomes. A p-value near 0 or 1 shows something in the
+#' data that the model does not reproduce. `plot(fit, "check")` draws the default check.
+#'
+#' The default statistic is each alternative's share of the choices. Constants fit those by design,
+#' so for a sharper check give `by`, or a statistic of your own.
+#'
+#' @param fit A fit with `method = "bayes"`.
+#' @param statistic Function of an outcome and the data frame, which gives one or more numbers; or
+#'   `NULL`. The outcome has the form of a column of [simulate()][simulate.optant_fit].
+#' @param by String: a column within whose values to compute the statistic, or `NULL`.
+#' @param replicates Whole number of simulated data sets.
+#' @param level Number between 0 and 1, for the intervals.
+#' @return A data frame with `term`, the `observed` value, the mean `estimate` and the interval of
+#'   the simulated ones, and `p.value`: the share of them that are higher, with ties counted as
+#'   half.
+#' @examplesIf requireNamespace("posterior", quietly = TRUE)
+#' set.seed(1)
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id",
+#'   method = "bayes", threads = 2
+#' )
+#'
+#' # More people always drive than a logit expects, since tastes differ
+#' loyal <- function(choice, data) c(loyal = sum(tapply(choice & data$mode == "car", data$id, sum)
+#' == 8)) posterior_check(fit, loyal, replicates = 50)
+#' @export
+posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, level = 0.95) {
+  check_bayes(fit, "posterior_check()")
+  check_whole(replicates, "replicates", 2)
+  check_level(level)
+  if (!is.null(statistic) && !is.function(statistic)) {
+    abort_value("statistic", "a function of an outcome and the data", statistic)
+  }
+  data <- fitted_data(fit)
+  groups <- list(seq_len(nrow(data)))
+  if (!is.null(by)) {
+    groups <- split(groups[[1]], data[[check_option(by, names(data), "by")]], drop = TRUE)
+  }
+  parts <- lapply(groups, take_rows, data = data)
+  statistic <- statistic %||% share_statistic(fit$model)
+  measure <- function(outcome) {
+    values <- unlist(Map(function(rows, part) {
+      own <- if (is.data.frame(outcome)) take_rows(outcome, rows) else take_elements(outcome, rows)
+      explain_failure(statistic(own, part), "`statistic`")
+    }, groups, parts))
+    if (!is.numeric(values) && !is.logical(values)) {
+      abort_value("statistic", "a function that gives numbers", values)
+    }
+    values
+  }
+
+  observed <- measure(observed_outcome(fit$model, data))
+  simulated <- lapply(without_messages(simulate(fit, replicates, newdata = data)), measure)
+  if (any(lengths(simulated) != length(observed))) {
+    abort("argument", "`statistic` must give as many numbers for every outcome.")
+  }
+  simulated <- do.call(cbind, simulated)
+  bounds <- apply(simulated + 0, 1, stats::quantile, c(1 - level, 1 + level) / 2, na.rm = TRUE)
+  data.frame(
+    term = names(observed) %||% as.character(seq_along(observed)), observed = observed + 0,
+    estimate = rowMeans(simulated), conf.low = bounds[1, ], conf.high = bounds[2, ],
+    p.value = rowMeans((simulated > observed) + (simulated == observed) / 2), row.names = NULL
+  )
+}
+
+#' The function that gives each alternative's or category's share of an outcome
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+share_statistic <- function(model) {
+  if (is_response(model)) {
+    return(function(outcome, data) {
+      if (is.matrix(outcome)) {
+        return(c(success = sum(outcome[, 1]) / sum(outcome)))
+      }
+      share_of <- function(column) {
+        if (is.factor(column)) c(proportions(table(column))) else c(yes = mean(column))
+      }
+      if (is.data.frame(outcome)) unlist(lapply(outcome, share_of)) else share_of(outcome)
+    })
+  }
+  function(outcome, data) {
+    first <- if (is.null(model$ranking)) outcome + 0 else 0 + (outcome == 1)
+    roles <- model$roles
+    label <- if (is.null(roles$alternative)) {
+      stats::ave(seq_along(first), number_groups(data[id_columns(roles)]), FUN = seq_along)
+    } else {
+      factor(
+        known_spelling(as_text(apply_value_labels(data[[roles$alternative]])), model$alternatives),
+        model$alternatives
+      )
+    }
+    proportions(vapply(split(first, label), sum, 1, na.rm = TRUE))
+  }
+}
+
+#' The real outcome, in the form of a simulated one
+#'
+#' @param model List from `build_model()`.
+#' @param data Data frame: the fitted rows.
+#' @noRd
+observed_outcome <- function(model, data) {
+  if (is_response(model)) {
+    marks <- observed_responses(data, model)
+    if (!model$response$is_grouped) {
+      return(
+        if (is.matrix(marks)) {
+          for_each_outcome(marks + 0, model$response, function(own, index) max.col(own))
+        } else {
+          marks + 0
+        }
+      )
+    }
+    return(
+      `colnames<-`(
+        read_response_outcome(list(data = data), model$outcome, "binary")$outcome,
+        c("successes", "failures")
+      )
+    )
+  }
+  sample <- fitted_outcome(model, data)
+  outcome <- replace(numeric(nrow(data)), sample$rows, sample$outcome)
+  switch(model$ranking %||% "none",
+    ranked = ifelse(outcome > 0, round(1 / outcome), NA),
+    best_worst = (outcome == 2) - (outcome == 1),
+    if (sample$has_counts) outcome else outcome > 0
+  )
+}

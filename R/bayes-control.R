@@ -1,0 +1,152 @@
+# The settings of a sampler, and what it can sample.
+
+# `kind` is the core's code.
+samplers <- data.frame(
+  row.names = c("nuts", "train", "lahiri_gao", "gibbs", "hybrid"), kind = c(0L, 1L, 1L, 2L, 3L),
+  warmup = c(500, 10000, 5000, 5000, 5000), thin = c(1, 20, 10, 20, 20)
+)
+
+# In the order of the core's enumeration.
+candidate_families <- c("two_point", "two_uniform", "reciprocal", "gamma")
+
+sampling_settings <- c(
+  "chains", "warmup", "iterations", "thin", "sampler", "temperatures", "candidates",
+  "candidate_size", "start_scale"
+)
+
+#' Check `control` for a Bayesian fit, and fill in its defaults
+#'
+#' @param control List with names among `sampling_settings`.
+#' @noRd
+read_sampling <- function(control) {
+  sampler <- check_option(
+    control[["sampler"]] %||% "auto", c("auto", rownames(samplers)), "control$sampler"
+  )
+  if (sampler == "auto") sampler <- "nuts"
+  owners <- list(
+    temperatures = c("nuts", "lahiri_gao"), candidates = "hybrid", candidate_size = "hybrid",
+    start_scale = c("gibbs", "hybrid")
+  )
+  for (name in intersect(names(control), names(owners))) {
+    if (sampler %in% owners[[name]]) next
+    abort(
+      "unsupported", "`control$", name, "` applies only to the sampler ",
+      paste(in_quotes(owners[[name]]), collapse = " or "), "."
+    )
+  }
+  whole <- function(name, usual, ...) {
+    check_whole(control[[name]] %||% usual, paste0("control$", name), ...)
+  }
+  above <- function(name, usual, least) {
+    value <- control[[name]] %||% usual
+    if (!is_number(value) || value <= least) {
+      abort_value(paste0("control$", name), paste("a number above", least), value)
+    }
+    value
+  }
+  candidates <- check_option(
+    control[["candidates"]] %||% "gamma", candidate_families, "control$candidates"
+  )
+  temperatures <- control[["temperatures"]] %||% if (sampler == "lahiri_gao") c(1, 1.7, 3) else 1
+  if (!are_positive(temperatures) || temperatures[1] != 1 || any(diff(temperatures) <= 0)) {
+    abort_value("control$temperatures", "rising numbers that begin with 1", temperatures)
+  }
+  list(
+    sampler = sampler, chains = whole("chains", 4, 1, 1000),
+    warmup = whole("warmup", samplers[sampler, "warmup"], 0, 1e9),
+    iterations = whole("iterations", 1000, 1, Inf),
+    thin = whole("thin", samplers[sampler, "thin"], 1, 1e9),
+    temperatures = as.double(temperatures), candidates = candidates,
+    candidate_size = if (candidates == "gamma") above("candidate_size", 1, 0) else above(
+      "candidate_size", 2, 1
+    ),
+    start_scale = above("start_scale", 1, 0)
+  )
+}
+
+#' Refuse the arguments that have no meaning for a posterior, or that it does not support
+#'
+#' @param request List of arguments.
+#' @noRd
+check_bayes_arguments <- function(request) {
+  is_simulated <- !is.null(request$simulator) || has_several_outcomes(request)
+  problems <- c(
+    "`vcov` or `cluster`: its errors are the posterior's" = !is.null(
+      c(request$vcov, request$roles$cluster)
+    ),
+    "sampling weights, which make no likelihood" = request$has_sampling_weights,
+    "`weights` with random tastes or a simulated probit" = !is.null(request$roles$weights) &&
+      (request$is_mixed || is_simulated),
+    "`nonlinear`" = !is.null(request$nonlinear),
+    "`serial`. Random constants give errors that last" = !identical(
+      request$serial %||% "none", "none"
+    ),
+    "any `simulator` but \"ghk\"" = !identical(request$simulator %||% "ghk", "ghk")
+  )
+  if (any(problems)) {
+    abort("unsupported", "method = \"bayes\" does not work with ", names(which(problems))[1], ".")
+  }
+  check_installed("posterior", "method = \"bayes\"")
+}
+
+#' Refuse a sampler that is made for another model
+#'
+#' @param sampling List from `read_sampling()`.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @param sets List from `assign_priors()`.
+#' @noRd
+check_sampler <- function(sampling, model, sample, sets) {
+  is_mixed <- length(random_columns(model)) > 0
+  is_plain_probit <- isTRUE(model$kernel$structure$is_full) &&
+    all(model$parameters$kind %in% c("mean", "covariance") & is.na(model$parameters$fixed)) &&
+    is.null(c(model$price, model$ranking, sample$offset)) &&
+    all(
+      vapply(
+        sets, function(set) set$prior$family %in% c("normal", "flat", covariance_families), TRUE
+      )
+    )
+  need <- switch(sampling$sampler,
+    nuts = NULL,
+    train = if (!is_mixed) "random tastes",
+    lahiri_gao = if (is_mixed || model$kernel$kind != "nested") {
+      "a nested logit without random tastes"
+    },
+    if (!is_plain_probit) {
+      paste(
+        "a probit of single choices with a full covariance and normal priors on its coefficients,",
+        "without `random`, `fixed`, `scale`, `wtp_space` or an offset"
+      )
+    }
+  )
+  if (!is.null(need)) {
+    abort("unsupported", "The sampler ", in_quotes(sampling$sampler), " needs ", need, ".")
+  }
+  if (length(sampling$temperatures) > 1 && (is_mixed || kernel_simulates(model))) {
+    abort(
+      "unsupported",
+      "`control$temperatures` does not work with random tastes or a simulated probit."
+    )
+  }
+}
+
+#' Refuse a run that is too long to count, or too large to store
+#'
+#' @param sampling List from `read_sampling()`.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @noRd
+check_run_size <- function(sampling, model, sample) {
+  size <- nrow(model$parameters)
+  tastes <- length(random_columns(model))
+  # The draws are copied as they are converted and checked, and so is each chain's state.
+  draws <- 4 * size * sampling$iterations
+  state <- 3 * (tastes * max(sample$person) * (size + 2 * tastes + 8) + 3 * size^2 * length(
+    sampling$temperatures
+  ))
+  check_memory(
+    8 * sampling$chains * (draws + state), "This run",
+    "Keep fewer `iterations`, with a larger `thin`, or use fewer `chains`."
+  )
+  check_whole(sampling$warmup + sampling$iterations * sampling$thin, "warmup + iterations * thin")
+}

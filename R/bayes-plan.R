@@ -1,0 +1,138 @@
+# All that is settled before a chain runs. A fit keeps it, so that the chains can go on.
+
+#' The `sampling` settings, `seeds`, `priors`, and the core's `coordinates` and `sampler`
+#'
+#' @inheritParams estimate_ml
+#' @noRd
+plan_posterior <- function(problem, model, request) {
+  sampling <- request$control$sampling
+  sample <- problem$sample
+  check_run_size(sampling, model, sample)
+  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
+  check_identification(model, sample, survey, has_prior = TRUE)
+  fixed <- model$parameters$fixed
+  units <- parameter_units(model, sample, survey, fixed)
+  centre <- posterior_centre(problem, model, request, units)
+
+  sets <- assign_priors(model, request$prior, prior_reach(model, survey, units, centre))
+  check_sampler(sampling, model, sample, sets)
+  check_proper(problem, model, sets, survey, units)
+  coordinates <- core_coordinates(sets, model, units$parameter)
+  if (sampling$sampler == "lahiri_gao") {
+    coordinates$divisors <- nest_divisors(model, sample, coordinates)
+  }
+  centre <- within_priors(centre, coordinates)
+  conjugate <- Find(function(prior) prior$family == "conjugate", request$prior)
+
+  list(
+    sampling = sampling, priors = describe_priors(sets, model), coordinates = coordinates,
+    seeds = if (request$has_seed) rep(request$seed, sampling$chains) else sample.int(
+      .Machine$integer.max, sampling$chains
+    ),
+    sampler = list(
+      kind = samplers[sampling$sampler, "kind"], warmup = sampling$warmup,
+      temperatures = sampling$temperatures, candidate_size = sampling$candidate_size,
+      candidates = match(sampling$candidates, candidate_families) - 1L,
+      conjugate = conjugate$settings %||% 0,
+      reference = match(model$reference %||% NA, model$alternatives, 1L) - 1L,
+      centre = to_core(centre, model$blocks), start = chain_start(request$start, centre, model),
+      start_scale = sampling$start_scale, unit = units$parameter, start_normals = numeric(),
+      is_flawed = FALSE
+    )
+  )
+}
+
+#' Values near the posterior, on the scale of coef(); where there may be several peaks, the best
+#'
+#' @inheritParams estimate_ml
+#' @param units List from `parameter_units()`.
+#' @noRd
+posterior_centre <- function(problem, model, request, units) {
+  start <- starting_values(problem, model, model$parameters$fixed, units)
+  if (!is.null(model$draws) || !model$kernel$kind %in% c("nested", "heteroskedastic")) {
+    return(start)
+  }
+  request[c("start", "vcov")] <- list(NULL, "hessian")
+  found <- tryCatch(
+    suppressWarnings(search_likelihood(problem, model, request), classes = "optant_warning"),
+    optant_error_identification = function(error) NULL
+  )
+  if (identical(found$search$outcome, "converged")) {
+    space_reported(found$space, found$search$top$point)
+  } else {
+    start
+  }
+}
+
+#' The user's start on the core's scale, with NA where a chain chooses its own
+#'
+#' @param start Named numeric vector, or NULL.
+#' @param centre Numeric vector, by parameter, on the scale of coef().
+#' @param model List from `build_model()`.
+#' @noRd
+chain_start <- function(start, centre, model) {
+  fixed <- model$parameters$fixed
+  given <- complete_shares(ifelse(is.na(fixed), place_values(start, model, "start"), NA), model)
+  filled <- fill_start(centre, ifelse(is.na(fixed), given, fixed), model)
+  check_blocks(model, filled)
+  is_given <- !is.na(given)
+  together <- c(
+    lapply(model$blocks, `[[`, "members"), threshold_sets(model),
+    list(which(model$parameters$kind == "covariance"))
+  )
+  for (members in together) is_given[members] <- any(is_given[members])
+  ifelse(is_given, to_core(filled, model$blocks), NA_real_)
+}
+
+#' Refuse coefficients that run off under a flat prior, and warn of those that a prior holds back
+#'
+#' @inheritParams posterior_centre
+#' @param sets List from `assign_priors()`.
+#' @param survey List from `core_survey()`.
+#' @noRd
+check_proper <- function(problem, model, sets, survey, units) {
+  is_mean <- function(set) identical(model$parameters$kind[set$members], "mean")
+  members <- function(sets) as.integer(unlist(lapply(Filter(is_mean, sets), `[[`, "members")))
+  flat <- members(Filter(function(set) set$prior$family == "flat", sets))
+  if (length(flat) > 0) {
+    alone <- model
+    alone$parameters$fixed <- fill_start(model$parameters$start, model$parameters$fixed, model)
+    alone$parameters$fixed[flat] <- NA
+    running <- plain_logit(problem, alone, alone$parameters$fixed, units$column, list())$running
+    if (length(running) > 0) {
+      abort(
+        "identification", "The posterior is improper: ", enumerate(in_code(running)),
+        " can predict some ",
+        "outcomes perfectly, and a flat prior sets no limit. Use the default, or prior_normal()."
+      )
+    }
+  }
+  tryCatch(
+    check_estimates_exist(model, problem$sample, survey, members(sets)),
+    optant_error_identification = function(error) {
+      warn(
+        "model", sub(", so .*", "", conditionMessage(error)),
+        ", so only the prior keeps the estimates finite."
+      )
+    }
+  )
+}
+
+#' A posterior as the core reads it
+#'
+#' @param posterior List from `plan_posterior()`.
+#' @param model List from `build_model()`.
+#' @param sample List from `read_choices()`.
+#' @noRd
+posterior_for_core <- function(posterior, model, sample) {
+  # Given people's tastes, each situation is an integral of its own.
+  sample$person <- seq_along(sample$person)
+  model <- size_draws(with_drawn_tastes(model), sample)
+  lattice <- if (is_response(model) || model$largest_set > 2) {
+    2^findInterval(model$kernel$core$dimensions, c(1, 2, 5))
+  } else {
+    1
+  }
+  model$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
+  c(posterior[c("coordinates", "sampler")], list(model = model_for_core(model)))
+}

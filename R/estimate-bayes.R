@@ -1,0 +1,249 @@
+#' Bayesian estimation
+#'
+#' With `method = "bayes"`, every model is estimated by Markov chain Monte Carlo (Train 2009,
+#' chapter 12). `coef()` and `vcov()` are then the posterior's mean and covariance. For `prior`, see
+#' [optant_priors].
+#'
+#' @section Samplers:
+#' | `control$sampler` | for | method |
+#' |---|---|---|
+#' | `"auto"`, `"nuts"` | every model | the no-U-turn sampler, as described below |
+#' | `"train"` | random tastes | the book's three layers, and a fourth for what they leave |
+#' | `"gibbs"` | probit | data augmentation (McCulloch and Rossi 1994) |
+#' | `"hybrid"` | probit | that, with a step that rescales the state (Nobile 1995) |
+#' | `"lahiri_gao"` | nested logit | a reparameterised, heated random walk (Lahiri and Gao 2001) |
+#'
+#' All give the same posterior, and the default is much the fastest. With random tastes it
+#' alternates three steps: the population given people's tastes, each person by a move fitted to
+#' them, and all parameters with people carried along. In a probit, a few GHK draws are part of the
+#' chain's state, which leaves the posterior exact. `draws` serves only the log-likelihood and
+#' predictions.
+#'
+#' `"train"` treats uniform and triangular coefficients as functions of a normal one, and moves
+#' their parameters in its fourth layer. `"hybrid"` includes the Jacobian that Nobile's acceptance
+#' ratio leaves out; without it, the chain has another distribution.
+#'
+#' @section Control:
+#' \describe{
+#'   \item{`chains`}{4 by default. They start apart, except in what `start` gives, and run on
+#'     separate threads. Their seeds come from `seed`, or else from R's generator.}
+#'   \item{`warmup`}{The iterations that tune each chain, and are dropped: 500 for the default
+#'     sampler, 10,000 for `"train"`, and else 5,000.}
+#'   \item{`iterations`}{The draws that each chain keeps: 1,000 by default.}
+#'   \item{`thin`}{The iterations for each draw that is kept: 1 for the default sampler, 10 for
+#'     `"lahiri_gao"`, and else 20.}
+#'   \item{`temperatures`}{Rising numbers from 1, for parallel tempering of a model with several
+#'     peaks. Each has a replica whose log-likelihood is divided by it, and only the cold one is
+#'     kept. The default is `c(1, 1.7, 3)` for `"lahiri_gao"`, and else 1.}
+#'   \item{`candidates`, `candidate_size`}{For `"hybrid"`, the distribution of the factor. For a
+#'     size `s`, 2 by default, `"two_point"` is `s` or `1 / s`; `"two_uniform"` is uniform from 1 to
+#'     either of those; `"reciprocal"` is uniform from 1 to `s`, or one over that. The default,
+#'     `"gamma"`, has a mean of 1 and the shape `s`, 1 by default.}
+#'   \item{`start_scale`}{For `"gibbs"` and `"hybrid"`, the standard deviation of the first
+#'     difference at the start. It multiplies `start`.}
+#' }
+#'
+#' @section After the fit:
+#' `summary()` shows the priors, and each parameter's R-hat and effective sample sizes,
+#' from package posterior. If an R-hat is above 1.05, or an effective size below 100, `converged` is
+#' `FALSE`, with a warning. `continue_sampling()` adds draws, just as if the run had been longer.
+#'
+#' Predictions are averages over 1,000 evenly spaced draws, or 200 where they need simulation.
+#' [shares()], [wtp()] and the like give posterior means and intervals. [individual_coef()] comes
+#' from sums that the chains keep. `logLik()` is that at the posterior mean.
+#'
+#' See also [posterior_check()], [plot()][plot.optant_fit], and the [methods][optant_draws] for
+#' packages posterior, coda and loo.
+#'
+#' @section What is refused:
+#' Sampling weights, `cluster`, `nonlinear` and `serial` do not work, and frequency weights do only
+#' where nothing is simulated. A flat prior is an error if the posterior would be improper.
+#'
+#' @param fit A fit with `method = "bayes"`.
+#' @param iterations Whole number of further draws for each chain to keep.
+#' @param threads Whole number of threads, or `NULL` for the default.
+#' @return `continue_sampling()` gives the fit with all its draws.
+#' @references
+#' Huang, A. and Wand, M. (2013). Simple marginally noninformative prior distributions for
+#' covariance matrices. *Bayesian Analysis* 8.
+#'
+#' Lahiri, K. and Gao, J. (2001). Bayesian analysis of nested logit model by Markov chain Monte
+#' Carlo. University at Albany.
+#'
+#' McCulloch, R. and Rossi, P. (1994). An exact likelihood analysis of the multinomial probit model.
+#' *Journal of Econometrics* 64.
+#'
+#' Nobile, A. (1995). A hybrid Markov chain for the Bayesian analysis of the multinomial probit
+#' model. National Institute of Statistical Sciences, report 36.
+#'
+#' Train, K. (2009). *Discrete Choice Methods with Simulation*, second edition. Cambridge University
+#' Press.
+#' @seealso `vignette("bayes", package = "optant")`
+#' @examplesIf requireNamespace("posterior", quietly = TRUE)
+#' set.seed(1)
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id",
+#'   method = "bayes", prior = list(cost = prior_normal(-0.5, 0.2)), threads = 2
+#' )
+#' summary(continue_sampling(fit, 500, threads = 2))
+#' @name optant_bayes
+NULL
+
+#' @rdname optant_bayes
+#' @export
+continue_sampling <- function(fit, iterations = 1000, threads = NULL) {
+  check_bayes(fit, "continue_sampling()")
+  opened <- reopen(fit, threads)
+  posterior <- fit$posterior
+  total <- check_whole(iterations, "iterations", most = Inf) + posterior$sampling$iterations
+  check_run_size(replace(posterior$sampling, "iterations", total), fit$model, opened$sample)
+  problem <- new_problem(opened$sample, fit$model, opened$request)
+  on.exit(close_problem(problem))
+
+  added <- run_chains(problem, fit$model, posterior, iterations)
+  chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
+  posterior$states <- added$states
+  posterior$sampling$iterations <- total
+  draws <- rbind(fit$replicates, added$draws)[order(chain), , drop = FALSE]
+  results <- collect_draws(draws, posterior, problem, fit$model)
+  replace(fit, names(results), results)
+}
+
+#' Whether a fit has a posterior
+#'
+#' @param fit A fit.
+#' @noRd
+is_bayes <- function(fit) {
+  identical(fit$method, "bayes")
+}
+
+#' Refuse a verb that needs a posterior
+#'
+#' @param fit A fit.
+#' @param what String: the verb.
+#' @noRd
+check_bayes <- function(fit, what) {
+  if (!is_bayes(open_fit(fit))) abort("unsupported", what, " needs a fit with method = \"bayes\".")
+}
+
+#' Refuse a verb that needs the peak of a likelihood
+#'
+#' @inheritParams check_bayes
+#' @noRd
+check_not_bayes <- function(fit, what) {
+  if (is_bayes(open_fit(fit))) {
+    abort("unsupported", what, " does not apply to a Bayesian fit. Use its draws, or loo::loo().")
+  }
+}
+
+#' Sample a model's posterior; gives the elements of a fit that hold results
+#'
+#' @inheritParams estimate_ml
+#' @noRd
+estimate_bayes <- function(problem, model, request) {
+  posterior <- plan_posterior(problem, model, request)
+  sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations)
+  posterior$states <- sampled$states
+  collect_draws(sampled$draws, posterior, problem, model)
+}
+
+#' Run the chains, from their `states` if they have any; gives the `draws` and the new `states`
+#'
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param posterior List from `plan_posterior()`.
+#' @param iterations Whole number of draws for each chain to keep.
+#' @noRd
+run_chains <- function(problem, model, posterior, iterations) {
+  sampling <- posterior$sampling
+  done <- if (is.null(posterior$states)) {
+    0
+  } else {
+    sampling$warmup + sampling$iterations * sampling$thin
+  }
+  run <- core_run(
+    problem$design, posterior_for_core(posterior, model, problem$sample), problem$machine$engine,
+    posterior$seeds, as.list(posterior$states), done, iterations, sampling$thin
+  )
+  on.exit(core_free_run(run))
+  refuse <- function(error) {
+    abort("argument", "The posterior is 0 at the start. Give a `start` within the priors.")
+  }
+  repeat {
+    finished <- tryCatch(
+      core_advance(run, 0.2, problem$machine$threads), "std::domain_error" = refuse
+    )
+    if (finished == 1) break
+    problem$progress$say(sprintf("%.0f%% of the draws", 100 * finished))
+  }
+
+  chains <- core_chains(run)
+  draws <- do.call(cbind, lapply(chains, `[[`, "draws"))
+  for (block in model$blocks) draws[block$members, ] <- draws_to_reported(
+    block, draws[block$members, , drop = FALSE]
+  )
+  shown <- !model$parameters$hidden
+  dimnames(draws) <- list(model$parameters$name, NULL)
+  list(draws = t(draws[shown, , drop = FALSE]), states = lapply(chains, `[[`, "state"))
+}
+
+#' As `block_to_reported()`, for a matrix with a column for each draw
+#'
+#' @param block List from `correlation_block()`.
+#' @param draws Numeric matrix.
+#' @noRd
+draws_to_reported <- function(block, draws) {
+  place <- lower_matrix(seq_along(block$members), block$order)
+  covariance <- function(row, column) {
+    shared <- seq_len(column)
+    colSums(
+      draws[place[row, shared], , drop = FALSE] * draws[place[column, shared], , drop = FALSE]
+    )
+  }
+  spread <- lapply(seq_len(block$order), function(row) sqrt(covariance(row, row)))
+  do.call(rbind, Map(function(row, column) {
+    if (row == column) {
+      spread[[row]]
+    } else {
+      covariance(row, column) / (spread[[row]] * spread[[column]])
+    }
+  }, lower_part(row(place)), lower_part(col(place))))
+}
+
+#' The elements of a fit that hold results; warns if the chains have not mixed
+#'
+#' @param draws Numeric matrix of draws by coefficients, one chain after another.
+#' @inheritParams run_chains
+#' @noRd
+collect_draws <- function(draws, posterior, problem, model) {
+  held <- model$parameters$fixed[!model$parameters$hidden]
+  coefficients <- setNames(ifelse(is.na(held), colMeans(draws), held), colnames(draws))
+  posterior$diagnostics <- diagnose_chains(draws, posterior$sampling$chains, is.na(held))
+  posterior$divergences <- sum(unlist(lapply(posterior$states, `[[`, "divergences")))
+  converged <- warn_unless_mixed(posterior)
+  list(
+    coefficients = coefficients, vcov = stats::cov(draws), replicates = draws,
+    posterior = posterior,
+    loglik = with_unit_loglik(
+      problem, model, coefficients, function(at) sum(problem$unit_weight * at(coefficients))
+    ),
+    converged = converged, outcome = if (converged) "converged" else "unmixed",
+    iterations = as.integer(posterior$sampling$iterations)
+  )
+}
+
+#' Call a function with another, which gives each unit's log-likelihood at some coefficients
+#'
+#' @inheritParams run_chains
+#' @param centre Numeric vector: the coefficients at which to centre adaptive draws.
+#' @param action Function.
+#' @noRd
+with_unit_loglik <- function(problem, model, centre, action) {
+  model <- adapt_draws(model, problem, core_parameters(model, centre))
+  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache_size())
+  on.exit(core_free_likelihood(likelihood))
+  action(function(coefficients) {
+    point <- point_for_core(core_parameters(model, coefficients), model, problem$sample)
+    core_evaluate(likelihood, point, FALSE, TRUE, problem$machine$threads)$unit_loglik +
+      (problem$log_ways %||% 0)
+  })
+}

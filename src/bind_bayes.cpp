@@ -1,0 +1,156 @@
+#include "bind_likelihood.h"
+#include "core/bayes/evaluator.h"
+#include "core/bayes/run.h"
+#include "thread_pool.h"
+
+namespace optant {
+namespace {
+
+using RunHandle = Rcpp::XPtr<Run>;
+
+VectorXd vector_field(const Rcpp::List& list, const char* name) {
+  const auto values = field<std::vector<double>>(list, name);
+  return Eigen::Map<const VectorXd>(values.data(), static_cast<Index>(values.size()));
+}
+
+FreeScalar read_scalar(const Rcpp::List& input) {
+  const VectorXd setting = vector_field(input, "setting");
+  return {field<int>(input, "parameter"),
+          field<double>(input, "unit"),
+          field<int>(input, "after"),
+          field<bool>(input, "is_scaled"),
+          {static_cast<Family>(field<int>(input, "family")),
+           {setting(0), setting(1), setting(2)},
+           field<double>(input, "lower"),
+           field<double>(input, "upper")}};
+}
+
+FreeMatrix read_matrix(const Rcpp::List& input) {
+  FreeMatrix matrix{
+      field<std::vector<int>>(input, "members"),
+      vector_field(input, "unit"),
+      field<bool>(input, "is_errors"),
+      {field<bool>(input, "is_half_t"), field<double>(input, "df"), vector_field(input, "scale")}};
+  matrix.prior.scale.resize(matrix.unit.size(), matrix.unit.size());
+  return matrix;
+}
+
+Coordinates read_coordinates(const Rcpp::List& input) {
+  Coordinates coordinates;
+  coordinates.held = vector_field(input, "held");
+  for (const Rcpp::List scalar : field<Rcpp::List>(input, "scalars")) {
+    coordinates.scalars.push_back(read_scalar(scalar));
+  }
+  for (const Rcpp::List matrix : field<Rcpp::List>(input, "matrices")) {
+    coordinates.matrices.push_back(read_matrix(matrix));
+  }
+  for (const Rcpp::List set : field<Rcpp::List>(input, "shares")) {
+    coordinates.shares.push_back(
+        {field<std::vector<int>>(set, "members"), field<double>(set, "total")});
+  }
+  for (const Rcpp::List divisor : field<Rcpp::List>(input, "divisors")) {
+    coordinates.divisors.push_back({field<int>(divisor, "parameter"), field<int>(divisor, "lambda"),
+                                    field<double>(divisor, "power")});
+  }
+  return coordinates;
+}
+
+SamplerSpec read_sampler(const Rcpp::List& input) {
+  SamplerSpec spec;
+  spec.kind = static_cast<SamplerKind>(field<int>(input, "kind"));
+  spec.warmup = field<int>(input, "warmup");
+  spec.temperatures = field<std::vector<double>>(input, "temperatures");
+  spec.candidates = static_cast<Candidates>(field<int>(input, "candidates"));
+  spec.candidate_size = field<double>(input, "candidate_size");
+  spec.conjugate = field<double>(input, "conjugate");
+  spec.reference = field<int>(input, "reference");
+  spec.centre = vector_field(input, "centre");
+  spec.start = vector_field(input, "start");
+  spec.unit = vector_field(input, "unit");
+  spec.start_scale = field<double>(input, "start_scale");
+  spec.start_normals = field<std::vector<double>>(input, "start_normals");
+  spec.is_flawed = field<bool>(input, "is_flawed");
+  return spec;
+}
+
+Posterior read_posterior(SEXP design, const Rcpp::List& input, const std::string& engine) {
+  Posterior posterior{*DesignHandle(design),          read_model(input["model"]),
+                      &find_engine(engine),           read_coordinates(input["coordinates"]),
+                      read_sampler(input["sampler"]), {}};
+  posterior.runs = arrange_in_runs(*posterior.design, posterior.model, posterior.engine->lanes);
+  posterior.engine->keep_rows({*posterior.design, posterior.model, {}, nullptr, nullptr},
+                              posterior.runs);
+  return posterior;
+}
+
+ChainState read_state(const Rcpp::List& input) {
+  ChainState state;
+  for (const std::string& name : Rcpp::as<std::vector<std::string>>(input.names())) {
+    state[name] = field<std::vector<double>>(input, name.c_str());
+  }
+  return state;
+}
+
+}  // namespace
+}  // namespace optant
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_run(SEXP design, const Rcpp::List& posterior, const std::string& engine,
+              const std::vector<int>& seeds, const Rcpp::List& states, int done, int kept,
+              int thin) {
+  std::vector<optant::ChainState> stored;
+  for (const Rcpp::List state : states) stored.push_back(optant::read_state(state));
+  return optant::RunHandle(new optant::Run(optant::read_posterior(design, posterior, engine), seeds,
+                                           std::move(stored), done, kept, thin));
+}
+
+// [[Rcpp::export(rng = false)]]
+void core_free_run(SEXP run) { optant::RunHandle(run).release(); }
+
+// [[Rcpp::export(rng = false)]]
+double core_advance(SEXP run, double seconds, int threads) {
+  return optant::RunHandle(run)->advance(seconds, optant::ThreadPool(threads));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_chains(SEXP run) {
+  optant::Run& source = *optant::RunHandle(run);
+  Rcpp::List chains(static_cast<R_xlen_t>(source.chains()));
+  for (R_xlen_t chain = 0; chain < chains.size(); ++chain) {
+    chains[chain] = Rcpp::List::create(Rcpp::Named("draws") = optant::to_r(source.draws(chain)),
+                                       Rcpp::Named("state") = source.state(chain));
+  }
+  return chains;
+}
+
+// Lets the tests check the density, and its gradient by the coordinates and then by the normals.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_log_posterior(SEXP design, const Rcpp::List& input, const std::string& engine,
+                              const Rcpp::List& at) {
+  const optant::Posterior posterior = optant::read_posterior(design, input, engine);
+  const optant::Coordinates& coordinates = posterior.coordinates;
+  const optant::VectorXd centre = coordinates.from_parameters(posterior.spec.centre, 1);
+  const optant::VectorXd point = centre + optant::vector_field(at, "move").head(centre.size());
+  optant::VectorXd parameters;
+  const double prior = coordinates.to_parameters(point, parameters);
+
+  optant::Evaluator evaluator(posterior);
+  optant::Random random(optant::RandomBits(1), *posterior.engine);
+  evaluator.start(random);
+  optant::ArrayXXd normals = evaluator.by_normals;
+  normals.rowwise() += optant::vector_field(at, "move").tail(normals.cols()).array().transpose();
+  const double loglik = evaluator.loglik(parameters, normals, true);
+  optant::VectorXd gradient(point.size() + normals.cols());
+  gradient << coordinates.pull_back(point, parameters, evaluator.gradient),
+      evaluator.by_normals.colwise().sum().transpose();
+  return Rcpp::List::create(Rcpp::Named("parameters") = optant::to_r(parameters),
+                            Rcpp::Named("prior") = prior, Rcpp::Named("loglik") = loglik,
+                            Rcpp::Named("gradient") = optant::to_r(gradient));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_draw_below(const std::vector<double>& bounds, std::vector<double> units,
+                                    const std::string& engine) {
+  optant::find_engine(engine).draw_below(units.size(), bounds.data(), units.data());
+  return units;
+}

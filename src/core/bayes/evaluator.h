@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cmath>
+
+#include "core/bayes/chain.h"
+
+namespace optant {
+
+// One chain's likelihood. Where the kernel simulates, its draws are part of the chain's state, and
+// the chain targets the simulated likelihood jointly with them. That likelihood is unbiased, so the
+// parameters have their exact posterior however few the draws (Andrieu and Roberts 2009).
+class Evaluator {
+ public:
+  explicit Evaluator(const Posterior& posterior)
+      : posterior_(posterior),
+        dimensions_(posterior.model.taste_dimensions()),
+        people_(dimensions_ > 0 ? padded_people(*posterior.design) : 0),
+        shifts_(ArrayXXd::Zero(posterior.design->situations(), posterior.model.kernel.dimensions)) {
+    by_normals.setZero(people_, dimensions_);
+    person_loglik.setZero(people_);
+  }
+
+  // Minus infinity where it, or its gradient, is not finite.
+  double loglik(const VectorXd& parameters, const ArrayXXd& normals, bool with_gradient,
+                double* situation_loglik = nullptr) {
+    GivenPass pass;
+    pass.normals = normals.data();
+    pass.shifts = shifts_.data();
+    pass.conjugate = posterior_.spec.conjugate;
+    pass.gradient = with_gradient ? gradient.setZero(parameters.size()).data() : nullptr;
+    pass.by_normals = by_normals.data();
+    pass.person_loglik = people_ > 0 ? person_loglik.setZero().data() : nullptr;
+    pass.situation_loglik = situation_loglik;
+    posterior_.evaluate(parameters, pass);
+    return std::isfinite(pass.loglik + (with_gradient ? gradient.sum() : 0)) ? pass.loglik
+                                                                             : -HUGE_VAL;
+  }
+
+  void start(Random& random) { shifts_ = random.uniforms(shifts_.rows(), shifts_.cols()); }
+
+  // Offers each situation new draws.
+  void refresh(const VectorXd& parameters, const ArrayXXd& normals, Random& random) {
+    if (shifts_.size() == 0) return;
+    ArrayXd before(shifts_.rows());
+    ArrayXd after(shifts_.rows());
+    loglik(parameters, normals, false, before.data());
+    const ArrayXXd old = shifts_;
+    start(random);
+    loglik(parameters, normals, false, after.data());
+    ArrayXd bar = random.uniforms(shifts_.rows());
+    posterior_.engine->apply(MathFunction::kLog, bar.size(), bar.data());
+    for (Index situation = 0; situation < shifts_.rows(); ++situation) {
+      if (!(after(situation) - before(situation) > bar(situation))) {
+        shifts_.row(situation) = old.row(situation);
+      }
+    }
+  }
+
+  void exchange(Archive& archive) { archive("shifts", shifts_); }
+
+  // Of the last evaluation.
+  VectorXd gradient;
+  ArrayXXd by_normals;
+  ArrayXd person_loglik;
+
+ private:
+  const Posterior& posterior_;
+  Index dimensions_;
+  Index people_;
+  ArrayXXd shifts_;
+};
+
+}  // namespace optant

@@ -1,0 +1,198 @@
+#include "core/bayes/people.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace optant {
+namespace {
+
+// Together about a quarter of an orbit, after which a normal has forgotten where it was.
+constexpr int kLeaps = 2;
+constexpr double kLongestStep = 0.9;
+
+ArrayXd squares(const ArrayXXd& table) {
+  ArrayXd total = ArrayXd::Zero(table.rows());
+  for (Index column = 0; column < table.cols(); ++column) total += table.col(column).square();
+  return total;
+}
+
+Index cell(Index row, Index column) { return row * (row + 1) / 2 + column; }
+
+}  // namespace
+
+ArrayXXd person_factors(const Posterior& posterior, const ArrayXXd& normals) {
+  const Model& model = posterior.model;
+  const Design& design = *posterior.design;
+  ArrayXXd factors = ArrayXXd::Zero(normals.rows(), model.factors());
+  factors.col(0) = 1;
+  factors.block(0, 1, design.people(), model.shift_terms) =
+      Eigen::Map<const ArrayXXd>(design.shift_values.data(), model.shift_terms, design.people())
+          .transpose();
+  for (Index dimension = 0; dimension < normals.cols(); ++dimension) {
+    auto draw = factors.col(model.first_draw_factor() + dimension);
+    draw = normals.col(dimension);
+    const Shape shape = model.draws.shapes[dimension];
+    if (shape == Shape::kNormal) continue;
+    posterior.engine->apply(MathFunction::kNormalCdf, draw.size(), draw.data());
+    draw = 2 * draw - 1;
+    if (shape == Shape::kTriangular) draw = draw.sign() * (1 - (1 - draw.abs()).sqrt());
+  }
+  return factors;
+}
+
+People::People(const Posterior& posterior, Evaluator& evaluator)
+    : posterior_(posterior),
+      evaluator_(evaluator),
+      people_(padded_people(*posterior.design)),
+      dimensions_(posterior.model.taste_dimensions()),
+      slots_(posterior.model.slots()) {
+  const bool walks = posterior.spec.kind == SamplerKind::kWalk;
+  normals.setZero(people_, dimensions_);
+  loglik.setZero(people_);
+  step_.setConstant(people_, walks ? 0.3 : 0.6);
+  if (walks) return;
+  factor_.setZero(people_, cell(dimensions_, 0));
+  response_.setZero(people_, dimensions_ * slots_);
+  factors_.setZero(people_, posterior.model.factors());
+}
+
+ArrayXXd People::normal_slopes(const VectorXd& parameters, const ArrayXXd& around) {
+  const bool is_valid = std::isfinite(evaluator_.loglik(parameters, around, true));
+  return is_valid ? evaluator_.by_normals : ArrayXXd::Constant(people_, dimensions_, NAN);
+}
+
+void People::fit(const VectorXd& parameters, const ArrayXXd& around) {
+  // Wide differences average the curvature over a stretch, and step over kinks.
+  constexpr double kNormalStep = 0.25;
+  constexpr double kSlotStep = 0.05;
+  ArrayXXd bend(people_, dimensions_ * dimensions_);
+  for (Index dimension = 0; dimension < dimensions_; ++dimension) {
+    ArrayXXd step = ArrayXXd::Zero(people_, dimensions_);
+    step.col(dimension) = kNormalStep;
+    bend.middleCols(dimension * dimensions_, dimensions_) =
+        (normal_slopes(parameters, around - step) - normal_slopes(parameters, around + step)) /
+        (2 * kNormalStep);
+  }
+  for (Index slot = 0; slot < slots_; ++slot) {
+    const double size = kSlotStep / posterior_.spec.unit(slot);
+    const VectorXd step = size * VectorXd::Unit(parameters.size(), slot);
+    response_.middleCols(slot * dimensions_, dimensions_) =
+        (normal_slopes(parameters + step, around) - normal_slopes(parameters - step, around)) /
+        (2 * size);
+  }
+  bend = bend.isFinite().select(bend, 0);
+  response_ = response_.isFinite().select(response_, 0);
+
+  for (Index person = 0; person < people_; ++person) {
+    MatrixXd precision = bend.row(person);
+    precision.resize(dimensions_, dimensions_);
+    precision.diagonal().array() += 1;
+    const MatrixXd covariance = invert_positive(raise_eigenvalues(precision, 1, false));
+    const MatrixXd factor = cholesky(covariance);
+    for (Index row = 0; row < dimensions_; ++row) {
+      factor_.row(person).segment(cell(row, 0), row + 1) = factor.row(row).head(row + 1);
+    }
+    MatrixXd pull = response_.row(person);
+    pull.resize(dimensions_, slots_);
+    pull = cross_product(covariance, pull);
+    pull.resize(1, dimensions_ * slots_);
+    response_.row(person) = pull;
+  }
+  factors_ = person_factors(posterior_, around);
+}
+
+void People::kick(const ArrayXd& step, const ArrayXXd& at, ArrayXXd& momentum) const {
+  for (Index row = 0; row < dimensions_; ++row) {
+    const ArrayXd force = step * (evaluator_.by_normals.col(row) - at.col(row));
+    for (Index column = 0; column <= row; ++column) {
+      momentum.col(column) += factor_.col(cell(row, column)) * force;
+    }
+  }
+}
+
+void People::move_by_gradient(const VectorXd& parameters, bool tunes, Random& random) {
+  // An occasional short step frees a person whose curvature has grown since the fitting.
+  const ArrayXd luck = random.uniforms(people_);
+  const ArrayXd step = step_ * (8 * luck).min(0.8 + 0.3 * luck);
+  const double kinetic_share = posterior_.spec.is_flawed ? 0 : 0.5;
+  ArrayXXd momentum = random.normals(people_, dimensions_);
+  ArrayXXd candidate = normals;
+  evaluator_.loglik(parameters, candidate, true);
+  const ArrayXd before =
+      evaluator_.person_loglik - squares(normals) / 2 - kinetic_share * squares(momentum);
+  for (int leap = 0; leap < kLeaps; ++leap) {
+    kick(leap == 0 ? ArrayXd(step / 2) : step, candidate, momentum);
+    for (Index row = 0; row < dimensions_; ++row) {
+      for (Index column = 0; column <= row; ++column) {
+        candidate.col(row) += step * factor_.col(cell(row, column)) * momentum.col(column);
+      }
+    }
+    evaluator_.loglik(parameters, candidate, true);
+  }
+  kick(step / 2, candidate, momentum);
+  const ArrayXd after =
+      evaluator_.person_loglik - squares(candidate) / 2 - kinetic_share * squares(momentum);
+  const ArrayXd acceptance = accept(candidate, after - before, random);
+  if (tunes) step_ = (step_ * (1 + 0.1 * (acceptance - 0.75))).min(kLongestStep);
+}
+
+void People::walk(const VectorXd& parameters, bool tunes, Random& random) {
+  const ArrayXXd candidate = normals + step_(0) * random.normals(people_, dimensions_);
+  evaluator_.loglik(parameters, candidate, false);
+  const ArrayXd log_ratio =
+      evaluator_.person_loglik - loglik + (squares(normals) - squares(candidate)) / 2;
+  const ArrayXd acceptance =
+      accept(candidate, log_ratio / (posterior_.spec.is_flawed ? 3 : 1), random);
+  if (tunes) step_ *= acceptance.head(posterior_.design->people()).mean() > 0.3 ? 1.01 : 0.99;
+}
+
+ArrayXd People::accept(const ArrayXXd& candidate, const ArrayXd& log_ratio, Random& random) {
+  ArrayXd acceptance = (log_ratio > -700).select(log_ratio.min(0), -700);
+  posterior_.engine->apply(MathFunction::kExp, people_, acceptance.data());
+  for (Index person = 0; person < people_; ++person) {
+    if (random.uniform() >= acceptance(person)) continue;
+    normals.row(person) = candidate.row(person);
+    loglik(person) = evaluator_.person_loglik(person);
+  }
+  return acceptance;
+}
+
+ArrayXXd People::carried(const VectorXd& change) const {
+  ArrayXXd by_slot = ArrayXXd::Zero(people_, slots_);
+  for (Index parameter = 0; parameter < change.size(); ++parameter) {
+    const Loading loading = posterior_.model.loadings[parameter];
+    by_slot.col(loading.slot) += change(parameter) * factors_.col(loading.factor);
+  }
+  ArrayXXd moved = normals;
+  for (Index slot = 0; slot < slots_; ++slot) {
+    for (Index dimension = 0; dimension < dimensions_; ++dimension) {
+      moved.col(dimension) += response_.col(slot * dimensions_ + dimension) * by_slot.col(slot);
+    }
+  }
+  return moved;
+}
+
+void People::pull_back(const ArrayXXd& by_normals, VectorXd& by_parameter) const {
+  ArrayXXd by_slot = ArrayXXd::Zero(people_, slots_);
+  for (Index slot = 0; slot < slots_; ++slot) {
+    for (Index dimension = 0; dimension < dimensions_; ++dimension) {
+      by_slot.col(slot) +=
+          response_.col(slot * dimensions_ + dimension) * by_normals.col(dimension);
+    }
+  }
+  for (Index parameter = 0; parameter < by_parameter.size(); ++parameter) {
+    const Loading loading = posterior_.model.loadings[parameter];
+    by_parameter(parameter) += (by_slot.col(loading.slot) * factors_.col(loading.factor)).sum();
+  }
+}
+
+void People::exchange(Archive& archive) {
+  archive("normals", normals);
+  archive("person_loglik", loglik);
+  archive("person_factor", factor_);
+  archive("person_response", response_);
+  archive("person_loadings", factors_);
+  archive("person_step", step_);
+}
+
+}  // namespace optant

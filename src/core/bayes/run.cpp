@@ -1,0 +1,69 @@
+#include "core/bayes/run.h"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+namespace optant {
+namespace {
+
+std::unique_ptr<Chain> make_chain(const Posterior& posterior) {
+  const SamplerKind kind = posterior.spec.kind;
+  if (kind == SamplerKind::kGibbs || kind == SamplerKind::kHybrid) {
+    return make_probit_chain(posterior);
+  }
+  return posterior.model.taste_dimensions() > 0 ? make_hierarchical_chain(posterior)
+                                                : make_tempered_chain(posterior);
+}
+
+}  // namespace
+
+Run::Run(Posterior posterior, const std::vector<int>& seeds, std::vector<ChainState> states,
+         int done, int kept, int thin)
+    : posterior_(std::move(posterior)),
+      thin_(thin),
+      first_kept_(std::max(done, posterior_.spec.warmup)),
+      last_(first_kept_ + kept * thin) {
+  for (const int seed : seeds) {
+    const std::size_t place = chains_.size();
+    chains_.push_back({make_chain(posterior_), RandomBits(place).branch(seed),
+                       states.empty() ? -1 : done, MatrixXd(posterior_.model.parameters(), kept)});
+    if (states.empty()) continue;
+    Archive archive(states[place], true);
+    chains_.back().chain->exchange(archive);
+  }
+}
+
+void Run::step(Progress& progress) const {
+  const int iteration = progress.next++;
+  Random random(progress.bits.branch(iteration + 1), *posterior_.engine);
+  if (iteration < 0) return progress.chain->start(random);
+  progress.chain->advance(iteration, random);
+  const int since = progress.next - first_kept_;
+  if (since > 0 && since % thin_ == 0) {
+    progress.draws.col(since / thin_ - 1) = progress.chain->keep();
+  }
+}
+
+double Run::advance(double seconds, const Executor& executor) {
+  using Clock = std::chrono::steady_clock;
+  const int count = static_cast<int>(chains_.size());
+  const std::chrono::duration<double> turn(seconds * std::min(executor.threads(), count) / count);
+  executor.run(count, [&](int place) {
+    const auto began = Clock::now();
+    while (chains_[place].next < last_ && Clock::now() - began < turn) step(chains_[place]);
+  });
+  executor.check_interrupt();
+  double done = 0;
+  for (const Progress& progress : chains_) done += progress.next;
+  return done / last_ / count;
+}
+
+ChainState Run::state(std::size_t chain) {
+  ChainState state;
+  Archive archive(state, false);
+  chains_[chain].chain->exchange(archive);
+  return state;
+}
+
+}  // namespace optant

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/bayes/chain.h"
+#include "core/likelihood/executor.h"
+
+namespace optant {
+
+// Several chains, each with its own random numbers, so that threads cannot change a draw.
+class Run {
+ public:
+  // Chains go on from `states` where there are any, which they reached after `done` iterations.
+  Run(Posterior posterior, const std::vector<int>& seeds, std::vector<ChainState> states, int done,
+      int kept, int thin);
+
+  // Works for about `seconds`, and returns the share of the run that is finished.
+  double advance(double seconds, const Executor& executor);
+
+  // Parameters by kept iterations.
+  [[nodiscard]] const MatrixXd& draws(std::size_t chain) const { return chains_[chain].draws; }
+  [[nodiscard]] ChainState state(std::size_t chain);
+  [[nodiscard]] std::size_t chains() const { return chains_.size(); }
+
+ private:
+  struct Progress {
+    std::unique_ptr<Chain> chain;
+    RandomBits bits;
+    int next;  // -1 before the start
+    MatrixXd draws;
+  };
+
+  void step(Progress& progress) const;
+
+  Posterior posterior_;
+  int thin_;
+  int first_kept_;
+  int last_;
+  std::vector<Progress> chains_;
+};
+
+}  // namespace optant
