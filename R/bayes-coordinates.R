@@ -41,7 +41,7 @@ core_coordinates <- function(sets, model, unit) {
     shares = lapply(
       model$simplexes, function(set) list(members = set$members - 1L, total = set$total)
     ),
-    divisors = list()
+    divisors = variance_divisors(sets, model)
   )
 }
 
@@ -62,6 +62,25 @@ within_priors <- function(values, coordinates) {
     values[set$members + 1] <- set$total * shares / sum(shares)
   }
   values
+}
+
+#' For a probit, each alternative's own coefficients are divided by its error's standard deviation
+#'
+#' The data tell those ratios far better than their parts, whose posterior is a funnel.
+#'
+#' @inheritParams core_coordinates
+#' @noRd
+variance_divisors <- function(sets, model) {
+  if (!isTRUE(model$kernel$structure$is_full) || !is.null(model$price)) {
+    return(list())
+  }
+  columns <- model$columns
+  by <- match(paste0("cov.", columns$alternative, ":", columns$alternative), model$parameters$name)
+  unbounded <- Filter(function(set) set$prior$family %in% c("normal", "flat"), sets)
+  own <- intersect(
+    which(!is.na(by) & columns$distribution == "none"), unlist(lapply(unbounded, `[[`, "members"))
+  )
+  lapply(own, function(column) list(parameter = column - 1L, by = by[column] - 1L, power = 0.5))
 }
 
 #' The reparameterisation of Lahiri and Gao (2001, section 4.2.2)
@@ -94,7 +113,7 @@ nest_divisors <- function(model, sample, coordinates) {
     within <- Filter(function(nest) differs(nest, column), nests)
     lowest <- setdiff(within, nodes$parent[within])
     lapply(lowest, function(nest) {
-      list(parameter = column - 1L, lambda = lambda[nest] - 1L, power = 1 / length(lowest))
+      list(parameter = column - 1L, by = lambda[nest] - 1L, power = 1 / length(lowest))
     })
   })) %||% list()
 }

@@ -128,11 +128,8 @@ posterior_for_core <- function(posterior, model, sample) {
   # Given people's tastes, each situation is an integral of its own.
   sample$person <- seq_along(sample$person)
   model <- size_draws(with_drawn_tastes(model), sample)
-  lattice <- if (is_response(model) || model$largest_set > 2) {
-    2^findInterval(model$kernel$core$dimensions, c(1, 2, 5))
-  } else {
-    1
-  }
+  is_exact <- !is_response(model) && model$largest_set == 2
+  lattice <- if (is_exact) 1 else if (model$kernel$core$dimensions < 4) 4 else 8
   model$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
   c(posterior[c("coordinates", "sampler")], list(model = model_for_core(model)))
 }

@@ -2,8 +2,9 @@
 #'
 #' Start with `vignette("optant")`. The models are [fit_logit()], [fit_mixed_logit()],
 #' [fit_nested_logit()], [fit_hetero_logit()] and [fit_probit()]; and with one row a response,
-#' [fit_binary()], [fit_ordered()] and [fit_valuation()]. For what a fit implies, see
-#' [shares()], [elasticities()], [wtp()], [surplus()] and [individual_coef()].
+#' [fit_binary()], [fit_ordered()] and [fit_valuation()]. Each can be [Bayesian][optant_bayes]. For
+#' what a fit implies, see [shares()], [elasticities()], [wtp()], [surplus()] and
+#' [individual_coef()].
 #'
 #' @section Options:
 #' \describe{

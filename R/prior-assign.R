@@ -100,7 +100,7 @@ covered_sets <- function(name, sets, model) {
   found <- if (any(own)) {
     own
   } else {
-    if (name %in% term) kind == "mean" & term %in% name else groups[[name]]
+    if (name %in% term) kind %in% "mean" & term %in% name else groups[[name]]
   }
   if (is.null(found) && !name %in% parameters$name) {
     abort_unknown(
@@ -161,15 +161,12 @@ covariance_families <- c("inverse_wishart", "half_t")
 #' @inheritParams check_prior_suits
 #' @noRd
 prior_range <- function(prior, set, model) {
-  kind <- model$parameters$kind[set$members[1]]
-  is_positive <- isTRUE(
-    kind %in% c("spread", "error_scale") || (kind == "lambda" && model$kernel$overlaps)
-  )
-  own <- if (identical(kind, "covariance") && is_response(model)) {
-    c(-1, 1)
-  } else {
-    c(if (is_positive) 0 else -Inf, Inf)
-  }
+  own <- switch(if (set$is_errors) "errors" else model$parameters$kind[set$members[1]],
+    spread = ,
+    error_scale = c(0, Inf),
+    lambda = if (model$kernel$overlaps) c(0, Inf),
+    covariance = if (is_response(model)) c(-1, 1)
+  ) %||% c(-Inf, Inf)
   c(max(own[1], prior$range[1]), min(own[2], prior$range[2]))
 }
 

@@ -8,7 +8,8 @@
 
 \item{level}{Number: the coverage of the intervals.}
 
-\item{replicates}{Whole number of Krinsky-Robb draws.}
+\item{replicates}{Whole number of Krinsky-Robb or posterior draws. \code{NULL} means 1,000, or 200
+from the posterior of a simulated model.}
 
 \item{seed}{Whole number for those draws, or \code{NULL} for a fixed default.}
 

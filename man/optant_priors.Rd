@@ -15,7 +15,7 @@
 \alias{prior_half_t}
 \title{Priors for Bayesian fits}
 \usage{
-prior_normal(mean = 0, sd = 10)
+prior_normal(mean = 0, sd = 10, unscaled = FALSE)
 
 prior_flat()
 
@@ -39,6 +39,8 @@ prior_half_t(df = 2, scale = NULL)
 }
 \arguments{
 \item{mean, sd}{Numbers.}
+
+\item{unscaled}{Logical: whether the prior is on a probit's coefficients before they are scaled.}
 
 \item{strength}{Positive number of made-up choices in each situation.}
 
@@ -85,9 +87,10 @@ narrowest name wins. A prior without a name covers the group that it is made for
 A prior is on the scale of \code{coef()}, and is cut off where its parameter's range ends. Correlated
 coefficients share one inverse Wishart or half-t prior. Shares of nests are always uniform.
 
-In a probit with a full covariance, priors apply before the first variance is scaled to 1, as in
-McCulloch and Rossi (1994): that of the errors, and without \code{random} or \code{wtp_space}, those of the
-coefficients too.
+The prior on a probit's full covariance applies before its first variance is scaled to 1. With
+\code{unscaled = TRUE} that on the coefficients does too, as in McCulloch and Rossi (1994) and Nobile
+(1995). Take care with it: if it is vague, many coefficients push the correlations towards -1 and
+1.
 }
 
 \section{Defaults}{
@@ -100,7 +103,7 @@ so the defaults do not depend on units. \code{summary()} shows them as numbers.\
    a lognormal's mean \tab normal about the log of the reach, with a standard deviation of 2.5 \cr
    spreads, and \code{sigma} \tab half-t with 2 degrees of freedom and 2.5 times the reach; 1 for a log \cr
    a probit's errors \tab inverse Wishart about independence; \code{df} is the alternatives plus 2 \cr
-   entries of a probit's pattern \tab normal about independent errors, with a standard deviation of 2 \cr
+   entries of a probit's pattern \tab normal about independence, with a standard deviation of 2 \cr
    correlations of ordered outcomes \tab uniform \cr
    lambdas \tab \code{prior_semi_flat()} \cr
    a heteroskedastic logit's scales \tab \code{prior_gamma(2, 1)} \cr

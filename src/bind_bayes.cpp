@@ -49,7 +49,7 @@ Coordinates read_coordinates(const Rcpp::List& input) {
         {field<std::vector<int>>(set, "members"), field<double>(set, "total")});
   }
   for (const Rcpp::List divisor : field<Rcpp::List>(input, "divisors")) {
-    coordinates.divisors.push_back({field<int>(divisor, "parameter"), field<int>(divisor, "lambda"),
+    coordinates.divisors.push_back({field<int>(divisor, "parameter"), field<int>(divisor, "by"),
                                     field<double>(divisor, "power")});
   }
   return coordinates;

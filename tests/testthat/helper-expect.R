@@ -30,18 +30,27 @@ expect_within <- function(actual, expected, distance) {
   expect_lt(max(abs(actual - expected) / distance), 1)
 }
 
-# The analytic gradient, scores and Hessian match finite differences at a random point.
-expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6) {
-  skip_if_not_installed("numDeriv")
+# The request, sample and model of a call, which is not estimated.
+open_call <- function(fit_function, ...) {
   environment(fit_function) <- list2env(
     list(fit_request = identity), parent = asNamespace("optant")
   )
   request <- fit_function(...)
   choices <- read_choices(request)
-  model <- build_model(choices$layout, request, choices$sample)
-  problem <- new_problem(choices$sample, model, request)
+  list(
+    request = request, sample = choices$sample,
+    model = build_model(choices$layout, request, choices$sample)
+  )
+}
+
+# The analytic gradient, scores and Hessian match finite differences at a random point.
+expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6) {
+  skip_if_not_installed("numDeriv")
+  opened <- open_call(fit_function, ...)
+  model <- opened$model
+  problem <- new_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
-  plan <- plan_search(problem, model, request)
+  plan <- plan_search(problem, model, opened$request)
   point <- plan$first + withr::with_seed(1, runif(length(plan$first), 0.02, 0.2))
   with_objective(problem, model, plan$space, centre = plan$first, function(objective) {
     difference <- function(what) {

@@ -42,38 +42,48 @@ Mapped map_scalar(const FreeScalar& scalar, double coordinate, const VectorXd& p
   return {lower + gap, gap * (1 - share), 1 - 2 * share};
 }
 
-// The factor that the prior is on, from the matrix's own coordinates.
+// The factor that the prior is on, from the matrix's own coordinates. Of a probit's errors, an
+// entry is measured against its row's diagonal, and that against the first.
 MatrixXd factor_at(const FreeMatrix& matrix, const double* own) {
   MatrixXd factor = MatrixXd::Zero(matrix.unit.size(), matrix.unit.size());
   for_each_cell(matrix, [&](Index cell, Index row, Index column) {
     factor(row, column) = (row == column ? std::exp(own[cell]) : own[cell]) / matrix.unit(row);
-    if (matrix.is_errors && cell > 0) factor(row, column) *= factor(0, 0);
   });
+  for (Index row = 1; matrix.is_errors && row < factor.rows(); ++row) {
+    factor(row, row) *= factor(0, 0);
+    factor.row(row).head(row) *= factor(row, row);
+  }
   return factor;
 }
 
-double off_diagonal_cells(const FreeMatrix& matrix) {
-  return static_cast<double>(cells(matrix) - matrix.unit.size());
+// The power of a diagonal entry in the Jacobian of factor_at().
+double jacobian_power(const FreeMatrix& matrix, Index row) {
+  return matrix.is_errors ? static_cast<double>(row + 1) : 1;
 }
 
 void pull_back_matrix(const FreeMatrix& matrix, const double* own, const VectorXd& by_parameter,
                       double by_log_scale, double* gradient) {
   const MatrixXd factor = factor_at(matrix, own);
-  const double scale = matrix.is_errors ? factor(0, 0) : 1;
   MatrixXd slopes;
   matrix.prior.log_density(factor, slopes);
-  slopes.diagonal() += factor.diagonal().cwiseInverse();
   MatrixXd by_own = MatrixXd::Zero(factor.rows(), factor.rows());
   for_each_cell(matrix, [&](Index cell, Index row, Index column) {
+    if (row == column) slopes(row, row) += jacobian_power(matrix, row) / factor(row, row);
     if (matrix.members[cell] >= 0) by_own(row, column) = by_parameter(matrix.members[cell]);
     by_log_scale += slopes(row, column) * factor(row, column);
   });
-  if (matrix.is_errors) by_own = cross_product(by_own + by_own.transpose(), factor / scale);
+  if (!matrix.is_errors) {
+    return for_each_cell(matrix, [&](Index cell, Index row, Index column) {
+      gradient[cell] = (slopes(row, column) + by_own(row, column)) *
+                       (row == column ? factor(row, row) : 1 / matrix.unit(row));
+    });
+  }
+  slopes += cross_product(by_own + by_own.transpose(), factor) / (factor(0, 0) * factor(0, 0));
   for_each_cell(matrix, [&](Index cell, Index row, Index column) {
-    gradient[cell] = (scale * slopes(row, column) + by_own(row, column)) *
-                     (row == column ? factor(row, row) / scale : 1 / matrix.unit(row));
+    gradient[cell] = row == column ? slopes.row(row).dot(factor.row(row))
+                                   : slopes(row, column) * factor(row, row);
   });
-  if (matrix.is_errors) gradient[0] = by_log_scale + off_diagonal_cells(matrix);
+  gradient[0] = by_log_scale;
 }
 
 }  // namespace
@@ -113,7 +123,7 @@ double Coordinates::error_scale(const VectorXd& point) const {
 
 VectorXd Coordinates::from_parameters(VectorXd parameters, double error_scale) const {
   for (const Divisor& divisor : divisors) {
-    parameters(divisor.parameter) /= std::pow(parameters(divisor.lambda), divisor.power);
+    parameters(divisor.parameter) /= std::pow(parameters(divisor.by), divisor.power);
   }
   VectorXd point(size());
   double* next = point.data();
@@ -128,7 +138,8 @@ VectorXd Coordinates::from_parameters(VectorXd parameters, double error_scale) c
     MatrixXd factor = matrix.unit.asDiagonal() * read_factor(matrix, parameters);
     if (matrix.is_errors) factor(0, 0) = error_scale;
     for_each_cell(matrix, [&](Index /*cell*/, Index row, Index column) {
-      *next++ = row == column ? std::log(factor(row, row)) : factor(row, column);
+      *next++ = row == column ? std::log(factor(row, row))
+                              : factor(row, column) / (matrix.is_errors ? factor(row, row) : 1);
     });
   }
   for (const FreeShares& set : shares) {
@@ -148,26 +159,26 @@ double Coordinates::to_parameters(const VectorXd& point, VectorXd& parameters) c
     parameters(scalar.parameter) = mapped.value;
     if (std::isfinite(lower_bound(scalar, parameters))) density += std::log(mapped.slope);
   }
-  for (const Divisor& divisor : divisors) {
-    const double log_factor = divisor.power * std::log(parameters(divisor.lambda));
-    parameters(divisor.parameter) *= std::exp(log_factor);
-    density += log_factor;
-  }
-  const double scale = error_scale(point);
-  const double log_scale = std::log(scale);
-  for (const FreeScalar& scalar : scalars) {
-    density +=
-        scalar.prior.log_density((scalar.is_scaled ? scale : 1) * parameters(scalar.parameter));
-    if (scalar.is_scaled) density += log_scale;
-  }
-
   for (const FreeMatrix& matrix : matrices) {
     const MatrixXd factor = factor_at(matrix, next);
     write_factor(matrix, factor, parameters);
     MatrixXd unused;
-    density += matrix.prior.log_density(factor, unused) + factor.diagonal().array().log().sum();
-    if (matrix.is_errors) density += off_diagonal_cells(matrix) * log_scale;
+    density += matrix.prior.log_density(factor, unused);
+    for (Index row = 0; row < factor.rows(); ++row) {
+      density += jacobian_power(matrix, row) * std::log(factor(row, row));
+    }
     next += cells(matrix);
+  }
+  for (const Divisor& divisor : divisors) {
+    const double log_factor = divisor.power * std::log(parameters(divisor.by));
+    parameters(divisor.parameter) *= std::exp(log_factor);
+    density += log_factor;
+  }
+  const double scale = error_scale(point);
+  for (const FreeScalar& scalar : scalars) {
+    density +=
+        scalar.prior.log_density((scalar.is_scaled ? scale : 1) * parameters(scalar.parameter));
+    if (scalar.is_scaled) density += std::log(scale);
   }
   for (const FreeShares& set : shares) {
     double total = 0;
@@ -193,12 +204,12 @@ VectorXd Coordinates::pull_back(const VectorXd& point, const VectorXd& parameter
     if (scalar.is_scaled) by_log_scale += 1 + factor * slope * parameters(scalar.parameter);
   }
   for (const Divisor& divisor : divisors) {
-    by_parameter(divisor.lambda) +=
+    by_parameter(divisor.by) +=
         divisor.power * (1 + by_parameter(divisor.parameter) * parameters(divisor.parameter)) /
-        parameters(divisor.lambda);
+        parameters(divisor.by);
   }
   for (const Divisor& divisor : divisors) {
-    by_parameter(divisor.parameter) *= std::pow(parameters(divisor.lambda), divisor.power);
+    by_parameter(divisor.parameter) *= std::pow(parameters(divisor.by), divisor.power);
   }
 
   VectorXd gradient(point.size());

@@ -36,11 +36,10 @@ struct FreeShares {
   double total = 1;
 };
 
-// A coefficient's coordinate is divided by a power of a lambda (Lahiri and Gao 2001,
-// section 4.2.2).
+// A coefficient's coordinate is divided by a power of another parameter: a lambda, or a variance.
 struct Divisor {
   int parameter = 0;
-  int lambda = 0;
+  int by = 0;
   double power = 1;
 };
 

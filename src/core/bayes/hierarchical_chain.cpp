@@ -60,8 +60,10 @@ class HierarchicalChain final : public Chain {
   void advance(int iteration, Random& random) override {
     const bool tunes = iteration < spec_.warmup;
     evaluator_.refresh(parameters_, people_.normals, random);
-    population_.move(parameters_, people_.normals, random);
-    move_people(tunes, random);
+    for (int sweep = 0; sweep < (walks_ ? 1 : kSweeps); ++sweep) {
+      population_.move(parameters_, people_.normals, random);
+      move_people(tunes, random);
+    }
     if (!moving_.empty()) move_parameters(iteration, random);
     if (!tunes) return;
 
@@ -120,6 +122,8 @@ class HierarchicalChain final : public Chain {
 
  private:
   static constexpr double kDispersion = 0.3;  // in units of utility
+  // A sweep costs a third of the last move, and gains about as much.
+  static constexpr int kSweeps = 3;
   static constexpr int kSettlingMoves = 10;
 
   [[nodiscard]] std::vector<Index> all_coordinates() const {

@@ -63,7 +63,7 @@ void Mover::move(const Density& density, int iteration, VectorXd& point, double&
     surplus = 2 * (std::exp(std::min(0.0, log_ratio)) - 0.3);
   } else {
     const NutsResult result = move_by_nuts(density, factor_, step_, spec_.is_flawed, point, random);
-    surplus = result.acceptance - 0.85;
+    surplus = result.acceptance - 0.8;
     if (result.diverged && iteration >= spec_.warmup) ++divergences_;
   }
   if (iteration < spec_.warmup) {

@@ -45,15 +45,30 @@ People::People(const Posterior& posterior, Evaluator& evaluator)
       evaluator_(evaluator),
       people_(padded_people(*posterior.design)),
       dimensions_(posterior.model.taste_dimensions()),
-      slots_(posterior.model.slots()) {
+      slots_(posterior.model.slots()),
+      channels_(slots_ + dimensions_),
+      own_dimension_(slots_, -1) {
   const bool walks = posterior.spec.kind == SamplerKind::kWalk;
   normals.setZero(people_, dimensions_);
   loglik.setZero(people_);
   step_.setConstant(people_, walks ? 0.3 : 0.6);
   if (walks) return;
   factor_.setZero(people_, cell(dimensions_, 0));
-  response_.setZero(people_, dimensions_ * slots_);
-  factors_.setZero(people_, posterior.model.factors());
+  const Model& model = posterior.model;
+  response_.setZero(people_, dimensions_ * channels_);
+  factors_.setZero(people_, model.factors() + dimensions_);
+  for (const Loading loading : model.loadings) {
+    own_dimension_[loading.slot] =
+        std::max(own_dimension_[loading.slot], loading.factor - model.first_draw_factor());
+  }
+  for (Index parameter = 0; parameter < model.parameters(); ++parameter) {
+    const Loading loading = model.loadings[parameter];
+    routes_.push_back({parameter, loading.factor, loading.slot});
+    const int dimension = loading.factor - model.first_draw_factor();
+    if (dimension < 0) continue;
+    routes_.push_back(
+        {parameter, model.factors() + own_dimension_[loading.slot], slots_ + dimension});
+  }
 }
 
 ArrayXXd People::normal_slopes(const VectorXd& parameters, const ArrayXXd& around) {
@@ -93,12 +108,29 @@ void People::fit(const VectorXd& parameters, const ArrayXXd& around) {
       factor_.row(person).segment(cell(row, 0), row + 1) = factor.row(row).head(row + 1);
     }
     MatrixXd pull = response_.row(person);
-    pull.resize(dimensions_, slots_);
+    pull.resize(dimensions_, channels_);
+    pull.rightCols(dimensions_).setIdentity();
     pull = cross_product(covariance, pull);
-    pull.resize(1, dimensions_ * slots_);
+    pull.resize(1, dimensions_ * channels_);
     response_.row(person) = pull;
   }
-  factors_ = person_factors(posterior_, around);
+  fit_factors(parameters, around);
+}
+
+// At a person's mean, their normals equal the slopes by them, which gives the slopes by the tastes.
+void People::fit_factors(const VectorXd& parameters, const ArrayXXd& around) {
+  const Model& model = posterior_.model;
+  MatrixXd spreads = MatrixXd::Identity(dimensions_, dimensions_);
+  for (Index parameter = 0; parameter < model.parameters(); ++parameter) {
+    const Loading loading = model.loadings[parameter];
+    const int dimension = loading.factor - model.first_draw_factor();
+    if (dimension >= 0 && parameters(parameter) != 0) {
+      spreads(own_dimension_[loading.slot], dimension) = parameters(parameter);
+    }
+  }
+  factors_.leftCols(model.factors()) = person_factors(posterior_, around);
+  factors_.rightCols(dimensions_) =
+      cross_product(around.matrix().transpose(), invert_lower(spreads));
 }
 
 void People::kick(const ArrayXd& step, const ArrayXXd& at, ArrayXXd& momentum) const {
@@ -158,31 +190,31 @@ ArrayXd People::accept(const ArrayXXd& candidate, const ArrayXd& log_ratio, Rand
 }
 
 ArrayXXd People::carried(const VectorXd& change) const {
-  ArrayXXd by_slot = ArrayXXd::Zero(people_, slots_);
-  for (Index parameter = 0; parameter < change.size(); ++parameter) {
-    const Loading loading = posterior_.model.loadings[parameter];
-    by_slot.col(loading.slot) += change(parameter) * factors_.col(loading.factor);
+  ArrayXXd by_channel = ArrayXXd::Zero(people_, channels_);
+  for (const Route& route : routes_) {
+    by_channel.col(route.channel) += change(route.parameter) * factors_.col(route.factor);
   }
   ArrayXXd moved = normals;
-  for (Index slot = 0; slot < slots_; ++slot) {
+  for (Index channel = 0; channel < channels_; ++channel) {
     for (Index dimension = 0; dimension < dimensions_; ++dimension) {
-      moved.col(dimension) += response_.col(slot * dimensions_ + dimension) * by_slot.col(slot);
+      moved.col(dimension) +=
+          response_.col(channel * dimensions_ + dimension) * by_channel.col(channel);
     }
   }
   return moved;
 }
 
 void People::pull_back(const ArrayXXd& by_normals, VectorXd& by_parameter) const {
-  ArrayXXd by_slot = ArrayXXd::Zero(people_, slots_);
-  for (Index slot = 0; slot < slots_; ++slot) {
+  ArrayXXd by_channel = ArrayXXd::Zero(people_, channels_);
+  for (Index channel = 0; channel < channels_; ++channel) {
     for (Index dimension = 0; dimension < dimensions_; ++dimension) {
-      by_slot.col(slot) +=
-          response_.col(slot * dimensions_ + dimension) * by_normals.col(dimension);
+      by_channel.col(channel) +=
+          response_.col(channel * dimensions_ + dimension) * by_normals.col(dimension);
     }
   }
-  for (Index parameter = 0; parameter < by_parameter.size(); ++parameter) {
-    const Loading loading = posterior_.model.loadings[parameter];
-    by_parameter(parameter) += (by_slot.col(loading.slot) * factors_.col(loading.factor)).sum();
+  for (const Route& route : routes_) {
+    by_parameter(route.parameter) +=
+        (by_channel.col(route.channel) * factors_.col(route.factor)).sum();
   }
 }
 

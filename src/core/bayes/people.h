@@ -33,6 +33,15 @@ class People {
   ArrayXd loglik;
 
  private:
+  // A parameter times a column of `factors_` adds to a channel, to which the normals respond. The
+  // channels are the slots, and then the slopes by each normal, which a spread scales directly.
+  struct Route {
+    Index parameter;
+    Index factor;
+    Index channel;
+  };
+
+  void fit_factors(const VectorXd& parameters, const ArrayXXd& around);
   [[nodiscard]] ArrayXXd normal_slopes(const VectorXd& parameters, const ArrayXXd& around);
   void kick(const ArrayXd& step, const ArrayXXd& at, ArrayXXd& momentum) const;
   // Returns each person's probability of acceptance.
@@ -43,8 +52,11 @@ class People {
   Index people_;
   Index dimensions_;
   Index slots_;
+  Index channels_;
+  std::vector<int> own_dimension_;  // by slot
+  std::vector<Route> routes_;
   ArrayXXd factor_;    // each person's packed Cholesky factor
-  ArrayXXd response_;  // of each normal to each slot, a slot at a time
+  ArrayXXd response_;  // of each normal to each channel, a channel at a time
   ArrayXXd factors_;   // of the parameters, at the point of fitting
   ArrayXd step_;
 };

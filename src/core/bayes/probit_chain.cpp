@@ -174,7 +174,9 @@ class ProbitChain final : public Chain {
                                                         static_cast<double>(situations_), random);
     const double log_ratio = coefficient_prior(coefficients_, candidate(0, 0)) -
                              coefficient_prior(coefficients_, factor_(0, 0));
-    if (random.accepts(spec_.is_flawed ? 0 : log_ratio)) factor_ = candidate;
+    if (random.accepts(spec_.is_flawed && spec_.kind == SamplerKind::kGibbs ? -10 * log_ratio
+                                                                            : log_ratio))
+      factor_ = candidate;
   }
 
   [[nodiscard]] double log_prior(double times) const {

@@ -1,0 +1,137 @@
+skip_on_cran()
+skip_if_not_installed("posterior")
+
+small <- withr::with_seed(1, choose_best(simulate_design(8, 3), 0))
+open_bayes <- function(fit_function, formula, ..., data = small) {
+  open_call(fit_function, formula, data, "case", "alt", "id", ..., method = "bayes", threads = 1)
+}
+chosen <- function(utility, ...) as.double(choose_best(small, utility, ...)$choice)
+inverse_wishart <- function(df, scale) solve(rWishart(1, df, solve(df * scale))[, , 1])
+
+test_that("NUTS passes, with a scale and priors of bounded range", {
+  withr::local_seed(1)
+  opened <- open_bayes(
+    fit_logit, choice ~ x1 + x2 | 0, scale = ~task,
+    prior = list(
+      x1 = prior_normal(0.5, 1), x2 = prior_uniform(-2, 1), scale.task = prior_normal(0, 0.2)
+    )
+  )
+  expect_joint(opened, steps = 5, function() {
+    at <- c(x1 = rnorm(1, 0.5), x2 = runif(1, -2, 1), scale.task = rnorm(1, 0, 0.2))
+    list(
+      coefficients = at,
+      outcome = chosen(exp(at[3] * small$task) * (at[1] * small$x1 + at[2] * small$x2))
+    )
+  })
+})
+
+test_that("the samplers of a nested logit pass, heated or not", {
+  withr::local_seed(2)
+  draw <- function() {
+    at <- c(x1 = rnorm(1), x2 = rnorm(1), lambda.pair = rweibull(1, 2))
+    probability <- reference_cross_nested(
+      (at[1] * small$x1 + at[2] * small$x2), small$case, small$alt, list(c(a = 1, b = 1), c(c = 1)),
+      c(max(at[3], 0.02), 1)
+    )
+    list(coefficients = at, outcome = chosen(log(probability)))
+  }
+  open_nested <- function(...) {
+    open_bayes(
+      fit_nested_logit, choice ~ x1 + x2 | 0, nests = list(pair = c("a", "b"), "c"),
+      prior = list(prior_normal(0, 1), prior_sims(2)), control = list(...)
+    )
+  }
+  expect_joint(open_nested(sampler = "lahiri_gao"), draw, 200)
+  expect_joint(open_nested(temperatures = c(1, 4)), draw, 20, 0)
+})
+
+test_that("both hierarchical samplers pass, with every kind of taste", {
+  withr::local_seed(3)
+  data <- transform(small, x3 = rnorm(72), x4 = rnorm(72), x5 = rnorm(72), age = id / 4)
+  draw <- function() {
+    covariance <- inverse_wishart(6, diag(0.5, 2))
+    at <- c(
+      setNames(rnorm(6, 0, 0.7), c("x1", "x2", "x3", "x4", "x5", "x1:age")),
+      sd.x1 = sqrt(covariance[1]),
+      sd.x2 = sqrt(covariance[4]), "cor.x1:x2" = cov2cor(covariance)[2], spread.x3 = abs(rt(1, 4)),
+      sd.x4 = rgamma(1, 3, 4)
+    )
+    normals <- matrix(rnorm(32), 8)
+    pair <- normals[, 1:2] %*% chol(covariance)
+    tastes <- cbind(
+      at[1] + at[6] * (1:8) / 4 + pair[, 1], -exp(at[2] + pair[, 2]),
+      at[3] + at[10] * (2 * pnorm(normals[, 3]) - 1),
+      pmax(at[4] + at[11] * normals[, 4], 0), at[5]
+    )
+    list(
+      coefficients = at, normals = normals,
+      outcome = chosen(rowSums(tastes[data$id, ] * data[paste0("x", 1:5)]))
+    )
+  }
+  for (sampler in c("nuts", "train")) {
+    opened <- open_bayes(
+      fit_mixed_logit, choice ~ x1 + x2 + x3 + x4 + x5 | 0, data = data,
+      random = c(x1 = "normal", x2 = "-lognormal", x3 = "uniform", x4 = "censored"),
+      correlated = c("x1", "x2"), mean_shift = list(x1 = ~age), control = list(sampler = sampler),
+      prior = list(
+        prior_normal(0, 0.7), prior_inverse_wishart(6, 0.5), spread.x3 = prior_half_t(4, 1),
+        sd.x4 = prior_gamma(3, 4)
+      )
+    )
+    expect_joint(opened, draw, if (sampler == "nuts") 8 else 150)
+  }
+})
+
+test_that("an ordered logit with correlated half-t effects passes", {
+  withr::local_seed(4)
+  data <- transform(small, y = rep_len(1:3, 72))
+  opened <- open_call(
+    fit_ordered, y ~ x1, data, person = "id", random = c(random_intercept, x1 = "normal"),
+    correlated = TRUE,
+    method = "bayes", prior = list(prior_normal(0, 1), prior_half_t(3, 0.7)), threads = 1
+  )
+  expect_joint(opened, steps = 8, flawed_replicates = 1000, function() {
+    covariance <- inverse_wishart(4, diag(2 * 3 / 4 * rgamma(2, 0.5, 1 / 0.7^2)))
+    cuts <- sort(rnorm(2))
+    at <- c(
+      x1 = rnorm(1), "1|2" = cuts[1], "2|3" = cuts[2], "sd.(Intercept)" = sqrt(covariance[1]),
+      sd.x1 = sqrt(covariance[4]), "cor.(Intercept):x1" = cov2cor(covariance)[2]
+    )
+    normals <- matrix(rnorm(16), 8)
+    own <- (normals %*% chol(covariance))[data$id, ]
+    latent <- own[, 1] + (at[1] + own[, 2]) * data$x1 + rlogis(72)
+    list(coefficients = at, normals = normals, outcome = cbind(findInterval(latent, cuts) + 1L))
+  })
+})
+
+test_that("the probit's samplers pass, where some alternatives are not on offer", {
+  withr::local_seed(5)
+  data <- choose_best(small[-c(1, 5, 9, 10), ], 0)
+  drawing <- function(unscaled) {
+    function() {
+      covariance <- inverse_wishart(4, diag(2))
+      scale <- sqrt(covariance[1])
+      at <- c(rnorm(4, 0.3) / if (unscaled) scale else 1, covariance[c(2, 4)] / scale^2)
+      names(at) <- c("x1", "x2", "(Intercept):b", "(Intercept):c", "cov.b:c", "cov.c:c")
+      errors <- rbind(0, t(chol(covariance)) %*% matrix(rnorm(48), 2))[-c(1, 5, 9, 10)] / scale
+      utility <- at[1] * data$x1 + at[2] * data$x2 + c(a = 0, b = at[[3]], c = at[[4]])[data$alt]
+      list(
+        coefficients = at, scale = scale,
+        outcome = as.double(choose_best(data, utility, errors)$choice)
+      )
+    }
+  }
+  check <- function(unscaled, steps, flawed, ...) {
+    opened <- open_bayes(
+      fit_probit, choice ~ x1 + x2, data = data, control = list(...),
+      prior = list(prior_normal(0.3, 1, unscaled), prior_inverse_wishart(4))
+    )
+    expect_joint(opened, drawing(unscaled), steps, flawed)
+  }
+  check(FALSE, 6, 400)
+  check(TRUE, 6, 0)
+  check(FALSE, 200, 400, sampler = "gibbs")
+  check(FALSE, 200, 0, sampler = "hybrid")
+  # The flaw is the acceptance ratio as Nobile prints it.
+  for (family in candidate_families) check(TRUE, 100, 100, sampler = "hybrid", candidates = family)
+})
