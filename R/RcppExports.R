@@ -61,6 +61,10 @@ core_evaluate <- function(likelihood, point, with_hessian, with_scores, threads)
     .Call(`_optant_core_evaluate`, likelihood, point, with_hessian, with_scores, threads)
 }
 
+core_sum_by_person <- function(design, table) {
+    .Call(`_optant_core_sum_by_person`, design, table)
+}
+
 core_predict <- function(likelihood, point, brief, with_extras, by_draw, threads) {
     .Call(`_optant_core_predict`, likelihood, point, brief, with_extras, by_draw, threads)
 }

@@ -54,12 +54,20 @@ check_comparable <- function(fits) {
     )
   }
   is_pseudo <- function(fit) {
-    identical(fit$weight_type, "sampling") || !is.null(fit$clusters) || fit$method != "ml"
+    identical(fit$weight_type, "sampling") || !is.null(fit$clusters) ||
+      !fit$method %in% c("ml", "em")
   }
   if (any(vapply(fits, is_pseudo, TRUE))) {
     warn(
       "model", "A likelihood ratio is chi-squared only for maximum likelihood, without sampling ",
       "weights or clusters."
+    )
+  }
+  sizes <- vapply(fits, function(fit) fit$model$classes$count %||% fit$model$grid$size %||% 1, 1)
+  if (any(sizes != sizes[1])) {
+    warn(
+      "model",
+      "Between numbers of classes a likelihood ratio is not chi-squared. Compare their BIC."
     )
   }
   if (any(vapply(fits, function(fit) !fit$outcome %in% c("converged", "not_estimated"), TRUE))) {

@@ -16,7 +16,7 @@ compute_responses <- function(model, sample, plan, change, targets) {
   } else {
     change_variable(sample, model, change$variable, change$to)
   }
-  if (is.null(model$draws) && is.null(change$from) && !anyNA(targets)) {
+  if (is.null(model$draws) && !is_discrete(model) && is.null(change$from) && !anyNA(targets)) {
     return(respond_in_core(model, sample, after, plan, targets))
   }
   demand_in <- function(scenario) {

@@ -99,7 +99,8 @@ list_changes <- function(model, sample, variable, relative) {
   is_trait <- all(values == values[row_of_each(sample$situation)][sample$situation])
   common <- list(
     variable = variable,
-    at_once = is_trait && !uses("by_alternative") || uses(c("scale", shift_parts(model)))
+    at_once = is_trait && !uses("by_alternative") ||
+      uses(c("scale", "membership", shift_parts(model)))
   )
   as_category <- unlist(
     lapply(

@@ -33,31 +33,27 @@
 individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicates = 100,
                             seed = NULL, threads = NULL) {
   check_random(fit, "individual_coef()")
+  by_normal <- is.null(fit$replicates) && isTRUE(sampling_error)
   plan <- plan_inference(
-    fit, if (is.null(fit$replicates)) "krinsky_robb", 0.95, replicates, seed, threads
+    fit, if (by_normal) "krinsky_robb", 0.95, replicates, seed, threads
   )
   if (!check_flag(sampling_error, "sampling_error")) plan <- estimates_only(plan)
-  people <- fit$model$people
-  ids <- if (ncol(people) == 1) {
-    people[[1]]
-  } else {
-    do.call(paste, c(lapply(people, as_text), sep = ":"))
-  }
+  ids <- person_ids(fit$model)
   wanted <- if (is.null(person)) {
     seq_along(ids)
   } else {
     find_people(data.frame(person), data.frame(ids))
   }
   average <- function(condition, model) {
-    valid <- Filter(function(point) !is.null(core_parameters(model, point)), asplit(plan$points, 2))
-    Reduce(function(total, point) total + condition(point)$moments, valid, 0) / length(valid)
+    rowMeans(at_points(plan, function(at) condition(at)$moments), na.rm = TRUE)
   }
   moments <- if (is_bayes(fit)) {
     posterior_tastes(fit)
   } else {
     with_conditioner(fit, plan$machine, average)
   }
-  random <- random_columns(fit$model)
+  moments <- matrix(moments, 2 * nrow(fit$model$columns))
+  random <- varying_columns(fit$model)
   mean <- c(moments[random, wanted])
   data.frame(
     person = rep(ids[wanted], each = length(random)), term = fit$model$columns$name[random],
@@ -71,9 +67,9 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
 check_tastes <- function(fit, threads = NULL) {
   check_random(fit, "check_tastes()")
   own <- individual_coef(fit, threads = threads)
-  random <- random_columns(fit$model)
-  population <- population_draws(fit)
-  tastes <- draw_tastes(fit$model, fit$coefficients, population)[, random, drop = FALSE]
+  random <- varying_columns(fit$model)
+  population <- taste_population(fit)(fit$coefficients)
+  tastes <- population$tastes[, random, drop = FALSE]
   weight <- unit_weights(reopen(fit)$sample, fit$request$by_person, "sampling")
   moments <- function(values, weight) stats::cov.wt(values, weight / sum(weight), method = "ML")
   by_person <- function(values) matrix(values, ncol = length(random), byrow = TRUE)
@@ -85,6 +81,15 @@ check_tastes <- function(fit, threads = NULL) {
     sample_sd = sqrt(diag(means$cov) + moments(by_person(own$sd^2), weight)$center),
     sd_of_means = sqrt(diag(means$cov)), row.names = NULL
   )
+}
+
+#' One id for each of a model's people
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+person_ids <- function(model) {
+  people <- model$people
+  if (ncol(people) == 1) people[[1]] else do.call(paste, c(lapply(people, as_text), sep = ":"))
 }
 
 #' The places of some people among the fit's; refuses one who is not there
@@ -115,13 +120,45 @@ with_conditioner <- function(fit, machine, action) {
   model <- size_draws(with_drawn_tastes(fit$model), sample)
   problem <- new_problem(sample, model, opened$request)
   on.exit(close_problem(problem))
-  model <- adapt_draws(model, problem, core_parameters(model, fit$coefficients))
-  likelihood <- new_core_likelihood(problem$design, model, machine)
-  on.exit(core_free_likelihood(likelihood), add = TRUE)
+  open <- function(model) open_conditioner(problem, model, core_parameters(model, fit$coefficients))
+  fixed <- if (!has_grid(model)) open(model)
+  on.exit(if (!is.null(fixed)) fixed$close(), add = TRUE)
+  model$proposals <- fixed$proposals
   action(function(coefficients, by_draw = FALSE) {
-    point <- point_for_core(core_parameters(model, coefficients), model, sample)
-    core_condition(likelihood, point, by_draw, machine$threads)
+    conditioner <- fixed %||% open(on_support(model, support_at(model, coefficients)))
+    if (is.null(fixed)) on.exit(conditioner$close())
+    conditioner$condition(core_parameters(model, coefficients), by_draw)
   }, model)
+}
+
+#' `condition(core, by_draw)`, which gives what `core_condition()` does; its `proposals`; `close()`
+#'
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param centre Numeric vector of the core's parameters, for adaptive draws.
+#' @noRd
+open_conditioner <- function(problem, model, centre) {
+  if (has_classes(model)) {
+    return(open_class_conditioner(problem, model, centre))
+  }
+  model <- adapt_draws(model, problem, centre)
+  likelihood <- new_core_likelihood(problem$design, model, problem$machine)
+  condition <- function(core, by_draw) {
+    point <- point_for_core(core, model, problem$sample)
+    if (!is.null(model$draws)) {
+      return(core_condition(likelihood, point, by_draw, problem$machine$threads))
+    }
+    by_situation <- core_evaluate(
+      likelihood, point, FALSE, TRUE, problem$machine$threads
+    )$unit_loglik
+    loglik <- c(core_sum_by_person(problem$design, by_situation))
+    tastes <- core[seq_len(nrow(model$columns))]
+    list(loglik = loglik, moments = outer(c(tastes, tastes^2), loglik^0))
+  }
+  list(
+    condition = condition, proposals = model$proposals,
+    close = function() core_free_likelihood(likelihood)
+  )
 }
 
 #' Refuse a fit whose predictions cannot be conditioned on choices
@@ -137,8 +174,9 @@ check_conditional <- function(fit) {
   }
 }
 
-#' Call a function with a model, and with another function: how likely each of that model's draws
-#' makes the fitted choices of a new sample's people, at some coefficients
+#' Call a function with a model, and with another that gives the history at some coefficients:
+#' how likely each of that model's draws or classes makes the fitted choices of a new sample's
+#' people
 #' @param fit A fit.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
@@ -151,12 +189,19 @@ with_history <- function(fit, sample, machine, action) {
   }
   place <- find_people(people_of(sample, names(known)), known)
   check_memory(
-    16 * fit$model$draws$count * nrow(known), "Conditioning on choices", "Use fewer draws."
+    16 * max(fit$model$draws$count, 1) * nrow(known), "Conditioning on choices", "Use fewer draws."
   )
   with_conditioner(fit, machine, function(condition, model) {
     # A probit's errors in new situations need draws apart from those of the old.
     model$kernel$skip <- model$kernel$core$dimensions
-    model$proposals <- model$proposals[, place, drop = FALSE]
-    action(model, function(at) condition(at, TRUE)$draw_loglik[, place, drop = FALSE])
+    own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]
+    model$proposals <- own(model$proposals)
+    action(model, function(at) {
+      result <- condition(at, TRUE)
+      list(
+        draw_loglik = own(result$draw_loglik),
+        probabilities = result$probabilities[place, , drop = FALSE]
+      )
+    })
   })
 }

@@ -42,6 +42,9 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
   if (errors == "posterior") check_bayes(fit, "errors = \"posterior\"")
   check_level(level)
   check_whole(replicates %||% 2, "replicates", 2, 1e5)
+  if (has_grid(fit$model)) {
+    return(plan_grid(fit, errors, level, threads))
+  }
   axes <- sampling_axes(fit)
   moves <- switch(errors,
     delta = if (!is.null(axes)) delta_step * cbind(axes, -axes),
@@ -57,6 +60,29 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
     model = fit$model,
     points = cbind(fit$coefficients, if (length(moves) > 0) fit$coefficients + moves),
     errors = errors, is_known = !is.null(axes), level = level, machine = choose_machine(threads)
+  )
+}
+
+#' As `plan_inference()`, for a grid: each point has one of the `supports`
+#'
+#' @inheritParams plan_inference
+#' @noRd
+plan_grid <- function(fit, errors, level, threads) {
+  if (errors == "krinsky_robb") {
+    abort(
+      "unsupported",
+      "Normal draws of a grid's shares would be negative. Use the delta method, or bootstrap()."
+    )
+  }
+  others <- if (errors == "delta") {
+    grid_steps(fit$model, fit$coefficients)
+  } else {
+    list(points = t(fit$replicates), supports = fit$supports)
+  }
+  list(
+    model = fit$model, points = cbind(fit$coefficients, others$points),
+    supports = c(list(NULL), others$supports),
+    errors = errors, is_known = TRUE, level = level, machine = choose_machine(threads)
   )
 }
 
@@ -123,6 +149,7 @@ at_points <- function(plan, figure) {
   }
   values <- lapply(seq_len(ncol(plan$points)), function(point) {
     coefficients <- setNames(plan$points[, point], rownames(plan$points))
+    attr(coefficients, "support") <- plan$supports[[point]]
     if (is.null(core_parameters(plan$model, coefficients))) NA_real_ else c(figure(coefficients))
   })
   unname(do.call(cbind, values))

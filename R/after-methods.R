@@ -27,7 +27,7 @@ nobs.optant_fit <- function(object, ...) {
 #' @export
 logLik.optant_fit <- function(object, ...) {
   fit <- open_fit(object)
-  free <- sum(is_free(fit$model$parameters))
+  free <- sum(is_free(fit$model$parameters)) + length(fit$model$grid$support$shares[-1])
   structure(fit$loglik, df = free, nobs = nobs(fit), class = "logLik")
 }
 

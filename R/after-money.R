@@ -13,6 +13,7 @@ reported_quantiles <- c(q05 = 0.05, q25 = 0.25, median = 0.5, q75 = 0.75, q95 = 
 #' willingness to pay among people like those in the data. The median is the bid that half accept.
 #'
 #' @inheritParams shares
+#' @param class Whole number: one latent class to value for; `NULL` means the whole population.
 #' @param newdata Data frame of the people to value for, after [fit_valuation()]; `NULL` means the
 #'   fitted ones.
 #' @param price String: the price's term or coefficient. `NULL` means that of `wtp_space`.
@@ -25,10 +26,10 @@ reported_quantiles <- c(q05 = 0.05, q25 = 0.25, median = 0.5, q75 = 0.75, q95 = 
 #' wtp(fit, price = "cost")
 #' wtp(fit, price = "cost", errors = "krinsky_robb")
 #' @export
-wtp <- function(fit, price = NULL, ..., newdata = NULL) {
+wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL) {
   plan <- plan_from_dots(open_fit(fit), "wtp", ...)
   model <- fit$model
-  if (is_valuation(model)) {
+  if (is_valuation(model) && is.null(class)) {
     return(valuation_wtp(fit, price, newdata, plan))
   }
   if (!is.null(newdata)) abort("unsupported", "wtp() takes `newdata` only after fit_valuation().")
@@ -46,10 +47,14 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL) {
       in_code(model$columns$name[column]), " alone."
     )
   }
-  population <- population_draws(fit)
+  if (!is.null(class) && !has_classes(model)) {
+    abort("unsupported", "`class` needs a fit with latent classes.")
+  }
+  population <- taste_population(
+    fit, if (!is.null(class)) check_whole(class, "class", 1, model$classes$count)
+  )
   in_money <- identical(column, model$price)
-  ratios <- function(coefficients) {
-    tastes <- draw_tastes(model, coefficients, population)
+  ratios <- function(tastes) {
     if (in_money) {
       return(tastes[, terms, drop = FALSE])
     }
@@ -57,20 +62,23 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL) {
     ratio <- -tastes[, terms, drop = FALSE] / tastes[, column]
     replace(ratio, is.nan(ratio), 0)
   }
-  by_mean <- in_money || ratio_has_mean(fit, column, population)
-  centre <- function(values) {
+  fitted <- population(fit$coefficients)
+  by_mean <- in_money || ratio_has_mean(model, column, fitted$tastes)
+
+  values <- at_points(plan, function(coefficients) {
+    own <- population(coefficients)
     if (by_mean) {
-      sum(population$weight * values)
+      colSums(own$weight * ratios(own$tastes))
     } else {
-      smooth_quantiles(values, population$weight, 0.5)
+      apply(ratios(own$tastes), 2, smooth_quantiles, own$weight, 0.5)
     }
-  }
-  values <- at_points(plan, function(coefficients) apply(ratios(coefficients), 2, centre))
+  })
   table <- with_intervals(list(term = model$columns$name[terms]), plan, values)
-  if (length(random_columns(model)) == 0) {
-    return(table)
+  if (length(fitted$weight) == 1) {
+    table
+  } else {
+    with_quantiles(table, by_mean, ratios(fitted$tastes), fitted$weight)
   }
-  with_quantiles(table, by_mean, ratios(fit$coefficients), population$weight)
 }
 
 #' The column of the price
@@ -102,16 +110,17 @@ terms_with <- function(model, variables) {
 }
 
 #' Whether ratios to some coefficients have a mean; says so if not
-#' @param fit A fit.
-#' @param columns Integer vector: the coefficients.
-#' @param population List from `population_draws()`.
+#'
+#' @param model List from `build_model()`.
+#' @param columns Integer vector.
+#' @param tastes Matrix of draws by columns.
 #' @noRd
-ratio_has_mean <- function(fit, columns, population) {
-  law <- fit$model$columns$distribution
-  tastes <- draw_tastes(fit$model, fit$coefficients, population)
+ratio_has_mean <- function(model, columns, tastes) {
+  law <- model$columns$distribution
   for (column in columns) {
     ends <- range(tastes[, column])
     is_bounded <- distributions[law[column], "is_log"] ||
+      (law[column] %in% c("none", "grid") && all(tastes[, column] != 0)) ||
       (!distributions[law[column], "shape"] %in% "normal" && prod(ends) > 0)
     if (ends[1] < ends[2] && !is_bounded) {
       inform(

@@ -16,7 +16,7 @@ node_values <- function(fit, coefficients = fit$coefficients) {
 #' @noRd
 describe_nests <- function(fit) {
   nodes <- fit$model$kernel$nests
-  if (is.null(nodes)) {
+  if (is.null(nodes) || has_classes(fit$model)) {
     return(NULL)
   }
   rows <- which(!nodes$is_leaf)[-1]
@@ -51,6 +51,19 @@ lambda_bounds <- function(nodes, lambda) {
     bound[node, ] <- if (children[parent] > 1) lambda[parent, ] else bound[parent, ]
   }
   bound
+}
+
+#' A fit whose nests name the lambdas of one class
+#'
+#' @param fit A fit with classes.
+#' @param class Whole number.
+#' @noRd
+within_class <- function(fit, class) {
+  classes <- fit$model$classes
+  base <- match(fit$model$kernel$nests$parameter, classes$base$parameters$name)
+  fit$model$kernel$nests$parameter <- fit$model$parameters$name[classes$index[base, class]]
+  fit$model$classes <- NULL
+  fit
 }
 
 #' Draw the tree
@@ -104,6 +117,11 @@ lambda_notes <- function(fit) {
   nodes <- fit$model$kernel$nests
   if (is.null(nodes)) {
     return(NULL)
+  }
+  if (has_classes(fit$model)) {
+    return(unique(unlist(lapply(seq_len(fit$model$classes$count), function(class) {
+      lambda_notes(within_class(fit, class))
+    }))))
   }
   if (is_bayes(fit)) {
     return(sprintf(

@@ -18,10 +18,16 @@ plot_coefficients <- function(fit, level) {
 plot_tastes <- function(fit) {
   check_random(fit, "type = \"tastes\"")
   own <- individual_coef(fit)
-  population <- population_draws(fit)
-  tastes <- draw_tastes(fit$model, fit$coefficients, population)
+  population <- taste_population(fit)(fit$coefficients)
+  tastes <- population$tastes
+  if (is.null(fit$model$draws)) {
+    return(plot_points(population, unique(own$term)))
+  }
   curves <- do.call(rbind, lapply(unique(own$term), function(term) {
-    ends <- range(stats::quantile(tastes[, term], c(0.002, 0.995)), own$mean[own$term == term])
+    ends <- range(
+      smooth_quantiles(tastes[, term], population$weight, c(0.005, 0.995)),
+      own$mean[own$term == term]
+    )
     curve <- stats::density(
       tastes[, term], "nrd0", 0.5, weights = population$weight, from = ends[1], to = ends[2]
     )
@@ -111,6 +117,13 @@ plot_nests <- function(fit) {
   if (is.null(nodes)) abort("unsupported", "type = \"nests\" needs a fit of fit_nested_logit().")
   labels <- unique(nodes$name[nodes$is_leaf])
   values <- node_values(fit)
+  if (has_classes(fit$model)) {
+    by_class <- vapply(
+      seq_len(fit$model$classes$count), function(class) node_values(within_class(fit, class)),
+      nodes$constant
+    )
+    values <- drop(by_class %*% class_shares(fit)$estimate)
+  }
   nodes$x <- vapply(labels_under(nodes), function(under) mean(match(under, labels)), 1)
   nodes$y <- node_heights(nodes)
   # Overlapping nests may share a centre, so a crowded level is spread out evenly.
@@ -176,4 +189,21 @@ plot_acceptance <- function(fit, level) {
     ggplot2::geom_point(data = observed) +
     ggplot2::coord_cartesian(ylim = 0:1) +
     ggplot2::labs(x = "Bid", y = "Share who accept", caption = "Points: the first answers.")
+}
+
+#' @param population List of `tastes` and their `weight`.
+#' @param terms Character vector.
+#' @noRd
+plot_points <- function(population, terms) {
+  table <- do.call(rbind, lapply(terms, function(term) {
+    values <- population$tastes[, term]
+    data.frame(
+      term, value = sort(unique(values)), share = c(rowsum(population$weight, values)), floor = 0
+    )
+  }))
+  table$term <- in_order(table$term)
+  canvas(table, x = "value", y = "share", ymin = "floor", ymax = "share") +
+    ggplot2::geom_pointrange(colour = plot_colour, size = 0.3) +
+    ggplot2::facet_wrap("term", scales = "free_x") +
+    ggplot2::labs(x = "Coefficient", y = "Share of people")
 }

@@ -9,7 +9,7 @@
 #' | `"tastes"` | the distribution of each random coefficient, with people's own means |
 #' | `"elasticities"` | a heat map of the elasticities by `variable` |
 #' | `"shares"` | the shares, with intervals, as `variable` is set to each of a range of values |
-#' | `"nests"` | the nests, with their lambdas and allocations |
+#' | `"nests"` | the nests, with their lambdas (averaged over any classes) and allocations |
 #' | `"calibration"` | how often rows were chosen, against their predicted probability |
 #' | `"acceptance"` | for a valuation, the share who would accept each bid |
 #' | `"trace"`, `"autocorrelation"`, `"density"` | each chain of a Bayesian fit |

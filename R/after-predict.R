@@ -182,7 +182,7 @@ predict_sample <- function(fit, sample, type, machine, conditional) {
       Reduce(function(total, point) {
         results <- predictor$predict(
           point, type %in% c("probability", "choice"), type %in% nest_types,
-          draw_loglik = history(point)
+          history = history(point)
         )
         if (is.null(results)) {
           abort("data", "The model cannot be computed at the fit's coefficients.")

@@ -13,14 +13,16 @@ core_parameters <- function(model, coefficients) {
     all(abs(core[kind == "rho"]) < 1) &&
     !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
     (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
-  if (is_valid) core
+  if (is_valid) to_table_core(core, model)
 }
 
 #' Call a function with a predictor, and free its memory afterwards
 #'
-#' `predict(coefficients, brief, extras, by_draw, draw_loglik)` gives the core's results, only the
-#' probabilities if `brief`, or NULL for an invalid model. `respond(coefficients, change)` gives the
-#' demand that each alternative's change in utility moves.
+#' `predict(coefficients, brief, extras, by_draw, history)` gives the core's results, only the
+#' probabilities if `brief`, or NULL for an invalid model. A history is what `with_history()` gives.
+#' Where everyone has the same tastes, `respond(coefficients, change)` gives the demand that each
+#' alternative's change in utility moves.
+#'
 #' @param model List from `build_model()`.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
@@ -34,11 +36,39 @@ with_predictor <- function(model, sample, machine, action, is_reused = FALSE) {
     sample, model, weight, sample$stream %||% match_streams(sample, model), machine
   )
   on.exit(core_free_design(design))
-  likelihood <- new_core_likelihood(design, model, machine, is_reused * cache_size())
-  on.exit(core_free_likelihood(likelihood), add = TRUE)
-  point_at <- function(coefficients) {
+  open <- function(model) open_predictor(design, model, sample, machine, is_reused * cache_size())
+  fixed <- if (!has_grid(model)) open(model)
+  on.exit(if (!is.null(fixed)) fixed$close(), add = TRUE)
+
+  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE,
+                         history = NULL) {
     core <- core_parameters(model, coefficients)
-    point <- if (!is.null(core)) point_for_core(core, model, sample)
+    if (is.null(core)) {
+      return(NULL)
+    }
+    predictor <- fixed %||% open(on_support(model, support_at(model, coefficients)))
+    if (is.null(fixed)) on.exit(predictor$close())
+    predictor$predict(core, brief, extras, by_draw, history)
+  }
+  respond_at <- function(coefficients, change) {
+    fixed$respond(core_parameters(model, coefficients), change)
+  }
+  action(list(predict = predict_at, respond = respond_at))
+}
+
+#' A predictor by the core's parameters, with `close()`
+#'
+#' @param design Handle from `new_design()`.
+#' @param cache Number of bytes for its draws.
+#' @inheritParams with_predictor
+#' @noRd
+open_predictor <- function(design, model, sample, machine, cache) {
+  if (has_classes(model)) {
+    return(open_class_predictor(design, model, sample, machine, cache))
+  }
+  likelihood <- new_core_likelihood(design, model, machine, if (has_grid(model)) 0 else cache)
+  point_at <- function(core) {
+    point <- point_for_core(core, model, sample)
     if (!all(is.finite(point$value))) {
       rows <- !is.finite(point$value)
       abort(
@@ -48,26 +78,23 @@ with_predictor <- function(model, sample, machine, action, is_reused = FALSE) {
     }
     point
   }
-  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE,
-                         draw_loglik = NULL) {
-    point <- point_at(coefficients)
-    results <- if (!is.null(point)) {
-      point["draw_loglik"] <- list(draw_loglik)
-      core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
-    }
+  predict_at <- function(core, brief, extras, by_draw, history) {
+    point <- replace(point_at(core), "draw_loglik", list(history$draw_loglik))
+    results <- core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
     # Each row of a probit is simulated on its own, so they add to 1 only nearly.
-    if (!is.null(results) && model$kernel$kind == "probit") {
+    if (model$kernel$kind == "probit") {
       totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
       results$probability <- results$probability / totals[sample$situation]
     }
+    if (by_draw) results$draw_weight <- exp(model$draws$log_weights %||% -log(model$draws$count))
     results
   }
-  respond_at <- function(coefficients, change) {
-    core_respond(
-      likelihood, point_at(coefficients), nlevels(sample$alternative), change, machine$threads
-    )
+  respond_at <- function(core, change) {
+    core_respond(likelihood, point_at(core), nlevels(sample$alternative), change, machine$threads)
   }
-  action(list(predict = predict_at, respond = respond_at))
+  list(
+    predict = predict_at, respond = respond_at, close = function() core_free_likelihood(likelihood)
+  )
 }
 
 #' A summary of the probabilities at each of some coefficients: a matrix with a column for each

@@ -30,6 +30,7 @@ reopen <- function(fit, threads = NULL) {
   )
   request$start <- fit$coefficients
   request$control$starts <- 1
+  request$is_resample <- TRUE
   c(without_messages(read_choices(request)), list(request = request))
 }
 
@@ -41,7 +42,9 @@ reopen <- function(fit, threads = NULL) {
 estimate_again <- function(opened, model, times = 1) {
   problem <- new_problem(opened$sample, model, opened$request, times)
   on.exit(close_problem(problem))
-  suppressWarnings(run_estimator(problem, model, opened$request), classes = "optant_warning")
+  suppressWarnings(
+    without_messages(run_estimator(problem, model, opened$request)), classes = "optant_warning"
+  )
 }
 
 #' A fit's likelihood at its coefficients, by unit too; `scores` and `hessian` are on the scale of
@@ -52,7 +55,7 @@ estimate_again <- function(opened, model, times = 1) {
 #' @param opened List from `reopen()`.
 #' @noRd
 evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(fit, threads)) {
-  model <- fit$model
+  model <- if (has_grid(fit$model)) on_support(fit$model, fit$model$grid$support) else fit$model
   request <- opened$request
   request$start <- fit$coefficients
   request$control$max_iterations <- 0

@@ -34,9 +34,10 @@ bootstrap <- function(fit, times = 200, threads = NULL) {
     drawn <- stats::rmultinom(1, round(sum(size)), size)[, 1] / size
     result <- estimate_again(opened, fit$model, if (repeats) drawn else drawn[group])
     progress$report(result$loglik)
-    if (result$converged) result$coefficients
+    if (result$converged) list(coefficients = result$coefficients, support = result$grid$support)
   })
-  fit$replicates <- do.call(rbind, results)
+  fit$replicates <- do.call(rbind, lapply(results, `[[`, "coefficients"))
+  if (has_grid(fit$model)) fit$supports <- Filter(Negate(is.null), lapply(results, `[[`, "support"))
   failed <- times - NROW(fit$replicates)
   if (failed > times - 2) abort("identification", "Fewer than two bootstrap samples converged.")
   if (failed > 0) {
@@ -84,7 +85,10 @@ cross_validate <- function(fit, folds = 5, threads = NULL) {
   fold <- sample(rep_len(seq_len(folds), max(group)))[group]
   do.call(rbind, lapply(seq_len(folds), function(held) {
     trained <- estimate_again(opened, fit$model, fold != held)
-    result <- evaluate_fit(replace(fit, "coefficients", trained["coefficients"]), opened = opened)
+    fit[c("coefficients", "model")] <- list(
+      trained$coefficients, with_grid(fit$model, trained$grid)
+    )
+    result <- evaluate_fit(fit, opened = opened)
     weight <- result$weight * (fold == held)
     data.frame(
       fold = held, people = length(unique(group[fold == held])),

@@ -80,6 +80,9 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
   if (!model$constants) {
     abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")
   }
+  if (is_discrete(model)) {
+    abort("unsupported", "recalibrate() does not work with latent classes or a grid.")
+  }
   sample <- read_scenario(fit, newdata, weights)
   labels <- levels(drop_unused_levels(sample$alternative))
   target <- read_target_shares(shares, labels)

@@ -68,7 +68,10 @@ simulate_once <- function(model, coefficients, sample, totals) {
     model$draws <- list(count = 1L, type = "pseudo", seed = sample.int(.Machine$integer.max, 1))
   }
   results <- with_predictor(
-    model, sample, choose_machine(), function(predictor) predictor$predict(coefficients)
+    model, sample, choose_machine(),
+    function(predictor) {
+      predictor$predict(coefficients, history = draw_classes(model, coefficients, sample))
+    }
   )
   if (is_response(model)) {
     return(draw_responses(results$probability, model, coefficients, totals, sample))

@@ -10,6 +10,7 @@ convergence_text <- function(fit) {
       "Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic
     ),
     unmixed = "NOT CONVERGED: the chains have not mixed, so these figures may be far off.",
+    too_many_classes = "NOT CONVERGED: the data do not bear this many classes.",
     not_estimated = "Not estimated: these are the starting values.",
     failed_start = "NOT CONVERGED: the start failed, and these are not estimates.",
     ran_out = paste0("NOT CONVERGED in ", steps, ": these are not estimates."),
@@ -91,6 +92,14 @@ method_lines <- function(fit) {
   c(
     switch(fit$method,
       recalibrated = "The constants were recalibrated to given shares.",
+      em = if (has_grid(model)) {
+        paste0(
+          "Grid: ", count_of(model$grid$size, "point"), ", of which ",
+          length(model$grid$support$shares), " have weight"
+        )
+      } else {
+        "Method: EM"
+      },
       msm = "Method: simulated moments",
       mss = "Method: simulated scores"
     ),

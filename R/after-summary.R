@@ -14,6 +14,7 @@
 #'   `loglik`, `null_loglik`, `likelihood_ratio_index`, `aic` and `bic`, and the data frame
 #'   `tastes`: the `mean`, `median` and `sd` of each random coefficient, where any variables of
 #'   `mean_shift` are 0. For a nested logit, the data frame `nests` tests each lambda against 1.
+#'   With classes or a grid, `classes` has their shares.
 #'   A Bayesian fit has the data frame `priors`. Its `nests` instead give the `probability` that
 #'   each lambda agrees with utility maximisation, and as the attribute `probability` that all do.
 #' @inherit optant-package references
@@ -34,7 +35,8 @@ summary.optant_fit <- function(object, ...) {
   structure(list(
     coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
     error_covariance = if (length(fit$model$kernel$structure$rivals) > 1) error_covariance(fit),
-    priors = fit$posterior$priors, loglik = fit$loglik,
+    classes = if (is_discrete(fit$model)) class_shares(fit), priors = fit$posterior$priors,
+    loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
     aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
@@ -42,10 +44,29 @@ summary.optant_fit <- function(object, ...) {
   ), class = "summary.optant_fit")
 }
 
+#' As `describe_tastes()`, over all classes or points
+#'
+#' @param fit A fit.
+#' @noRd
+describe_population <- function(fit) {
+  population <- taste_population(fit)(fit$coefficients)
+  tastes <- population$tastes[, varying_columns(fit$model), drop = FALSE]
+  mean <- colSums(population$weight * tastes)
+  data.frame(
+    term = as.character(colnames(tastes)),
+    distribution = rep(if (has_grid(fit$model)) "grid" else "classes", length(mean)),
+    mean = mean, median = vapply(asplit(tastes, 2), smooth_quantiles, 1, population$weight, 0.5),
+    sd = sqrt(colSums(population$weight * sweep(tastes, 2, mean)^2)), row.names = NULL
+  )
+}
+
 #' The distribution of each random coefficient
 #' @param fit A fit.
 #' @noRd
 describe_tastes <- function(fit) {
+  if (is_discrete(fit$model)) {
+    return(describe_population(fit))
+  }
   parameters <- fit$model$parameters
   values <- replace(parameters$fixed, !parameters$hidden, fit$coefficients)
   spreads <- which(parameters$kind == "spread")
@@ -83,7 +104,7 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
-#' Print what the coefficients imply: tastes, correlations of errors, nests and priors
+#' Print what the coefficients imply: tastes, correlations of errors, nests, classes and priors
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
 #' @noRd
@@ -99,6 +120,7 @@ print_model_parts <- function(x, digits) {
     print_error_correlations(x$error_covariance, model$reference)
   }
   if (!is.null(x$nests)) print_nests(x$fit, x$nests)
+  print_classes(x, digits)
   if (!is.null(x$priors)) print_priors(x$priors)
 }
 

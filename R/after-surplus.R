@@ -36,9 +36,10 @@ surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NU
   dearer <- raise_price(before, model, price)
   check_money_is_constant(model, before, dearer, price, plan)
 
-  is_random <- length(random_columns(model)) > 0
+  is_random <- length(varying_columns(model)) > 0
   in_price <- which(model$columns$term %in% terms_with(model, price))
-  by_mean <- !is_random || ratio_has_mean(fit, in_price, population_draws(fit))
+  by_mean <- !is_random ||
+    ratio_has_mean(model, in_price, taste_population(fit)(fit$coefficients)$tastes)
   gains_at <- function(model, plan, summarise) {
     surplus_gains(model, list(before, after, dearer), plan, is_random, summarise)
   }
@@ -121,26 +122,23 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
 #' @noRd
 surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
   before <- scenarios[[1]]
-  if (by_draw) {
+  if (by_draw && !is.null(model$draws)) {
     model <- with_drawn_tastes(model)
     # Every draw of every situation is held, and with many situations few draws suffice.
     model$draws$count <- as.integer(
       min(model$draws$count, 2^max(1, floor(log2(4e6 / length(before$person)))))
     )
   }
-  weight <- rep(before$weight, each = if (by_draw) model$draws$count else 1)
   using <- function(index, action) {
     sample <- scenarios[[index]]
     first <- sample$order[!duplicated(sample$situation[sample$order])]
     with_predictor(model, sample, plan$machine, function(predictor) {
       action(function(coefficients, what) {
         results <- predictor$predict(coefficients, by_draw = by_draw)
-        lapply(
-          what,
-          function(name) {
-            if (by_draw) c(results[[paste0("draw_", name)]]) else results[[name]][first]
-          }
-        )
+        own <- lapply(what, function(name) {
+          if (by_draw) c(results[[paste0("draw_", name)]]) else results[[name]][first]
+        })
+        c(own, list(weight = c(results$draw_weight %||% 1)))
       })
     })
   }
@@ -151,6 +149,7 @@ surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
           base <- old(coefficients, c("logsum", "utility"))
           money <- (base[[2]] - dearer(coefficients, "utility")[[1]]) / scenarios[[3]]$rise
           gain <- (new(coefficients, "logsum")[[1]] - base[[1]]) / money
+          weight <- base$weight * rep(before$weight, each = length(gain) / length(before$weight))
           summarise(replace(gain, is.nan(gain), 0), weight)
         })
       })

@@ -1,5 +1,47 @@
 # The population's distribution of tastes.
 
+#' The function that gives the population's tastes at some coefficients
+#'
+#' Its result has `tastes`, a matrix of draws by columns, and the draws' `weight`.
+#'
+#' @param fit A fit.
+#' @param class Whole number: the one latent class to give; NULL for all.
+#' @noRd
+taste_population <- function(fit, class = NULL) {
+  model <- fit$model
+  if (has_grid(model)) {
+    return(function(coefficients) {
+      support <- support_at(model, coefficients)
+      tastes <- draw_tastes(model, core_parameters(model, coefficients), cbind(1, support$points))
+      list(tastes = tastes, weight = support$shares)
+    })
+  }
+  draws <- population_draws(fit)
+  index <- model$classes$index %||% cbind(seq_len(nrow(model$parameters)))
+  shares_at <- if (has_classes(model) && is.null(class)) {
+    population_shares(fit)
+  } else {
+    function(core) 1
+  }
+  function(coefficients) {
+    core <- core_parameters(model, coefficients)
+    by_class <- lapply(class %||% seq_len(ncol(index)), function(own) {
+      draw_tastes(one_class(model), core[index[, own]], draws$factors)
+    })
+    list(tastes = do.call(rbind, by_class), weight = c(outer(draws$weight, shares_at(core))))
+  }
+}
+
+#' The columns whose coefficients differ between people
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+varying_columns <- function(model) {
+  index <- model$classes$index
+  by_class <- if (has_classes(model)) which(apply(index, 1, function(rows) any(rows != rows[1])))
+  sort(union(random_columns(model), intersect(by_class, seq_len(nrow(model$columns)))))
+}
+
 #' Draws that stand for the population: each person of the fit, in mirrored pairs
 #' @param fit A fit.
 #' @noRd
@@ -27,20 +69,19 @@ population_draws <- function(fit) {
 }
 
 #' Every column's taste under each draw: a matrix of draws by columns
-#' @param model List from `build_model()`.
-#' @param coefficients Numeric vector, as from coef().
-#' @param population List from `population_draws()`.
+#'
+#' @param model List from `build_model()`, without classes.
+#' @param core Numeric vector of its parameters.
+#' @param factors Matrix of draws by what the parameters multiply.
 #' @noRd
-draw_tastes <- function(model, coefficients, population) {
+draw_tastes <- function(model, core, factors) {
   parameters <- model$parameters
   used <- parameters$slot <= nrow(model$columns)
   loadings <- matrix(
-    0, ncol(population$factors), nrow(model$columns), dimnames = list(NULL, model$columns$name)
+    0, ncol(factors), nrow(model$columns), dimnames = list(NULL, model$columns$name)
   )
-  loadings[cbind(
-    parameters$factor + 1, parameters$slot
-  )[used, , drop = FALSE]] <- core_parameters(model, coefficients)[used]
-  tastes <- population$factors %*% loadings
+  loadings[cbind(parameters$factor + 1, parameters$slot)[used, , drop = FALSE]] <- core[used]
+  tastes <- factors %*% loadings
   law <- distributions[model$columns$distribution, ]
   for (column in which(law$sign != 0)) {
     index <- tastes[, column]
@@ -54,7 +95,7 @@ draw_tastes <- function(model, coefficients, population) {
 #' @param what String: the verb.
 #' @noRd
 check_random <- function(fit, what) {
-  if (length(random_columns(open_fit(fit)$model)) == 0) {
+  if (length(varying_columns(open_fit(fit)$model)) == 0) {
     abort("unsupported", what, " needs tastes that vary, and this fit has none. Give it `random`.")
   }
 }
@@ -64,7 +105,8 @@ check_random <- function(fit, what) {
 #' @param fit An [optant_fit] with random tastes.
 #' @param transformed Logical. `FALSE` gives the covariance that the `sd.` and `cor.` parameters
 #'   describe: that of a lognormal's log, or of a censored coefficient before censoring. `TRUE`
-#'   gives that of the coefficients themselves, by simulation, with what `mean_shift` adds.
+#'   gives that of the coefficients themselves, by simulation, with what `mean_shift` adds. A
+#'   fit of [fit_latent_class()] always gives that.
 #' @return A matrix.
 #' @examples
 #' fit <- fit_mixed_logit(choice ~ cost + time, commute, "trip", "mode", "id",
@@ -76,10 +118,10 @@ check_random <- function(fit, what) {
 taste_covariance <- function(fit, transformed = FALSE) {
   check_random(fit, "taste_covariance()")
   model <- fit$model
-  random <- random_columns(model)
-  if (check_flag(transformed, "transformed")) {
-    population <- population_draws(fit)
-    tastes <- draw_tastes(model, fit$coefficients, population)[, random, drop = FALSE]
+  random <- varying_columns(model)
+  if (check_flag(transformed, "transformed") || is_discrete(model)) {
+    population <- taste_population(fit)(fit$coefficients)
+    tastes <- population$tastes[, random, drop = FALSE]
     return(stats::cov.wt(tastes, population$weight, method = "ML")$cov)
   }
   parameters <- model$parameters

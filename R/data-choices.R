@@ -69,7 +69,12 @@ learn_columns <- function(sample, by_person) {
 #' @noRd
 extra_terms <- function(request) {
   shifts <- setNames(request$mean_shift, sprintf("shift%d", seq_along(request$mean_shift)))
-  formulas <- c(list(scale = request$scale, nonlinear = request$nonlinear$inputs), shifts)
+  formulas <- c(
+    list(
+      scale = request$scale, nonlinear = request$nonlinear$inputs, membership = request$membership
+    ),
+    shifts
+  )
   Map(function(formula, name) {
     where <- in_code(sub("^shift.*", "mean_shift", name))
     terms <- without_subtracted(explain_failure(stats::terms(formula), where))

@@ -81,7 +81,8 @@ model_for_core <- function(model) {
 #' @noRd
 point_for_core <- function(core, model, sample, hessian = FALSE) {
   point <- list(
-    parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL, draw_loglik = NULL
+    parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL, draw_loglik = NULL,
+    weight = NULL
   )
   if (!is.null(model$nonlinear)) {
     at <- core[model$parameters$kind == "nonlinear"]

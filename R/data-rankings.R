@@ -117,7 +117,7 @@ check_ranking_supported <- function(ranking, request) {
   }
   takes_it <- is.null(request$kernel) ||
     (ranking == "ranked" && identical(request$simulator, "ghk"))
-  if (!takes_it || !request$method %in% c("ml", "bayes")) {
+  if (!takes_it || !request$method %in% c("ml", "em", "bayes")) {
     abort(
       "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
       "fit_mixed_logit()",

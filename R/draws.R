@@ -98,7 +98,8 @@ read_seed <- function(seed) {
 draws_for_core <- function(draws, shapes) {
   draws <- draws %||% list(count = 0L, type = draw_types[1], seed = default_seed)
   list(
-    type = match(draws$type, draw_types) - 1L, count = draws$count, seed = draws$seed,
+    type = match(draws$type, c(draw_types, "table")) - 1L, count = draws$count, seed = draws$seed,
+    table = as.double(draws$table), log_weights = as.double(draws$log_weights),
     shapes = match(shapes, draw_shapes) - 1L
   )
 }

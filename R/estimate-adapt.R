@@ -7,7 +7,8 @@
 #' @param request List from `read_request()`.
 #' @noRd
 read_adaptive <- function(model, request) {
-  is_possible <- length(drawn_columns(model)) > 0 && !request$method %in% c("msm", "mss") &&
+  is_possible <- length(drawn_columns(model)) > 0 && !has_grid(model) &&
+    !request$method %in% c("msm", "mss") &&
     (request$simulator %||% "ghk") == "ghk"
   asked <- request$control$adaptive
   if (isTRUE(asked) && !is_possible) {

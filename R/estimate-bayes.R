@@ -238,12 +238,10 @@ collect_draws <- function(draws, posterior, problem, model) {
 #' @param action Function.
 #' @noRd
 with_unit_loglik <- function(problem, model, centre, action) {
-  model <- adapt_draws(model, problem, core_parameters(model, centre))
-  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache_size())
-  on.exit(core_free_likelihood(likelihood))
+  likelihood <- open_likelihood(problem, model, core_parameters(model, centre))
+  on.exit(likelihood$close())
   action(function(coefficients) {
-    point <- point_for_core(core_parameters(model, coefficients), model, problem$sample)
-    core_evaluate(likelihood, point, FALSE, TRUE, problem$machine$threads)$unit_loglik +
-      (problem$log_ways %||% 0)
+    likelihood$evaluate(core_parameters(model, coefficients), scores = TRUE)$unit_loglik %||%
+      (NA * problem$unit_weight)
   })
 }

@@ -32,7 +32,7 @@ read_control <- function(control, method = "ml") {
     abort_value("control$tolerance", "a positive number", tolerance)
   }
   checked <- list(
-    algorithm = algorithm, tolerance = tolerance,
+    algorithm = algorithm, tolerance = tolerance, by_em = method == "em",
     adaptive = if (!is.null(control[["adaptive"]])) check_flag(
       control$adaptive, "control$adaptive"
     ),

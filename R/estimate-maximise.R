@@ -49,6 +49,11 @@ climb_as_asked <- function(objective, search, control) {
     leg$iterations <- leg$iterations + search$iterations
     leg
   }
+  if (control$by_em) {
+    steps <- min(control$max_iterations - search$iterations, 100)
+    leg <- climb_by_em(objective, search$top, max(control$tolerance, 0.1), steps)
+    search <- replace(leg, "iterations", leg$iterations + search$iterations)
+  }
   if (control$algorithm != "auto") {
     return(carry_on(search, control$algorithm, control$tolerance))
   }
@@ -108,7 +113,7 @@ flat_directions <- function(top, objective) {
 #' @param given Character vector: those whose starts the user gave.
 #' @noRd
 warn_unless_converged <- function(search, names, given) {
-  if (search$outcome %in% c("converged", "not_estimated")) {
+  if (search$outcome %in% c("converged", "not_estimated", "too_many_classes")) {
     return(invisible())
   }
   listed <- function(chosen) enumerate(in_code(names[chosen]), 8)

@@ -7,6 +7,7 @@
 #' @noRd
 estimate_ml <- function(problem, model, request) {
   found <- search_likelihood(problem, model, request)
+  if (has_classes(model)) found$search <- judge_classes(found$search, problem, model, found$space)
   collect_estimates(found$search, found$inner, found$space, model, request, found$peaks)
 }
 
@@ -20,12 +21,17 @@ search_likelihood <- function(problem, model, request) {
   plan <- plan_search(problem, model, request)
   space <- plan$space
   count <- control$starts %||% usual_starts(problem, model, plan, control)
-  starts <- scatter_starts(plan$first, count, space, request$seed)
+  starts <- if (has_classes(model)) {
+    scatter_classes(plan, count, model, request$seed)
+  } else {
+    scatter_starts(plan$first, count, space, request$seed)
+  }
   # A complete start is most likely near the peak already.
   far <- if (plan$is_given) seq_along(starts)[-1] else seq_along(starts)
   starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
 
   searches <- lapply(starts, search_from, problem, model, space, request)
+  if (has_classes(model)) searches <- label_classes(searches, problem, model, space, request)
   peaks <- list_peaks(searches, space, model)
   search <- searches[[attr(peaks, "best")]]
   list(search = search, space = space, inner = search$inner, peaks = peaks)
@@ -35,11 +41,12 @@ search_likelihood <- function(problem, model, request) {
 #'
 #' @param start Numeric vector: a point.
 #' @param space List from `new_space()`.
+#' @param before Number of iterations that are already spent.
 #' @inheritParams estimate_ml
 #' @noRd
-search_from <- function(start, problem, model, space, request) {
+search_from <- function(start, problem, model, space, request, before = 0) {
   climb_to_peak <- function(objective, start, spent) {
-    search <- maximise(objective, start, request$control, spent)
+    search <- maximise(objective, start, request$control, max(spent, before))
     c(search, list(inner = space_covariance(search, objective, problem, request$vcov)))
   }
   search <- search_until_centred(problem, model, space, start, climb_to_peak, near = 4)
@@ -83,6 +90,9 @@ collect_estimates <- function(search, inner, space, model, request,
 #' @param request List from `read_request()`.
 #' @noRd
 plan_search <- function(problem, model, request) {
+  if (has_classes(model)) {
+    return(plan_classes(problem, model, request))
+  }
   estimates <- request$control$max_iterations > 0
   survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
   if (estimates) check_identification(model, problem$sample, survey)
@@ -94,7 +104,7 @@ plan_search <- function(problem, model, request) {
   first <- space_point(space, starting_values(problem, model, given, units))
   list(
     space = space, first = if (estimates) within_bounds(first, space) else first,
-    is_given = !anyNA(given)
+    is_given = !anyNA(given), units = units
   )
 }
 
@@ -116,9 +126,11 @@ approach_on_few_draws <- function(problem, model, space, starts, control) {
   steps <- min(control$max_iterations, 200)
   approach <- function(objective, start, spent) {
     # A spread that may pass through zero cannot be caught there.
-    objective$lower[space$mirrored] <- -Inf
+    if (!control$by_em) objective$lower[space$mirrored] <- -Inf
     here <- objective$evaluate(start)
-    if (is.finite(here$loglik)) {
+    if (is.finite(here$loglik) && control$by_em) {
+      here <- climb_by_em(objective, here, 0.5, min(steps, 30))$top
+    } else if (is.finite(here$loglik)) {
       here <- climb(objective, here, "bhhh", 10, min(steps, 10))$top
       here <- climb(objective, here, "bfgs", 0.1, steps)$top
     }

@@ -4,7 +4,7 @@
 #'
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
-#' progress, and three facts on its shape.
+#' progress, three facts on its shape, and the `em_step()` from an evaluation.
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
@@ -12,38 +12,30 @@
 #' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
 #' @noRd
 with_objective <- function(problem, model, space, action, centre = NULL) {
-  if (!is.null(centre)) model <- adapt_draws(model, problem, space_core(space, centre))
-  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache_size())
-  on.exit(core_free_likelihood(likelihood))
+  likelihood <- open_likelihood(problem, model, if (!is.null(centre)) space_core(space, centre))
+  on.exit(likelihood$close())
   has_kinks <- any(grepl("censored", model$columns$distribution))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
     if (hessian && kernel_simulates(model)) {
       return(with_differenced_hessian(evaluate(point, FALSE, scores), evaluate, space, has_kinks))
     }
-    nowhere <- list(point = point, loglik = -Inf)
-    core <- space_core(space, point)
-    at <- point_for_core(core, model, problem$sample, hessian)
-    if (!all_finite(at)) {
-      return(nowhere)
-    }
-    result <- core_evaluate(likelihood, at, hessian, scores, problem$machine$threads)
-    if (!is.null(problem$log_ways)) {
-      result$loglik <- result$loglik + sum(problem$unit_weight * problem$log_ways)
-      if (scores) result$unit_loglik <- result$unit_loglik + problem$log_ways
-    }
-    derivatives <- if (all_finite(result)) space_derivatives(space, point, result)
+    result <- likelihood$evaluate(to_table_core(space_core(space, point), model), hessian, scores)
+    derivatives <- if (!is.null(result)) space_derivatives(space, point, result)
     if (is.null(derivatives) || !all_finite(derivatives)) {
-      return(nowhere)
+      return(list(point = point, loglik = -Inf))
     }
-    c(list(point = point, loglik = result$loglik), derivatives)
+    c(
+      list(point = point, loglik = result$loglik, probabilities = result$probabilities), derivatives
+    )
   }
+
   cost <- if (kernel_simulates(model)) "high" else if (is.null(model$draws)) "low" else "some"
   action(list(
     evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     hessian_cost = cost,
     is_concave = all(model$parameters$kind == "mean") && is.null(model$price),
-    has_kinks = has_kinks
+    has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, space)
   ))
 }
 

@@ -181,6 +181,7 @@ space_derivatives <- function(space, point, result) {
   }
   if (nrow(result$hessian) > 0) {
     pulled$hessian <- pull(t(pull(result$hessian)))
+    if (!is.null(result$complete)) pulled$complete <- pull(t(pull(result$complete)))
     if (!is_linear && length(free) > 0) {
       bend <- central_difference(
         function(at) result$gradient %*% space_jacobian(space, at), point, 1e-6

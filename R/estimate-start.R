@@ -54,7 +54,8 @@ fill_start <- function(start, given, model) {
   ifelse(is.na(given), start, given)
 }
 
-#' The plain logit's coefficients, their ratios to their errors, and those `running` off
+#' The plain logit's coefficients, their ratios to their errors, their `information`, and
+#' those `running` off
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
@@ -87,12 +88,15 @@ plain_logit <- function(problem, model, given, unit,
     maximise(objective, first, read_control(control))
   })
   z <- numeric(length(unit))
+  information <- NULL
   if (search$outcome == "converged" && length(space$free) > 0) {
     z[space$free] <- search$top$point / sqrt(diag(chol2inv(chol(-search$top$hessian))))
+    information <- diag(0, length(unit))
+    information[space$free, space$free] <- -search$top$hessian
   }
   list(
     coefficients = space_reported(space, search$top$point)[seq_along(unit)], z = z,
-    running = space$names[search$flat]
+    running = space$names[search$flat], information = information
   )
 }
 
@@ -151,6 +155,11 @@ check_blocks <- function(model, start) {
 #' @param control List from `read_control()`.
 #' @noRd
 usual_starts <- function(problem, model, plan, control) {
+  if (has_classes(model)) {
+    count <- model$classes$count
+    searches <- count > 1 && !plan$is_given && control$max_iterations > 0
+    return(if (!searches) 1 else if (is.null(model$draws)) min(10 * count, 50) else 2 * count)
+  }
   has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind) && !is_response(model)
   is_cheap <- is.null(model$draws) && control$algorithm %in% c("auto", "newton") &&
     length(problem$sample$rows) * model$kernel$cost <= 2e5

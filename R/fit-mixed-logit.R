@@ -28,7 +28,11 @@
 #'
 #' @section Methods:
 #' `"ml"` maximises the simulated likelihood. It takes the log of each simulated probability, so its
-#' scores are biased, by an amount that falls as the draws rise. The other two methods solve
+#' scores are biased, by an amount that falls as the draws rise. `"em"` climbs the same likelihood
+#' by the EM algorithm (section 14.3.3), which sets the means and covariance of the normals to those
+#' of people's conditional distributions, and ends by Newton's method.
+#'
+#' The other two methods solve
 #' equations (Train 2009, chapter 10). They start from a simulated likelihood fit with separate
 #' draws, and their standard errors are a sandwich that includes the simulation noise.
 #'
@@ -61,7 +65,7 @@
 #'   error of mean zero, whose standard deviation is `sd.<name>`.
 #' @param mean_shift Named list of one-sided formulas, such as `list(cost = ~ income)`: variables of
 #'   the person that shift a coefficient's mean. The shift is named `cost:income`.
-#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below, or
+#' @param method String: `"ml"`, `"em"`, `"msm"` or `"mss"`, as described below, or
 #'   [`"bayes"`][optant_bayes].
 #' @param draws Whole number of draws for each person, or `"auto"`.
 #' @param draw_type String: one of the types in [make_draws()].
@@ -89,7 +93,7 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             prior = NULL, control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
     "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame(),
-    methods = c("msm", "mss")
+    methods = c("ml", "em", "msm", "mss", "bayes")
   )
   if (!request$is_mixed) {
     abort(

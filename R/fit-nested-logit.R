@@ -71,7 +71,7 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
                              prior = NULL, control = list(), seed = NULL, threads = NULL) {
   request <- read_request(
     "Nested logit", "optant_nested_logit", environment(), match.call(), parent.frame(),
-    methods = "sequential"
+    methods = c("ml", "sequential", "bayes")
   )
   request$kernel <- "nested_kernel"
   if (request$is_mixed) request$title <- "Mixed nested logit"

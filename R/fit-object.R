@@ -25,6 +25,7 @@ format_version <- 1L
 #'     `loglik`, the number of `starts` that led there, `converged`, and the coefficients.}
 #'   \item{`replicates`}{After [bootstrap()], a matrix with each sample's coefficients. For a
 #'     [Bayesian fit][optant_bayes], its draws, one chain after another.}
+#'   \item{`comparison`}{After [fit_latent_class()] with several numbers of classes, their table.}
 #'   \item{`format_version`}{The version of the stored form.}
 #' }
 #' @name optant_fit
@@ -41,7 +42,8 @@ fit_request <- function(request) {
   choices <- read_choices(request)
   sample <- choices$sample
   model <- build_model(choices$layout, request, sample)
-  if (request$is_mixed && sample$has_counts && !request$by_person && !is_response(model)) {
+  has_tastes <- length(varying_columns(model)) > 0
+  if (has_tastes && sample$has_counts && !request$by_person && !is_response(model)) {
     abort(
       "unsupported", "counts() with random tastes needs `person`: the choices that a situation ",
       "counts share one set of tastes. For different people, use a situation for each alternative ",
@@ -50,7 +52,9 @@ fit_request <- function(request) {
   }
   problem <- new_problem(sample, model, request)
   on.exit(close_problem(problem))
-  fit <- c(run_estimator(problem, model, request), list(
+  results <- run_estimator(problem, model, request)
+  model <- with_grid(model, results$grid)
+  fit <- c(results[names(results) != "grid"], list(
     format_version = format_version, title = request$title, call = request$call,
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
     sample = problem$description, data = choices$data,
@@ -70,7 +74,11 @@ fit_request <- function(request) {
 #' @param request List from `read_request()`.
 #' @noRd
 run_estimator <- function(problem, model, request) {
-  switch(if (identical(request$simulator, "ar")) "ar" else request$method,
+  switch(if (identical(
+    request$simulator, "ar"
+  )) "ar" else if (has_grid(model)) "grid" else request$method,
+    grid = estimate_grid(problem, model, request),
+    em = ,
     ml = estimate_ml(problem, model, request),
     bayes = estimate_bayes(problem, model, request),
     ar = estimate_accept_reject(problem, model, request),

@@ -48,6 +48,8 @@
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Control
 #' @inheritParams fit_mixed_logit
+#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below, or
+#'   [`"bayes"`][optant_bayes].
 #' @param covariance String or matrix, as described below.
 #' @param serial String: `"none"`, `"permanent"` or `"ar1"`.
 #' @param period String: for `"ar1"`, the column of times, as numbers or dates. `NULL` means the
@@ -74,7 +76,7 @@ fit_probit <- function(formula, data, situation, alternative = NULL, person = NU
                        seed = NULL, threads = NULL) {
   request <- read_request(
     "Probit", "optant_probit", environment(), match.call(), parent.frame(),
-    methods = c("msm", "mss")
+    methods = c("ml", "msm", "mss", "bayes")
   )
   check_probit_request(request, !missing(smoothing))
   request$by_person <- request$by_person || serial != "none"

@@ -6,9 +6,9 @@
 #' @param frame Environment of the call.
 #' @param call The call, matched.
 #' @param caller Environment from which it was called.
-#' @param methods Character vector: the model's methods beside "ml" and "bayes".
+#' @param methods Character vector: the model's methods of estimation.
 #' @noRd
-read_request <- function(title, class, frame, call, caller, methods = NULL) {
+read_request <- function(title, class, frame, call, caller, methods = c("ml", "bayes")) {
   name <- sub("optant_", "fit_", class)
   known <- names(formals(get(name)))
   check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
@@ -29,7 +29,7 @@ read_request <- function(title, class, frame, call, caller, methods = NULL) {
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
   )
-  check_method(request$method, c("ml", "bayes", methods))
+  check_method(request$method, methods)
   check_mixing_is_used(request, names(call))
   check_shared_arguments(request)
 }
@@ -87,7 +87,9 @@ read_role <- function(role, frame, call) {
 #' @param name String: the function.
 #' @noRd
 check_dots_of_fit <- function(dots, known, name) {
-  others <- if ("situation" %in% known) c("fit_mixed_logit", "fit_nested_logit", "fit_probit")
+  others <- if ("situation" %in% known) {
+    c("fit_mixed_logit", "fit_nested_logit", "fit_probit", "fit_latent_class")
+  }
   for (other in others) {
     for (argument in intersect(names(dots), names(formals(get(other))))) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
@@ -123,7 +125,8 @@ check_mixing_is_used <- function(request, given) {
     return(invisible())
   }
   usual <- list(correlated = FALSE, mean_shift = NULL, draws = "auto", draw_type = "sobol")
-  if (!is.null(request$simulator) || has_several_outcomes(request)) usual <- usual[1:2]
+  has_draws <- !is.null(c(request$simulator, request$grid)) || has_several_outcomes(request)
+  if (has_draws) usual <- usual[1:2]
   for (name in intersect(names(usual), given)) {
     if (identical(request[[name]], usual[[name]])) next
     abort(

@@ -15,6 +15,9 @@
 #' @noRd
 #' @exportS3Method marginaleffects::set_coef
 set_coef.optant_fit <- function(model, coefs, ...) { # nolint: object_name_linter.
+  if (has_grid(model$model)) {
+    abort("unsupported", "marginaleffects cannot find a grid's errors. Use marginal_effects().")
+  }
   model$coefficients[] <- coefs
   model
 }

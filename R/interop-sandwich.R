@@ -5,7 +5,8 @@
 #' @param hessian Logical: whether it is needed.
 #' @noRd
 sandwich_parts <- function(fit, hessian) {
-  if (open_fit(fit)$method != "ml" || identical(fit$model$kernel$simulator, "ar")) {
+  is_smooth <- !identical(open_fit(fit)$model$kernel$simulator, "ar") && !has_grid(fit$model)
+  if (!fit$method %in% c("ml", "em") || !is_smooth) {
     abort(
       "unsupported",
       "Package sandwich needs the peak of a smooth likelihood. Use this fit's own vcov()."

@@ -7,7 +7,7 @@
 #   blocks       sets of parameters that the core takes in another form
 #   simplexes    sets of parameters with a known sum
 #   kernel       see `new_kernel()`
-#   price, nonlinear, shapes, draws, by_person, people   where they apply
+#   price, nonlinear, shapes, draws, classes, grid, by_person, people   where they apply
 
 #' Describe a model completely
 #' @param layout List from `read_choices()`.
@@ -27,11 +27,14 @@ build_model <- function(layout, request, sample) {
     get(request$kernel)(model, request, sample)
   }
   model <- list_parameters(model, request)
+  if (!is.null(request$classes)) model <- add_classes(model, request, sample)
   model <- size_draws(model, sample)
   is_adaptive <- read_adaptive(model, request)
-  if (length(model$shapes) > 0) {
+  if (length(model$shapes) > 0 && !has_grid(model)) {
     model$draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
     model$draws$adaptive <- is_adaptive
+  }
+  if (!is.null(model$draws) || is_discrete(model)) {
     model$by_person <- request$by_person
     model$people <- people_of(
       sample, if (request$by_person) model$roles$person else id_columns(model$roles)

@@ -9,7 +9,7 @@
 #' @noRd
 check_identification <- function(model, sample, survey, has_prior = FALSE) {
   parameters <- model$parameters
-  free <- which(parameters$kind == "mean" & is.na(parameters$fixed))
+  free <- which(parameters$kind == "mean" & is_free(parameters))
   check_columns_vary(model, sample, union(free, random_columns(model)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
@@ -167,7 +167,7 @@ check_separation <- function(model, free, survey) {
 #' @noRd
 check_error_components <- function(model) {
   parameters <- model$parameters
-  spreads <- parameters[parameters$kind == "spread" & is.na(parameters$fixed), ]
+  spreads <- parameters[parameters$kind == "spread" & is_free(parameters), ]
   by_label <- model$columns$term[spreads$slot] %in% c(component_term, "(Intercept)")
   spreads <- spreads[by_label, ]
   if (nrow(spreads) < 2) {

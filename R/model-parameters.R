@@ -4,8 +4,8 @@
 #   slot, factor   for the core, which adds the parameter times the factor to the slot
 #   fixed    the value at which it is held, or NA
 #   start, lower, upper   its usual start, and its bounds
-#   derived  whether the others determine it, as they do the last of some shares
-#   hidden   whether it is kept from the user, as the zero mean of an error component is
+#   derived  whether the others determine it, as they do the last of some shares, or a grid's
+#   moments hidden   whether it is kept from the user, as the zero mean of an error component is
 
 #' Add the table of parameters to a model
 #' @param model List with columns.
@@ -39,7 +39,10 @@ list_parameters <- function(model, request) {
     )
   }
   held <- ifelse(parameters$hidden, 0, parameters$fixed)
-  given <- place_values(request$fixed, model, "fixed")
+  model$parameters$derived[grid_moments(model)] <- TRUE
+  # With classes, the other names are those of one class.
+  is_own <- is.null(request$classes) | names(request$fixed) %in% shown
+  given <- place_values(request$fixed[is_own], model, "fixed")
   model$parameters$fixed <- ifelse(is.na(given), held, given)
   add_simplexes(model, lapply(model$kernel$shares, `+`, nrow(slots)))
 }
@@ -90,7 +93,7 @@ list_shifts <- function(model, targets) {
 add_spreads <- function(model, correlated, shift_count) {
   random <- random_columns(model)
   names <- model$columns$name
-  is_normal <- distributions[model$columns$distribution[random], "shape"] == "normal"
+  is_normal <- distributions[model$columns$distribution[random], "shape"] %in% c("normal", "unit")
   spreads <- parameter_table(
     paste0(ifelse(is_normal, "sd.", "spread."), names[random]), "spread", random,
     shift_count + seq_along(random)

@@ -3,12 +3,13 @@
 # A coefficient is a transform of mean + spread * draw. The codes are those of the core.
 distributions <- data.frame(
   row.names = c(
-    "none", "normal", "lognormal", "-lognormal", "censored", "-censored", "uniform", "triangular"
+    "none", "normal", "lognormal", "-lognormal", "censored", "-censored", "uniform", "triangular",
+    "grid"
   ),
-  shape = c(NA, "normal", "normal", "normal", "normal", "normal", "uniform", "triangular"),
-  transform = c(0L, 0L, 1L, 2L, 3L, 4L, 0L, 0L),
-  sign = c(0, 0, 1, -1, 1, -1, 0, 0),
-  is_log = c(FALSE, FALSE, TRUE, TRUE, FALSE, FALSE, FALSE, FALSE)
+  shape = c(NA, "normal", "normal", "normal", "normal", "normal", "uniform", "triangular", "unit"),
+  transform = c(0L, 0L, 1L, 2L, 3L, 4L, 0L, 0L, 0L),
+  sign = c(0, 0, 1, -1, 1, -1, 0, 0, 0),
+  is_log = c(FALSE, FALSE, TRUE, TRUE, FALSE, FALSE, FALSE, FALSE, FALSE)
 )
 
 # The term under which error components stand among the columns.
@@ -40,12 +41,17 @@ add_random_tastes <- function(model, request) {
       abort_value("random", "a named character vector", random)
     }
     check_named(random, "random", "c(time = \"normal\")")
-    check_known(random, rownames(distributions)[-1], "`random`", "a distribution")
+    check_known(
+      random, setdiff(rownames(distributions), c("none", "grid")), "`random`", "a distribution"
+    )
     covered <- lapply(names(random), find_columns, model, "`random`")
     # A coefficient's own name overrides its term's.
     for (index in order(-lengths(covered))) {
       model$columns$distribution[covered[[index]]] <- random[[index]]
     }
+  }
+  if (!is.null(request$grid)) {
+    model$columns$distribution[unlist(grid_columns(request$grid, model))] <- "grid"
   }
   model <- add_error_components(model, request$error_components)
   if (length(random_columns(model)) > most_dimensions) {

@@ -5,7 +5,7 @@ install_optant(
   c(
     callr = "3.0", choicer = "0.2", logitr = "1.2", mlogit = "1.1", ordinal = "2022.11",
     pscl = "1.5",
-  bayesm = "3.1", MNP = "3.1", posterior = "1.4"
+  bayesm = "3.1", gmnl = "1.1", MNP = "3.1", posterior = "1.4"
   )
 )
 source("bench/common.R")

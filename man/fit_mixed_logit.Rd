@@ -104,7 +104,7 @@ constant within a situation. It has no intercept, and its coefficients are named
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
 parameter must be one that \code{\link[=deriv]{deriv()}} knows. The term is not in money under \code{wtp_space}.}
 
-\item{method}{String: \code{"ml"}, \code{"msm"} or \code{"mss"}, as described below, or
+\item{method}{String: \code{"ml"}, \code{"em"}, \code{"msm"} or \code{"mss"}, as described below, or
 \code{\link[=optant_bayes]{"bayes"}}.}
 
 \item{vcov}{String: \code{"hessian"}, \code{"bhhh"} (the outer product of the scores) or \code{"robust"} (the
@@ -163,7 +163,11 @@ A person's draws follow the rank of their id, and not the order of the rows.
 \section{Methods}{
 
 \code{"ml"} maximises the simulated likelihood. It takes the log of each simulated probability, so its
-scores are biased, by an amount that falls as the draws rise. The other two methods solve
+scores are biased, by an amount that falls as the draws rise. \code{"em"} climbs the same likelihood
+by the EM algorithm (section 14.3.3), which sets the means and covariance of the normals to those
+of people's conditional distributions, and ends by Newton's method.
+
+The other two methods solve
 equations (Train 2009, chapter 10). They start from a simulated likelihood fit with separate
 draws, and their standard errors are a sandwich that includes the simulation noise.
 

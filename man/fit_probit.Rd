@@ -200,7 +200,11 @@ direction. Predictions always use GHK.
 \section{Methods}{
 
 \code{"ml"} maximises the simulated likelihood. It takes the log of each simulated probability, so its
-scores are biased, by an amount that falls as the draws rise. The other two methods solve
+scores are biased, by an amount that falls as the draws rise. \code{"em"} climbs the same likelihood
+by the EM algorithm (section 14.3.3), which sets the means and covariance of the normals to those
+of people's conditional distributions, and ends by Newton's method.
+
+The other two methods solve
 equations (Train 2009, chapter 10). They start from a simulated likelihood fit with separate
 draws, and their standard errors are a sandwich that includes the simulation noise.
 

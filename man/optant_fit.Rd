@@ -25,6 +25,7 @@ These elements may be read directly. The others are internal.
 \code{loglik}, the number of \code{starts} that led there, \code{converged}, and the coefficients.}
 \item{\code{replicates}}{After \code{\link[=bootstrap]{bootstrap()}}, a matrix with each sample's coefficients. For a
 \link[=optant_bayes]{Bayesian fit}, its draws, one chain after another.}
+\item{\code{comparison}}{After \code{\link[=fit_latent_class]{fit_latent_class()}} with several numbers of classes, their table.}
 \item{\code{format_version}}{The version of the stored form.}
 }
 }

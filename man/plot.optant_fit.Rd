@@ -46,7 +46,7 @@ changed.
    \code{"tastes"} \tab the distribution of each random coefficient, with people's own means \cr
    \code{"elasticities"} \tab a heat map of the elasticities by \code{variable} \cr
    \code{"shares"} \tab the shares, with intervals, as \code{variable} is set to each of a range of values \cr
-   \code{"nests"} \tab the nests, with their lambdas and allocations \cr
+   \code{"nests"} \tab the nests, with their lambdas (averaged over any classes) and allocations \cr
    \code{"calibration"} \tab how often rows were chosen, against their predicted probability \cr
    \code{"acceptance"} \tab for a valuation, the share who would accept each bid \cr
    \code{"trace"}, \code{"autocorrelation"}, \code{"density"} \tab each chain of a Bayesian fit \cr

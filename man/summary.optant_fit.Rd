@@ -23,6 +23,7 @@ A list of class \code{summary.optant_fit}, with the matrix \code{coefficients}, 
 \code{loglik}, \code{null_loglik}, \code{likelihood_ratio_index}, \code{aic} and \code{bic}, and the data frame
 \code{tastes}: the \code{mean}, \code{median} and \code{sd} of each random coefficient, where any variables of
 \code{mean_shift} are 0. For a nested logit, the data frame \code{nests} tests each lambda against 1.
+With classes or a grid, \code{classes} has their shares.
 A Bayesian fit has the data frame \code{priors}. Its \code{nests} instead give the \code{probability} that
 each lambda agrees with utility maximisation, and as the attribute \code{probability} that all do.
 }

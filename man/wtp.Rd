@@ -4,7 +4,7 @@
 \alias{wtp}
 \title{Willingness to pay}
 \usage{
-wtp(fit, price = NULL, ..., newdata = NULL)
+wtp(fit, price = NULL, ..., newdata = NULL, class = NULL)
 }
 \arguments{
 \item{fit}{An \link{optant_fit}.}
@@ -15,6 +15,8 @@ wtp(fit, price = NULL, ..., newdata = NULL)
 
 \item{newdata}{Data frame of the people to value for, after \code{\link[=fit_valuation]{fit_valuation()}}; \code{NULL} means the
 fitted ones.}
+
+\item{class}{Whole number: one latent class to value for; \code{NULL} means the whole population.}
 }
 \value{
 A data frame with \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. With

@@ -188,6 +188,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_sum_by_person
+Rcpp::NumericMatrix core_sum_by_person(SEXP design, const Rcpp::NumericVector& table);
+RcppExport SEXP _optant_core_sum_by_person(SEXP designSEXP, SEXP tableSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type table(tableSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sum_by_person(design, table));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_predict
 Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras, bool by_draw, int threads);
 RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP briefSEXP, SEXP with_extrasSEXP, SEXP by_drawSEXP, SEXP threadsSEXP) {
@@ -271,6 +282,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_likelihood", (DL_FUNC) &_optant_core_likelihood, 5},
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
+    {"_optant_core_sum_by_person", (DL_FUNC) &_optant_core_sum_by_person, 2},
     {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 6},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
     {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},

@@ -17,6 +17,8 @@ DrawSpec read_draw_spec(const Rcpp::List& draws) {
   spec.count = field<int>(draws, "count");
   spec.seed = static_cast<std::uint64_t>(field<int>(draws, "seed"));
   spec.shapes = enum_field<Shape>(draws, "shapes");
+  spec.table = field<std::vector<double>>(draws, "table");
+  spec.log_weights = field<std::vector<double>>(draws, "log_weights");
   return spec;
 }
 

@@ -1,5 +1,7 @@
 #include "bind_likelihood.h"
 
+#include <numeric>
+
 #include "core/likelihood/likelihood.h"
 #include "thread_pool.h"
 
@@ -11,6 +13,7 @@ using LikelihoodHandle = Rcpp::XPtr<Likelihood>;
 Point read_point(const Rcpp::List& input) {
   Point point;
   point.parameters = numbers_in(input, "parameters");
+  point.weight = numbers_in(input, "weight");
   point.nonlinear_value = numbers_in(input, "value");
   point.nonlinear_gradient = numbers_in(input, "gradient");
   point.nonlinear_hessian = numbers_in(input, "hessian");
@@ -82,6 +85,23 @@ Rcpp::List core_evaluate(SEXP likelihood, const Rcpp::List& point, bool with_hes
                             Rcpp::Named("unit_loglik") = unit_loglik);
 }
 
+// Sums a table over each person's situations.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_sum_by_person(SEXP design, const Rcpp::NumericVector& table) {
+  const optant::Design& layout = **optant::DesignHandle(design);
+  Rcpp::NumericMatrix sums(layout.people(), static_cast<int>(table.size() / layout.situations()));
+  const double* next = table.begin();
+  for (int column = 0; column < sums.ncol(); ++column) {
+    for (int person = 0; person < layout.people(); ++person) {
+      const double* last =
+          next + (layout.first_situation[person + 1] - layout.first_situation[person]);
+      sums(person, column) = std::accumulate(next, last, 0.0);
+      next = last;
+    }
+  }
+  return sums;
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras,
                         bool by_draw, int threads) {
@@ -109,9 +129,11 @@ Rcpp::List core_condition(SEXP likelihood, const Rcpp::List& point, bool by_draw
   const optant::Likelihood& source = *optant::LikelihoodHandle(likelihood);
   Rcpp::NumericMatrix moments(2 * source.model().columns, source.units());
   Rcpp::NumericMatrix draw_loglik(source.model().draws.count, by_draw ? source.units() : 0);
-  source.condition(optant::read_point(point), {moments.begin(), optant::if_any(draw_loglik)},
+  Rcpp::NumericVector loglik(source.units());
+  source.condition(optant::read_point(point),
+                   {moments.begin(), loglik.begin(), optant::if_any(draw_loglik)},
                    optant::ThreadPool(threads));
-  return Rcpp::List::create(Rcpp::Named("moments") = moments,
+  return Rcpp::List::create(Rcpp::Named("moments") = moments, Rcpp::Named("loglik") = loglik,
                             Rcpp::Named("draw_loglik") = draw_loglik);
 }
 

@@ -34,6 +34,11 @@ probit <- function(data = trips, formula = choice ~ cost + time | income, situat
   fit_probit(formula, data, situation, alternative, person, draws = draws, ...)
 }
 
+latent <- function(data = trips, formula = choice ~ cost + time | income, situation = "trip",
+                   alternative = "mode", person = "id", classes = 2, ...) {
+  fit_latent_class(formula, data, situation, alternative, person, classes = classes, ...)
+}
+
 # Every model that the rules on input must hold for. None of them names a label.
 one_start <- list(starts = 1)
 fitters <- list(
@@ -63,6 +68,9 @@ package_data <- function(name, package) {
   get(utils::data(list = name, package = package, envir = environment()))
 }
 mlogit_data <- function(name) package_data(name, "mlogit")
+
+electricity <- function() long_choices(mlogit_data("Electricity"), "choice", sep = "")
+suppliers <- choice ~ pf + cl + loc + wk + tod + seas | 0
 
 # Normal attributes x1, x2, ... for alternatives a, b, ...
 simulate_design <- function(people, each = 1, alternatives = 3, variables = 2) {

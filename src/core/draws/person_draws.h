@@ -60,6 +60,7 @@ inline void fill_chunk(const DrawSpec& spec, const UniformDraws& uniforms, int s
     }
   }
   std::fill(line.begin(), line.begin() + count, -std::log(spec.count));
+  if (spec.type == DrawType::kTable) std::copy_n(&spec.log_weights[first], count, line.begin());
   std::fill(line.begin() + count, line.end(), kNoWeight);
   for (std::ptrdiff_t batch = 0; batch < batches; ++batch) {
     out[batch * stride + spec.dimensions()] = load(line.data() + batch * kLanes);

@@ -16,7 +16,8 @@ enum class DrawType : std::uint8_t {
   kScrambledHalton,
   kLatin,
   kAntithetic,
-  kPseudo
+  kPseudo,
+  kTable
 };
 
 // What a uniform draw becomes. kUniform and kTriangular lie on (-1, 1), and kUnit on (0, 1).
@@ -26,7 +27,11 @@ struct DrawSpec {
   DrawType type = DrawType::kSobol;
   int count = 0;  // for each person
   std::uint64_t seed = 0;
-  std::vector<Shape> shapes;      // by dimension
+  std::vector<Shape> shapes;  // by dimension
+  // A table's draws are the same for everyone, and need not lie in (0, 1).
+  std::vector<double> table;  // one dimension after another
+  std::vector<double> log_weights;
+
   int adapted = 0;                // the first dimensions, which are drawn from proposals
   std::vector<double> proposals;  // by person
 

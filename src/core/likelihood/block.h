@@ -22,6 +22,10 @@ struct Problem {
   const Point& point;
   const UniformDraws* uniforms;  // null without mixing
   const double* cached_draws;    // null if draws are made as they are needed
+
+  [[nodiscard]] const double* weight() const {
+    return point.weight != nullptr ? point.weight : design.weight.data();
+  }
 };
 
 // Symmetric matrices are packed: the lower triangle, a row at a time.
@@ -64,7 +68,8 @@ struct Predictions {
 
 // Results by person.
 struct Conditionals {
-  double* moments = nullptr;      // each column's mean taste, and then its mean square
+  double* moments = nullptr;  // each column's mean taste, and then its mean square
+  double* loglik = nullptr;
   double* draw_loglik = nullptr;  // a line of draws for each person; null if it is not wanted
 };
 

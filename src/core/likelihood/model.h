@@ -59,6 +59,7 @@ struct Model {
 // of the user's rows; its arrays are null if the model has none.
 struct Point {
   const double* parameters = nullptr;
+  const double* weight = nullptr;  // by situation, in place of the design's; may be null
   const double* nonlinear_value = nullptr;
   const double* nonlinear_gradient = nullptr;  // rows x terms
   const double* nonlinear_hessian = nullptr;   // rows x terms x terms

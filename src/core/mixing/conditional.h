@@ -45,6 +45,7 @@ struct Condition {
         }
         if (out.draw_loglik != nullptr) draws.store(loglik, person, batch, out.draw_loglik);
       }
+      out.loglik[person] = average.log_total();
       for (std::size_t moment = 0; moment < moments; ++moment) {
         out.moments[person * moments + moment] = average.normaliser() * sum(average.sums[moment]);
       }

@@ -21,6 +21,7 @@ class ContinuousMixing {
       : design_(problem.design),
         model_(problem.model),
         sums_(sums),
+        weight_(problem.weight()),
         parameters_(model_.parameters()),
         kernel_(problem),
         tastes_(problem),
@@ -176,7 +177,7 @@ class ContinuousMixing {
   }
 
   void add_person(int person) {
-    const double weight = design_.weight[design_.first_situation[person]];
+    const double weight = weight_[design_.first_situation[person]];
     const double normaliser = average_.normaliser();
     double loglik = average_.log_total();
     if constexpr (Kernel::kSimulates) loglik = std::max(loglik, kernel_.least_loglik());
@@ -207,6 +208,7 @@ class ContinuousMixing {
   const Design& design_;
   const Model& model_;
   BlockSums& sums_;
+  const double* weight_;
   int parameters_;
   std::size_t own_sums_ = 0;
   Kernel kernel_;

@@ -14,6 +14,7 @@ class NoMixing {
       : design_(problem.design),
         model_(problem.model),
         sums_(sums),
+        weight_(problem.weight()),
         kernel_(problem),
         tastes_(problem),
         rows_(design_, model_, problem.point, true),
@@ -32,7 +33,7 @@ class NoMixing {
   void add(Block block) {
     Vec loglik{};
     for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
-      const Vec weight = groups.weight();
+      const Vec weight = groups.weight(weight_);
       kernel_.prepare(rows_);
       utility_.grow_to(rows_.rows());
       slope_.grow_to(rows_.rows());
@@ -91,6 +92,7 @@ class NoMixing {
   const Design& design_;
   const Model& model_;
   BlockSums& sums_;
+  const double* weight_;
   Kernel kernel_;
   Tastes tastes_;
   LaneRows rows_;

@@ -24,7 +24,7 @@ struct Respond {
       VecArray after(out.alternatives);
       tastes.set_person(0);
       for (LaneGroups groups(design, block, true); groups.next(rows);) {
-        const Vec weight = groups.weight();
+        const Vec weight = groups.weight(problem.weight());
         kernel.prepare(rows);
         compute_utility(problem.model, tastes.coefficient(), rows, utility.data());
         kernel.probabilities(rows, 0, utility.data(), before.data(), extras.data());

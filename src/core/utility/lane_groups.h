@@ -33,9 +33,9 @@ class LaneGroups {
   }
 
   // The situations' weights, and 0 in the lanes that only pad the group.
-  [[nodiscard]] Vec weight() const {
+  [[nodiscard]] Vec weight(const double* by_situation) const {
     Vec weights{};
-    for (int lane = 0; lane < filled; ++lane) weights[lane] = design_.weight[situation[lane]];
+    for (int lane = 0; lane < filled; ++lane) weights[lane] = by_situation[situation[lane]];
     return weights;
   }
 

@@ -15,7 +15,7 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
   OuterSum products(design.columns, design.generic);
 
   for (LaneGroups groups(design, block, false); groups.next(rows);) {
-    const Vec is_real = groups.weight() > 0 ? splat(1) : Vec{};
+    const Vec is_real = groups.weight(design.weight.data()) > 0 ? splat(1) : Vec{};
     for (int row = 0; row < rows.rows(); ++row) {
       const int first = rows.first_entry[row];
       const int last = rows.first_entry[row + 1];

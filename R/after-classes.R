@@ -1,0 +1,211 @@
+#' The classes of a fit, and who is in them
+#'
+#' `class_shares()` gives each latent class's share of the fitted people. For a grid it gives the
+#' points that have weight, largest first. `class_probabilities()` gives each person's probability
+#' of each, given their choices.
+#'
+#' @inheritParams shares
+#' @param fit A fit of [fit_latent_class()].
+#' @param threads Whole number of threads, or `NULL` for the default.
+#' @return `class_shares()`: a data frame with `class`, for a grid its coefficients, and `estimate`,
+#'   `std.error`, `conf.low` and `conf.high`.
+#'
+#'   `class_probabilities()`: a data frame with `person`, their likeliest `class`, and the
+#'   probabilities `class1`, `class2` and so on.
+#' @examples
+#' fit <- fit_latent_class(choice ~ cost + time, commute, "trip", "mode", "id",
+#'   classes = 2, control = list(starts = 2), threads = 2
+#' )
+#' class_shares(fit)
+#' head(class_probabilities(fit))
+#' @export
+class_shares <- function(fit, ...) {
+  model <- check_discrete(fit, "class_shares()")
+  plan <- plan_from_dots(fit, "class_shares", ...)
+  if (has_classes(model)) {
+    shares_at <- population_shares(fit)
+    return(
+      with_intervals(
+        list(class = seq_len(model$classes$count)), plan,
+        at_points(plan, function(at) shares_at(core_parameters(model, at)))
+      )
+    )
+  }
+  points <- model$grid$support$points
+  key <- function(points) do.call(paste, asplit(points, 2))
+  values <- at_points(plan, function(at) {
+    support <- support_at(model, at)
+    c(support$shares, 0)[match(key(points), key(support$points), length(support$shares) + 1)]
+  })
+  with_intervals(
+    c(list(class = seq_len(nrow(points))), as.data.frame(points, optional = TRUE)), plan, values
+  )
+}
+
+#' @rdname class_shares
+#' @export
+class_probabilities <- function(fit, threads = NULL) {
+  model <- check_discrete(fit, "class_probabilities()")
+  probabilities <- with_conditioner(fit, choose_machine(threads), function(condition, model) {
+    result <- condition(fit$coefficients, has_grid(model))
+    result$probabilities %||% t(
+      model$grid$support$shares * exp(sweep(result$draw_loglik, 2, result$loglik))
+    )
+  })
+  colnames(probabilities) <- paste0("class", seq_len(ncol(probabilities)))
+  data.frame(person = person_ids(model), class = max.col(probabilities, "first"), probabilities)
+}
+
+#' A fit's model; refuses one without classes or a grid
+#'
+#' @param fit A fit.
+#' @param what String: the verb.
+#' @noRd
+check_discrete <- function(fit, what) {
+  if (!is_discrete(open_fit(fit)$model)) {
+    abort("unsupported", what, " needs a fit of fit_latent_class().")
+  }
+  fit$model
+}
+
+#' Whether a model has classes or a grid
+#'
+#' @param model List from `build_model()`.
+#' @noRd
+is_discrete <- function(model) {
+  has_classes(model) || has_grid(model)
+}
+
+#' The function that gives the classes' shares of the fitted people, from the core's parameters
+#'
+#' @param fit A fit with classes.
+#' @noRd
+population_shares <- function(fit) {
+  traits <- matrix(1)
+  weight <- 1
+  if (!is.null(fit$model$parts$membership)) {
+    sample <- read_scenario(fit, NULL)
+    traits <- membership_traits(sample)
+    weight <- proportions(sample$weight[row_of_each(sample$person)])
+  }
+  function(core) colSums(weight * exp(log_membership(fit$model, core, traits)))
+}
+
+#' As `open_predictor()`, for classes
+#'
+#' A history has each person's `probabilities` of the classes, and each class's `draw_loglik`.
+#'
+#' @inheritParams open_predictor
+#' @noRd
+open_class_predictor <- function(design, model, sample, machine, cache) {
+  classes <- seq_len(model$classes$count)
+  traits <- membership_traits(sample)
+  parts <- lapply(classes, function(class) {
+    open_predictor(
+      design, replace(one_class(model), "proposals", list(model$proposals[[class]])), sample,
+      machine, cache / length(classes)
+    )
+  })
+  first_rows <- sample$order[!duplicated(sample$situation[sample$order])]
+  predict_at <- function(core, brief, extras, by_draw, history) {
+    weight <- (history$probabilities %||% exp(
+      log_membership(model, core, traits)
+    ))[sample$person, , drop = FALSE]
+    own <- lapply(classes, function(class) {
+      parts[[class]]$predict(
+        core[model$classes$index[, class]], brief, extras, by_draw && !is.null(model$draws),
+        list(draw_loglik = history$draw_loglik[[class]])
+      )
+    })
+    mixed <- function(name, weight_of) {
+      Reduce(
+        `+`, lapply(classes, function(class) own[[class]][[name]] * weight_of(weight[, class]))
+      )
+    }
+    results <- lapply(
+      c(probability = "probability", if (!brief) c(utility = "utility", logsum = "logsum")), mixed,
+      function(share) share[sample$situation]
+    )
+    if (extras) {
+      results$extras <- mixed("extras", function(share) rep(share, each = nrow(own[[1]]$extras)))
+    }
+    for (name in c("logsum", "utility")[by_draw]) {
+      results[[paste0("draw_", name)]] <- do.call(rbind, lapply(own, function(part) {
+        if (is.null(model$draws)) part[[name]][first_rows] else part[[paste0("draw_", name)]]
+      }))
+    }
+    each <- model$draws$count %||% 1
+    if (by_draw) results$draw_weight <- t(weight)[rep(classes, each = each), , drop = FALSE] / each
+    results
+  }
+  list(predict = predict_at, close = function() for (part in parts) part$close())
+}
+
+#' As `open_conditioner()`, for classes; its results have people's `probabilities` of them
+#'
+#' @inheritParams open_conditioner
+#' @noRd
+open_class_conditioner <- function(problem, model, centre) {
+  index <- model$classes$index
+  classes <- seq_len(ncol(index))
+  traits <- membership_traits(problem$sample)
+  parts <- lapply(
+    classes, function(class) open_conditioner(problem, one_class(model), centre[index[, class]])
+  )
+  condition <- function(core, by_draw) {
+    own <- lapply(classes, function(class) parts[[class]]$condition(core[index[, class]], by_draw))
+    joint <- log_membership(model, core, traits) + vapply(own, `[[`, traits[, 1], "loglik")
+    probabilities <- exp(joint - row_log_sums(joint))
+    moments <- Map(
+      function(part, weight) part$moments * rep(weight, each = nrow(part$moments)), own,
+      asplit(probabilities, 2)
+    )
+    list(
+      moments = Reduce(`+`, moments), probabilities = probabilities,
+      draw_loglik = lapply(own, `[[`, "draw_loglik")
+    )
+  }
+  list(
+    condition = condition, proposals = lapply(parts, `[[`, "proposals"),
+    close = function() for (part in parts) part$close()
+  )
+}
+
+#' A history that puts each person in one class or at one point, drawn at random; else NULL
+#'
+#' @param model List from `build_model()`.
+#' @param coefficients Numeric vector.
+#' @param sample List from `read_new_choices()`.
+#' @noRd
+draw_classes <- function(model, coefficients, sample) {
+  if (!is_discrete(model)) {
+    return(NULL)
+  }
+  logs <- if (has_classes(model)) {
+    log_membership(model, core_parameters(model, coefficients), membership_traits(sample))
+  } else {
+    outer(numeric(max(sample$person)), log(model$grid$support$shares), `+`)
+  }
+  is_drawn <- col(logs) == max.col(logs - log(stats::rexp(length(logs))), "first")
+  if (has_classes(model)) {
+    list(probabilities = is_drawn + 0)
+  } else {
+    list(draw_loglik = -1e4 * t(!is_drawn))
+  }
+}
+
+#' Print the shares of a fit's classes, and the comparison of their numbers
+#'
+#' @param x A summary.
+#' @param digits Whole number.
+#' @noRd
+print_classes <- function(x, digits) {
+  if (has_classes(x$fit$model)) {
+    cat("\nShares of the classes:\n")
+    print(x$classes[1:3], digits = digits, row.names = FALSE)
+  }
+  if (!is.null(x$fit$comparison)) {
+    cat("\nNumbers of classes compared:\n")
+    print(x$fit$comparison, digits = 6, row.names = FALSE)
+  }
+}

@@ -1,0 +1,312 @@
+# The shares of a grid's points. The log-likelihood is concave in them. Other parameters are found
+# by climbing its profile.
+
+grid_tolerance <- 1e-4
+
+#' Estimate a model on a grid; gives the elements of a fit that hold results, and its `grid`
+#'
+#' @inheritParams estimate_ml
+#' @noRd
+estimate_grid <- function(problem, model, request) {
+  points <- grid_points(request, model)
+  check_memory(
+    8 * length(problem$unit_weight) * (nrow(points) + 4 * grid_chunk), "The grid's likelihoods",
+    "Use fewer points."
+  )
+  moments <- grid_moments(model)
+  for (name in intersect(names(request$fixed), model$parameters$name[moments])) {
+    abort(
+      "unsupported", "`fixed` cannot hold ", in_code(name),
+      ", which follows from the grid's shares."
+    )
+  }
+  request$start <- request$start[!names(request$start) %in% model$parameters$name[moments]]
+  plan <- plan_search(problem, model, request)
+  space <- plan$space
+  objective <- list(
+    evaluate = function(point, ...) profile_grid(point, points, problem, model, space),
+    lower = space$lower, upper = space$upper, has_kinks = FALSE, report = problem$progress$report
+  )
+  here <- objective$evaluate(plan$first)
+  if (!is.finite(here$loglik)) abort("argument", "The model cannot be computed at `start`.")
+  algorithm <- if (request$control$algorithm == "auto") "bfgs" else request$control$algorithm
+  if (!algorithm %in% c("bfgs", "bhhh", "dfp")) {
+    abort("unsupported", "A `grid` takes the algorithms \"bfgs\", \"bhhh\" and \"dfp\".")
+  }
+  search <- climb(
+    objective, here, algorithm, max(request$control$tolerance, 1e-3), request$control$max_iterations
+  )
+  collect_grid(search, points, problem, model, space, request)
+}
+
+#' The evaluation with the best shares for a point; its `scores` are by the point, and then by each
+#' share but the last
+#'
+#' @param point Numeric vector.
+#' @param points Matrix from `grid_points()`.
+#' @param space List from `new_space()`.
+#' @inheritParams estimate_ml
+#' @noRd
+profile_grid <- function(point, points, problem, model, space) {
+  core <- to_table_core(space_core(space, point), model)
+  table <- grid_likelihoods(core, points, problem, model)
+  if (is.null(table)) {
+    return(list(point = point, loglik = -Inf))
+  }
+  found <- best_shares(table, problem$unit_weight)
+  rm(table)
+  support <- list(points = points[found$points, , drop = FALSE], shares = found$shares)
+  likelihood <- open_likelihood(problem, on_support(model, support), cache = 0)
+  on.exit(likelihood$close())
+  result <- likelihood$evaluate(core, scores = TRUE)
+  own <- space_derivatives(space, point, result)
+  last <- length(found$shares)
+  by_share <- found$ratios[, -last, drop = FALSE] - found$ratios[, last]
+  root <- sqrt(problem$unit_weight)
+  left <- if (last > 1 && length(point) > 0) {
+    qr.resid(qr(root * by_share), root * own$scores)
+  } else {
+    root * own$scores
+  }
+  list(
+    point = point, loglik = result$loglik, gradient = own$gradient, outer = crossprod(left),
+    scores = cbind(own$scores, by_share), support = support, gap = found$gap
+  )
+}
+
+#' The core's parameters, with a grid's coefficients as 0 plus 1 times the table
+#'
+#' @param core Numeric vector, by parameter.
+#' @param model List from `build_model()`.
+#' @noRd
+to_table_core <- function(core, model) {
+  moments <- grid_moments(model)
+  replace(core, moments, model$parameters$kind[moments] == "spread")
+}
+
+grid_chunk <- 4096
+
+#' Each point's likelihood for each person, relative to their best: a list of matrices, a chunk of
+#' points by people; NULL if it cannot be computed
+#'
+#' @param core Numeric vector, by parameter.
+#' @inheritParams profile_grid
+#' @noRd
+grid_likelihoods <- function(core, points, problem, model) {
+  at <- point_for_core(core, model, problem$sample)
+  chunks <- split(seq_len(nrow(points)), (seq_len(nrow(points)) - 1) %/% grid_chunk)
+  table <- lapply(chunks, function(rows) {
+    part <- on_support(
+      model, list(points = points[rows, , drop = FALSE], shares = rep(1, length(rows)))
+    )
+    likelihood <- new_core_likelihood(problem$design, part, problem$machine)
+    on.exit(core_free_likelihood(likelihood))
+    problem$progress$say(paste("likelihoods of point", with_commas(rows[1])))
+    core_condition(likelihood, at, TRUE, problem$machine$threads)[c("loglik", "draw_loglik")]
+  })
+  top <- do.call(pmax, lapply(unname(table), `[[`, "loglik"))
+  if (!all(is.finite(top))) {
+    return(NULL)
+  }
+  for (chunk in seq_along(table)) {
+    logs <- table[[chunk]]$draw_loglik
+    table[[chunk]] <- exp(pmax(logs - rep(top, each = nrow(logs)), -300))
+  }
+  unname(table)
+}
+
+#' The `points` with weight and their `shares`; each person's `ratios` of their likelihoods to the
+#' mixture's; and the `gap`, which bounds what any other shares could gain
+#'
+#' @param table List from `grid_likelihoods()`.
+#' @param weight Numeric vector, by person.
+#' @noRd
+best_shares <- function(table, weight) {
+  total <- sum(weight)
+  chunk <- rep(seq_along(table), vapply(table, nrow, 1L))
+  slopes <- function(mixture) unlist(lapply(table, `%*%`, weight / mixture))
+  rows_of <- function(points) {
+    t(
+      do.call(
+        rbind,
+        lapply(points, function(point) table[[chunk[point]]][(point - 1) %% grid_chunk + 1, ])
+      )
+    )
+  }
+  # EM from equal shares (section 14.3.1) shows each person's likeliest point.
+  shares <- rep(1 / length(chunk), length(chunk))
+  for (step in 1:3) {
+    mixture <- c(Reduce(`+`, Map(`%*%`, split(shares, chunk), table)))
+    shares <- shares * slopes(mixture) / total
+  }
+  best <- Map(function(own, likelihoods) {
+    joint <- t(own * likelihoods)
+    place <- max.col(joint, "first")
+    cbind(joint[cbind(seq_along(place), place)], place)
+  }, split(shares, chunk), table)
+  of_chunk <- max.col(
+    matrix(vapply(best, function(part) part[, 1], weight), length(weight)), "first"
+  )
+  likeliest <- (of_chunk - 1) * grid_chunk +
+    do.call(rbind, best)[(of_chunk - 1) * length(weight) + seq_along(weight), 2]
+  counted <- rowsum(weight, likeliest)[, 1]
+  points <- sort(unique(likeliest))[counted > 0]
+  shares <- unname(counted[counted > 0]) / total
+
+  # Then the steepest point of each stretch of the grid joins those, for a Newton step (Wang 2007).
+  stretch <- ceiling(seq_along(chunk) * 128 / length(chunk))
+  for (step in seq_len(500)) {
+    likelihoods <- rows_of(points)
+    mixture <- drop(likelihoods %*% shares)
+    gain <- slopes(mixture) - total
+    if (max(gain) < grid_tolerance) break
+    rising <- which(gain > grid_tolerance / 2)
+    rising <- rising[order(-gain[rising])]
+    added <- setdiff(rising[!duplicated(stretch[rising])], points)
+    points <- c(points, added)
+    moved <- newton_shares(
+      cbind(likelihoods, if (length(added) > 0) rows_of(added)), c(shares, 0 * added), weight
+    )
+    points <- points[moved > 0]
+    shares <- moved[moved > 0]
+  }
+  order <- order(-shares)
+  likelihoods <- rows_of(points[order])
+  list(
+    points = points[order], shares = shares[order],
+    ratios = likelihoods / drop(likelihoods %*% shares[order]), gap = max(gain)
+  )
+}
+
+#' Better shares of some points, by a Newton step that keeps them at 0 or more
+#'
+#' It climbs the log-likelihood less the people times the shares' sum, whose peak has a sum of 1.
+#'
+#' @param likelihoods Matrix of people by points.
+#' @param shares,weight Numeric vectors, by point and by person.
+#' @noRd
+newton_shares <- function(likelihoods, shares, weight) {
+  mixture <- drop(likelihoods %*% shares)
+  ratios <- likelihoods / pmax(mixture, 1e-100)
+  gradient <- colSums(weight * ratios) - sum(weight)
+  curvature <- crossprod(sqrt(weight) * ratios)
+  size <- sqrt(diag(curvature)) + 1e-100
+  inverse <- chol2inv(chol(curvature / tcrossprod(size) + diag(1e-9, length(size)))) /
+    tcrossprod(size)
+  target <- shares + drop(inverse %*% gradient)
+  reached <- shares
+  # Walk towards the peak of the quadratic, and hold at 0 each share that gets there first.
+  while (any(target < 0)) {
+    room <- ifelse(target < 0, reached / (reached - target), Inf)
+    held <- which(room == min(room))
+    held <- held[which.min((target * size)[held])]
+    reached <- pmax(reached + room[held] * (target - reached), 0)
+    pull <- inverse[, held] / inverse[held, held]
+    target <- replace(target - pull * target[held], held, 0)
+    inverse <- inverse - tcrossprod(pull, inverse[, held])
+    inverse[held, ] <- inverse[, held] <- 0
+  }
+  loglik <- function(shares) sum(weight * log(pmax(likelihoods %*% shares / sum(shares), 1e-300)))
+  for (step in 2^-(0:20)) {
+    moved <- shares + step * (target - shares)
+    # No person's likelihood may collapse, as the quadratic cannot see what that costs.
+    if (loglik(moved) > loglik(shares) - 1e-10 && all(likelihoods %*% moved > 0.01 * mixture)) break
+  }
+  moved / sum(moved)
+}
+
+#' The elements of a fit that hold results, with the grid's support and the `axes` of its errors
+#'
+#' @param search List from `climb()`.
+#' @param request List from `read_request()`.
+#' @inheritParams profile_grid
+#' @noRd
+collect_grid <- function(search, points, problem, model, space, request) {
+  top <- search$top
+  support <- top$support
+  information <- crossprod(sqrt(problem$unit_weight) * top$scores)
+  size <- usable_unit(sqrt(diag(information)))
+  inner <- if (length(size) > 0) {
+    chol2inv(chol(information / tcrossprod(size) + diag(1e-12, length(size)))) / tcrossprod(size)
+  } else {
+    information
+  }
+  if (request$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
+  axes <- sampling_axes(list(vcov = inner, converged = TRUE))
+  is_own <- seq_along(size) <= length(top$point)
+  shown <- !model$parameters$hidden
+  grid <- list(
+    support = support, size = nrow(points),
+    axes = list(
+      coefficients = (reported_jacobian(
+        space, top$point
+      ) %*% axes[is_own, , drop = FALSE])[shown, , drop = FALSE],
+      shares = rbind(axes[!is_own, , drop = FALSE], -colSums(axes[!is_own, , drop = FALSE]))
+    )
+  )
+  model$grid <- grid
+  coefficients <- setNames(
+    with_moments(space_reported(space, top$point), support, model), model$parameters$name
+  )[shown]
+  slopes <- delta_slopes(cbind(coefficients, grid_steps(model, coefficients)$points))
+
+  estimates <- request$control$max_iterations > 0
+  reached <- top$gap < grid_tolerance && search$statistic < 0.05
+  if (estimates && !reached) {
+    warn(
+      "convergence",
+      "The fit did not converge: the log-likelihood still slopes. Try another `start`."
+    )
+  }
+  if (estimates) inform_of_edges(support, points)
+  list(
+    coefficients = coefficients,
+    vcov = `dimnames<-`(tcrossprod(slopes), list(names(coefficients), names(coefficients))),
+    loglik = top$loglik, converged = estimates && reached,
+    iterations = as.integer(search$iterations),
+    outcome = if (!estimates) "not_estimated" else if (reached) "converged" else "stalled",
+    statistic = search$statistic + top$gap, grid = grid
+  )
+}
+
+#' The delta method's steps along a grid's axes: the `points`, and their `supports`
+#'
+#' @param model List from `build_model()`, with its `grid`.
+#' @param coefficients Numeric vector.
+#' @noRd
+grid_steps <- function(model, coefficients) {
+  steps <- lapply(model$grid$axes, function(axes) delta_step * cbind(axes, -axes))
+  support <- model$grid$support
+  supports <- lapply(
+    asplit(steps$shares, 2),
+    function(step) replace(support, "shares", list(support$shares + c(step)))
+  )
+  shown <- !model$parameters$hidden
+  points <- vapply(seq_along(supports), function(step) {
+    values <- replace(model$parameters$fixed, shown, coefficients + steps$coefficients[, step])
+    with_moments(values, supports[[step]], model)[shown]
+  }, coefficients)
+  list(points = points, supports = supports)
+}
+
+#' Say where much of the weight lies on a grid's edge
+#'
+#' @param support List of `points` and `shares`.
+#' @param points Matrix from `grid_points()`.
+#' @noRd
+inform_of_edges <- function(support, points) {
+  for (name in colnames(points)) {
+    ends <- range(points[, name])
+    weight <- c(
+      sum(support$shares[support$points[, name] == ends[1]]),
+      sum(support$shares[support$points[, name] == ends[2]])
+    )
+    if (max(weight) > 0.2 && length(unique(points[, name])) > 5) {
+      inform(
+        sprintf("%.0f%%", 100 * max(weight)), " of people are at the end of the grid for ",
+        in_code(name), ", at ",
+        signif(ends[which.max(weight)], 3), ". Unless that is meant as a limit, widen the grid."
+      )
+    }
+  }
+}

@@ -1,0 +1,124 @@
+# A model's likelihood by the core's parameters. With classes it is built from one class's.
+
+#' An open likelihood: `evaluate(core, hessian, scores)` and `close()`
+#'
+#' `evaluate()` gives what `core_evaluate()` does, or NULL where the model cannot be computed.
+#'
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param centre Numeric vector of the core's parameters, for adaptive draws; or NULL.
+#' @param cache Number of bytes for its draws.
+#' @noRd
+open_likelihood <- function(problem, model, centre = NULL, cache = cache_size()) {
+  if (has_classes(model)) {
+    return(open_class_likelihood(problem, model, centre))
+  }
+  if (!is.null(centre)) model <- adapt_draws(model, problem, centre)
+  likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
+  evaluate <- function(core, hessian = FALSE, scores = FALSE, weight = NULL) {
+    at <- point_for_core(core, model, problem$sample, hessian)
+    if (!all_finite(at)) {
+      return(NULL)
+    }
+    at["weight"] <- list(weight)
+    result <- core_evaluate(likelihood, at, hessian, scores, problem$machine$threads)
+    if (!is.null(problem$log_ways)) {
+      result$loglik <- result$loglik + sum(problem$unit_weight * problem$log_ways)
+      if (scores) result$unit_loglik <- result$unit_loglik + problem$log_ways
+    }
+    if (all_finite(result)) result
+  }
+  list(evaluate = evaluate, close = function() core_free_likelihood(likelihood))
+}
+
+#' As `open_likelihood()`, for classes
+#'
+#' An evaluation also has each person's `probabilities` of the classes, given their choices. With a
+#' Hessian comes the `complete` one, which it would be if those were known (Train 2009, section
+#' 14.2).
+#'
+#' @inheritParams open_likelihood
+#' @noRd
+open_class_likelihood <- function(problem, model, centre) {
+  classes <- seq_len(model$classes$count)
+  index <- model$classes$index
+  traits <- membership_traits(problem$sample)
+  parts <- lapply(classes, function(class) {
+    open_likelihood(
+      problem, one_class(model), centre[index[, class]], cache_size() / length(classes)
+    )
+  })
+  by_person <- function(table) {
+    if (is.null(model$draws)) core_sum_by_person(problem$design, table) else table
+  }
+
+  evaluate <- function(core, hessian = FALSE, scores = FALSE) {
+    own <- lapply(
+      classes, function(class) parts[[class]]$evaluate(core[index[, class]], scores = TRUE)
+    )
+    if (any(vapply(own, is.null, TRUE))) {
+      return(NULL)
+    }
+    prior <- log_membership(model, core, traits)
+    joint <- prior + vapply(own, function(part) c(by_person(part$unit_loglik)), traits[, 1])
+    mixed <- mix_scores(
+      model, lapply(own, function(part) by_person(part$scores)), joint, exp(prior), traits,
+      problem$unit_weight, hessian
+    )
+    for (class in classes[hessian]) {
+      weight <- (problem$unit_weight * mixed$probabilities[, class])[problem$sample$person]
+      part <- parts[[class]]$evaluate(core[index[, class]], TRUE, weight = weight)
+      if (is.null(part)) {
+        return(NULL)
+      }
+      rows <- index[, class]
+      mixed$complete[rows, rows] <- mixed$complete[rows, rows] + part$hessian
+    }
+    if (hessian) mixed$hessian <- mixed$hessian + mixed$complete
+    if (!scores) mixed$scores <- matrix(0, 0, 0)
+    mixed
+  }
+  list(evaluate = evaluate, close = function() for (part in parts) part$close())
+}
+
+#' An evaluation from the classes' scores, with all of its Hessians but the classes' own
+#'
+#' @param model List from `build_model()`.
+#' @param own List of each class's scores: matrices of people by its parameters.
+#' @param joint Matrix of people by classes: the log-probability of the class and the choices.
+#' @param prior Matrix of people by classes: the probability of the class.
+#' @param traits Matrix from `membership_traits()`.
+#' @param weight Numeric vector, by person.
+#' @param hessian Logical.
+#' @noRd
+mix_scores <- function(model, own, joint, prior, traits, weight, hessian) {
+  membership <- model$classes$membership
+  size <- nrow(model$parameters)
+  unit_loglik <- row_log_sums(joint)
+  probabilities <- exp(joint - unit_loglik)
+  scores <- matrix(0, nrow(joint), size)
+  second <- complete <- diag(0, hessian * size)
+  expected <- prior[, c(col(membership)) + 1, drop = FALSE] *
+    traits[, c(row(membership)), drop = FALSE]
+  for (class in seq_along(own)) {
+    by_odds <- -expected
+    by_odds[, col(membership) == class - 1] <- by_odds[, col(membership) == class - 1] +
+      if (class > 1) traits else 0
+    places <- c(model$classes$index[, class], membership)
+    both <- cbind(own[[class]], by_odds)
+    scores[, places] <- scores[, places] + probabilities[, class] * both
+    if (!hessian) next
+    second[places, places] <- second[places, places] +
+      crossprod(sqrt(weight * probabilities[, class]) * both)
+    complete[c(membership), c(membership)] <- complete[c(membership), c(membership)] -
+      crossprod(sqrt(weight * prior[, class]) * by_odds)
+  }
+  outer <- crossprod(sqrt(weight) * scores)
+  list(
+    loglik = sum(weight * unit_loglik), gradient = colSums(weight * scores), outer = outer,
+    scores = scores,
+    unit_loglik = unit_loglik, hessian = if (hessian) second - outer else second,
+    complete = complete,
+    probabilities = probabilities
+  )
+}

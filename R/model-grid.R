@@ -1,0 +1,128 @@
+# Tastes on fixed points (Train 2009, section 14.3.1). The core takes the points as a table of
+# draws, with means of 0 and spreads of 1. A fit's `grid` has its `support`: the `points` that have
+# weight, and their `shares`. Coefficients at which a figure is computed may carry another as an
+# attribute.
+
+most_grid_points <- 250000
+
+#' Whether a model's tastes lie on a grid
+#'
+#' @param model List with columns.
+#' @noRd
+has_grid <- function(model) {
+  "grid" %in% model$columns$distribution
+}
+
+#' The columns that each name of `grid` covers
+#'
+#' @param grid Any object.
+#' @param model List with columns.
+#' @noRd
+grid_columns <- function(grid, model) {
+  if (is.matrix(grid)) grid <- asplit(grid, 2)
+  is_values <- function(values) is.numeric(values) && length(values) > 0 && all(is.finite(values))
+  if (!is.list(grid) || length(grid) == 0 || !all(vapply(grid, is_values, TRUE))) {
+    abort_value("grid", "a named list of finite numbers, or a data frame of points", grid)
+  }
+  check_named(grid, "grid", "list(cost = seq(-2, 0, 0.1))")
+  columns <- lapply(names(grid), find_columns, model, "`grid`")
+  if (anyDuplicated(unlist(columns))) abort("argument", "`grid` covers a coefficient twice.")
+  columns
+}
+
+#' A grid's points: a matrix with a column for each coefficient on it, in the model's order
+#'
+#' @param request List from `read_request()`.
+#' @param model List from `build_model()`.
+#' @noRd
+grid_points <- function(request, model) {
+  grid <- request$grid
+  columns <- grid_columns(grid, model)
+  source <- rep(seq_along(columns), lengths(columns))[order(unlist(columns))]
+  is_listed <- is.data.frame(grid) || is.matrix(grid)
+  is_sampled <- !identical(request$draws, "auto")
+  if (is_listed && (is_sampled || anyDuplicated(source))) {
+    abort(
+      "unsupported",
+      "A data frame in `grid` needs a column for each coefficient, and takes no `draws`."
+    )
+  }
+  values <- if (!is_listed) lapply(grid[source], function(own) sort(unique(own)))
+  size <- if (is_listed) {
+    nrow(grid)
+  } else {
+    if (is_sampled) check_whole(request$draws, "draws", most = Inf) else prod(lengths(values))
+  }
+  if (size > most_grid_points) {
+    abort(
+      "limit", "`grid` has ", count_of(size, "point"), ", and the limit is ",
+      with_commas(most_grid_points),
+      ". Use fewer values, or sample them with `draws`."
+    )
+  }
+  points <- if (is_listed) {
+    unique(as.matrix(as.data.frame(grid))[, source, drop = FALSE])
+  } else if (is_sampled) {
+    units <- make_draws(size, length(values), 1, request$draw_type, seed = request$seed)
+    codes <- Map(
+      function(own, unit) as.integer(ceiling(unit * length(own))), values, asplit(units, 2)
+    )
+    kept <- row_of_each(number_groups(codes))
+    do.call(cbind, Map(function(own, code) own[code[kept]], values, codes))
+  } else {
+    as.matrix(expand.grid(unname(values), KEEP.OUT.ATTRS = FALSE))
+  }
+  dimnames(points) <- list(NULL, model$columns$name[random_columns(model)])
+  points
+}
+
+#' Which parameters are the means and standard deviations that a grid's shares imply
+#'
+#' @param model List from `list_parameters()`.
+#' @noRd
+grid_moments <- function(model) {
+  which(model$columns$distribution[model$parameters$slot] == "grid")
+}
+
+#' Parameters with those moments filled in
+#'
+#' @param values Numeric vector, by parameter.
+#' @param support List of `points` and `shares`.
+#' @param model List from `build_model()`.
+#' @noRd
+with_moments <- function(values, support, model) {
+  mean <- colSums(support$shares * support$points)
+  variance <- colSums(support$shares * sweep(support$points, 2, mean)^2)
+  replace(values, grid_moments(model), c(mean, sqrt(pmax(variance, 0))))
+}
+
+#' The support at some coefficients
+#'
+#' @param model List from `build_model()`.
+#' @param coefficients Numeric vector.
+#' @noRd
+support_at <- function(model, coefficients) {
+  attr(coefficients, "support") %||% model$grid$support
+}
+
+#' The model whose draws are a support's points
+#'
+#' @inheritParams with_moments
+#' @noRd
+on_support <- function(model, support) {
+  model$draws <- list(
+    count = nrow(support$points), type = "table", seed = default_seed, table = support$points,
+    log_weights = log(pmax(support$shares, 1e-300))
+  )
+  model
+}
+
+#' A model with the grid that was estimated, if it has one
+#'
+#' @param model List from `build_model()`.
+#' @param grid List from `collect_grid()`, or NULL.
+#' @noRd
+with_grid <- function(model, grid) {
+  model$grid <- grid
+  model
+}
