@@ -1,13 +1,13 @@
 #' Bayesian estimation
 #'
-#' With `method = "bayes"`, every model is estimated by Markov chain Monte Carlo (Train 2009,
+#' With `method = "bayes"`, a model is estimated by Markov chain Monte Carlo (Train 2009,
 #' chapter 12). `coef()` and `vcov()` are then the posterior's mean and covariance. For `prior`, see
 #' [optant_priors].
 #'
 #' @section Samplers:
 #' | `control$sampler` | for | method |
 #' |---|---|---|
-#' | `"auto"`, `"nuts"` | every model | the no-U-turn sampler, as described below |
+#' | `"auto"`, `"nuts"` | all but latent classes | the no-U-turn sampler, as described below |
 #' | `"train"` | random tastes | the book's three layers, and a fourth for what they leave |
 #' | `"gibbs"` | probit | data augmentation (McCulloch and Rossi 1994) |
 #' | `"hybrid"` | probit | that, with a step that rescales the state (Nobile 1995) |

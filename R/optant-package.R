@@ -1,10 +1,11 @@
 #' optant: fast and accurate discrete choice models
 #'
 #' Start with `vignette("optant")`. The models are [fit_logit()], [fit_mixed_logit()],
-#' [fit_nested_logit()], [fit_hetero_logit()] and [fit_probit()]; and with one row a response,
-#' [fit_binary()], [fit_ordered()] and [fit_valuation()]. Each can be [Bayesian][optant_bayes]. For
-#' what a fit implies, see [shares()], [elasticities()], [wtp()], [surplus()] and
-#' [individual_coef()].
+#' [fit_nested_logit()], [fit_hetero_logit()], [fit_probit()] and [fit_latent_class()];
+#' and with one row a response,
+#' [fit_binary()], [fit_ordered()] and [fit_valuation()]. All but latent classes can be
+#' [Bayesian][optant_bayes]. For what a fit implies, see [shares()], [elasticities()], [wtp()],
+#' [surplus()] and [individual_coef()].
 #'
 #' @section Options:
 #' \describe{

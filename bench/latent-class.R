@@ -11,13 +11,9 @@ bench_latent_class <- function() {
       threads = bench_threads
     )$loglik
   })
-  # gmnl reads the form of data that mlogit had before version 1.1.
-  indexed <- structure(
-    data,
-    index = data.frame(chid = factor(data$situation), alt = data$alternative, id = factor(data$id)),
-    row.names = paste(data$situation, data$alternative, sep = "."),
-    class = c("mlogit.data", "data.frame")
-  )
+  # gmnl looks for its own functions on the search path.
+  quietly(library(gmnl))
+  indexed <- mlogit::mlogit.data(wide, "choice", "wide", varying = 3:26, sep = "", id.var = "id")
   theirs <- time_runs(times = 1, function() {
     fit <- quietly(
       gmnl::gmnl(

@@ -7,10 +7,11 @@
 \title{optant: fast and accurate discrete choice models}
 \description{
 Start with \code{vignette("optant")}. The models are \code{\link[=fit_logit]{fit_logit()}}, \code{\link[=fit_mixed_logit]{fit_mixed_logit()}},
-\code{\link[=fit_nested_logit]{fit_nested_logit()}}, \code{\link[=fit_hetero_logit]{fit_hetero_logit()}} and \code{\link[=fit_probit]{fit_probit()}}; and with one row a response,
-\code{\link[=fit_binary]{fit_binary()}}, \code{\link[=fit_ordered]{fit_ordered()}} and \code{\link[=fit_valuation]{fit_valuation()}}. Each can be \link[=optant_bayes]{Bayesian}. For
-what a fit implies, see \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}}, \code{\link[=surplus]{surplus()}} and
-\code{\link[=individual_coef]{individual_coef()}}.
+\code{\link[=fit_nested_logit]{fit_nested_logit()}}, \code{\link[=fit_hetero_logit]{fit_hetero_logit()}}, \code{\link[=fit_probit]{fit_probit()}} and \code{\link[=fit_latent_class]{fit_latent_class()}};
+and with one row a response,
+\code{\link[=fit_binary]{fit_binary()}}, \code{\link[=fit_ordered]{fit_ordered()}} and \code{\link[=fit_valuation]{fit_valuation()}}. All but latent classes can be
+\link[=optant_bayes]{Bayesian}. For what a fit implies, see \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}},
+\code{\link[=surplus]{surplus()}} and \code{\link[=individual_coef]{individual_coef()}}.
 }
 \section{Options}{
 

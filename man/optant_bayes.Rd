@@ -18,14 +18,14 @@ continue_sampling(fit, iterations = 1000, threads = NULL)
 \code{continue_sampling()} gives the fit with all its draws.
 }
 \description{
-With \code{method = "bayes"}, every model is estimated by Markov chain Monte Carlo (Train 2009,
+With \code{method = "bayes"}, a model is estimated by Markov chain Monte Carlo (Train 2009,
 chapter 12). \code{coef()} and \code{vcov()} are then the posterior's mean and covariance. For \code{prior}, see
 \link{optant_priors}.
 }
 \section{Samplers}{
 \tabular{lll}{
    \code{control$sampler} \tab for \tab method \cr
-   \code{"auto"}, \code{"nuts"} \tab every model \tab the no-U-turn sampler, as described below \cr
+   \code{"auto"}, \code{"nuts"} \tab all but latent classes \tab the no-U-turn sampler, as described below \cr
    \code{"train"} \tab random tastes \tab the book's three layers, and a fourth for what they leave \cr
    \code{"gibbs"} \tab probit \tab data augmentation (McCulloch and Rossi 1994) \cr
    \code{"hybrid"} \tab probit \tab that, with a step that rescales the state (Nobile 1995) \cr

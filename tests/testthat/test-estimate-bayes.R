@@ -23,11 +23,11 @@ test_that("a posterior of one parameter is the one that integration gives", {
 
 test_that("the book's priors give its Table 12.1", {
   skip_on_cran()
-  data <- long_choices(mlogit_data("Electricity"), "choice", sep = "")
+  data <- electricity()
   terms <- c("pf", "cl", "loc", "wk", "tod", "seas")
   book <- c(-1.04, -0.240, 2.41, 1.71, -10.0, -10.2, 0.253, 0.426, 1.93, 1.28, 2.51, 1.66)
   fit <- bayes(
-    fit_mixed_logit, choice ~ pf + cl + loc + wk + tod + seas | 0, data, "situation", "alternative",
+    fit_mixed_logit, suppliers, data, "situation", "alternative",
     "id",
     random = setNames(rep("normal", 6), terms), prior = list(prior_flat(), prior_inverse_wishart()),
     control = list(chains = 2, warmup = 200)

@@ -47,7 +47,7 @@ test_that("no step lowers the likelihood, and the leaps save most of them", {
     expect_lt(plain$loglik, found$top$loglik)
   }
   with_call_objective(
-    check, fit_mixed_logit, choice ~ cost + time | 0, trips, "trip", "mode", "id", random = both,
+    check, fit_mixed_logit, choice ~ cost + time, commute, "trip", "mode", "id", random = both,
     start = start[1:4], draws = 64
   )
   with_call_objective(
