@@ -85,3 +85,7 @@ core_survey <- function(design, engine, threads) {
     .Call(`_optant_core_survey`, design, engine, threads)
 }
 
+core_solve_markets <- function(input, tolerance, threads) {
+    .Call(`_optant_core_solve_markets`, input, tolerance, threads)
+}
+

@@ -18,7 +18,7 @@
 anova.optant_fit <- function(object, ..., test = "Chisq") {
   check_option(test, c("Chisq", "LRT"), "test")
   fits <- unname(lapply(list(object, ...), open_fit))
-  for (fit in fits) check_not_bayes(fit, "anova()")
+  for (fit in fits) check_not_bayes(check_family(fit, "anova()", "dynamic"), "anova()")
   check_comparable(fits)
   loglik <- vapply(fits, `[[`, 1, "loglik")
   size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
@@ -55,12 +55,12 @@ check_comparable <- function(fits) {
   }
   is_pseudo <- function(fit) {
     identical(fit$weight_type, "sampling") || !is.null(fit$clusters) ||
-      !fit$method %in% c("ml", "em")
+      !fit$method %in% c("ml", "em") || !is.null(fit$model$endogenous)
   }
   if (any(vapply(fits, is_pseudo, TRUE))) {
     warn(
       "model", "A likelihood ratio is chi-squared only for maximum likelihood, without sampling ",
-      "weights or clusters."
+      "weights, clusters or a control function."
     )
   }
   sizes <- vapply(fits, function(fit) fit$model$classes$count %||% fit$model$grid$size %||% 1, 1)

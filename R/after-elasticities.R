@@ -14,6 +14,9 @@
 #' the first level. A trait of the situation or person, such as income, is changed for all
 #' alternatives at once.
 #'
+#' After [fit_blp()] each figure is the mean over the markets that have both products, and `by` can
+#' name the market. Diversion then goes to `"(outside)"` too.
+#'
 #' With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
 #'
 #' @inheritParams shares
@@ -29,40 +32,69 @@
 #' marginal_effects(fit, "income")
 #' head(diversion(fit), 3)
 #' @export
-elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ...) {
-  plan <- plan_from_dots(open_fit(fit), "elasticities", ...)
-  sample <- read_scenario(fit, newdata, weights)
-  changes <- list_changes(fit$model, sample, if (!missing(variable)) variable, relative = TRUE)
-  response_table(plan, sample, changes, function(moved, demand, changed) moved / demand)
+elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL) {
+  plan <- plan_from_dots(check_family(fit, "elasticities()", "market"), "elasticities", ...)
+  respond_to(fit, "elasticities", if (!missing(variable)) variable, newdata, by, weights, plan)
 }
 
 #' @rdname elasticities
 #' @export
-marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ...) {
-  plan <- plan_from_dots(open_fit(fit), "marginal_effects", ...)
-  sample <- read_scenario(fit, newdata, weights)
-  changes <- list_changes(fit$model, sample, if (!missing(variable)) variable, relative = FALSE)
-  response_table(plan, sample, changes, function(moved, demand, changed) moved)
+marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL) {
+  plan <- plan_from_dots(check_family(fit, "marginal_effects()", "market"), "marginal_effects", ...)
+  respond_to(fit, "marginal_effects", if (!missing(variable)) variable, newdata, by, weights, plan)
 }
 
 #' @rdname elasticities
 #' @export
-diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remove = FALSE, ...) {
-  plan <- plan_from_dots(open_fit(fit), "diversion", ...)
+diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remove = FALSE, ...,
+                      by = NULL) {
+  plan <- plan_from_dots(check_family(fit, "diversion()", "market"), "diversion", ...)
   if (is_response(fit$model)) {
     abort(
       "unsupported", "diversion() needs alternatives with utilities of their own. For how a ",
       "variable moves responses between categories, use marginal_effects()."
     )
   }
-  sample <- read_scenario(fit, newdata, weights)
   if (check_flag(remove, "remove") && !is.null(variable)) {
     abort("unsupported", "`remove = TRUE` changes no variable. Leave `variable` out.")
   }
+  respond_to(fit, if (remove) "removal" else "diversion", variable, newdata, by, weights, plan)
+}
+
+#' The table of one of these verbs
+#' @param fit A fit.
+#' @param kind String: the verb's name, or "removal".
+#' @param variable,newdata,by,weights As in `elasticities()`.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+respond_to <- function(fit, kind, variable, newdata, by, weights, plan) {
+  if (is_market(fit$model)) {
+    return(market_responses(fit, kind, variable, newdata, by, weights, plan))
+  }
+  by_segment(fit, newdata, by, function(newdata) {
+    sample <- read_scenario(fit, newdata, weights)
+    if (kind %in% c("diversion", "removal")) {
+      return(diversion_table(plan, sample, variable, kind == "removal"))
+    }
+    relative <- kind == "elasticities"
+    response_table(
+      plan, sample, list_changes(fit$model, sample, variable, relative),
+      function(moved, demand, changed) if (relative) moved / demand else moved
+    )
+  })
+}
+
+#' The table of `diversion()`
+#' @param plan List from `plan_inference()`.
+#' @param sample List from `read_scenario()`.
+#' @param variable String, or `NULL`.
+#' @param remove Logical.
+#' @noRd
+diversion_table <- function(plan, sample, variable, remove) {
   changes <- if (is.null(variable)) {
     list(list(size = 1, utility = if (remove) -1e4 else -small_change))
   } else {
-    list_changes(fit$model, sample, variable, relative = FALSE)
+    list_changes(plan$model, sample, variable, relative = FALSE)
   }
   if (isTRUE(changes[[1]]$at_once)) {
     abort(

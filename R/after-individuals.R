@@ -32,7 +32,7 @@
 #' @export
 individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicates = 100,
                             seed = NULL, threads = NULL) {
-  check_random(fit, "individual_coef()")
+  check_random(check_family(fit, "individual_coef()", "dynamic"), "individual_coef()")
   by_normal <- is.null(fit$replicates) && isTRUE(sampling_error)
   plan <- plan_inference(
     fit, if (by_normal) "krinsky_robb", 0.95, replicates, seed, threads
@@ -65,7 +65,7 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
 #' @rdname individual_coef
 #' @export
 check_tastes <- function(fit, threads = NULL) {
-  check_random(fit, "check_tastes()")
+  check_random(check_family(fit, "check_tastes()", "dynamic"), "check_tastes()")
   own <- individual_coef(fit, threads = threads)
   random <- varying_columns(fit$model)
   population <- taste_population(fit)(fit$coefficients)

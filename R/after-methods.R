@@ -26,7 +26,7 @@ nobs.optant_fit <- function(object, ...) {
 #' @noRd
 #' @export
 logLik.optant_fit <- function(object, ...) {
-  fit <- open_fit(object)
+  fit <- check_family(object, "logLik()", "dynamic")
   free <- sum(is_free(fit$model$parameters)) + length(fit$model$grid$support$shares[-1])
   structure(fit$loglik, df = free, nobs = nobs(fit), class = "logLik")
 }

@@ -34,7 +34,10 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL) {
   }
   if (!is.null(newdata)) abort("unsupported", "wtp() takes `newdata` only after fit_valuation().")
   column <- find_price(model, price)
-  terms <- setdiff(which(!model$columns$hidden & model$columns$term != threshold_term), column)
+  terms <- setdiff(
+    which(!model$columns$hidden & model$columns$term != threshold_term),
+    c(column, match(model$endogenous$controls, model$columns$name))
+  )
   if (length(terms) == 0) {
     abort("unsupported", "The model has no coefficient but that of the price.")
   }
@@ -86,6 +89,7 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL) {
 #' @param price String or NULL.
 #' @noRd
 find_price <- function(model, price) {
+  price <- price %||% model$markets$price
   if (is.null(price) && !is.null(model$price)) {
     return(model$price)
   }
@@ -106,7 +110,7 @@ find_price <- function(model, price) {
 #' @noRd
 terms_with <- function(model, variables) {
   terms <- setdiff(model$columns$term, c("(Intercept)", component_term, threshold_term))
-  Filter(function(term) any(variables %in% all.vars(parse_name(term))), terms)
+  terms[holds_variables(terms, variables)]
 }
 
 #' Whether ratios to some coefficients have a mean; says so if not

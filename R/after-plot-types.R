@@ -69,7 +69,7 @@ plot_elasticities <- function(fit, variable) {
 #' @param level Number.
 #' @noRd
 plot_shares <- function(fit, variable, alternative, level) {
-  sample <- read_scenario(fit, NULL)
+  sample <- read_scenario(check_family(fit, "type = \"shares\""), NULL)
   change <- list_changes(fit$model, sample, variable, FALSE)[[1]]
   if (!is.null(change$level)) {
     abort(
@@ -151,7 +151,7 @@ plot_nests <- function(fit) {
 #' @noRd
 plot_calibration <- function(fit, level) {
   check_level(level)
-  predicted <- c(fitted(fit))
+  predicted <- c(fitted(check_family(fit, "type = \"calibration\"", "dynamic")))
   rows <- which(predicted > 0)
   both <- cbind(size = 1, predicted, observed = predicted + c(stats::residuals(fit)))[rows, ]
   sums <- rowsum(both, ceiling(12 * rank(predicted[rows]) / length(rows)))

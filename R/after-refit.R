@@ -14,7 +14,9 @@ stored_request <- function(request, model) {
 #' @param parent Environment.
 #' @noRd
 captured_scope <- function(model, parent) {
-  formulas <- c(lapply(unname(model$parts), `[[`, "terms"), model$outcome)
+  formulas <- c(
+    lapply(unname(c(model$parts, model$endogenous$parts)), `[[`, "terms"), model$outcome
+  )
   list2env(
     do.call(c, lapply(formulas, function(formula) as.list(environment(formula)))), parent = parent
   )

@@ -53,7 +53,7 @@ bootstrap <- function(fit, times = 200, threads = NULL) {
 #' @param what String: the verb that needs it.
 #' @noRd
 reopen_estimated <- function(fit, threads, what) {
-  check_not_bayes(fit, what)
+  check_not_bayes(check_family(fit, what, "dynamic"), what)
   if (!open_fit(fit)$converged || fit$method == "recalibrated") {
     abort("unsupported", what, " needs a fit that has converged, and is not recalibrated.")
   }

@@ -3,7 +3,8 @@
 #' Averages the predicted probabilities over the situations, which is sample enumeration (Train
 #' 2009, section 2.6). To forecast a policy, change the data. Alternatives may be removed, or added
 #' as [predict()][predict.optant_fit] allows. Alternatives without labels are numbered by their
-#' place in the situation.
+#' place in the situation. After [fit_blp()] the situations are markets, and after
+#' [fit_dynamic_logit()] decisions.
 #'
 #' @param fit An [optant_fit].
 #' @param newdata Data frame, long or wide, or `NULL` for the fitted data.
@@ -23,14 +24,13 @@
 shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
   plan <- plan_from_dots(open_fit(fit), "shares", ...)
   if (!is.null(by) && (!is.character(by) || anyNA(by))) abort_value("by", "names of columns", by)
-  sample <- read_scenario(fit, newdata, weights, by)
-  segment <- rep(1L, length(sample$rows))
-  if (length(by) > 0) {
-    for (name in by) check_one_value_a_row(sample$data[[name]], name)
-    segment <- number_groups(
-      lapply(sample$data[by], function(column) as.integer(as_labels(column)))
+  if (is_dynamic(fit$model) || is_market(fit$model)) {
+    return(
+      (if (is_market(fit$model)) market_shares else action_shares)(fit, newdata, by, weights, plan)
     )
   }
+  sample <- read_scenario(fit, newdata, weights, by)
+  segment <- number_segments(sample$data[by])
   of_situation <- value_by_group(segment, toString(by), sample, FALSE, "a segment")
   cell <- number_groups(list(segment, as.integer(sample$alternative)))
   first <- row_of_each(cell)
@@ -43,6 +43,36 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
       model, sample, plan, function(probability) rowsum(weight * probability, cell)
     )
   })
+}
+
+#' A table for each segment of some situations, one after another
+#' @param fit A fit.
+#' @param newdata Data frame, or `NULL`.
+#' @param by Character vector of columns, or `NULL`.
+#' @param table_of Function of a segment's data.
+#' @noRd
+by_segment <- function(fit, newdata, by, table_of) {
+  if (is.null(by)) {
+    return(table_of(newdata))
+  }
+  data <- scenario_data(fit, newdata)
+  sample <- read_scenario(fit, newdata, also = by)
+  segment <- number_segments(sample$data[by])
+  value_by_group(segment, toString(by), sample, FALSE, "a segment")
+  tables <- lapply(split(sample$rows, segment), function(rows) {
+    table <- table_of(take_rows(data, unique(rows)))
+    cbind(take_rows(data[by], rep(rows[1], nrow(table))), table)
+  })
+  do.call(rbind, unname(tables))
+}
+
+#' Number the segments that some columns make
+#' @param columns Data frame, perhaps without columns.
+#' @noRd
+number_segments <- function(columns) {
+  for (name in names(columns)) check_one_value_a_row(columns[[name]], name)
+  codes <- lapply(columns, function(column) as.integer(addNA(as_labels(column))))
+  if (length(codes) > 0) number_groups(codes) else rep(1L, nrow(columns))
 }
 
 #' A plan of inference from the dots of a user's call
@@ -75,7 +105,7 @@ plan_from_dots <- function(fit, caller, ...) {
 #' shares(recalibrate(fit, c(bike = 0.1, bus = 0.2, car = 0.55, rail = 0.15)))
 #' @export
 recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = NULL) {
-  plan <- plan_inference(open_fit(fit), "delta", threads = threads)
+  plan <- plan_inference(check_family(fit, "recalibrate()"), "delta", threads = threads)
   model <- fit$model
   if (!model$constants) {
     abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")

@@ -19,15 +19,9 @@
 #' head(simulate(fit, nsim = 3, seed = 1))
 #' @export
 simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
-  fit <- open_fit(object)
+  fit <- check_family(object, "simulate()")
   check_no_dots(list(...), names(formals(simulate.optant_fit)), "simulate")
   check_whole(nsim, "nsim")
-  if (!exists(".Random.seed", globalenv())) stats::runif(1)
-  state <- get(".Random.seed", globalenv())
-  if (!is.null(seed)) {
-    on.exit(list2env(list(.Random.seed = state), globalenv()))
-    set.seed(read_seed(seed))
-  }
   model <- with_drawn_tastes(fit$model)
   data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
   counted <- count_columns(fit, data)
@@ -39,7 +33,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   totals <- if (length(counted) > 0) count_totals(sample, model)
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
 
-  columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), function(name) {
+  draw_column <- function(name) {
     at <- if (is_bayes(fit)) {
       fit$replicates[sample.int(nrow(fit$replicates), 1), ]
     } else {
@@ -53,8 +47,26 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
       chosen[sample$unavailable$row] <- if (identical(model$ranking, "ranked")) NA else FALSE
     }
     if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
+  }
+  with_seed(seed, function() {
+    columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), draw_column)
+    as_frame(columns, NROW(columns[[1]]))
   })
-  structure(as_frame(columns, NROW(columns[[1]])), seed = seed %||% state)
+}
+
+#' Simulate under a seed, as `stats::simulate()` does: R's generator is put back, and the result is
+#' marked
+#' @param seed Whole number, or `NULL` to go on with R's generator.
+#' @param action Function of no arguments.
+#' @noRd
+with_seed <- function(seed, action) {
+  if (!exists(".Random.seed", globalenv())) stats::runif(1)
+  state <- get(".Random.seed", globalenv())
+  if (!is.null(seed)) {
+    on.exit(list2env(list(.Random.seed = state), globalenv()))
+    set.seed(read_seed(seed))
+  }
+  structure(action(), seed = seed %||% state)
 }
 
 #' One set of choices, by row

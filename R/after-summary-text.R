@@ -65,6 +65,9 @@ response_text <- function(response) {
 #' @param x A summary.
 #' @noRd
 fit_lines <- function(x) {
+  if (is_market(x$fit$model)) {
+    return(market_lines(x$fit))
+  }
   c(
     sprintf(
       "Log-likelihood%s: %.3f; with equal probabilities %.3f",
@@ -84,6 +87,7 @@ method_lines <- function(fit) {
     return(sampling_text(fit))
   }
   model <- fit$model
+  by_person <- isTRUE(model$by_person) || anyDuplicated(model$markets$agents$market) > 0
   errors <- c(
     hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
     posterior = "from the posterior",
@@ -106,6 +110,7 @@ method_lines <- function(fit) {
     paste0(
       "Standard errors: ", errors[[fit$vcov_type]],
       if (fit$method == "sequential") ", allowing for the stages of sequential estimation",
+      if (!is.null(c(model$endogenous, fit$choice_loglik))) ", allowing for the first stage",
       if (fit$method %in% c("msm", "mss")) ", with the simulation noise",
       if (!is.null(fit$clusters)) {
         paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
@@ -115,10 +120,11 @@ method_lines <- function(fit) {
       paste0(
         "Draws: ", with_commas(model$draws$count), " (", model$draws$type,
         if (isTRUE(model$draws$adaptive)) ", adaptive", ") for each ",
-        if (model$by_person) "person" else unit_name(model),
+        if (by_person) "person" else unit_name(model),
         if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
       )
     },
+    instrument_lines(fit$instrument_tests),
     if (fit$converged && fit$method != "recalibrated") convergence_text(fit)
   )
 }
@@ -138,6 +144,7 @@ note_lines <- function(fit, fixed) {
         "Coefficients other than ", model$columns$name[model$price], " are in its units of money."
       )
     },
+    if (is_dynamic(model)) dynamics_text(model$dynamics),
     lambda_notes(fit),
     if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged && length(fit$at_bound) > 0) {
@@ -146,5 +153,16 @@ note_lines <- function(fit, fixed) {
         if (length(model$blocks) > 0) " A correlated term there varies only with the others."
       )
     }
+  )
+}
+
+#' A sentence on the setting of forward-looking choices
+#' @param dynamics A model's `dynamics`.
+#' @noRd
+dynamics_text <- function(dynamics) {
+  paste0(
+    "Dynamics: ", count_of(length(dynamics$states), "state"), ", a discount of ", dynamics$discount,
+    ", and ",
+    if (is.finite(dynamics$horizon)) count_of(dynamics$horizon, "period") else "no last period"
   )
 }

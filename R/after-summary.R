@@ -39,7 +39,9 @@ summary.optant_fit <- function(object, ...) {
     loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
     likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
-    aic = stats::AIC(fit), bic = stats::BIC(fit), fixed = rownames(table)[is_fixed],
+    aic = if (!is.null(fit$loglik)) stats::AIC(fit),
+    bic = if (!is.null(fit$loglik)) stats::BIC(fit),
+    fixed = rownames(table)[is_fixed],
     fit = unclass(fit)[setdiff(names(fit), c("data", "call", "request"))]
   ), class = "summary.optant_fit")
 }
@@ -112,7 +114,7 @@ print_model_parts <- function(x, digits) {
   model <- x$fit$model
   tastes <- x$tastes[x$tastes$distribution != "normal", ]
   if (nrow(tastes) > 0) {
-    shifted <- if (length(shift_parts(model)) > 0) ", before mean shifts"
+    shifted <- if ("shift" %in% model$parameters$kind) ", before mean shifts"
     cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
@@ -134,9 +136,11 @@ print.optant_fit <- function(x, digits = 4, ...) {
   print_heading(fit)
   cat("\n")
   print(fit$coefficients, digits = digits)
-  cat(
-    sprintf("\nLog-likelihood: %.3f on %s\n", fit$loglik, count_of(nobs(fit), unit_name(fit$model)))
-  )
+  writeLines(c("", if (is_market(fit$model)) {
+    market_lines(fit)
+  } else {
+    sprintf("Log-likelihood: %.3f on %s", fit$loglik, count_of(nobs(fit), unit_name(fit$model)))
+  }))
   invisible(x)
 }
 

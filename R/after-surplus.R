@@ -12,17 +12,36 @@
 #' @inheritParams shares
 #' @param before,after Data frames with the same situations, long or wide; `NULL` for the fitted
 #'   data. Alternatives may be added or removed.
-#' @param price String: the column of prices. `NULL` means that of `wtp_space`.
-#' @return A data frame of one row, with `estimate`, `std.error`, `conf.low` and `conf.high`; with
-#'   random tastes, also the further columns that [wtp()] gives.
+#' @param price String: the column of prices. `NULL` means that of `wtp_space`, or of [fit_blp()].
+#' @return A data frame with a row for each segment, and `estimate`, `std.error`, `conf.low` and
+#'   `conf.high`; with random tastes, also the further columns that [wtp()] gives.
 #' @inherit optant-package references
 #' @examples
 #' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
 #' faster <- transform(commute, time = ifelse(mode == "bus", 0.8 * time, time))
 #' surplus(fit, commute, faster, price = "cost")
 #' @export
-surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...) {
-  plan <- plan_from_dots(open_fit(fit), "surplus", ...)
+surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...,
+                    by = NULL) {
+  plan <- plan_from_dots(check_family(fit, "surplus()", "market"), "surplus", ...)
+  if (is_market(fit$model)) {
+    return(market_surplus(fit, before, after, price, by, weights, plan))
+  }
+  by_segment(fit, before, by, function(segment) {
+    if (!is.null(by)) {
+      after <- scenario_data(fit, after)
+      check_known(by, names(after), "`by`", "a column of `after`", "data")
+      after <- take_rows(after, which(!is.na(match_ids(after[by], take_rows(segment[by], 1)))))
+    }
+    surplus_table(fit, segment, after, price, weights, plan)
+  })
+}
+
+#' The table of `surplus()` for one segment
+#' @param fit,before,after,price,weights As in `surplus()`.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+surplus_table <- function(fit, before, after, price, weights, plan) {
   model <- fit$model
   if (length(model$response$outcomes) > 1) {
     abort("unsupported", "surplus() needs one utility, and this fit has one for each outcome.")

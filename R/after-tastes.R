@@ -9,6 +9,9 @@
 #' @noRd
 taste_population <- function(fit, class = NULL) {
   model <- fit$model
+  if (is_market(model)) {
+    return(market_population(model))
+  }
   if (has_grid(model)) {
     return(function(coefficients) {
       support <- support_at(model, coefficients)

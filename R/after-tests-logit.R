@@ -5,11 +5,13 @@
 #' @param what String: the test.
 #' @noRd
 reopen_logit <- function(fit, what) {
-  is_plain <- all(open_fit(fit)$model$parameters$kind == "mean") && is.null(fit$model$ranking)
+  is_plain <- all(open_fit(fit)$model$parameters$kind == "mean") &&
+    is.null(c(fit$model$ranking, fit$model$endogenous))
   if (!is_plain || !inherits(fit, "optant_logit")) {
     abort(
       "unsupported", what,
-      " is a test of the plain logit: fit_logit(), without rankings, `scale` or `nonlinear`."
+      " is a test of the plain logit: fit_logit(), without rankings, `scale`, `nonlinear` or ",
+      "`endogenous`."
     )
   }
   reopen_estimated(fit, NULL, what)

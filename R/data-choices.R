@@ -7,8 +7,16 @@ read_choices <- function(request) {
   if (is_response(request)) {
     return(read_responses(request))
   }
+  if (request$class == "optant_dynamic_logit") {
+    return(read_decisions(request))
+  }
   roles <- request$roles
   formula <- split_formula(request$formula, request$data, roles)
+  controls <- control_names(read_endogenous(request$endogenous)$variables)
+  if (length(controls) > 0) {
+    request$data[controls] <- 0
+    formula$parts$generic <- with_control_terms(formula$parts$generic, controls)
+  }
   terms <- c(formula$parts, extra_terms(request))
   captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
   outcome <- captured$formulas$outcome
@@ -47,7 +55,8 @@ read_choices <- function(request) {
     absent_labels = absent_labels(data, sample),
     ranking = sample$ranking, largest_set = max(tabulate(sample$situation))
   )
-  list(sample = sample, layout = layout, data = captured$data)
+  choices <- list(sample = sample, layout = layout, data = captured$data)
+  if (length(controls) > 0) add_first_stage(choices, request) else choices
 }
 
 #' Add the `parts` and their `values`, and make each unit of the likelihood a person
@@ -73,10 +82,12 @@ extra_terms <- function(request) {
     list(
       scale = request$scale, nonlinear = request$nonlinear$inputs, membership = request$membership
     ),
-    shifts
+    shifts, read_endogenous(request$endogenous)[first_stage_parts]
   )
   Map(function(formula, name) {
-    where <- in_code(sub("^shift.*", "mean_shift", name))
+    where <- in_code(
+      if (name %in% first_stage_parts) "endogenous" else sub("^shift.*", "mean_shift", name)
+    )
     terms <- without_subtracted(explain_failure(stats::terms(formula), where))
     if (length(labels(terms)) == 0 || !is.null(attr(terms, "offset"))) {
       abort("argument", where, " needs at least one variable, and takes no offset().")
@@ -98,7 +109,7 @@ describe_sample <- function(sample, weight, request) {
     situations = length(size),
     nobs = if (repeated) sum(weight) else length(size),
     people = sample$people_count,
-    set_sizes = range(size),
+    set_sizes = range(sample$set_sizes %||% size),
     choices = sum(weight * answers$made),
     has_counts = sample$has_counts,
     null_loglik = -sum(weight * answers$log_possible),

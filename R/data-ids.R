@@ -95,6 +95,9 @@ row_id <- "(row)"
 #' @param sample List with `roles`.
 #' @noRd
 unit_name <- function(sample) {
+  if (!is.null(sample$roles$market)) {
+    return("market")
+  }
   if (identical(sample$roles$situation, row_id)) "row" else "situation"
 }
 
@@ -114,7 +117,8 @@ name_situations <- function(sample, situations) {
   })
   shown <- paste(do.call(paste, c(ids, sep = ", ")), collapse = "; ")
   paste0(
-    count_of(length(situations), "situation"), " (", shown, if (length(situations) > 3) "; ...", ")"
+    count_of(length(situations), unit_name(sample)), " (", shown,
+    if (length(situations) > 3) "; ...", ")"
   )
 }
 

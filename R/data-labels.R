@@ -163,7 +163,9 @@ order_rows <- function(sample) {
 #' @param roles List of column names by role.
 #' @noRd
 merged_situations_hint <- function(roles) {
-  if (is.null(roles$person)) {
+  if (!is.null(roles$market)) {
+    "A product needs one row in each market."
+  } else if (is.null(roles$person)) {
     "If situations are numbered anew for each person, name the people's column in `person`."
   } else {
     "Remove any repeated rows, or add the column that tells such situations apart to `situation`."

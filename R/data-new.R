@@ -16,6 +16,8 @@ read_new_choices <- function(data, model, also = character()) {
   if (!any(roles$situation %in% names(data)) && nrow(data) <= model$largest_set + 1) {
     data[roles$situation] <- 1L
   }
+  lacks_controls <- !all(model$endogenous$controls %in% names(data))
+  if (lacks_controls) data[model$endogenous$controls] <- 0
   needed <- c(unlist(roles), part_variables(model), also)
   for (name in setdiff(needed, names(data))) {
     abort("data", "`newdata` needs the column ", in_code(name), ".", suggest(name, names(data)))
@@ -38,6 +40,7 @@ read_new_choices <- function(data, model, also = character()) {
   }
   if (!isTRUE(model$by_person)) sample$person <- seq_along(sample$person)
   sample$values <- Map(apply_part, model$parts, sample$frames)
+  if (lacks_controls) sample <- find_controls(sample, model, data)
   if (is_response(model)) with_categories(sample, model) else sample
 }
 
@@ -103,7 +106,9 @@ people_of <- function(sample, columns) {
 #' @noRd
 wide_to_long <- function(data, model) {
   roles <- model$roles
-  stems <- setdiff(c(part_variables(model), roles$available), names(data))
+  stems <- setdiff(
+    c(part_variables(model), part_variables(model$endogenous), roles$available), names(data)
+  )
   varying <- function(labels) {
     found <- find_varying(names(data), labels, ".", least = 1)
     found[found$stem %in% stems, ]

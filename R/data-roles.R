@@ -1,6 +1,9 @@
 # The columns that say what a row is: its situation, alternative, person, and so on.
 
-role_names <- c("situation", "alternative", "person", "available", "weights", "cluster", "period")
+role_names <- c(
+  "situation", "alternative", "person", "available", "weights", "cluster", "period", "market",
+  "product", "firm", "state"
+)
 
 #' Check the arguments that name columns
 #' @param roles List of column names by role; NULL where a role is not used.

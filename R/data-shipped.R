@@ -111,3 +111,27 @@
 #' }
 #' @source Simulated by `tools/make-data.R` in the package's repository.
 "wetland"
+
+#' Simulated market shares of snacks
+#'
+#' Simulated: 100 markets, each with 6 to 12 products of four firms, which set Nash prices. Utility
+#' is `1 - 1.5 * price + b * size` plus an unobserved quality, where `b` is normal with a mean of 1
+#' and a standard deviation of 1.5. Marginal cost is `1.5 + 0.5 * size + 0.4 * wage + 0.3 *
+#' freight`, plus an error that rises with the quality.
+#'
+#' @format A data frame with a row for each product in each market: `market`, `product`, `firm`,
+#'   `share`, `price`, `size`, and the cost shifters `wage` and `freight`.
+#' @examples
+#' head(snacks)
+"snacks"
+
+#' Simulated replacements of bus engines
+#'
+#' Simulated: 100 buses over 60 months. `wear` runs from 0 to 29, and rises by 0, 1 or 2 in a month
+#' with the probabilities 0.3, 0.5 and 0.2; after a replacement it rises from 0. Keeping an engine
+#' costs 0.05 for each unit of wear, a new one costs 6, and the discount is 0.95.
+#'
+#' @format A data frame with a row for each decision: `bus`, `month`, `wear` and `action`.
+#' @examples
+#' table(engines$action)
+"engines"

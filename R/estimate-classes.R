@@ -107,7 +107,7 @@ label_classes <- function(searches, problem, model, space, request) {
       return(search)
     }
     values <- space_reported(space, search$top$point)
-    order <- if (isTRUE(request$is_resample)) {
+    ranked <- if (isTRUE(request$is_resample)) {
       match_classes(
         search$top$point,
         space_point(space, replace(values, !model$parameters$hidden, request$start)), model, space
@@ -115,8 +115,8 @@ label_classes <- function(searches, problem, model, space, request) {
     } else {
       order(-colSums(problem$unit_weight * exp(log_membership(model, values, traits))))
     }
-    point <- within_bounds(space_point(space, reorder_classes(values, order, model)), space)
-    if (is_best && is.unsorted(order)) {
+    point <- within_bounds(space_point(space, reorder_classes(values, ranked, model)), space)
+    if (is_best && is.unsorted(ranked)) {
       request$control$by_em <- FALSE
       return(search_from(point, problem, model, space, request, search$iterations))
     }

@@ -170,11 +170,11 @@ best_shares <- function(table, weight) {
     points <- points[moved > 0]
     shares <- moved[moved > 0]
   }
-  order <- order(-shares)
-  likelihoods <- rows_of(points[order])
+  ranked <- order(-shares)
+  likelihoods <- rows_of(points[ranked])
   list(
-    points = points[order], shares = shares[order],
-    ratios = likelihoods / drop(likelihoods %*% shares[order]), gap = max(gain)
+    points = points[ranked], shares = shares[ranked],
+    ratios = likelihoods / drop(likelihoods %*% shares[ranked]), gap = max(gain)
   )
 }
 

@@ -13,6 +13,9 @@ open_likelihood <- function(problem, model, centre = NULL, cache = cache_size())
   if (has_classes(model)) {
     return(open_class_likelihood(problem, model, centre))
   }
+  if (is_dynamic(model)) {
+    return(open_dynamic_likelihood(problem, model))
+  }
   if (!is.null(centre)) model <- adapt_draws(model, problem, centre)
   likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
   evaluate <- function(core, hessian = FALSE, scores = FALSE, weight = NULL) {

@@ -93,6 +93,9 @@ plan_search <- function(problem, model, request) {
   if (has_classes(model)) {
     return(plan_classes(problem, model, request))
   }
+  if (is_dynamic(model)) {
+    return(plan_dynamics(problem, model, request))
+  }
   estimates <- request$control$max_iterations > 0
   survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
   if (estimates) check_identification(model, problem$sample, survey)

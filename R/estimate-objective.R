@@ -34,7 +34,7 @@ with_objective <- function(problem, model, space, action, centre = NULL) {
     evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     hessian_cost = cost,
-    is_concave = all(model$parameters$kind == "mean") && is.null(model$price),
+    is_concave = all(model$parameters$kind == "mean") && is.null(c(model$price, model$dynamics)),
     has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, space)
   ))
 }
@@ -62,4 +62,19 @@ with_differenced_hessian <- function(here, evaluate, bounds, has_kinks) {
 #' @noRd
 all_finite <- function(values) {
   is.finite(sum(vapply(values, sum, 1)))
+}
+
+#' An evaluation in other coordinates, but for their own curvature
+#' @param result List from an objective's `evaluate()`.
+#' @param jacobian Numeric matrix: the old coordinates' derivatives by the new.
+#' @param point Numeric vector, in the new.
+#' @noRd
+pull_through <- function(result, jacobian, point) {
+  result$point <- point
+  for (name in intersect(c("outer", "hessian"), names(result))) {
+    result[[name]] <- crossprod(jacobian, result[[name]] %*% jacobian)
+  }
+  if (!is.null(result$gradient)) result$gradient <- drop(result$gradient %*% jacobian)
+  if (!is.null(result$scores)) result$scores <- result$scores %*% jacobian
+  result
 }

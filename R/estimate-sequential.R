@@ -103,13 +103,7 @@ run_stage <- function(objective, point, open, is_last, control) {
 restrict_objective <- function(objective, origin, basis) {
   whole <- objective
   objective$evaluate <- function(point, hessian = FALSE) {
-    result <- whole$evaluate(origin + drop(basis %*% point), hessian)
-    result$point <- point
-    for (name in intersect(c("outer", "hessian"), names(result))) {
-      result[[name]] <- crossprod(basis, result[[name]] %*% basis)
-    }
-    if (!is.null(result$gradient)) result$gradient <- drop(result$gradient %*% basis)
-    result
+    pull_through(whole$evaluate(origin + drop(basis %*% point), hessian), basis, point)
   }
   objective[c("lower", "upper")] <- list(-Inf, Inf)
   objective

@@ -29,7 +29,8 @@ fit_hetero_logit <- function(formula, data, situation, alternative = NULL, perso
                              na.action = getOption("na.action"), # nolint: object_name_linter.
                              start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                             prior = NULL, control = list(), seed = NULL, threads = NULL) {
+                             prior = NULL, control = list(), seed = NULL, threads = NULL,
+                             endogenous = NULL, joint = FALSE) {
   request <- read_request(
     "Heteroskedastic logit", "optant_hetero_logit", environment(), match.call(), parent.frame()
   )

@@ -79,6 +79,9 @@
 #' @param nonlinear One-sided formula for a term that is added to utility, such as
 #'   `~ b * cost^power`. Its parameters are those that `start` or `fixed` name. A function of a
 #'   parameter must be one that [deriv()] knows. The term is not in money under `wtp_space`.
+#' @param endogenous Formula, such as `price ~ z1 + z2`, for a [control
+#'   function][optant_endogenous].
+#' @param joint Logical: whether the first stage of `endogenous` is estimated with the choices.
 #' @param method String: `"ml"`, for maximum likelihood, or [`"bayes"`][optant_bayes].
 #' @param vcov String: `"hessian"`, `"bhhh"` (the outer product of the scores) or `"robust"` (the
 #'   sandwich of both). `NULL` means `"robust"` with sampling weights or `cluster`, and otherwise
@@ -114,6 +117,7 @@ fit_logit <- function(formula, data, situation, alternative = NULL, person = NUL
                       na.action = getOption("na.action"), # nolint: object_name_linter.
                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                       method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
-                      seed = NULL, threads = NULL) {
+                      seed = NULL, threads = NULL,
+                      endogenous = NULL, joint = FALSE) {
   fit_request(read_request("Logit", "optant_logit", environment(), match.call(), parent.frame()))
 }

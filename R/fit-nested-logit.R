@@ -68,7 +68,8 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
                              na.action = getOption("na.action"), # nolint: object_name_linter.
                              start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
-                             prior = NULL, control = list(), seed = NULL, threads = NULL) {
+                             prior = NULL, control = list(), seed = NULL, threads = NULL,
+                             endogenous = NULL, joint = FALSE) {
   request <- read_request(
     "Nested logit", "optant_nested_logit", environment(), match.call(), parent.frame(),
     methods = c("ml", "sequential", "bayes")

@@ -26,6 +26,9 @@ format_version <- 1L
 #'   \item{`replicates`}{After [bootstrap()], a matrix with each sample's coefficients. For a
 #'     [Bayesian fit][optant_bayes], its draws, one chain after another.}
 #'   \item{`comparison`}{After [fit_latent_class()] with several numbers of classes, their table.}
+#'   \item{`first_stage`}{With a [control function][optant_endogenous], its regression's
+#'     coefficients.}
+#'   \item{`objective`}{After [fit_blp()], the value that GMM minimised.}
 #'   \item{`format_version`}{The version of the stored form.}
 #' }
 #' @name optant_fit
@@ -53,18 +56,41 @@ fit_request <- function(request) {
   problem <- new_problem(sample, model, request)
   on.exit(close_problem(problem))
   results <- run_estimator(problem, model, request)
-  model <- with_grid(model, results$grid)
-  fit <- c(results[names(results) != "grid"], list(
+  pieces <- list(model = with_grid(model, results$grid), data = choices$data, request = request)
+  if (!is.null(model$endogenous)) {
+    stage <- results$first_stage
+    pieces <- keep_first_stage(
+      pieces, sample,
+      matrix(
+        stage$estimate, ncol = length(model$endogenous$controls),
+        dimnames = list(unique(stage$term), NULL)
+      )
+    )
+  }
+  fit <- new_fit(results[names(results) != "grid"], pieces, sample, problem)
+  if (fit$converged && !is_bayes(fit)) for (note in lambda_notes(fit)) inform(note)
+  fit
+}
+
+#' The stored form of a fit
+#' @param results List from an estimator.
+#' @param pieces List of `model`, `data` and `request`.
+#' @param sample List from `read_choices()`.
+#' @param problem List with `description` and `cluster`.
+#' @noRd
+new_fit <- function(results, pieces, sample, problem) {
+  model <- pieces$model
+  request <- pieces$request
+  fit <- c(results, list(
     format_version = format_version, title = request$title, call = request$call,
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
-    sample = problem$description, data = choices$data,
-    omitted = omitted_rows(sample, nrow(choices$data)), na_action = request$na_action,
+    sample = problem$description, data = pieces$data,
+    omitted = omitted_rows(sample, nrow(pieces$data)), na_action = request$na_action,
     request = stored_request(request, model), method = request$method,
     algorithm = request$control$algorithm, vcov_type = request$vcov,
     weight_type = if (!is.null(model$roles$weights)) request$weight_type,
     clusters = if (!is.null(problem$cluster)) max(problem$cluster)
   ))
-  if (fit$converged && !is_bayes(fit)) for (note in lambda_notes(fit)) inform(note)
   structure(fit, class = c(request$class, "optant_fit"))
 }
 
@@ -74,9 +100,12 @@ fit_request <- function(request) {
 #' @param request List from `read_request()`.
 #' @noRd
 run_estimator <- function(problem, model, request) {
-  switch(if (identical(
-    request$simulator, "ar"
-  )) "ar" else if (has_grid(model)) "grid" else request$method,
+  special <- c(
+    ar = identical(request$simulator, "ar"), grid = has_grid(model),
+    controls = !is.null(model$endogenous)
+  )
+  switch(c(names(which(special)), request$method)[1],
+    controls = estimate_with_controls(problem, model, request),
     grid = estimate_grid(problem, model, request),
     em = ,
     ml = estimate_ml(problem, model, request),
@@ -99,9 +128,11 @@ new_problem <- function(sample, model, request, times = 1) {
   description <- describe_sample(sample, weight, request)
   list(
     sample = sample, description = description, choices = description$choices,
-    unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
+    times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
     cluster = unit_clusters(sample, request$by_person), machine = request$machine,
-    design = new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine),
+    design = if (!is_dynamic(model)) {
+      new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine)
+    },
     log_ways = if (!is.null(sample$log_ways)) rowsum(sample$log_ways, sample$person)[, 1],
     progress = new_progress()
   )
@@ -111,7 +142,7 @@ new_problem <- function(sample, model, request, times = 1) {
 #' @param problem List from `new_problem()`.
 #' @noRd
 close_problem <- function(problem) {
-  core_free_design(problem$design)
+  if (!is.null(problem$design)) core_free_design(problem$design)
   problem$progress$close()
 }
 

@@ -73,7 +73,8 @@ fit_probit <- function(formula, data, situation, alternative = NULL, person = NU
                        na.action = getOption("na.action"), # nolint: object_name_linter.
                        start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
-                       seed = NULL, threads = NULL) {
+                       seed = NULL, threads = NULL,
+                       endogenous = NULL, joint = FALSE) {
   request <- read_request(
     "Probit", "optant_probit", environment(), match.call(), parent.frame(),
     methods = c("ml", "msm", "mss", "bayes")

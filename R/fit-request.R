@@ -12,9 +12,7 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   name <- sub("optant_", "fit_", class)
   known <- names(formals(get(name)))
   check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
-  for (needed in c("formula", "data")) {
-    if (!needed %in% names(call)) abort("argument", name, "() needs ", in_code(needed), ".")
-  }
+  check_given(call, c("formula", "data"), name)
   request <- mget(setdiff(known, c("...", "subset", role_names)), frame)
   roles <- lapply(setNames(nm = role_names), read_role, frame, call)
   has_situations <- "situation" %in% known
@@ -29,8 +27,10 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
   )
+  request$method <- request$method %||% methods[1]
   check_method(request$method, methods)
-  check_mixing_is_used(request, names(call))
+  if (class != "optant_blp") check_mixing_is_used(request, names(call))
+  if (has_situations) check_control_request(request)
   check_shared_arguments(request)
 }
 
@@ -95,7 +95,7 @@ check_dots_of_fit <- function(dots, known, name) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
     }
   }
-  shared <- c(names(formals(fit_mixed_logit)), "endogenous", "workers")
+  shared <- c(names(formals(fit_mixed_logit)), "workers")
   for (argument in intersect(names(dots), shared)) {
     abort("unsupported", name, "() does not support ", in_code(argument), ".")
   }
@@ -141,7 +141,9 @@ check_mixing_is_used <- function(request, given) {
 #' @param request List of arguments.
 #' @noRd
 check_shared_arguments <- function(request) {
-  check_option(request$weight_type, c("sampling", "frequency"), "weight_type")
+  request$weight_type <- check_option(
+    request$weight_type %||% "sampling", c("sampling", "frequency"), "weight_type"
+  )
   request$na_action <- read_na_action(request$na.action %||% "na.omit")
   request$control <- read_control(request$control, request$method)
   request$machine <- choose_machine(request$threads)

@@ -6,10 +6,10 @@
 #' @noRd
 sandwich_parts <- function(fit, hessian) {
   is_smooth <- !identical(open_fit(fit)$model$kernel$simulator, "ar") && !has_grid(fit$model)
-  if (!fit$method %in% c("ml", "em") || !is_smooth) {
+  if (!fit$method %in% c("ml", "em") || !is_smooth || !is.null(fit$instrument_tests)) {
     abort(
       "unsupported",
-      "Package sandwich needs the peak of a smooth likelihood. Use this fit's own vcov()."
+      "Package sandwich needs the peak of one smooth likelihood. Use this fit's own vcov()."
     )
   }
   result <- evaluate_fit(fit, hessian = hessian)

@@ -53,6 +53,14 @@ tidy.optant_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nol
 #' @rdname tidy.optant_fit
 #' @export
 glance.optant_fit <- function(x, ...) {
+  if (is_market(open_fit(x)$model)) {
+    return(
+      data.frame(
+        objective = x$objective, df = sum(is_free(x$model$parameters)), nobs = nobs(x),
+        converged = x$converged
+      )
+    )
+  }
   result <- summary(x)
   data.frame(
     logLik = result$loglik, null.logLik = result$null_loglik,

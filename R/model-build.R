@@ -15,6 +15,9 @@
 #' @param sample List from `read_choices()`.
 #' @noRd
 build_model <- function(layout, request, sample) {
+  if (is_dynamic(layout)) {
+    return(build_dynamic_model(layout, request))
+  }
   check_ranking_supported(layout$ranking, request)
   model <- add_random_tastes(
     if (is_response(layout)) add_response_columns(layout) else add_columns(layout), request

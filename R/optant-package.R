@@ -4,7 +4,8 @@
 #' [fit_nested_logit()], [fit_hetero_logit()], [fit_probit()] and [fit_latent_class()];
 #' and with one row a response,
 #' [fit_binary()], [fit_ordered()] and [fit_valuation()]. All but latent classes can be
-#' [Bayesian][optant_bayes]. For what a fit implies, see [shares()], [elasticities()], [wtp()],
+#' [Bayesian][optant_bayes]. [fit_blp()] takes market shares, and [fit_dynamic_logit()] choices that
+#' look ahead. For what a fit implies, see [shares()], [elasticities()], [wtp()],
 #' [surplus()] and [individual_coef()].
 #'
 #' @section Options:
@@ -33,6 +34,7 @@
 #' | `optant_error_argument` | an argument of the wrong kind, or a name that matches nothing |
 #' | `optant_error_data` | data that cannot be read as choices |
 #' | `optant_error_identification` | a parameter that the data cannot determine |
+#' | `optant_error_convergence` | market constants or prices that cannot be found |
 #' | `optant_error_limit` | a request beyond a limit or the machine's memory |
 #' | `optant_error_unsupported` | arguments that do not work together |
 #' | `optant_error_format` | a fit saved by a later version of optant |

@@ -6,9 +6,9 @@
 \alias{diversion}
 \title{How shares respond to a variable}
 \usage{
-elasticities(fit, variable, newdata = NULL, weights = NULL, ...)
+elasticities(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL)
 
-marginal_effects(fit, variable, newdata = NULL, weights = NULL, ...)
+marginal_effects(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL)
 
 diversion(
   fit,
@@ -16,7 +16,8 @@ diversion(
   newdata = NULL,
   weights = NULL,
   remove = FALSE,
-  ...
+  ...,
+  by = NULL
 )
 }
 \arguments{
@@ -31,6 +32,8 @@ itself.}
 data have it. With \code{\link[=counts]{counts()}} in the data, a situation also counts as often as its choices.}
 
 \item{...}{Arguments of \link{optant_errors}: \code{errors}, \code{level}, \code{replicates}, \code{seed} and \code{threads}.}
+
+\item{by}{Character vector: columns that divide the situations into segments.}
 
 \item{remove}{Logical: whether the alternative is removed altogether.}
 }
@@ -55,6 +58,9 @@ A factor, or a logical variable, is changed from its first level to each other i
 marginal effect is then the change in the share, and the elasticity that change over the share at
 the first level. A trait of the situation or person, such as income, is changed for all
 alternatives at once.
+
+After \code{\link[=fit_blp]{fit_blp()}} each figure is the mean over the markets that have both products, and \code{by} can
+name the market. Diversion then goes to \code{"(outside)"} too.
 
 With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
 }

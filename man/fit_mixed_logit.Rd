@@ -34,7 +34,9 @@ fit_mixed_logit(
   prior = NULL,
   control = list(),
   seed = NULL,
-  threads = NULL
+  threads = NULL,
+  endogenous = NULL,
+  joint = FALSE
 )
 }
 \arguments{
@@ -125,6 +127,10 @@ R's random number generator is neither used nor changed, except by \code{"bayes"
 
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}. No more are
 used than there are cores.}
+
+\item{endogenous}{Formula, such as \code{price ~ z1 + z2}, for a \link[=optant_endogenous]{control function}.}
+
+\item{joint}{Logical: whether the first stage of \code{endogenous} is estimated with the choices.}
 }
 \value{
 An \link{optant_fit} of class \code{optant_mixed_logit}.

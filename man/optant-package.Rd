@@ -10,7 +10,8 @@ Start with \code{vignette("optant")}. The models are \code{\link[=fit_logit]{fit
 \code{\link[=fit_nested_logit]{fit_nested_logit()}}, \code{\link[=fit_hetero_logit]{fit_hetero_logit()}}, \code{\link[=fit_probit]{fit_probit()}} and \code{\link[=fit_latent_class]{fit_latent_class()}};
 and with one row a response,
 \code{\link[=fit_binary]{fit_binary()}}, \code{\link[=fit_ordered]{fit_ordered()}} and \code{\link[=fit_valuation]{fit_valuation()}}. All but latent classes can be
-\link[=optant_bayes]{Bayesian}. For what a fit implies, see \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}},
+\link[=optant_bayes]{Bayesian}. \code{\link[=fit_blp]{fit_blp()}} takes market shares, and \code{\link[=fit_dynamic_logit]{fit_dynamic_logit()}} choices that
+look ahead. For what a fit implies, see \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}},
 \code{\link[=surplus]{surplus()}} and \code{\link[=individual_coef]{individual_coef()}}.
 }
 \section{Options}{
@@ -42,6 +43,7 @@ Every error inherits from \code{optant_error}, and from one of these:\tabular{ll
    \code{optant_error_argument} \tab an argument of the wrong kind, or a name that matches nothing \cr
    \code{optant_error_data} \tab data that cannot be read as choices \cr
    \code{optant_error_identification} \tab a parameter that the data cannot determine \cr
+   \code{optant_error_convergence} \tab market constants or prices that cannot be found \cr
    \code{optant_error_limit} \tab a request beyond a limit or the machine's memory \cr
    \code{optant_error_unsupported} \tab arguments that do not work together \cr
    \code{optant_error_format} \tab a fit saved by a later version of optant \cr

@@ -26,6 +26,9 @@ These elements may be read directly. The others are internal.
 \item{\code{replicates}}{After \code{\link[=bootstrap]{bootstrap()}}, a matrix with each sample's coefficients. For a
 \link[=optant_bayes]{Bayesian fit}, its draws, one chain after another.}
 \item{\code{comparison}}{After \code{\link[=fit_latent_class]{fit_latent_class()}} with several numbers of classes, their table.}
+\item{\code{first_stage}}{With a \link[=optant_endogenous]{control function}, its regression's
+coefficients.}
+\item{\code{objective}}{After \code{\link[=fit_blp]{fit_blp()}}, the value that GMM minimised.}
 \item{\code{format_version}}{The version of the stored form.}
 }
 }

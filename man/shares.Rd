@@ -26,7 +26,8 @@ A data frame with the columns of \code{by}, and \code{alternative}, \code{estima
 Averages the predicted probabilities over the situations, which is sample enumeration (Train
 2009, section 2.6). To forecast a policy, change the data. Alternatives may be removed, or added
 as \link[=predict.optant_fit]{predict()} allows. Alternatives without labels are numbered by their
-place in the situation.
+place in the situation. After \code{\link[=fit_blp]{fit_blp()}} the situations are markets, and after
+\code{\link[=fit_dynamic_logit]{fit_dynamic_logit()}} decisions.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + time | income, commute, "trip", "mode", "id")

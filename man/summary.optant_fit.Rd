@@ -5,9 +5,9 @@
 \alias{print.summary.optant_fit}
 \title{Summarise a fit}
 \usage{
-\method{summary}{optant_fit}(object, ...)
+summary.optant_fit(object, ...)
 
-\method{print}{summary.optant_fit}(x, digits = 4, ...)
+print.summary.optant_fit(x, digits = 4, ...)
 }
 \arguments{
 \item{object}{An \link{optant_fit}.}

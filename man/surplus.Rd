@@ -4,7 +4,15 @@
 \alias{surplus}
 \title{The change in consumer surplus}
 \usage{
-surplus(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...)
+surplus(
+  fit,
+  before = NULL,
+  after = NULL,
+  price = NULL,
+  weights = NULL,
+  ...,
+  by = NULL
+)
 }
 \arguments{
 \item{fit}{An \link{optant_fit}.}
@@ -12,16 +20,18 @@ surplus(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...)
 \item{before, after}{Data frames with the same situations, long or wide; \code{NULL} for the fitted
 data. Alternatives may be added or removed.}
 
-\item{price}{String: the column of prices. \code{NULL} means that of \code{wtp_space}.}
+\item{price}{String: the column of prices. \code{NULL} means that of \code{wtp_space}, or of \code{\link[=fit_blp]{fit_blp()}}.}
 
 \item{weights}{String: a column of weights for the situations. \code{NULL} means the fit's own, if the
 data have it. With \code{\link[=counts]{counts()}} in the data, a situation also counts as often as its choices.}
 
 \item{...}{Arguments of \link{optant_errors}: \code{errors}, \code{level}, \code{replicates}, \code{seed} and \code{threads}.}
+
+\item{by}{Character vector: columns that divide the situations into segments.}
 }
 \value{
-A data frame of one row, with \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}; with
-random tastes, also the further columns that \code{\link[=wtp]{wtp()}} gives.
+A data frame with a row for each segment, and \code{estimate}, \code{std.error}, \code{conf.low} and
+\code{conf.high}; with random tastes, also the further columns that \code{\link[=wtp]{wtp()}} gives.
 }
 \description{
 Gives the mean gain in money, for each situation, from going from one set of alternatives to

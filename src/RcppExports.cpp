@@ -265,6 +265,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_solve_markets
+Rcpp::List core_solve_markets(const Rcpp::List& input, double tolerance, int threads);
+RcppExport SEXP _optant_core_solve_markets(SEXP inputSEXP, SEXP toleranceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_solve_markets(input, tolerance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_run", (DL_FUNC) &_optant_core_run, 8},
@@ -288,6 +300,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},
     {"_optant_core_respond", (DL_FUNC) &_optant_core_respond, 5},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 3},
+    {"_optant_core_solve_markets", (DL_FUNC) &_optant_core_solve_markets, 3},
     {NULL, NULL, 0}
 };
 

@@ -96,3 +96,45 @@ wetland$yes <- worth > wetland$bid
 wetland$bid2 <- wetland$bid * ifelse(wetland$yes, 2, 0.5)
 wetland$yes2 <- worth > wetland$bid2
 save(wetland, file = "data/wetland.rda", compress = "xz")
+
+set.seed(6)
+tastes <- 1 + 1.5 * qnorm(ppoints(500))
+snacks <- do.call(rbind, lapply(1:100, function(market) {
+  product <- sort(sample(12, sample(6:12, 1)))
+  firm <- letters[(product + 2) %/% 3]
+  count <- length(product)
+  size <- round(runif(count, 0, 2), 2)
+  wage <- round(rnorm(count), 2)
+  freight <- round(runif(count, 0, 2), 2)
+  quality <- rnorm(count, 0, 0.4)
+  cost <- 1.5 + 0.5 * size + 0.4 * wage + 0.3 * freight + 0.5 * quality + rnorm(count, 0, 0.1)
+  price <- cost + 1
+  for (step in 1:200) {
+    odds <- exp(1 - 1.5 * price + quality + outer(size, tastes))
+    probability <- sweep(odds, 2, 1 + colSums(odds), `/`)
+    kept <- outer(firm, firm, `==`) %*% ((price - cost) * probability)
+    price <- cost + 1 / 1.5 + rowMeans(probability * kept) / rowMeans(probability)
+  }
+  data.frame(market, product, firm, share = rowMeans(probability), price, size, wage, freight)
+}))
+save(snacks, file = "data/snacks.rda", compress = "xz")
+
+set.seed(7)
+steps <- c(0.3, 0.5, 0.2)
+worth <- numeric(30)
+for (step in 1:1000) {
+  ahead <- 0.95 * matrix(worth[pmin(outer(1:30, 0:2, `+`), 30)], 30) %*% steps
+  values <- cbind(-0.05 * 0:29 + ahead, -6 + ahead[1])
+  worth <- log(rowSums(exp(values)))
+}
+wear <- sample(0:10, 100, TRUE)
+engines <- NULL
+for (month in 1:60) {
+  is_new <- runif(100) < exp(values[, 2] - worth)[wear + 1]
+  action <- factor(is_new, c(FALSE, TRUE), c("keep", "replace"))
+  engines <- rbind(engines, data.frame(bus = 1:100, month, wear, action))
+  wear <- pmin(wear * (!is_new) + sample(0:2, 100, TRUE, steps), 29L)
+}
+engines <- engines[order(engines$bus), ]
+rownames(engines) <- NULL
+save(engines, file = "data/engines.rda", compress = "xz")

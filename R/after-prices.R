@@ -1,0 +1,153 @@
+#' Markups, marginal costs and prices after a merger
+#'
+#' `markups()` finds the markups under which the observed prices follow the fit's `pricing`, and so
+#' the marginal costs (Train 2009, section 13.3). `equilibrium_prices()` holds those costs and the
+#' unobserved qualities still, and finds the prices that new owners, costs or products would bring.
+#' It iterates on the firms' first-order conditions as Morrow and Skerlos (2011) arrange them.
+#'
+#' @param fit A fit of [fit_blp()].
+#' @param newdata Data frame of fitted products, or `NULL` for all. For a merger, change the column
+#'   of firms. Products may be left out, and their attributes changed.
+#' @param firm String: the column of owners in `newdata`; by default the fit's.
+#' @param cost_factor Number, or a vector by row of `newdata`, that multiplies the marginal costs.
+#' @inheritParams shares
+#' @return A data frame in the order of the data, with the market, the product, the fitted `price`,
+#'   `marginal_cost`, and `estimate`, `std.error`, `conf.low` and `conf.high` of the markup (price
+#'   less marginal cost) or of the new price.
+#' @references Morrow, W. R. and Skerlos, S. J. (2011). Fixed-point approaches to computing
+#'   Bertrand-Nash equilibrium prices under mixed-logit demand. *Operations Research*, 59, 328-345.
+#' @examples
+#' fit <- fit_blp(share ~ price + size, snacks, "market", "product", price ~ wage + freight,
+#'   firm = "firm"
+#' )
+#' head(markups(fit), 3)
+#' merged <- transform(snacks, firm = replace(firm, firm == "b", "a"))
+#' head(equilibrium_prices(fit, merged), 3)
+#' @export
+markups <- function(fit, ...) {
+  model <- check_markets(fit, "markups()")
+  plan <- plan_from_dots(fit, "markups", ...)
+  fitted <- read_products(fit, NULL)
+  prices <- read_prices(fitted$sample, model)
+  values <- at_states(plan, function(state) find_markups(state, model, prices))
+  price_table(plan, fitted, prices$price, checked_costs(prices$price, values[, 1], model), values)
+}
+
+#' @rdname markups
+#' @export
+equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1, ...) {
+  model <- check_markets(fit, "equilibrium_prices()")
+  plan <- one_sided(plan_from_dots(fit, "equilibrium_prices", ...))
+  if (!is.null(firm) && !is_string(firm)) abort_value("firm", "the name of a column", firm)
+  firm <- firm %||% model$roles$firm
+  scenario <- read_products(fit, newdata, firm)
+  if (!is.null(firm)) {
+    scenario$owner <- number_groups(scenario$sample$data[firm])[scenario$sample$order]
+  }
+  if (anyNA(scenario$place)) {
+    abort("data", "A new product has no known marginal cost. Change a fitted one instead.")
+  }
+  rows <- nrow(newdata %||% fitted_data(fit))
+  if (!are_positive(cost_factor) || !length(cost_factor) %in% c(1, rows)) {
+    abort_value("cost_factor", "a positive number, or one for each row", cost_factor)
+  }
+  prices <- read_prices(read_products(fit, NULL)$sample, model)
+  costs_at <- function(markup) (prices$price - markup)[scenario$place] *
+    rep_len(cost_factor, rows)[scenario$rows]
+  markup <- c(at_states(estimates_only(plan), function(state) find_markups(state, model, prices)))
+  checked_costs(prices$price, markup, model)
+  solve_from <- function(start, state) {
+    find_equilibrium(scenario, state, model, costs_at(c(find_markups(state, model, prices))), start)
+  }
+  first <- c(
+    at_states(estimates_only(plan), function(state) solve_from(prices$price[scenario$place], state))
+  )
+  if (anyNA(first)) {
+    abort(
+      "convergence", "No equilibrium was found in ",
+      name_markets(model, scenario$market[is.na(first)]),
+      ". If some consumers do not mind a higher price, there is none; use a \"-lognormal\" price."
+    )
+  }
+  price_table(
+    plan, scenario, prices$price[scenario$place], costs_at(markup),
+    at_states(plan, function(state) solve_from(first, state))
+  )
+}
+
+#' The model of a fit that must be of market shares
+#' @param fit Any object.
+#' @param what String.
+#' @noRd
+check_markets <- function(fit, what) {
+  if (!is_market(open_fit(fit)$model)) abort("unsupported", what, " needs a fit of fit_blp().")
+  fit$model
+}
+
+#' Marginal costs, with a warning if they make no sense
+#' @param price,markup Numeric vectors, in sorted order.
+#' @param model List from `build_market_model()`.
+#' @noRd
+checked_costs <- function(price, markup, model) {
+  wrong <- !(markup >= 0 & markup <= price) %in% TRUE
+  if (any(wrong)) {
+    warn(
+      "model", "The markup or the marginal cost is negative for ", count_of(sum(wrong), "product"),
+      " in ",
+      name_markets(model, model$markets$market[wrong]),
+      ". Demand there is too inelastic for this `pricing`."
+    )
+  }
+  price - markup
+}
+
+#' A table of figures by product, in the order of the user's rows
+#' @param plan List from `plan_inference()`.
+#' @param scenario List from `read_products()`.
+#' @param price,cost Numeric vectors, in sorted order.
+#' @param values Numeric matrix from `at_states()`.
+#' @noRd
+price_table <- function(plan, scenario, price, cost, values) {
+  sample <- scenario$sample
+  ids <- take_rows(sample$data[unlist(plan$model$roles[c("market", "product")])], sample$order)
+  take_rows(
+    with_intervals(c(ids, list(price = price, marginal_cost = cost)), plan, values),
+    order(scenario$rows)
+  )
+}
+
+#' The prices at which no firm would change its own; NA in a market where none are found
+#' @param scenario List from `read_products()`.
+#' @param state List from `open_markets()`.
+#' @param model List from `build_market_model()`.
+#' @param cost,price Numeric vectors in sorted order: the marginal costs, and the start.
+#' @noRd
+find_equilibrium <- function(scenario, state, model, cost, price) {
+  if (model$markets$pricing != "nash") {
+    return(cost * (model$markets$markup %||% 1))
+  }
+  name <- model$markets$price
+  size <- mean(abs(price))
+  for (step in seq_len(1000)) {
+    sample <- change_variable(
+      scenario$sample, model, name, function(old) replace(old, scenario$sample$order, price)
+    )
+    scenario$attributes <- sorted_products(sample)$attributes
+    change <- column_slopes(sample, model, name)
+    markup <- over_markets(scenario, state, model, change = change, function(demand, rows) {
+      pull <- demand$probability * demand$slope
+      kept <- rowsum((price - cost)[rows] * demand$probability, scenario$owner[rows], FALSE)
+      of_firm <- kept[match(scenario$owner[rows], unique(scenario$owner[rows])), , drop = FALSE]
+      drop((pull * of_firm) %*% demand$weight - demand$share) / drop(pull %*% demand$weight)
+    })
+    rows <- unlist(scenario$groups)
+    move <- cost[rows] + unlist(markup) - price[rows]
+    runs_off <- !(abs(price[rows] + move) < 1e6 * size) %in% TRUE
+    is_lost <- scenario$market[rows] %in% scenario$market[rows][runs_off]
+    price[rows] <- price[rows] + ifelse(is_lost, 0, move)
+    is_open <- is_lost | abs(move) > 1e-12 * size
+    scenario$groups <- scenario$groups[unique(rep(seq_along(markup), lengths(markup))[is_open])]
+    if (all(is_lost[is_open])) break
+  }
+  replace(price, unlist(scenario$groups), NA)
+}

@@ -1,0 +1,144 @@
+# The consumers of a model of market shares. Its `agents` has, by consumer and sorted by market:
+#   market, weight   the weights add to 1 in each market
+#   shifts           a matrix of the variables of `mean_shift`
+#   given            a matrix of the user's draws, or NULL
+#   chosen, counts   with `choices`: the product's place in its market or 0, and the sampling weight
+
+#' Read `agents` or `choices`; without either, each market has one consumer
+#' @param request List from `read_request()`.
+#' @param sample List from `read_markets()`.
+#' @param random Character vector: the random coefficients.
+#' @return A list of the `agents`, and the `parts` of `mean_shift`.
+#' @noRd
+read_agents <- function(request, sample, random) {
+  name <- if (is.null(request$choices)) "agents" else "choices"
+  roles <- sample$roles
+  markets <- take_rows(sample$data[roles$market], row_of_each(sample$situation))
+  data <- if (is.null(request[[name]])) markets else plain_data(request[[name]], name)
+  captured <- capture_variables(extra_terms(request["mean_shift"]), data)
+  ids <- c(roles$market, if (name == "choices") roles$product)
+  check_known(ids, names(data), "the call", paste("a column of", in_code(name)), "data")
+  drawn <- find_draw_columns(names(data), random, request)
+  data <- used_columns(
+    captured$data, c(ids, captured$variables, drawn, intersect("weight", names(data)))
+  )
+  market <- match_ids(data[roles$market], markets)
+  if (anyNA(market) && length(sample$dropped) == 0) {
+    inform(
+      "Left out ", count_of(sum(is.na(market)), "row"), " of ", in_code(name),
+      " in no market of `data`."
+    )
+  }
+  data <- take_rows(data, which(!is.na(market)))
+  people <- list(
+    data = data, roles = roles, rows = seq_len(nrow(data)), situation = market[!is.na(market)],
+    person = sample$person
+  )
+  weight <- read_agent_weights(people, sample, name)
+  is_finite <- vapply(data[drawn], function(own) is.numeric(own) && all(is.finite(own)), TRUE)
+  for (column in drawn[!is_finite]) {
+    abort("data", in_code(column), " in ", in_code(name), " must hold finite numbers.")
+  }
+  learnt <- lapply(complete_frames(people, captured$formulas, "na.fail")$frames, learn_part)
+  agents <- list(
+    market = people$situation,
+    shifts = as_columns(do.call(c, unname(lapply(learnt, `[[`, "values"))), nrow(data)),
+    chosen = if (name == "choices") find_chosen(people, sample),
+    given = if (length(drawn) > 0) unname(as.matrix(data[drawn])),
+    weight = weight / rowsum(weight, people$situation)[people$situation],
+    counts = weight / mean(weight)
+  )
+  # A consumer's draws follow what is known of them, and not their row.
+  sorted <- do.call(order, unname(asplit(do.call(cbind, agents), 2)))
+  list(agents = lapply(agents, take_elements, sorted), parts = lapply(learnt, `[[`, "part"))
+}
+
+#' The columns that hold a user's draws, in the order of the random coefficients
+#' @param columns,random Character vectors.
+#' @param request List from `read_request()`.
+#' @noRd
+find_draw_columns <- function(columns, random, request) {
+  wanted <- sprintf("draw.%s", gsub("`", "", random))
+  # data.frame() and read.csv() write a dot for each bracket.
+  found <- columns[match(make.names(wanted), make.names(columns))]
+  if (all(is.na(found))) {
+    return(character())
+  }
+  if (anyNA(found)) {
+    abort(
+      "data", "The consumers have draws, but no column ", enumerate(in_code(wanted[is.na(found)])),
+      ". Give all or none."
+    )
+  }
+  if (!identical(request[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol"))) {
+    abort(
+      "unsupported", "The consumers have their own draws, so `draws` and `draw_type` do not apply."
+    )
+  }
+  found
+}
+
+#' The consumers' weights, of which each market must have some
+#' @param people List: the consumers as a sample.
+#' @param sample List from `read_markets()`.
+#' @param name String: their argument.
+#' @noRd
+read_agent_weights <- function(people, sample, name) {
+  weight <- people$data[["weight"]] %||% rep(1, length(people$rows))
+  if (!is.numeric(weight) || !all(is.finite(weight) & weight >= 0)) {
+    abort("data", "`weight` in ", in_code(name), " must hold finite numbers, none negative.")
+  }
+  empty <- which(sum_by_index(weight, people$situation, length(sample$person)) == 0)
+  if (length(empty) > 0) {
+    abort(
+      "data", in_code(name), " has no consumer in ", name_situations(sample, empty),
+      ". Add some, or leave those markets out."
+    )
+  }
+  as.double(weight)
+}
+
+#' The place of each consumer's product within its market, or 0 for the outside good
+#' @param people List: the consumers as a sample.
+#' @param sample List from `read_markets()`.
+#' @noRd
+find_chosen <- function(people, sample) {
+  labels <- as_labels(people$data[[sample$roles$product]])
+  code <- match(
+    known_spelling(levels(labels), levels(sample$alternative)), levels(sample$alternative)
+  )[labels]
+  key <- function(market, code) as.double(market) * nlevels(sample$alternative) + code
+  row <- match(
+    key(people$situation, code), key(sample$situation, as.integer(sample$alternative))[sample$order]
+  )
+  wrong <- is.na(row) & !is.na(labels)
+  if (any(wrong)) {
+    abort(
+      "data", "In `choices`, ", enumerate(in_quotes(unique(labels[wrong]))),
+      " is chosen but not on offer in ",
+      name_situations(sample, people$situation[wrong]), ". For the outside good, put NA."
+    )
+  }
+  ifelse(is.na(row), 0L, sequence(tabulate(sample$situation))[row])
+}
+
+#' Each consumer once for each of their draws
+#' @param model List from `build_market_model()`.
+#' @return A list with `market`, `weight`, `chosen`, and `factors`: 1, the shifts, and the draws.
+#' @noRd
+expand_agents <- function(model) {
+  agents <- model$markets$agents
+  draws <- model$draws
+  count <- draws$count %||% 1L
+  rows <- rep(seq_along(agents$market), each = count)
+  drawn <- agents$given %||% if (!is.null(draws)) {
+    make_draws(
+      count, length(model$shapes), length(agents$market), draws$type, model$shapes, draws$seed
+    )
+  }
+  list(
+    market = agents$market[rows], weight = agents$weight[rows] / count,
+    chosen = agents$chosen[rows],
+    factors = cbind(1, agents$shifts[rows, , drop = FALSE], drawn)
+  )
+}

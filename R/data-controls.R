@@ -1,0 +1,188 @@
+# A control is the residual of an endogenous variable, as a column of the data and a term of part 1
+# (Train 2009, section 13.4). A model's `endogenous` has:
+#   variables, controls   the names of both
+#   parts                 of the first stage's `outcomes` and `instruments`
+#   coefficients          of the first stage, with a row for each of its columns
+#   known                 the fitted rows' ids, instruments and controls
+
+first_stage_parts <- c("outcomes", "instruments")
+
+#' The names of the controls
+#' @param variables Character vector.
+#' @noRd
+control_names <- function(variables) {
+  sprintf("control.%s", variables)
+}
+
+#' Part 1 of the formula, with a term for each control
+#' @param terms Terms object.
+#' @param controls Character vector.
+#' @noRd
+with_control_terms <- function(terms, controls) {
+  formula <- stats::formula(terms)
+  for (name in controls) formula[[2]] <- call("+", formula[[2]], as.name(name))
+  structure(stats::terms(formula), intercept = 1L)
+}
+
+#' The exogenous columns of utility, as regressors of the first stage
+#' @param sample List with `values`.
+#' @param model List with `parts`, `constants` and `endogenous`.
+#' @noRd
+exogenous_columns <- function(sample, model) {
+  stage <- model$endogenous
+  of_part <- function(name) {
+    is_endogenous <- holds_variables(model$parts[[name]]$term, c(stage$variables, stage$controls))
+    sample$values[[name]][!is_endogenous]
+  }
+  ones <- list("(Intercept)" = rep(1, length(sample$rows)))
+  specific <- c(if (model$constants) ones, of_part("by_person"), of_part("by_alternative"))
+  by_label <- lapply(levels(sample$alternative), function(label) {
+    setNames(
+      lapply(specific, `*`, sample$alternative == label), sprintf("%s:%s", names(specific), label)
+    )
+  })
+  as_columns(c(ones, of_part("generic"), do.call(c, by_label)), length(sample$rows))
+}
+
+#' Move the first stage out of a sample's parts, and fill in the controls
+#' @param choices List with `sample` and `layout`, as `read_choices()` returns.
+#' @param request List from `read_request()`.
+#' @noRd
+add_first_stage <- function(choices, request) {
+  sample <- choices$sample
+  layout <- choices$layout
+  variables <- read_endogenous(request$endogenous)$variables
+  utility <- layout$parts[c("generic", "by_person", "by_alternative")]
+  check_endogenous_used(
+    variables, c(unlist(lapply(utility, `[[`, "term")), all.vars(layout$parts$nonlinear$terms))
+  )
+  layout$endogenous <- list(
+    variables = variables, controls = control_names(variables),
+    parts = layout$parts[first_stage_parts]
+  )
+  own <- lapply(sample$values[first_stage_parts], as_columns, length(sample$rows))
+  if (ncol(own$outcomes) != length(variables) || length(layout$parts$outcomes$levels) > 0) {
+    abort(
+      "unsupported", "A control function needs each endogenous variable to be one number a row."
+    )
+  }
+  exogenous <- independent_columns(exogenous_columns(sample, layout))
+  excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
+  check_instruments(exogenous, excluded, layout$endogenous$controls)
+  for (field in c("parts", "frames", "values")) sample[[field]][first_stage_parts] <- NULL
+  layout$parts <- sample$parts
+  sample$first_stage <- list(
+    outcomes = own$outcomes, columns = cbind(exogenous, excluded), excluded = colnames(excluded)
+  )
+  if (!is.null(request$first_stage)) sample <- with_residuals(sample, layout, request$first_stage)
+  replace(choices, c("sample", "layout"), list(sample, layout))
+}
+
+#' A fitted sample with the controls that some coefficients of the first stage give
+#' @param sample List from `add_first_stage()`.
+#' @param model List with `endogenous`.
+#' @param coefficients Numeric matrix.
+#' @noRd
+with_residuals <- function(sample, model, coefficients) {
+  stage <- sample$first_stage
+  set_controls(sample, model, stage$outcomes - stage$columns %*% coefficients)
+}
+
+#' A sample with given controls
+#' @param sample List with `frames`.
+#' @param model List with `endogenous` and `parts`.
+#' @param controls Numeric matrix, by row of the sample.
+#' @noRd
+set_controls <- function(sample, model, controls) {
+  names <- model$endogenous$controls
+  sample$data[names] <- lapply(asplit(controls, 2), as.vector)
+  part <- model$parts$generic
+  sample$frames$generic <- part_frame(part$terms, sample$data)
+  sample$values$generic <- apply_part(part, sample$frames$generic)
+  sample
+}
+
+#' What identifies each row of a sample: its ids, and its label or else its place
+#' @param sample List with `order`.
+#' @noRd
+row_keys <- function(sample) {
+  keys <- sample$data[id_columns(sample$roles)]
+  keys[["(label)"]] <- if (is.null(sample$alternative)) {
+    replace(sample$order, sample$order, sequence(tabulate(sample$situation)))
+  } else {
+    as.character(sample$alternative)
+  }
+  keys
+}
+
+#' A fit's pieces, with the estimated first stage in them
+#' @param pieces List of `model`, `data` and `request`.
+#' @param sample List from `add_first_stage()`.
+#' @param coefficients Numeric matrix.
+#' @noRd
+keep_first_stage <- function(pieces, sample, coefficients) {
+  stage <- pieces$model$endogenous
+  sample <- with_residuals(sample, pieces$model, coefficients)
+  instruments <- part_variables(list(parts = stage$parts["instruments"]))
+  stage$known <- list(
+    keys = row_keys(sample), instruments = sample$data[instruments],
+    controls = as.matrix(sample$data[stage$controls])
+  )
+  stage$coefficients <- pieces$request$first_stage <- coefficients
+  for (name in stage$controls) pieces$data[[name]][sample$rows] <- sample$data[[name]]
+  pieces$model$endogenous <- stage
+  pieces
+}
+
+#' New data's sample with its controls: those of the fitted rows, which a forecast holds still
+#' @param sample List from `read_new_choices()`, with controls of 0.
+#' @param model List from `build_model()`.
+#' @param data Data frame: the new data.
+#' @noRd
+find_controls <- function(sample, model, data) {
+  stage <- model$endogenous
+  known <- stage$known
+  needed <- part_variables(stage)
+  own <- take_rows(used_columns(data, intersect(needed, names(data))), sample$rows)
+  has_instruments <- all(needed %in% names(own)) && !anyNA(own, recursive = TRUE)
+  keys <- row_keys(sample)
+  if (has_instruments) {
+    # Other data may use the same ids, and then the instruments tell them apart.
+    plain <- names(Filter(function(column) is.null(dim(column)), known$instruments))
+    if (is.null(sample$alternative) && length(plain) > 0) keys[["(label)"]] <- NULL
+    keys[plain] <- own[plain]
+    known$keys[plain] <- known$instruments[plain]
+  }
+  place <- if (all(id_columns(model$roles) %in% names(keys))) {
+    match_ids(keys, known$keys[names(keys)])
+  } else {
+    rep(NA, nrow(keys))
+  }
+  controls <- known$controls[as.integer(place), , drop = FALSE]
+  is_new <- is.na(place)
+  if (any(is_new)) {
+    controls[is_new, ] <- if (has_instruments) new_residuals(sample, model, own)[is_new, ] else 0
+    inform(
+      count_of(sum(is_new), "row"), " of `newdata` matched no fitted row, so their control is ",
+      if (has_instruments) "their own residual, and moves with " else "0, with no instruments for ",
+      enumerate(in_code(stage$variables)), ". To set it, give the column ",
+      enumerate(in_code(stage$controls)), "."
+    )
+  }
+  set_controls(sample, model, controls)
+}
+
+#' The first stage's residuals in new data
+#' @param sample List from `read_new_choices()`.
+#' @param model List from `build_model()`.
+#' @param data Data frame with the first stage's variables, by row of the sample.
+#' @noRd
+new_residuals <- function(sample, model, data) {
+  stage <- model$endogenous
+  own <- lapply(
+    stage$parts,
+    function(part) as_columns(apply_part(part, part_frame(part$terms, data)), nrow(data))
+  )
+  columns <- cbind(exogenous_columns(sample, model), own$instruments)
+  own$outcomes - columns[, rownames(stage$coefficients), drop = FALSE] %*% stage$coefficients
+}

@@ -1,0 +1,283 @@
+# Control functions, in two steps or jointly (Train 2009, sections 13.4 and 13.5).
+#
+# If the first stage moves by W d from least squares, utility moves by -W d lambda, for the
+# controls' coefficients lambda. So a model that has the columns of W too gives every derivative by
+# d.
+
+#' Endogenous variables: control functions
+#'
+#' A price is endogenous if it rises with a quality that the data lack. Its coefficient is then too
+#' near zero. With `endogenous = price ~ z1 + z2`, the price is first regressed on the instruments
+#' `z1` and `z2` and on the exogenous columns of utility. The residual stands in for that quality,
+#' and enters utility with the coefficient `control.price` (Train 2009, section 13.4). For several
+#' variables, write `price + time ~ z1 + z2`.
+#'
+#' The standard errors allow for the first stage. If many situations share the same prices, as in
+#' one shop and week, name that group in `cluster`. `fit$first_stage` has the regression's
+#' coefficients, and [instrument_tests()] its strength and a test of exogeneity. What the control
+#' leaves of the quality can be given a variance by `error_components`.
+#'
+#' With `joint = TRUE` the regression and the choices are estimated together by maximum likelihood
+#' (section 13.5), with residuals that are normal and independent across rows. If that holds, it is
+#' more efficient. `logLik()` remains that of the choices.
+#'
+#' @section Forecasts:
+#' A policy that changes a price does not change the quality, so forecasts hold the control still.
+#' A row of `newdata` takes the control of the fitted row with the same ids, label and instruments.
+#' Any other row takes its own residual, or 0 if it has no instruments, with a message. A column
+#' `control.price` in `newdata` overrides both.
+#'
+#' @inherit optant-package references
+#' @seealso [fit_blp()] for market shares.
+#' @name optant_endogenous
+#' @examples
+#' set.seed(1)
+#' shop <- data.frame(visit = rep(1:1000, each = 3), quality = rnorm(3000), wage = rnorm(3000))
+#' shop$price <- 5 + shop$wage + shop$quality
+#' utility <- shop$quality - shop$price - log(rexp(3000))
+#' shop$choice <- utility == ave(utility, shop$visit, FUN = max)
+#'
+#' coef(fit_logit(choice ~ price, shop, "visit"))
+#' summary(fit_logit(choice ~ price, shop, "visit", endogenous = price ~ wage))
+NULL
+
+#' Refuse what a control function does not work with
+#' @param request List from `read_request()`.
+#' @noRd
+check_control_request <- function(request) {
+  controls <- control_names(read_endogenous(request$endogenous)$variables)
+  if (check_flag(request$joint %||% FALSE, "joint") && length(controls) == 0) {
+    abort("unsupported", "`joint` needs `endogenous`.")
+  }
+  problems <- c(
+    "any `method` but \"ml\" and \"em\"" = !request$method %in% c("ml", "em"),
+    "simulator = \"ar\"" = identical(request$simulator, "ar"),
+    "the control in the formula, `random` or `mean_shift`" =
+      any(
+        controls %in% c(all.vars(request$formula), names(request$random), names(request$mean_shift))
+      )
+  )
+  if (length(controls) > 0 && any(problems)) {
+    abort("unsupported", "`endogenous` does not work with ", names(which(problems))[1], ".")
+  }
+}
+
+#' Estimate a model with control functions
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_with_controls <- function(problem, model, request) {
+  stage <- fit_first_stage(problem)
+  sample <- with_residuals(problem$sample, model, stage$coefficients)
+  problem <- new_problem(sample, model, request, problem$times)
+  on.exit(close_problem(problem))
+  found <- search_likelihood(problem, model, request)
+  stage$variance <- score_variance(stage$influence, problem)
+  if (!is.null(found$inner)) {
+    result <- with_joint_objective(problem, model, request, found, stage, function(choices) {
+      (
+        if (isTRUE(request$joint)) maximise_jointly else correct_for_first_stage
+      )(choices, found, stage, problem, request)
+    })
+    found <- result$found
+    stage <- result$stage
+  }
+  results <- collect_estimates(found$search, found$inner, found$space, model, request, found$peaks)
+  controls <- match(model$endogenous$controls, gsub("`", "", names(results$coefficients)))
+  exogeneity <- test_rows(
+    "exogeneity", toString(model$endogenous$variables),
+    quadratic_form(results$coefficients[controls], results$vcov[controls, controls, drop = FALSE]),
+    length(controls)
+  )
+  to_columns <- kronecker(diag(stage$spread, length(stage$spread)), stage$to_columns)
+  c(results, list(
+    instrument_tests = rbind(stage$tests, exogeneity),
+    first_stage = data.frame(
+      variable = rep(model$endogenous$variables, each = nrow(stage$coefficients)),
+      term = rownames(stage$coefficients), estimate = c(stage$coefficients),
+      std.error = sqrt(rowSums(to_columns %*% stage$variance * to_columns))
+    )
+  ))
+}
+
+#' The first stage by least squares
+#'
+#' Its `basis` is the columns made orthonormal, and its `residuals` are divided by their `spread`.
+#' @param problem List from `new_problem()`.
+#' @noRd
+fit_first_stage <- function(problem) {
+  data <- problem$sample$first_stage
+  unit <- problem$sample$person[problem$sample$situation]
+  weight <- problem$unit_weight[unit]
+  parts <- qr(sqrt(weight / sum(weight)) * data$columns, tol = 0)
+  coefficients <- qr.coef(parts, sqrt(weight / sum(weight)) * data$outcomes)
+  residuals <- data$outcomes - data$columns %*% coefficients
+  spread <- sqrt(colSums(weight * residuals^2) / sum(weight))
+  for (name in colnames(data$outcomes)[spread < 1e-8 * sqrt(colMeans(data$outcomes^2))]) {
+    abort(
+      "identification", "The instruments determine ", in_code(name),
+      " exactly, so it has no control. Leave `endogenous` out."
+    )
+  }
+  is_excluded <- colnames(data$columns) %in% data$excluded
+  stage <- list(
+    coefficients = coefficients, spread = spread, residuals = sweep(residuals, 2, spread, `/`),
+    to_columns = backsolve(qr.R(parts), diag(ncol(data$columns))), unit = unit, weight = weight,
+    tests = test_relevance(
+      data$outcomes, data$columns[, !is_excluded, drop = FALSE],
+      data$columns[, is_excluded, drop = FALSE],
+      function(terms) score_variance(rowsum(terms, unit), problem), weight
+    )
+  )
+  stage$basis <- data$columns %*% stage$to_columns
+  stage$influence <- stage_scores(stage, stage$residuals) / sum(weight)
+  stage
+}
+
+#' Each unit's sums of the basis times each column of some residuals
+#' @param stage List from `fit_first_stage()`.
+#' @param residuals Numeric matrix.
+#' @noRd
+stage_scores <- function(stage, residuals) {
+  do.call(
+    cbind, lapply(asplit(residuals, 2), function(own) rowsum(stage$basis * c(own), stage$unit))
+  )
+}
+
+#' Act on the choices' likelihood as a function of the search's point, followed by d
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @param found List from `search_likelihood()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param action Function of an objective.
+#' @noRd
+with_joint_objective <- function(problem, model, request, found, stage, action) {
+  added <- sprintf("(First stage %d)", seq_len(ncol(stage$basis)))
+  sample <- problem$sample
+  sample$values$generic[added] <- lapply(asplit(stage$basis, 2), as.vector)
+  layout <- model
+  layout$parts$generic[c("columns", "term")] <- lapply(
+    model$parts$generic[c("columns", "term")], c, added
+  )
+  wide <- replace(
+    without_messages(build_model(layout, request, sample)), "draws", list(model$draws)
+  )
+  problem <- new_problem(sample, wide, request, problem$times)
+  on.exit(close_problem(problem))
+  own <- found$space
+  space <- new_space(
+    wide, c(own$unit, 1)[match(wide$parameters$name, own$names, length(own$unit) + 1)]
+  )
+  place <- match(c(own$names, added), space$names)
+  controls <- match(model$endogenous$controls, gsub("`", "", model$parameters$name))
+  size <- length(own$names)
+  by_point <- stage$spread * sweep(outer(controls, own$free, `==`), 2, own$unit, `/`)
+  spread_out <- function(values) replace(values, place, values)
+  centre <- spread_out(c(found$search$top$point, numeric(length(added))))
+  with_objective(problem, wide, space, centre = centre, function(objective) {
+    whole <- objective$evaluate
+    objective$evaluate <- function(point, hessian = FALSE, scores = FALSE) {
+      inner <- point[seq_len(size)]
+      move <- matrix(point[seq_along(point) > size], length(added))
+      lambda <- stage$spread * space_core(own, inner)[controls]
+      result <- whole(spread_out(c(inner, -move %*% lambda)), hessian, TRUE)
+      jacobian <- rbind(
+        diag(1, size, length(point)),
+        cbind(-move %*% by_point, -kronecker(t(lambda), diag(length(added))))
+      )[order(place), , drop = FALSE]
+      pulled <- pull_through(result, jacobian, point)
+      if (!is.null(pulled$hessian)) {
+        cross <- matrix(0, length(point), length(point))
+        cross[seq_along(point) > size, seq_len(size)] <- -kronecker(
+          by_point, cbind(result$gradient[place[seq_along(place) > size]])
+        )
+        pulled$hessian <- pulled$hessian + cross + t(cross)
+      }
+      pulled
+    }
+    unbounded <- rep(Inf, length(added) * length(controls))
+    objective[c("lower", "upper", "is_concave")] <- list(
+      c(own$lower, -unbounded), c(own$upper, unbounded), FALSE
+    )
+    action(objective)
+  })
+}
+
+#' Add the first stage's sampling error to that of the choices (Murphy and Topel 1985)
+#' @param choices The objective of `with_joint_objective()`.
+#' @param found List from `search_likelihood()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param problem List from `new_problem()`.
+#' @param request List from `read_request()`.
+#' @noRd
+correct_for_first_stage <- function(choices, found, stage, problem, request) {
+  point <- found$search$top$point
+  here <- choices$evaluate(c(point, numeric(ncol(stage$influence))), TRUE)
+  is_own <- seq_along(here$point) <= length(point)
+  cross <- here$hessian[is_own, !is_own, drop = FALSE]
+  found$inner <- if (request$vcov == "robust") {
+    scores <- here$scores[, is_own, drop = FALSE] + stage$influence %*% t(cross)
+    space_covariance(
+      found$search, c(found$space, evaluate = function(...) list(scores = scores)), problem,
+      "robust"
+    )
+  } else {
+    # The choices' scores have a mean of zero whatever the prices, so the two are uncorrelated.
+    found$inner + found$inner %*% cross %*% stage$variance %*% t(cross) %*% found$inner
+  }
+  list(found = found, stage = stage)
+}
+
+#' The joint log-likelihood, at the residuals' best covariance
+#' @param choices The objective of `with_joint_objective()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param unit_weight Numeric vector.
+#' @noRd
+add_price_likelihood <- function(choices, stage, unit_weight) {
+  force(choices)
+  rows <- sum(stage$weight)
+  replace(choices, "evaluate", list(function(point, hessian = FALSE, scores = FALSE) {
+    result <- choices$evaluate(point, hessian)
+    if (!is.finite(result$loglik)) {
+      return(result)
+    }
+    moves <- utils::tail(seq_along(point), ncol(stage$influence))
+    residuals <- stage$residuals - stage$basis %*% matrix(point[moves], ncol(stage$basis))
+    precision <- solve(crossprod(sqrt(stage$weight) * residuals) / rows)
+    result$scores[, moves] <- result$scores[, moves] + stage_scores(stage, residuals %*% precision)
+    # What the covariance's own response adds to this is of a lower order.
+    if (hessian) {
+      result$hessian[moves, moves] <- result$hessian[moves, moves] -
+        kronecker(rows * precision, diag(ncol(stage$basis)))
+    }
+    replace(result, c("of_choices", "loglik", "gradient", "outer"), list(
+      result$loglik, result$loglik + rows * c(determinant(precision)$modulus) / 2,
+      colSums(unit_weight * result$scores), crossprod(sqrt(unit_weight) * result$scores)
+    ))
+  }))
+}
+
+#' Maximise the likelihood of the endogenous variables and the choices together
+#' @inheritParams correct_for_first_stage
+#' @noRd
+maximise_jointly <- function(choices, found, stage, problem, request) {
+  objective <- add_price_likelihood(choices, stage, problem$unit_weight)
+  start <- c(found$search$top$point, numeric(ncol(stage$influence)))
+  is_own <- seq_along(start) <= length(found$space$names)
+  control <- replace(request$control, "by_em", FALSE)
+  search <- maximise(objective, start, control, found$search$iterations)
+  inner <- space_covariance(search, objective, problem, request$vcov)
+  top <- search$top
+  stage$coefficients <- stage$coefficients +
+    sweep(stage$to_columns %*% matrix(top$point[!is_own], ncol(stage$basis)), 2, stage$spread, `*`)
+  stage$variance <- inner[!is_own, !is_own, drop = FALSE] %||% (NA * stage$variance)
+  search$top <- list(
+    point = top$point[is_own], loglik = top$of_choices, gradient = top$gradient[is_own],
+    outer = top$outer[is_own, is_own, drop = FALSE]
+  )
+  search$flat <- search$flat[is_own]
+  found[c("search", "inner")] <- list(search, inner[is_own, is_own, drop = FALSE])
+  list(found = found, stage = stage)
+}

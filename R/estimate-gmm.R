@@ -1,0 +1,245 @@
+# GMM on market shares (Train 2009, sections 13.2.4 and 13.3). An *equation*, of demand or of cost,
+# has
+#   basis        its instruments, made orthonormal
+#   columns      its regressors, whose coefficients are the rows `linear` of the table of parameters
+#   scale        what divides its residuals, so that a first step does not depend on the price's
+#   units
+# The linear coefficients are solved for, so the search is over the others alone.
+
+#' All that an estimator of market shares needs
+#' @param markets List from `read_markets()`.
+#' @param model List from `build_market_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+new_market_problem <- function(markets, model, request) {
+  sample <- markets$sample
+  rows <- length(sample$rows)
+  sorted <- function(values) as_columns(values, rows)[sample$order, , drop = FALSE]
+  cluster <- if (!is.null(sample$roles$cluster)) {
+    number_groups(sample$data[sample$roles$cluster])[sample$order]
+  }
+  if (max(cluster, 0) == 1) {
+    abort(
+      "data", in_code(sample$roles$cluster),
+      " has one value. Clustered errors need at least two clusters."
+    )
+  }
+  problem <- list(
+    unit_weight = 1, has_sampling_weights = FALSE, cluster = cluster, effects = markets$effects,
+    progress = new_progress(),
+    solve = open_markets(model, request$machine), machine = request$machine,
+    description = list(
+      situations = max(sample$situation), nobs = rows,
+      set_sizes = range(tabulate(sample$situation)), has_counts = FALSE, dropped = sample$dropped
+    )
+  )
+  instruments <- sorted(sample$values$instruments)
+  problem$equations <- list(demand = demand_equation(problem, model, instruments, request))
+  if (!is.null(request$cost)) {
+    problem$prices <- read_prices(sample, model)
+    columns <- sorted(sample$values$cost)
+    check_not_collinear(columns, "`cost`")
+    exogenous <- model$markets$attributes[, !problem$equations$demand$is_endogenous, drop = FALSE]
+    problem$equations$cost <- list(
+      basis = qr.Q(qr(independent_columns(cbind(columns, exogenous, instruments)))),
+      columns = columns,
+      linear = which(model$parameters$kind == "cost"),
+      scale = usable_unit(sqrt(mean(qr.resid(qr(columns), problem$prices$price)^2)))
+    )
+  }
+  problem
+}
+
+#' Refuse regressors that determine one another
+#' @param columns Numeric matrix with column names.
+#' @param where String.
+#' @noRd
+check_not_collinear <- function(columns, where) {
+  products <- crossprod(columns)
+  involved <- if (all(diag(products) > 0)) {
+    dependent_columns(products)
+  } else {
+    which(diag(products) == 0)
+  }
+  if (length(involved) > 0) {
+    abort(
+      "identification", "In ", where, ", ", enumerate(in_code(colnames(columns)[involved]), 12),
+      " are collinear or zero. Remove one."
+    )
+  }
+}
+
+#' The equation of demand, with the tests of its instruments
+#' @param problem List with `effects` and `cluster`.
+#' @param model List from `build_market_model()`.
+#' @param instruments Numeric matrix.
+#' @param request List from `read_request()`.
+#' @noRd
+demand_equation <- function(problem, model, instruments, request) {
+  parameters <- model$parameters
+  attributes <- absorb_effects(model$markets$attributes, problem$effects)
+  is_endogenous <- holds_variables(
+    model$columns$term, read_endogenous(request$endogenous)$variables
+  )
+  is_shown <- !model$columns$hidden & colSums(attributes != 0) > 0
+  tastes <- taste_parameters(model)
+  linear <- setdiff(which(!model$columns$hidden), tastes)
+  exogenous <- attributes[, intersect(which(is_shown & !is_endogenous), linear), drop = FALSE]
+  excluded <- absorb_effects(
+    instruments[, setdiff(colnames(instruments), colnames(exogenous)), drop = FALSE],
+    problem$effects
+  )
+  check_not_collinear(
+    attributes[, linear[is_free(parameters)[linear]], drop = FALSE], "the formula"
+  )
+  resting <- c(intersect(which(is_endogenous), linear), if (is.null(request$choices)) tastes)
+  needed <- parameters$name[intersect(resting, which(is_free(parameters)))]
+  check_instruments(exogenous, excluded, if (request$control$max_iterations > 0) needed)
+  list(
+    basis = qr.Q(qr(cbind(exogenous, excluded))), columns = attributes[, linear, drop = FALSE],
+    linear = linear, scale = 1,
+    is_endogenous = is_endogenous,
+    tests = test_relevance(
+      attributes[, is_endogenous & is_shown, drop = FALSE], exogenous, excluded,
+      function(terms) score_variance(terms, problem)
+    )
+  )
+}
+
+#' The moments, their derivatives by all parameters, and the residuals; `NULL` if there are none
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @param values Numeric vector of all parameters.
+#' @noRd
+market_moments <- function(problem, model, values) {
+  wanted <- intersect(taste_parameters(model), which(is_free(model$parameters)))
+  state <- problem$solve(values, wanted)
+  if (length(state$failed) > 0) {
+    return(NULL)
+  }
+  outcomes <- list(cbind(state$delta, state$jacobian))
+  by <- list(wanted)
+  if (!is.null(problem$prices)) {
+    means <- priced_means(problem, model)
+    outcomes[[2]] <- -find_markups(state, model, problem$prices, means)
+    outcomes[[2]][, 1] <- outcomes[[2]][, 1] + problem$prices$price
+    by[[2]] <- c(wanted, means)
+  }
+  parts <- Map(function(equation, outcome, by) {
+    residuals <- (
+      outcome[, 1] - drop(equation$columns %*% values[equation$linear])
+    ) / equation$scale
+    slopes <- matrix(0, ncol(equation$basis), length(values))
+    slopes[, c(by, equation$linear)] <- crossprod(
+      equation$basis, cbind(outcome[, -1, drop = FALSE], -equation$columns)
+    ) / equation$scale
+    list(residuals = residuals, moments = crossprod(equation$basis, residuals), slopes = slopes)
+  }, problem$equations, outcomes, by)
+  joined <- function(name, bind) do.call(bind, lapply(unname(parts), `[[`, name))
+  result <- list(
+    moments = joined("moments", c), slopes = joined("slopes", rbind),
+    residuals = joined("residuals", cbind)
+  )
+  if (all_finite(result)) result
+}
+
+#' The linear coefficients that markups depend on
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @noRd
+priced_means <- function(problem, model) {
+  if (is.null(problem$prices) || model$markets$pricing != "nash") {
+    return(integer())
+  }
+  intersect(which(colSums(problem$prices$change != 0) > 0), problem$equations$demand$linear)
+}
+
+#' The variance of the moments
+#' @param problem List from `new_market_problem()`.
+#' @param residuals Numeric matrix from `market_moments()`.
+#' @param type String: the `vcov`.
+#' @noRd
+moment_variance <- function(problem, residuals, type) {
+  residuals[, 1] <- absorb_effects(residuals[, 1, drop = FALSE], problem$effects)
+  bases <- lapply(unname(problem$equations), `[[`, "basis")
+  owner <- rep(seq_along(bases), vapply(bases, ncol, 1L))
+  basis <- do.call(cbind, bases)
+  if (type == "robust") {
+    return(score_variance(basis * residuals[, owner], problem))
+  }
+  crossprod(basis) * crossprod(residuals)[owner, owner] / nrow(basis)
+}
+
+#' The GMM objective as a log-likelihood, over the space of the parameters that are not solved for
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @param space List from `market_space()`.
+#' @param solved Integer vector: the parameters that are.
+#' @param root Numeric matrix, whose cross-product weights the moments.
+#' @noRd
+gmm_objective <- function(problem, model, space, solved, root) {
+  search_objective(problem, space, function(point, ...) {
+    values <- space_core(space, point)
+    result <- market_moments(problem, model, values)
+    if (is.null(result)) {
+      return(list(point = point, loglik = -Inf))
+    }
+    slopes <- root %*% result$slopes
+    linear <- qr(slopes[, solved, drop = FALSE], tol = 1e-12)
+    moments <- drop(root %*% result$moments)
+    values[solved] <- values[solved] - qr.coef(linear, moments)
+    rest <- qr.resid(
+      linear, cbind(moments, sweep(slopes[, space$free, drop = FALSE], 2, space$unit, `/`))
+    )
+    outer <- crossprod(rest[, -1, drop = FALSE])
+    list(
+      point = point, values = values, loglik = -sum(rest[, 1]^2) / 2, outer = outer,
+      hessian = -outer,
+      gradient = -drop(rest[, 1] %*% rest[, -1, drop = FALSE])
+    )
+  })
+}
+
+#' An objective for `maximise()`, of which only first derivatives are known
+#' @param problem List from `new_market_problem()`.
+#' @param space List from `market_space()`.
+#' @param evaluate Function of a point.
+#' @noRd
+search_objective <- function(problem, space, evaluate) {
+  list(
+    evaluate = evaluate, lower = space$lower, upper = space$upper, units = 1, choices = 1,
+    report = problem$progress$report, hessian_cost = "high", is_concave = FALSE,
+    has_kinks = space$has_kinks
+  )
+}
+
+#' The covariance of all parameters, and the test of the moments that are left over
+#' @param problem List from `new_market_problem()`.
+#' @param result List from `market_moments()`, at the estimates.
+#' @param root Numeric matrix of weights.
+#' @param varied Integer vector: the parameters that GMM estimated.
+#' @param earlier Numeric matrix: the covariance of all parameters from an earlier step.
+#' @param type String: the `vcov`.
+#' @noRd
+gmm_inference <- function(problem, result, root, varied, earlier, type) {
+  slopes <- result$slopes[, varied, drop = FALSE]
+  variance <- moment_variance(problem, result$residuals, type)
+  response <- matrix(0, ncol(result$slopes), nrow(slopes))
+  response[varied, ] <- -qr.coef(qr(root %*% slopes, tol = 1e-10), root)
+  carried <- diag(nrow(response)) + replace(response, is.na(response), 0) %*% result$slopes
+  # Moments that no parameter can move are what the test is about.
+  spare <- qr.Q(
+    qr(slopes, tol = 1e-10), TRUE
+  )[, seq_len(nrow(slopes)) > length(varied), drop = FALSE]
+  in_all <- variance + result$slopes %*% earlier %*% t(result$slopes)
+  list(
+    covariance = response %*% variance %*% t(response) + carried %*% earlier %*% t(carried),
+    response = response,
+    test = if (ncol(spare) > 0) {
+      statistic <- quadratic_form(
+        crossprod(spare, result$moments), crossprod(spare, in_all %*% spare)
+      )
+      test_rows("overidentification", "the moments", statistic, ncol(spare))
+    }
+  )
+}

@@ -1,0 +1,260 @@
+# The steps of a fit to market shares: the consumers' likelihood if there is one, and then GMM.
+
+#' Estimate a model of market shares
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @param request List from `read_request()`.
+#' @noRd
+estimate_markets <- function(problem, model, request) {
+  parameters <- model$parameters
+  free <- which(is_free(parameters))
+  values <- market_start(problem, model, request)
+  by_choices <- if (!is.null(request$choices)) intersect(taste_parameters(model), free)
+  earlier <- diag(0, length(values))
+  searches <- list()
+  if (length(by_choices) > 0) {
+    space <- market_space(model, values, by_choices)
+    found <- search_markets(choice_objective(problem, model, space), space, request)
+    values <- space_core(space, found$top$point)
+    earlier[by_choices, by_choices] <- choice_covariance(found, space, model)
+    searches <- list(found)
+  }
+  searched <- setdiff(
+    intersect(c(taste_parameters(model), priced_means(problem, model)), free), by_choices
+  )
+  solved <- setdiff(free, c(searched, by_choices))
+  root <- diag(sum(vapply(problem$equations, function(equation) ncol(equation$basis), 1L)))
+  for (step in seq_len(request$steps)) {
+    if (step == 2) {
+      root <- efficient_weights(problem, market_moments(problem, model, values), request)
+    }
+    space <- market_space(model, values, searched)
+    found <- search_markets(
+      gmm_objective(problem, model, space, solved, root), space, request, step == 1
+    )
+    values <- found$top$values
+    check_solved_for(values, parameters)
+    searches <- c(searches, list(found))
+  }
+  collect_markets(
+    problem, model, request, searches,
+    list(root = root, earlier = earlier, varied = c(searched, solved))
+  )
+}
+
+#' Starting values, from the plain logit by two-stage least squares
+#' @inheritParams estimate_markets
+#' @noRd
+market_start <- function(problem, model, request) {
+  parameters <- model$parameters
+  markets <- model$markets
+  given <- ifelse(
+    is.na(parameters$fixed), place_signed(request$start, model, "start"), parameters$fixed
+  )
+  basis <- problem$equations$demand$basis
+  logit <- log(markets$share) - log1p(-rowsum(markets$share, markets$market))[markets$market]
+  shown <- which(!model$columns$hidden)
+  plain <- numeric(nrow(model$columns))
+  plain[shown] <- qr.coef(
+    qr(crossprod(basis, markets$attributes[, shown, drop = FALSE])), crossprod(basis, logit)
+  )
+  plain[is.na(plain)] <- 0
+  law <- distributions[model$columns$distribution, ]
+  reach <- 1 / market_units(model)
+  signed <- pmax(law$sign * plain, 0.05 / column_sizes(model))
+  start <- ifelse(parameters$kind == "spread", 0.5 * reach, 0)
+  start[seq_along(plain)] <- ifelse(law$is_log, log(signed), ifelse(law$sign == 0, plain, signed))
+  start <- ifelse(is.na(given), start, given)
+  check_solved(
+    problem$solve(start), model, "the starting values",
+    "Give smaller spreads and shifts in `start`."
+  )
+  start
+}
+
+#' The typical size of each column of utility
+#' @param model List from `build_market_model()`.
+#' @noRd
+column_sizes <- function(model) {
+  usable_unit(unname(sqrt(colMeans(model$markets$attributes^2))))
+}
+
+#' By how much a change of 1 in each parameter moves utility
+#' @param model List from `build_market_model()`.
+#' @noRd
+market_units <- function(model) {
+  parameters <- model$parameters
+  of_column <- ifelse(distributions[model$columns$distribution, "is_log"], 1, column_sizes(model))
+  of_shift <- sqrt(colMeans(model$markets$agents$shifts^2))
+  usable_unit(
+    of_column[parameters$slot] * ifelse(
+      parameters$kind == "shift", c(1, of_shift)[parameters$factor + 1], 1
+    )
+  )
+}
+
+#' The space of some parameters, with the others held at their values
+#' @param model List from `build_market_model()`.
+#' @param values Numeric vector of all parameters.
+#' @param searched Integer vector.
+#' @noRd
+market_space <- function(model, values, searched) {
+  model$parameters$fixed <- replace(values, searched, NA)
+  space <- new_space(model, market_units(model))
+  if (!is.null(model$markets$agents$given)) {
+    space$lower[] <- -Inf
+    space$mirrored[] <- FALSE
+  }
+  c(
+    space,
+    list(
+      first = space_point(space, values),
+      has_kinks = any(grepl("censored", model$columns$distribution))
+    )
+  )
+}
+
+#' The best peak of an objective, from one start or several
+#' @param objective List from `search_objective()`.
+#' @param space List from `market_space()`.
+#' @param request List from `read_request()`.
+#' @param is_far Logical: whether the start may be far from the peak.
+#' @noRd
+search_markets <- function(objective, space, request, is_far = TRUE) {
+  control <- request$control
+  starts <- scatter_starts(
+    space$first, if (is_far) control$starts %||% 1 else 1, space, request$seed
+  )
+  searches <- lapply(starts, function(start) {
+    if (is_far && any(space$mirrored) && control$max_iterations > 0) {
+      # A spread that may pass through zero cannot be caught there.
+      open <- replace(objective, "lower", list(-Inf))
+      here <- open$evaluate(start)
+      if (is.finite(here$loglik)) {
+        start <- space_mirror(
+          space, climb(open, here, "bfgs", 1e-3, min(control$max_iterations, 100))$top$point
+        )
+      }
+    }
+    maximise(objective, start, control)
+  })
+  best <- searches[[which.max(vapply(searches, function(search) search$top$loglik, 1))]]
+  if (best$outcome == "failed_start") {
+    abort(
+      "convergence",
+      "The model cannot be computed at the starting values. Give others in `start`; a price's ",
+      "coefficient must not be 0."
+    )
+  }
+  warn_unless_converged(best, space$names, names(request$start))
+  c(
+    best,
+    list(at_bound = space$free[!is_inside(best$top$point, space)], unknown = space$free[best$flat])
+  )
+}
+
+#' Refuse linear coefficients that the instruments leave open
+#' @param values Numeric vector of all parameters.
+#' @param parameters The table of parameters.
+#' @noRd
+check_solved_for <- function(values, parameters) {
+  if (anyNA(values)) {
+    abort(
+      "identification", "The instruments are unrelated to ",
+      enumerate(in_code(parameters$name[is.na(values)])), ". Find others."
+    )
+  }
+}
+
+#' The root of the weights of a second step
+#' @param problem List from `new_market_problem()`.
+#' @param result List from `market_moments()`.
+#' @param request List from `read_request()`.
+#' @noRd
+efficient_weights <- function(problem, result, request) {
+  variance <- moment_variance(problem, result$residuals, request$vcov)
+  if (is.na(quadratic_form(result$moments, variance))) {
+    abort(
+      "identification", "A second step needs the variance of the ", nrow(variance),
+      " moments, and it is singular. ",
+      "Use `steps = 1`, fewer instruments, or more clusters."
+    )
+  }
+  t(backsolve(chol(variance), diag(nrow(variance))))
+}
+
+#' The likelihood of the consumers' choices, with the constants solved inside it
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @param space List from `market_space()`.
+#' @noRd
+choice_objective <- function(problem, model, space) {
+  weight <- model$markets$agents$counts
+  person <- rep(seq_along(weight), each = model$draws$count %||% 1)
+  evaluate <- function(point, hessian = FALSE) {
+    if (hessian) {
+      return(with_differenced_hessian(evaluate(point), evaluate, space, space$has_kinks))
+    }
+    state <- problem$solve(space_core(space, point), space$free, TRUE)
+    sums <- unname(rowsum(state$choices, person, FALSE))
+    if (length(state$failed) > 0 || !all(is.finite(sums)) || any(sums[, 1] == 0)) {
+      return(list(point = point, loglik = -Inf))
+    }
+    scores <- sweep(sums[, -1, drop = FALSE] / sums[, 1], 2, space$unit, `/`)
+    list(
+      point = point, loglik = sum(weight * log(sums[, 1] * length(weight) / length(person))),
+      scores = scores,
+      gradient = colSums(weight * scores), outer = crossprod(sqrt(weight) * scores)
+    )
+  }
+  replace(search_objective(problem, space, evaluate), c("units", "choices"), length(weight))
+}
+
+#' The covariance of the parameters that the consumers' choices gave
+#' @param search List from `search_markets()`.
+#' @param space List from `market_space()`.
+#' @param model List from `build_market_model()`.
+#' @noRd
+choice_covariance <- function(search, space, model) {
+  weight <- model$markets$agents$counts
+  inner <- space_covariance(
+    search, c(space, evaluate = function(...) search$top),
+    list(unit_weight = weight, has_sampling_weights = TRUE),
+    if (all(weight == weight[1])) "hessian" else "robust"
+  )
+  (inner %||% NA) / tcrossprod(space$unit)
+}
+
+#' The results of the searches
+#' @inheritParams estimate_markets
+#' @param searches List of results of `search_markets()`, the last of GMM.
+#' @param step List of the weights' `root`, the `earlier` covariance and the parameters that GMM
+#'   `varied`.
+#' @noRd
+collect_markets <- function(problem, model, request, searches, step) {
+  last <- searches[[length(searches)]]
+  values <- last$top$values
+  of_all <- function(name) unlist(lapply(searches, `[[`, name))
+  at_bound <- c(last$at_bound, if (!is.null(request$choices)) searches[[1]]$at_bound)
+  inference <- gmm_inference(
+    problem, market_moments(problem, model, values), step$root, setdiff(step$varied, at_bound),
+    step$earlier, request$vcov
+  )
+  covariance <- inference$covariance
+  unknown <- c(of_all("unknown"), last$at_bound)
+  covariance[unknown, ] <- covariance[, unknown] <- NA
+  shown <- !model$parameters$hidden
+  labels <- model$parameters$name[shown]
+  outcome <- c(setdiff(of_all("outcome"), "converged"), "converged")[1]
+  list(
+    coefficients = setNames(values[shown], labels),
+    vcov = matrix(
+      ((covariance + t(covariance)) / 2)[shown, shown], sum(shown), dimnames = list(labels, labels)
+    ),
+    objective = -2 * last$top$loglik, converged = outcome == "converged", outcome = outcome,
+    iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
+    at_bound = model$parameters$name[unique(at_bound)], steps = request$steps,
+    choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
+    instrument_tests = rbind(problem$equations$demand$tests, inference$test)
+  )
+}

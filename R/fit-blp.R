@@ -1,0 +1,128 @@
+#' Fit demand to market shares, with endogenous prices
+#'
+#' The method of Berry, Levinsohn and Pakes (Train 2009, sections 13.2 and 13.3). Each product in
+#' each market has a constant that makes its predicted share the observed one. The constants are
+#' regressed on the formula's terms by instrumental variables, and GMM finds the tastes under which
+#' the residuals are unrelated to the instruments. Without `random` or `mean_shift` this is the
+#' plain logit by two-stage least squares. What the shares leave of 1 goes to an outside good.
+#'
+#' The constants are solved until each log share is within 1e-13. A trial at which that fails counts
+#' as impossible, and a fit cannot end on one.
+#'
+#' @section Consumers:
+#' `agents` has a row for each simulated consumer: the market, the variables of `mean_shift`, and
+#' optionally `weight`, which is rescaled to add to 1 in each market. If it has a column
+#' `draw.<coefficient>` for each random coefficient, those are the draws, and each `sd.` keeps its
+#' sign. Otherwise each row gets `draws` of its own.
+#'
+#' `choices` takes the place of `agents` where a sample of consumers' choices is known (section
+#' 13.2.3). It has the product that each chose too, or `NA` for the outside good. Spreads and shifts
+#' are then estimated by simulated likelihood, with the constants solved at each step, and the other
+#' coefficients by instrumental variables on the constants. Their errors allow for the first step.
+#' With a one-sided `formula`, the shares are those of this sample.
+#'
+#' @section Supply:
+#' With `cost`, marginal cost is linear in its terms, and is estimated jointly with demand. Its
+#' instruments are its own terms and those of demand. `pricing` says how prices follow from costs:
+#' `"nash"`, where each firm maximises its profit over all its products; `"marginal_cost"`; or
+#' `"fixed_markup"`. [markups()] and [equilibrium_prices()] use that rule, with or without `cost`.
+#'
+#' @inheritParams fit_mixed_logit
+#' @param formula Formula: `share ~ terms`. A term that `absorb` takes up has no coefficient, but
+#'   may still be named in `random` and `mean_shift`.
+#' @param data Data frame with a row for each product in each market.
+#' @param market,product Strings: the columns that identify a row.
+#' @param endogenous Formula, such as `price ~ z1 + z2`. Every term that holds a variable on its
+#'   left is instrumented; the first is taken as the price. See [blp_instruments()].
+#' @param absorb One-sided formula of fixed effects, such as `~ product + quarter`.
+#' @param random Named character vector of distributions, as in [fit_mixed_logit()]. A column that
+#'   is not in the formula has a mean of 0.
+#' @param mean_shift Named list of one-sided formulas in the variables of `agents` or `choices`.
+#' @param agents,choices Data frames of consumers, described below.
+#' @param draws `"auto"`, or a whole number of draws for each consumer; without any, for each
+#'   market.
+#' @param firm String: the column of owners. By default each product has its own.
+#' @param cost One-sided formula for marginal cost. Its coefficients are named as `cost.wage`.
+#' @param pricing String, described below.
+#' @param markup Number: with `"fixed_markup"`, the price over the marginal cost, such as 1.3.
+#' @param steps 1, or 2 to weight the moments efficiently in a second step. The first weights them
+#'   as two-stage least squares does.
+#' @param subset,na.action As in [fit_logit()]; a market is dropped whole.
+#' @param vcov String: `"robust"`, or `"hessian"` for residuals of one variance.
+#' @param cluster String: a column of `data` to cluster the errors and the second step's weights on.
+#' @param control List with any of `algorithm`, `max_iterations`, `tolerance` and `starts`, as in
+#'   [fit_logit()].
+#' @return An [optant_fit] of class `optant_blp`. Its `objective` is the moments' weighted square,
+#'   after one step \eqn{\xi' Z (Z'Z)^{-1} Z' \xi}. `predict()` gives shares or, with
+#'   `type = "utility"`, the constants, and `residuals()` the unobserved qualities \eqn{\xi}. Those
+#'   are held still in [shares()], [elasticities()], [diversion()] and [surplus()], and are 0 for a
+#'   new product. See also [instrument_tests()] and [wtp()].
+#' @references Berry, S., Levinsohn, J. and Pakes, A. (1995). Automobile prices in market
+#'   equilibrium. *Econometrica*, 63, 841-890.
+#'
+#' Train, K. (2009). *Discrete Choice Methods with Simulation*, second edition. Cambridge University
+#' Press.
+#' @examples
+#' rivals <- blp_instruments(~ size + wage, snacks, "market", "firm", type = "differences")
+#' fit <- fit_blp(share ~ price + size, cbind(snacks, rivals), "market", "product",
+#'   endogenous = price ~ wage + freight + own.size + rival.size + rival.wage,
+#'   random = c(size = "normal"), firm = "firm", draws = 128
+#' )
+#' summary(fit)
+#' @export
+fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NULL, random = NULL,
+                    mean_shift = NULL, agents = NULL, choices = NULL, draws = "auto",
+                    draw_type = "sobol", firm = NULL, cost = NULL, pricing = "nash", markup = NULL,
+                    steps = 1, subset = NULL,
+                    na.action = getOption("na.action"), # nolint: object_name_linter.
+                    start = NULL, fixed = NULL, vcov = "robust", cluster = NULL, control = list(),
+                    seed = NULL, threads = NULL) {
+  check_given(match.call(), c("market", "product", "endogenous"), "fit_blp")
+  request <- read_request("", "optant_blp", environment(), match.call(), parent.frame(), "ml")
+  check_market_request(request)
+  varies <- length(c(random, request$mean_shift)) > 0
+  request[c("title", "method")] <- list(
+    paste(if (varies) "Mixed logit" else "Logit", "of market shares"), "gmm"
+  )
+  markets <- read_markets(request)
+  model <- build_market_model(markets, request)
+  problem <- new_market_problem(markets, model, request)
+  on.exit(problem$progress$close())
+  results <- estimate_markets(problem, model, request)
+  new_fit(
+    results, list(model = model, data = markets$data, request = request), markets$sample, problem
+  )
+}
+
+#' Refuse arguments of `fit_blp()` that do not go together
+#' @param request List from `read_request()`.
+#' @noRd
+check_market_request <- function(request) {
+  if (is.null(request$endogenous)) {
+    abort_value("endogenous", "a formula, such as price ~ z1 + z2", NULL)
+  }
+  check_whole(request$steps, "steps", most = 2)
+  for (name in c("absorb", "cost")) if (!is.null(request[[name]])) check_one_sided(
+    request[[name]], name
+  )
+  is_fixed <- check_option(
+    request$pricing, c("nash", "marginal_cost", "fixed_markup"), "pricing"
+  ) == "fixed_markup"
+  if (is_fixed && !isTRUE(is_number(request$markup) && request$markup >= 1)) {
+    abort_value("markup", "the price over the marginal cost, which is 1 or more", request$markup)
+  }
+  has_people <- !is.null(request$agents) || !is.null(request$choices)
+  problems <- c(
+    "`markup` needs pricing = \"fixed_markup\"." = !is_fixed && !is.null(request$markup),
+    "Give `agents` or `choices`, not both." = !is.null(request$agents) && !is.null(request$choices),
+    "`mean_shift` needs consumers, in `agents` or `choices`." = length(request$mean_shift) > 0 &&
+      !has_people,
+    "`agents` needs `random` or `mean_shift`." = !is.null(request$agents) &&
+      length(c(request$random, request$mean_shift)) == 0,
+    "`draws` and `draw_type` need `random`." = length(request$random) == 0 &&
+      !identical(request[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol")),
+    "GMM has no scores, so vcov = \"bhhh\" does not apply." = request$vcov == "bhhh",
+    "`control$adaptive` does not apply to market shares." = !is.null(request$control$adaptive)
+  )
+  if (any(problems)) abort("unsupported", names(which(problems))[1])
+}

@@ -1,0 +1,294 @@
+# A model of market shares. Beside `columns` and `parameters` it has `markets`, whose rows are
+# sorted by market and product:
+#   market, product, owner   by row, as numbers; `ids` has each market's id
+#   share, attributes        the latter with a column for each coefficient
+#   rows                     the positions in the user's data
+#   agents                   see `read_agents()`
+#   price, pricing, markup, effects
+
+#' Whether a model is of market shares
+#' @param model List from `build_model()` or `build_market_model()`.
+#' @noRd
+is_market <- function(model) {
+  !is.null(model$markets)
+}
+
+#' The model of some markets
+#' @param markets List from `read_markets()`.
+#' @param request List from `read_request()`.
+#' @noRd
+build_market_model <- function(markets, request) {
+  sample <- markets$sample
+  model <- list(
+    roles = sample$roles, parts = sample$parts["generic"], constants = FALSE,
+    alternatives = levels(sample$alternative), reference = levels(sample$alternative)[1],
+    largest_set = max(tabulate(sample$situation))
+  )
+  model <- add_random_tastes(add_columns(model), request)
+  endogenous <- read_endogenous(request$endogenous)$variables
+  check_endogenous_used(endogenous, model$columns$term)
+  people <- read_agents(request, sample, model$columns$name[random_columns(model)])
+  model$markets <- c(sorted_products(sample), list(
+    share = read_shares(markets$share, people$agents, sample), agents = people$agents,
+    price = endogenous[1],
+    ids = take_rows(sample$data[sample$roles$market], row_of_each(sample$situation)),
+    pricing = request$pricing, markup = request$markup, effects = markets$effects
+  ))
+  model$columns$hidden <- find_meanless(model, markets, request, endogenous)
+  model$kernel <- list(
+    parameters = parameter_table(sprintf("cost.%s", sample$parts$cost$columns), "cost", 0, 0)
+  )
+  with_shifts <- replace(model, "parts", list(c(model$parts, people$parts)))
+  model$parameters <- list_parameters(with_shifts, replace(request, "fixed", list(NULL)))$parameters
+  given <- place_signed(request$fixed, model, "fixed")
+  model$parameters$fixed <- ifelse(is.na(given), model$parameters$fixed, given)
+  model$shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]
+  if (length(model$shapes) > 0 && is.null(people$agents$given)) {
+    model$draws <- read_agent_draws(model, request)
+  }
+  model
+}
+
+#' A sample's products, in sorted order
+#' @param sample List from `read_markets()` or `read_new_choices()`.
+#' @noRd
+sorted_products <- function(sample) {
+  order <- sample$order
+  firm <- sample$data[intersect(sample$roles$firm, names(sample$data))]
+  list(
+    market = sample$situation[order], product = as.character(sample$alternative[order]),
+    rows = sample$rows[order],
+    attributes = as_columns(sample$values$generic, length(order))[order, , drop = FALSE],
+    owner = if (length(firm) > 0) number_groups(firm)[order] else seq_along(order)
+  )
+}
+
+#' The checked shares, in sorted order: the data's, or else those of the consumers' choices
+#' @param frame Model frame of the shares, or `NULL`.
+#' @param agents List from `read_agents()`.
+#' @param sample List from `read_markets()`.
+#' @noRd
+read_shares <- function(frame, agents, sample) {
+  share <- frame[[1]]
+  if (is.null(share)) {
+    is_inside <- agents$chosen > 0
+    sorted <- cumsum(c(0, tabulate(sample$situation)))[agents$market] + agents$chosen
+    share <- sum_by_index(
+      agents$weight[is_inside], sample$order[sorted[is_inside]], length(sample$rows)
+    )
+  }
+  name <- if (is.null(frame)) {
+    "The share in `choices`"
+  } else {
+    paste("The share", in_code(sub("^I[(](.*)[)]$", "\\1", names(frame))))
+  }
+  check_shares(share, name, sample)
+  as.double(share)[sample$order]
+}
+
+#' Which columns have no mean to estimate, as the formula lacks them or fixed effects absorb them
+#' @param model List with `columns` and `markets`.
+#' @param markets List from `read_markets()`.
+#' @param request List from `read_request()`.
+#' @param endogenous Character vector of variables.
+#' @noRd
+find_meanless <- function(model, markets, request, endogenous) {
+  columns <- model$columns
+  is_linear <- distributions[columns$distribution, "sign"] == 0
+  is_unlisted <- gsub("`", "", columns$term) %in% markets$meanless
+  is_absorbed <- colSums(
+    absorb_effects(model$markets$attributes, markets$effects) != 0
+  ) == 0 & !is_unlisted & is_linear
+  shifted <- unlist(lapply(names(request$mean_shift), find_columns, model, "`mean_shift`"))
+  is_of_use <- seq_along(is_linear) %in% c(random_columns(model), shifted) &
+    length(markets$effects) > 0
+  is_needed <- !is_of_use | holds_variables(columns$term, endogenous)
+  for (name in columns$name[is_absorbed & is_needed]) {
+    abort(
+      "identification", in_code(name),
+      " is zero, or the fixed effects absorb it, so it has no coefficient. Remove it, or an effect."
+    )
+  }
+  if (any(is_absorbed)) {
+    inform(
+      "The fixed effects absorb the mean of ", enumerate(in_code(columns$name[is_absorbed])), "."
+    )
+  }
+  (is_absorbed | is_unlisted) & is_linear
+}
+
+#' `place_values()`, but a spread may be negative where the draws are the user's
+#' @param values Named numeric vector, or `NULL`.
+#' @param model List with `parameters` and `markets`.
+#' @param name String: the argument.
+#' @noRd
+place_signed <- function(values, model, name) {
+  if (!is.null(model$markets$agents$given)) model$parameters$kind[] <- "mean"
+  place_values(values, model, name)
+}
+
+#' The settings of each consumer's draws
+#' @param model List with `markets` and `shapes`.
+#' @param request List from `read_request()`.
+#' @noRd
+read_agent_draws <- function(model, request) {
+  agents <- model$markets$agents
+  draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
+  if (identical(request$draws, "auto")) {
+    each <- 2^ceiling(log2(256 / min(tabulate(agents$market))))
+    draws$count <- as.integer(max(each, if (is.null(agents$chosen)) 1 else 32))
+  }
+  check_agent_memory(model, draws$count)
+  draws
+}
+
+#' Refuse more draws of consumers than memory holds
+#' @param model List with `markets` and `parameters`.
+#' @param count Whole number of draws for each.
+#' @noRd
+check_agent_memory <- function(model, count) {
+  market <- model$markets$agents$market
+  check_memory(
+    8 * count * (
+      6 * length(market) * nrow(model$parameters) + 4 * max(tabulate(market)) * model$largest_set
+    ),
+    "These consumers' draws", "Use fewer `draws`."
+  )
+}
+
+#' The parameters that make tastes differ, and so move the constants
+#' @param model List from `build_market_model()`.
+#' @noRd
+taste_parameters <- function(model) {
+  parameters <- model$parameters
+  is_transformed <- distributions[model$columns$distribution[parameters$slot], "sign"] != 0
+  which(parameters$kind %in% c("shift", "spread") | is_transformed)
+}
+
+# The most by which a predicted log share may miss.
+share_tolerance <- 1e-13
+
+#' A function that solves the markets at any values of the parameters
+#'
+#' Its result, a *state*, has those of `core_solve_markets()`; the `linear` coefficients; the
+#' `columns` whose `tastes` vary; and for the parameters that were `wanted`, their `slopes`.
+#' @param model List from `build_market_model()`.
+#' @param machine List from `choose_machine()`.
+#' @noRd
+open_markets <- function(model, machine) {
+  markets <- model$markets
+  parameters <- model$parameters
+  agents <- expand_agents(model)
+  own <- taste_parameters(model)
+  columns <- sort(unique(parameters$slot[own]))
+  law <- distributions[model$columns$distribution[columns], ]
+  is_linear <- !seq_len(nrow(model$columns)) %in% own
+  logit <- log(markets$share) - log1p(-rowsum(markets$share, markets$market))[markets$market]
+  input <- list(
+    attributes = markets$attributes[, columns, drop = FALSE], share = markets$share,
+    weight = agents$weight,
+    first_product = c(0L, cumsum(tabulate(markets$market))),
+    first_agent = c(0L, cumsum(tabulate(agents$market)))
+  )
+  last <- new.env()
+  function(values, wanted = integer(), with_choices = FALSE) {
+    loadings <- matrix(0, ncol(agents$factors), length(columns))
+    loadings[cbind(parameters$factor[own] + 1, match(parameters$slot[own], columns))] <- values[own]
+    tastes <- agents$factors %*% loadings
+    column <- match(parameters$slot[wanted], columns)
+    slopes <- agents$factors[, parameters$factor[wanted] + 1, drop = FALSE]
+    for (index in which(law$sign != 0)) {
+      taste <- tastes[, index] <- law$sign[index] *
+        if (law$is_log[index]) exp(tastes[, index]) else pmax(tastes[, index], 0)
+      slopes[, column == index] <- slopes[, column == index] *
+        if (law$is_log[index]) taste else sign(taste)
+    }
+    state <- core_solve_markets(c(input, list(
+      tastes = tastes, slopes = slopes, column = column - 1L, start = last$delta %||% logit,
+      chosen = as.integer(if (with_choices) agents$chosen - 1L)
+    )), share_tolerance, machine$threads)
+    state$failed <- which(!(state$miss < share_tolerance) %in% TRUE)
+    last$delta <- if (length(state$failed) == 0) state$delta
+    c(state, list(
+      linear = values[seq_along(is_linear)] * is_linear, columns = columns, tastes = tastes,
+      slopes = slopes,
+      moved = parameters$slot[wanted], weight = agents$weight,
+      people = split(seq_along(agents$market), agents$market)
+    ))
+  }
+}
+
+#' Refuse a state in which the constants were not found
+#' @param state List from `open_markets()`.
+#' @param model List from `build_market_model()`.
+#' @param where,cure Strings.
+#' @noRd
+check_solved <- function(state, model, where, cure = "") {
+  if (length(state$failed) > 0) {
+    abort(
+      "convergence", "At ", where, " the contraction failed in ", name_markets(model, state$failed),
+      ": no constants gave its shares. ", cure
+    )
+  }
+  state
+}
+
+#' Some of a model's markets, in words
+#' @param model List from `build_market_model()`.
+#' @param markets Integer vector.
+#' @noRd
+name_markets <- function(model, markets) {
+  ids <- model$markets$ids
+  name_situations(list(data = ids, roles = model$roles, situation = seq_len(nrow(ids))), markets)
+}
+
+#' One market's consumers among some products
+#' @param state List from `open_markets()`.
+#' @param market Whole number.
+#' @param delta Numeric vector, by product.
+#' @param attributes,change Numeric matrices: the products' columns, and their derivatives by a
+#'   variable.
+#' @return A list with `weight` and `logsum` by consumer, `share` by product, and `probability` and
+#'   `slope` (of utility by the variable) as products by consumers.
+#' @noRd
+market_demand <- function(state, market, delta, attributes, change = NULL) {
+  people <- state$people[[market]]
+  tastes <- state$tastes[people, , drop = FALSE]
+  utility <- delta + tcrossprod(attributes[, state$columns, drop = FALSE], tastes)
+  top <- if (max(utility) > 500) pmax(apply(utility, 2, max), 0) else 0
+  odds <- exp(utility - rep(top, each = length(delta)))
+  total <- exp(-top) + colSums(odds)
+  probability <- odds / rep(total, each = length(delta))
+  weight <- state$weight[people]
+  list(
+    probability = probability, weight = weight, logsum = top + log(total),
+    share = drop(probability %*% weight),
+    slope = if (!is.null(change)) drop(change %*% state$linear) +
+      tcrossprod(change[, state$columns, drop = FALSE], tastes)
+  )
+}
+
+#' The derivative of each share (row) by each product's variable (column)
+#' @param demand List from `market_demand()`.
+#' @noRd
+share_slopes <- function(demand) {
+  pull <- demand$probability * demand$slope * rep(demand$weight, each = length(demand$share))
+  diag(rowSums(pull), nrow(pull)) - tcrossprod(demand$probability, pull)
+}
+
+#' The derivatives of a sample's columns by a variable, in sorted order
+#' @param sample List with `frames` and `order`.
+#' @param model List with `parts`.
+#' @param variable String.
+#' @noRd
+column_slopes <- function(sample, model, variable) {
+  values <- sample$data[[variable]]
+  if (!is.numeric(values)) {
+    abort("unsupported", "After fit_blp(), ", in_code(variable), " must be a number to be changed.")
+  }
+  step <- 2^floor(log2(usable_unit(abs(values))) - 17)
+  at <- function(move) as_columns(
+    change_variable(sample, model, variable, function(x) x + move)$values$generic, length(values)
+  )
+  ((at(step) - at(-step)) / ((values + step) - (values - step)))[sample$order, , drop = FALSE]
+}
