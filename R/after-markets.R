@@ -90,6 +90,8 @@ at_states <- function(plan, figure) {
   })
 }
 
+#' @inheritParams predict.optant_fit
+#' @noRd
 #' @export
 predict.optant_blp <- function(object, newdata = NULL, type = "probability", ..., threads = NULL) {
   fit <- open_fit(object)
@@ -118,6 +120,8 @@ in_user_order <- function(fit, newdata, values, rows) {
   if (is.null(newdata)) pad_omitted(fit, values) else values
 }
 
+#' @inheritParams predict.optant_fit
+#' @noRd
 #' @export
 residuals.optant_blp <- function(object, ...) {
   fit <- open_fit(object)

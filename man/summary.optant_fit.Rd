@@ -5,9 +5,9 @@
 \alias{print.summary.optant_fit}
 \title{Summarise a fit}
 \usage{
-summary.optant_fit(object, ...)
+\method{summary}{optant_fit}(object, ...)
 
-print.summary.optant_fit(x, digits = 4, ...)
+\method{print}{summary.optant_fit}(x, digits = 4, ...)
 }
 \arguments{
 \item{object}{An \link{optant_fit}.}

@@ -4,7 +4,7 @@
 \alias{update.optant_fit}
 \title{Fit a model again, with changes}
 \usage{
-update.optant_fit(object, formula = NULL, ..., evaluate = TRUE)
+\method{update}{optant_fit}(object, formula = NULL, ..., evaluate = TRUE)
 }
 \arguments{
 \item{object}{An \link{optant_fit}.}

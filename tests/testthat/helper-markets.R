@@ -48,7 +48,7 @@ engine_moves <- function(states = 30) {
   )
   list(keep = keep, replace = keep[rep(1, states), ])
 }
-dynamic <- function(data = optant::engines, formula = action ~ upkeep + new, design = engine_design(),
-                    transitions = engine_moves(), discount = 0.95, ...) {
+dynamic <- function(data = optant::engines, formula = action ~ upkeep + new,
+                    design = engine_design(), transitions = engine_moves(), discount = 0.95, ...) {
   fit_dynamic_logit(formula, data, "wear", design, transitions, discount, ...)
 }

@@ -57,7 +57,7 @@ test_that("the summary tells all within 80 columns", {
 })
 
 test_that("the moments of tastes are those of their draws", {
-  for (name in rownames(distributions)[-1]) {
+  for (name in setdiff(rownames(distributions), c("none", "grid"))) {
     index <- 0.3 + 0.6 * make_draws(2^16, distribution = distributions[name, "shape"])
     tastes <- switch(distributions[name, "transform"] + 1,
       index,

@@ -49,7 +49,7 @@ test_that("arguments of the wrong kind are refused by name", {
   expect_refusal("`threads`", "argument", threads = 0)
   expect_refusal("`start` must be", "argument", start = c(cost = NA))
   expect_refusal("`na.action`", "argument", na.action = na.pass)
-  expect_refusal("\"em\" is not available", "unsupported", method = "em")
+  expect_error(logit(method = "em"), "\"em\" is not available", class = "optant_error_unsupported")
   expect_refusal("two columns named `cost`", "data", cbind(trips, cost = 1))
   expect_error(
     fit_logit(choice ~ cost, trips, case), "situation = \"case\"", class = "optant_error_argument"

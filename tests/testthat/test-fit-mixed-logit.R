@@ -131,7 +131,7 @@ test_that("each distribution is recovered from default starts", {
     -pmax(0, 0.7 + z()), runif(500, -1, 2), -0.5 + 2 * (runif(500) - runif(500))
   )
   data <- choose_best(data, rowSums(data[paste0("x", 1:7)] * tastes[data$id, ]))
-  random <- setNames(rownames(distributions)[-1], paste0("x", 1:7))
+  random <- setNames(rownames(distributions)[2:8], paste0("x", 1:7))
   fit <- mixed(
     data, reformulate(names(random), "choice"), "task", NULL, random = random, draws = 512
   )
