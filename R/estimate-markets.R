@@ -241,7 +241,7 @@ collect_markets <- function(problem, model, request, searches, step) {
     step$earlier, request$vcov
   )
   covariance <- inference$covariance
-  unknown <- c(of_all("unknown"), last$at_bound)
+  unknown <- c(of_all("unknown"), at_bound)
   covariance[unknown, ] <- covariance[, unknown] <- NA
   shown <- !model$parameters$hidden
   labels <- model$parameters$name[shown]

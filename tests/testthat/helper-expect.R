@@ -44,7 +44,7 @@ open_call <- function(fit_function, ...) {
 }
 
 # The analytic gradient, scores and Hessian match finite differences at a random point.
-expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6) {
+expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e-6, step = 1e-4) {
   skip_if_not_installed("numDeriv")
   opened <- open_call(fit_function, ...)
   model <- opened$model
@@ -55,7 +55,7 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
   with_objective(problem, model, plan$space, centre = plan$first, function(objective) {
     difference <- function(what) {
       numDeriv::jacobian(
-        function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2)
+        function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2, d = step)
       )
     }
     quick <- objective$evaluate(point, scores = TRUE)

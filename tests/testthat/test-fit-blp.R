@@ -105,11 +105,18 @@ sample_consumers <- function(each) {
 }
 
 test_that("consumers' choices with market constants recover the truth", {
-  world <- withr::with_seed(2, sample_consumers(60))
-  fit <- mixed_blp(
-    world$data, endogenous = price ~ wage, mean_shift = list(size = ~income),
-    choices = world$choices, draws = 16
-  )
+  fit_to <- function(world) {
+    mixed_blp(
+      world$data, endogenous = price ~ wage, mean_shift = list(size = ~income),
+      choices = world$choices, draws = 16
+    )
+  }
+  # So few consumers put the spread on its bound, where it has no error.
+  small <- fit_to(withr::with_seed(2, sample_consumers(60)))
+  expect_identical(small$at_bound, "sd.size")
+  expect_true(is.na(vcov(small)["sd.size", "sd.size"]))
+  world <- withr::with_seed(2, sample_consumers(200))
+  fit <- fit_to(world)
   expect_recovers(fit, c(price = -1.5, size = 0.5, sd.size = 1, "size:income" = 0.8))
   expect_lt(sqrt(vcov(fit)["price", "price"]), 0.1)
   held <- update(fit, fixed = coef(fit)[c("sd.size", "size:income")])

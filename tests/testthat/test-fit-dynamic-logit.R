@@ -72,7 +72,8 @@ test_that("derivatives match differences", {
   )
   check(closed, engine_moves(), 0.99)
   check(closed, engine_moves(), 1, 60, "month")
-  check(engine_design(250), engine_moves(250), 0.999)
+  # Values this large are rounded in their 13th digit, which a shorter step would magnify.
+  check(engine_design(250), engine_moves(250), 0.999, step = 1e-3)
 })
 
 test_that("order, labels, storage and units change nothing", {
