@@ -5,6 +5,7 @@
 #' against equal probabilities for all alternatives.
 #'
 #' A standard deviation of zero lies on the edge of its range, so a test of it is conservative.
+#' A warning says if two log-likelihoods differ by less than twice their [simulation_error()].
 #'
 #' @param object An [optant_fit].
 #' @param ... More fits.
@@ -20,6 +21,7 @@ anova.optant_fit <- function(object, ..., test = "Chisq") {
   fits <- unname(lapply(list(object, ...), open_fit))
   for (fit in fits) check_not_bayes(check_family(fit, "anova()", "dynamic"), "anova()")
   check_comparable(fits)
+  if (length(fits) > 1) warn_within_noise(fits)
   loglik <- vapply(fits, `[[`, 1, "loglik")
   size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
   titles <- vapply(fits, function(fit) paste0(fit$title, ", ", deparse1(fit$formula)), "")

@@ -88,7 +88,8 @@ update.optant_fit <- function(object, formula = NULL, ..., evaluate = TRUE) {
   call$formula <- changed
   home <- captured_scope(object$model, caller)
   call <- as.call(move_formulas(as.list(call), home))
-  if (!is.data.frame(tryCatch(eval(call$data, caller), error = identity))) call$data <- object$data
+  data <- tryCatch(eval(call$data, caller), error = identity)
+  if (!is.data.frame(data) && !is_file_list(data)) call$data <- object$data %||% object$files$path
   changes <- match.call(expand.dots = FALSE)$...
   check_named(changes, "...", "update(fit, draws = 2000)")
   for (name in names(changes)) {

@@ -119,11 +119,8 @@ without_messages <- function(code) {
 #' @param fit A fit.
 #' @noRd
 fitted_data <- function(fit) {
-  if (length(fit$omitted) == 0) {
-    fit$data
-  } else {
-    take_rows(fit$data, seq_len(nrow(fit$data))[-fit$omitted])
-  }
+  data <- stored_data(fit)
+  if (length(fit$omitted) == 0) data else take_rows(data, seq_len(nrow(data))[-fit$omitted])
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude
@@ -134,7 +131,7 @@ pad_omitted <- function(fit, values) {
   if (fit$na_action != "na.exclude" || length(fit$omitted) == 0) {
     return(values)
   }
-  rows <- seq_len(nrow(fit$data))
+  rows <- seq_len(nrow(stored_data(fit)))
   take_elements(values, match(rows, rows[-fit$omitted]))
 }
 

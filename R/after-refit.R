@@ -5,7 +5,8 @@
 #' @param model List from `build_model()`.
 #' @noRd
 stored_request <- function(request, model) {
-  request[c("data", "call", "machine", "na.action")] <- NULL
+  request[c("data", "call", "machine", "na.action", "workers", "files", "checkpoint")] <- NULL
+  request$control$checkpoint <- NULL
   move_formulas(request, captured_scope(model, globalenv()))
 }
 
@@ -22,17 +23,27 @@ captured_scope <- function(model, parent) {
   )
 }
 
-#' A fit's request, ready to run again from its estimates, and its sample and layout
+#' A fit's request, ready to run again from its estimates
 #' @param fit A fit.
 #' @param threads Whole number or NULL.
+#' @param workers A cluster or NULL.
 #' @noRd
-reopen <- function(fit, threads = NULL) {
-  request <- c(
-    open_fit(fit)$request, list(data = fit$data, call = fit$call, machine = choose_machine(threads))
-  )
+reopen_request <- function(fit, threads = NULL, workers = NULL) {
+  request <- c(open_fit(fit)$request, list(
+    data = stored_data(fit), call = fit$call, machine = choose_machine(threads),
+    workers = open_workers(workers, threads)
+  ))
   request$start <- fit$coefficients
   request$control$starts <- 1
   request$is_resample <- TRUE
+  request
+}
+
+#' That `request`, with its sample and layout
+#' @inheritParams reopen_request
+#' @noRd
+reopen <- function(fit, threads = NULL, workers = NULL) {
+  request <- reopen_request(fit, threads, workers)
   c(without_messages(read_choices(request)), list(request = request))
 }
 

@@ -7,6 +7,7 @@
 #' @param fit An [optant_fit].
 #' @param times Whole number of samples.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
+#' @param workers A [cluster][optant_workers] over which to spread the work, or `NULL`.
 #' @return The fit with the same estimates, the bootstrap's covariance, and the element
 #'   `replicates`: a matrix with the coefficients of each sample. `confint()`, [wtp()] and the like
 #'   then give percentile intervals. Samples that do not converge are left out, with a warning.
@@ -16,7 +17,7 @@
 #' set.seed(1)
 #' confint(bootstrap(fit, times = 50))
 #' @export
-bootstrap <- function(fit, times = 200, threads = NULL) {
+bootstrap <- function(fit, times = 200, threads = NULL, workers = NULL) {
   check_whole(times, "times", 2, 1e5)
   opened <- reopen_estimated(fit, threads, "bootstrap()")
   group <- resampling_groups(opened)
@@ -30,14 +31,19 @@ bootstrap <- function(fit, times = 200, threads = NULL) {
   }
   progress <- new_progress()
   on.exit(progress$close())
-  results <- lapply(seq_len(times), function(index) {
-    drawn <- stats::rmultinom(1, round(sum(size)), size)[, 1] / size
-    result <- estimate_again(opened, fit$model, if (repeats) drawn else drawn[group])
-    progress$report(result$loglik)
-    if (result$converged) list(coefficients = result$coefficients, support = result$grid$support)
-  })
+  jobs <- open_refits(opened, fit$model, open_workers(workers, threads))
+  on.exit(jobs$close(), add = TRUE)
+  waves <- split(seq_len(times), (seq_len(times) - 1) %/% max(length(workers), 1))
+  results <- do.call(c, lapply(unname(waves), function(wave) {
+    progress$say(paste("sample", wave[1], "of", times))
+    jobs$run(lapply(wave, function(index) {
+      drawn <- stats::rmultinom(1, round(sum(size)), size)[, 1] / size
+      if (repeats) drawn else drawn[group]
+    }))
+  }))
+  results <- Filter(function(result) result$converged, results)
   fit$replicates <- do.call(rbind, lapply(results, `[[`, "coefficients"))
-  if (has_grid(fit$model)) fit$supports <- Filter(Negate(is.null), lapply(results, `[[`, "support"))
+  if (has_grid(fit$model)) fit$supports <- lapply(results, function(result) result$grid$support)
   failed <- times - NROW(fit$replicates)
   if (failed > times - 2) abort("identification", "Fewer than two bootstrap samples converged.")
   if (failed > 0) {
@@ -45,6 +51,25 @@ bootstrap <- function(fit, times = 200, threads = NULL) {
   }
   fit[c("vcov", "vcov_type")] <- list(stats::cov(fit$replicates), "bootstrap")
   fit
+}
+
+#' Jobs that each estimate a model again, with the units counted so many times
+#' @param opened List from `reopen()`.
+#' @param model List from `build_model()`.
+#' @param workers Environment from `open_workers()`, or NULL.
+#' @noRd
+open_refits <- function(opened, model, workers) {
+  open_jobs(workers, "refit_counted", opened["sample"], model, opened$request)
+}
+
+#' The job of `open_refits()`
+#' @param times Numeric vector, by unit.
+#' @param problem List with the `sample`.
+#' @inheritParams estimate_ml
+#' @noRd
+refit_counted <- function(times, problem, model, request) {
+  result <- estimate_again(list(sample = problem$sample, request = request), model, times)
+  list(coefficients = result$coefficients, converged = result$converged, grid = result$grid)
 }
 
 #' As `reopen()`, but refuses a fit that is not the peak of its own estimator
@@ -78,13 +103,14 @@ reopen_estimated <- function(fit, threads, what) {
 #' set.seed(1)
 #' colSums(cross_validate(fit)[c("loglik", "null_loglik")])
 #' @export
-cross_validate <- function(fit, folds = 5, threads = NULL) {
+cross_validate <- function(fit, folds = 5, threads = NULL, workers = NULL) {
   opened <- reopen_estimated(fit, threads, "cross_validate()")
   group <- resampling_groups(opened)
   check_whole(folds, "folds", 2, max(group))
   fold <- sample(rep_len(seq_len(folds), max(group)))[group]
-  do.call(rbind, lapply(seq_len(folds), function(held) {
-    trained <- estimate_again(opened, fit$model, fold != held)
+  jobs <- open_refits(opened, fit$model, open_workers(workers, threads))
+  on.exit(jobs$close())
+  do.call(rbind, Map(function(held, trained) {
     fit[c("coefficients", "model")] <- list(
       trained$coefficients, with_grid(fit$model, trained$grid)
     )
@@ -98,5 +124,5 @@ cross_validate <- function(fit, folds = 5, threads = NULL) {
       )$null_loglik,
       converged = trained$converged
     )
-  }))
+  }, seq_len(folds), jobs$run(lapply(seq_len(folds), `!=`, fold))))
 }

@@ -124,6 +124,7 @@ method_lines <- function(fit) {
         if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
       )
     },
+    noise_text(fit),
     instrument_lines(fit$instrument_tests),
     if (fit$converged && fit$method != "recalibrated") convergence_text(fit)
   )

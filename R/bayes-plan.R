@@ -8,7 +8,7 @@ plan_posterior <- function(problem, model, request) {
   sampling <- request$control$sampling
   sample <- problem$sample
   check_run_size(sampling, model, sample)
-  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
+  survey <- survey_columns(problem)
   check_identification(model, sample, survey, has_prior = TRUE)
   fixed <- model$parameters$fixed
   units <- parameter_units(model, sample, survey, fixed)

@@ -46,8 +46,12 @@ read_choices <- function(request) {
   }
 
   if (identical(request$serial, "ar1")) sample$period <- read_periods(sample)
-  sample <- learn_columns(sample, request$by_person)
   sample$idle_rows <- idle_rows
+  # One worker's files may lack some levels, so they get their columns later.
+  if (isTRUE(request$is_part)) {
+    return(list(sample = number_units(sample, request$by_person)))
+  }
+  sample <- learn_columns(sample, request$by_person)
   layout <- list(
     roles = roles, outcome = outcome, parts = sample$parts,
     constants = formula$constants, alternatives = levels(sample$alternative),
@@ -65,11 +69,19 @@ read_choices <- function(request) {
 #' @param by_person Logical: whether a person's situations are one unit.
 #' @noRd
 learn_columns <- function(sample, by_person) {
-  sample$people_count <- if (!is.null(sample$roles$person)) max(sample$person)
-  if (!by_person) sample$person <- seq_along(sample$person)
+  sample <- number_units(sample, by_person)
   learnt <- lapply(sample$frames, learn_part)
   sample$values <- lapply(learnt, `[[`, "values")
   sample$parts <- lapply(learnt, `[[`, "part")
+  sample
+}
+
+#' Make each unit of the likelihood a person
+#' @inheritParams learn_columns
+#' @noRd
+number_units <- function(sample, by_person) {
+  sample$people_count <- if (!is.null(sample$roles$person)) max(sample$person)
+  if (!by_person) sample$person <- seq_along(sample$person)
   sample
 }
 

@@ -59,9 +59,18 @@ unit_clusters <- function(sample, by_person) {
   if (is.null(name)) {
     return(NULL)
   }
-  numbers <- number_groups(sample$data[name])
+  value_by_group(number_clusters(sample$data[name]), name, sample, by_person, "the cluster")
+}
+
+#' The numbers of some clusters, of which there must be several
+#' @param labels Plain data frame of one column.
+#' @noRd
+number_clusters <- function(labels) {
+  numbers <- number_groups(labels)
   if (max(numbers) < 2) {
-    abort("data", in_code(name), " has one value. Clustered errors need at least two clusters.")
+    abort(
+      "data", in_code(names(labels)), " has one value. Clustered errors need at least two clusters."
+    )
   }
-  value_by_group(numbers, name, sample, by_person, "the cluster")
+  numbers
 }

@@ -12,9 +12,17 @@ estimate_accept_reject <- function(problem, model, request) {
   found <- search_likelihood(problem, smoothed, request)
   with_objective(problem, model, found$space, function(objective) {
     here <- objective$evaluate(found$search$top$point)
-    root <- if (found$search$outcome == "converged") try_cholesky(found$inner)
-    if (!is.null(root)) here <- compass_search(objective, here, t(root))
+    root <- if (!is.null(found$inner)) try_cholesky(found$inner)
+    if (!is.null(root) && found$search$outcome == "converged") {
+      here <- compass_search(objective, here, t(root))
+    }
     found$search$top[c("point", "loglik")] <- here[c("point", "loglik")]
+    found$peaks <- NULL
+    found$noise <- if (!is.null(root)) {
+      search_noise(problem, model, request, found, function(model, objective, here) {
+        slopes_across_steps(objective, here, t(root) / 2)
+      })
+    }
     by_unit <- objective$evaluate(here$point, scores = TRUE)$unit_loglik
     rejected <- sum(by_unit < log(0.75 / model$draws$count))
     if (rejected > 0) {
@@ -25,7 +33,7 @@ estimate_accept_reject <- function(problem, model, request) {
         "Raise `draws`, or use simulator = \"ghk\"."
       )
     }
-    collect_estimates(found$search, found$inner, found$space, model, request)
+    collect_estimates(found, model, request)
   })
 }
 
@@ -47,4 +55,15 @@ compass_search <- function(objective, here, axes) {
     }
   }
   here
+}
+
+#' Each unit's slopes, from differences that span many steps of the likelihood
+#' @inheritParams compass_search
+#' @noRd
+slopes_across_steps <- function(objective, here, axes) {
+  at <- function(move) {
+    objective$evaluate(within_bounds(here$point + c(move), objective), scores = TRUE)$unit_loglik %||%
+      here$unit_loglik
+  }
+  vapply(asplit(axes, 2), function(axis) (at(axis) - at(-axis)) / 2, here$unit_loglik) %*% solve(axes)
 }

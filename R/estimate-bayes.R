@@ -41,6 +41,8 @@
 #'     `"gamma"`, has a mean of 1 and the shape `s`, 1 by default.}
 #'   \item{`start_scale`}{For `"gibbs"` and `"hybrid"`, the standard deviation of the first
 #'     difference at the start. It multiplies `start`.}
+#'   \item{`checkpoint`, `checkpoint_seconds`}{A file from which killed chains can
+#'     [resume][optant_workers].}
 #' }
 #'
 #' @section After the fit:
@@ -62,6 +64,7 @@
 #' @param fit A fit with `method = "bayes"`.
 #' @param iterations Whole number of further draws for each chain to keep.
 #' @param threads Whole number of threads, or `NULL` for the default.
+#' @param workers A [cluster][optant_workers] over which to spread the chains, or `NULL`.
 #' @return `continue_sampling()` gives the fit with all its draws.
 #' @references
 #' Huang, A. and Wand, M. (2013). Simple marginally noninformative prior distributions for
@@ -90,16 +93,16 @@ NULL
 
 #' @rdname optant_bayes
 #' @export
-continue_sampling <- function(fit, iterations = 1000, threads = NULL) {
+continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = NULL) {
   check_bayes(fit, "continue_sampling()")
-  opened <- reopen(fit, threads)
+  opened <- reopen(fit, threads, workers)
   posterior <- fit$posterior
   total <- check_whole(iterations, "iterations", most = Inf) + posterior$sampling$iterations
   check_run_size(replace(posterior$sampling, "iterations", total), fit$model, opened$sample)
   problem <- new_problem(opened$sample, fit$model, opened$request)
   on.exit(close_problem(problem))
 
-  added <- run_chains(problem, fit$model, posterior, iterations)
+  added <- run_chains(problem, fit$model, posterior, iterations, opened$request)
   chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
   posterior$states <- added$states
   posterior$sampling$iterations <- total
@@ -140,73 +143,11 @@ check_not_bayes <- function(fit, what) {
 #' @inheritParams estimate_ml
 #' @noRd
 estimate_bayes <- function(problem, model, request) {
-  posterior <- plan_posterior(problem, model, request)
-  sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations)
+  problem <- in_this_process(problem)
+  posterior <- remember(problem$checkpoint, "posterior", plan_posterior(problem, model, request))
+  sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations, request)
   posterior$states <- sampled$states
   collect_draws(sampled$draws, posterior, problem, model)
-}
-
-#' Run the chains, from their `states` if they have any; gives the `draws` and the new `states`
-#'
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param posterior List from `plan_posterior()`.
-#' @param iterations Whole number of draws for each chain to keep.
-#' @noRd
-run_chains <- function(problem, model, posterior, iterations) {
-  sampling <- posterior$sampling
-  done <- if (is.null(posterior$states)) {
-    0
-  } else {
-    sampling$warmup + sampling$iterations * sampling$thin
-  }
-  run <- core_run(
-    problem$design, posterior_for_core(posterior, model, problem$sample), problem$machine$engine,
-    posterior$seeds, as.list(posterior$states), done, iterations, sampling$thin
-  )
-  on.exit(core_free_run(run))
-  refuse <- function(error) {
-    abort("argument", "The posterior is 0 at the start. Give a `start` within the priors.")
-  }
-  repeat {
-    finished <- tryCatch(
-      core_advance(run, 0.2, problem$machine$threads), "std::domain_error" = refuse
-    )
-    if (finished == 1) break
-    problem$progress$say(sprintf("%.0f%% of the draws", 100 * finished))
-  }
-
-  chains <- core_chains(run)
-  draws <- do.call(cbind, lapply(chains, `[[`, "draws"))
-  for (block in model$blocks) draws[block$members, ] <- draws_to_reported(
-    block, draws[block$members, , drop = FALSE]
-  )
-  shown <- !model$parameters$hidden
-  dimnames(draws) <- list(model$parameters$name, NULL)
-  list(draws = t(draws[shown, , drop = FALSE]), states = lapply(chains, `[[`, "state"))
-}
-
-#' As `block_to_reported()`, for a matrix with a column for each draw
-#'
-#' @param block List from `correlation_block()`.
-#' @param draws Numeric matrix.
-#' @noRd
-draws_to_reported <- function(block, draws) {
-  place <- lower_matrix(seq_along(block$members), block$order)
-  covariance <- function(row, column) {
-    shared <- seq_len(column)
-    colSums(
-      draws[place[row, shared], , drop = FALSE] * draws[place[column, shared], , drop = FALSE]
-    )
-  }
-  spread <- lapply(seq_len(block$order), function(row) sqrt(covariance(row, row)))
-  do.call(rbind, Map(function(row, column) {
-    if (row == column) {
-      spread[[row]]
-    } else {
-      covariance(row, column) / (spread[[row]] * spread[[column]])
-    }
-  }, lower_part(row(place)), lower_part(col(place))))
 }
 
 #' The elements of a fit that hold results; warns if the chains have not mixed
@@ -238,7 +179,7 @@ collect_draws <- function(draws, posterior, problem, model) {
 #' @param action Function.
 #' @noRd
 with_unit_loglik <- function(problem, model, centre, action) {
-  likelihood <- open_likelihood(problem, model, core_parameters(model, centre))
+  likelihood <- open_likelihood(in_this_process(problem), model, core_parameters(model, centre))
   on.exit(likelihood$close())
   action(function(coefficients) {
     likelihood$evaluate(core_parameters(model, coefficients), scores = TRUE)$unit_loglik %||%

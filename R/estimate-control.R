@@ -7,7 +7,7 @@ algorithms <- c("auto", "newton", "bhhh", "bhhh2", "steepest", "dfp", "bfgs")
 read_control <- function(control, method = "ml") {
   if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
   check_named(control, "control", "list(max_iterations = 100)")
-  known <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive")
+  known <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive", "max_draws")
   own <- if (method == "bayes") sampling_settings else known
   for (name in intersect(names(control), setdiff(c(known, sampling_settings), own))) {
     abort(
@@ -15,9 +15,10 @@ read_control <- function(control, method = "ml") {
       ", which takes ", enumerate(in_code(own), 10), "."
     )
   }
-  check_known(names(control), own, "`control`", "one of its settings")
+  check_known(names(control), c(own, checkpoint_settings), "`control`", "one of its settings")
   if (method == "bayes") {
-    return(c(read_control(list()), list(sampling = read_sampling(control))))
+    shared <- control[intersect(names(control), checkpoint_settings)]
+    return(c(read_control(shared), list(sampling = read_sampling(control))))
   }
 
   algorithm <- check_option(control[["algorithm"]] %||% "auto", algorithms, "control$algorithm")
@@ -41,7 +42,11 @@ read_control <- function(control, method = "ml") {
     ),
     starts = if (!is.null(control[["starts"]])) check_whole(
       control$starts, "control$starts", most = 1000
-    )
+    ),
+    max_draws = if (!is.null(control[["max_draws"]])) check_whole(
+      control$max_draws, "control$max_draws", most = most_draws
+    ),
+    checkpoint = read_checkpoint(control)
   )
   if (checked$max_iterations == 0 && isTRUE(checked$starts > 1)) {
     abort("unsupported", "`control$starts` needs a search, and `control$max_iterations` is 0.")

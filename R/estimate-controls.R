@@ -73,6 +73,7 @@ estimate_with_controls <- function(problem, model, request) {
   problem <- new_problem(sample, model, request, problem$times)
   on.exit(close_problem(problem))
   found <- search_likelihood(problem, model, request)
+  found$noise <- search_noise(problem, model, request, found)
   stage$variance <- score_variance(stage$influence, problem)
   if (!is.null(found$inner)) {
     result <- with_joint_objective(problem, model, request, found, stage, function(choices) {
@@ -83,7 +84,7 @@ estimate_with_controls <- function(problem, model, request) {
     found <- result$found
     stage <- result$stage
   }
-  results <- collect_estimates(found$search, found$inner, found$space, model, request, found$peaks)
+  results <- collect_estimates(found, model, request)
   controls <- match(model$endogenous$controls, gsub("`", "", names(results$coefficients)))
   exogeneity <- test_rows(
     "exogeneity", toString(model$endogenous$variables),

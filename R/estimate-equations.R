@@ -14,36 +14,46 @@ estimate_equations <- function(problem, model, request) {
   if (!any(is_free(model$parameters))) {
     return(estimate_ml(problem, model, request))
   }
-  # The start, instruments and denominators must not share the errors of the equations' own draws.
   is_ratio <- request$method == "mss" && request$by_person
-  apart <- model
-  apart$draws$count <- as.integer(
-    min(max(model$draws$count * if (is_ratio) 16 else 1, 256), most_draws)
-  )
-  apart$draws$seed <- bitwXor(model$draws$seed, 1000003L)
-  if (apart$draws$type == "halton") apart$draws$type <- "sobol"
   pilot <- request
   pilot$control$algorithm <- "auto"
-  found <- search_likelihood(problem, apart, pilot)
+  found <- search_likelihood(problem, with_draws_apart(model, is_ratio), pilot)
   space <- found$space
   start <- found$search$top$point
   # At a spread of zero, its own instrument would vanish.
   if (request$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
 
-  solve_them <- function(equations, objective) {
-    solve_equations(equations, objective, start, problem, request$control)
+  with_equations <- function(model, action) {
+    apart <- with_draws_apart(model, is_ratio)
+    if (is_ratio) {
+      return(with_score_ratios(problem, model, apart, space, action))
+    }
+    with_residual_moments(problem, model, apart, space, action, if (request$method == "msm") start)
   }
-  solved <- if (is_ratio) {
-    with_score_ratios(problem, model, apart, space, solve_them)
-  } else {
-    with_residual_moments(
-      problem, model, apart, space, solve_them, if (request$method == "msm") start
-    )
-  }
-  solved$search$top$loglik <- with_objective(problem, model, space, function(objective) {
-    objective$evaluate(solved$search$top$point)$loglik
+  found <- with_equations(model, function(equations, objective) {
+    c(solve_equations(equations, objective, start, problem, request$control), list(space = space))
   })
-  collect_estimates(solved$search, solved$inner, space, model, request)
+  top <- found$search$top
+  found$noise <- search_noise(problem, model, request, found, function(model, ...) {
+    terms <- with_equations(model, function(equations, objective) equations(top$point)$terms)
+    if (!is.null(terms)) -terms %*% t(top$pull)
+  })
+  found$search$top$loglik <- with_objective(problem, model, space, function(objective) {
+    objective$evaluate(top$point)$loglik
+  })
+  collect_estimates(found, model, request)
+}
+
+#' A model with other draws, so that starts, instruments and denominators do not share its errors
+#' @param model List from `build_model()`.
+#' @param is_ratio Logical: whether they are for denominators.
+#' @noRd
+with_draws_apart <- function(model, is_ratio) {
+  count <- model$draws$count * if (is_ratio) 16 else 1
+  model$draws$count <- as.integer(min(max(count, 256), most_draws))
+  model$draws$seed <- bitwXor(model$draws$seed, 1000003L)
+  if (model$draws$type == "halton") model$draws$type <- "sobol"
+  model
 }
 
 #' Call a function with the equations "slope of the probability over the probability", by person
@@ -138,7 +148,8 @@ solve_equations <- function(equations, objective, start, problem, control) {
     sums <- totals(result)
     list(
       point = point, loglik = -sum(sums * (metric %*% sums)) / 2, gradient = -drop(pull %*% sums),
-      outer = pull %*% slopes, hessian = -pull %*% slopes, scores = result$terms %*% t(pull)
+      outer = pull %*% slopes, hessian = -pull %*% slopes, scores = result$terms %*% t(pull),
+      pull = pull
     )
   }
   objective[c("is_concave", "hessian_cost")] <- list(TRUE, "low")

@@ -16,13 +16,7 @@ new_market_problem <- function(markets, model, request) {
   rows <- length(sample$rows)
   sorted <- function(values) as_columns(values, rows)[sample$order, , drop = FALSE]
   cluster <- if (!is.null(sample$roles$cluster)) {
-    number_groups(sample$data[sample$roles$cluster])[sample$order]
-  }
-  if (max(cluster, 0) == 1) {
-    abort(
-      "data", in_code(sample$roles$cluster),
-      " has one value. Clustered errors need at least two clusters."
-    )
+    number_clusters(sample$data[sample$roles$cluster])[sample$order]
   }
   problem <- list(
     unit_weight = 1, has_sampling_weights = FALSE, cluster = cluster, effects = markets$effects,
@@ -234,7 +228,7 @@ gmm_inference <- function(problem, result, root, varied, earlier, type) {
   in_all <- variance + result$slopes %*% earlier %*% t(result$slopes)
   list(
     covariance = response %*% variance %*% t(response) + carried %*% earlier %*% t(carried),
-    response = response,
+    response = response, carried = carried,
     test = if (ncol(spare) > 0) {
       statistic <- quadratic_form(
         crossprod(spare, result$moments), crossprod(spare, in_all %*% spare)

@@ -10,8 +10,14 @@
 #' @param cache Number of bytes for its draws.
 #' @noRd
 open_likelihood <- function(problem, model, centre = NULL, cache = cache_size()) {
+  if (!is.null(problem$checkpoint)) {
+    return(open_remembered_likelihood(problem, model, centre, cache))
+  }
+  if (!is.null(problem$shards)) {
+    return(open_sharded_likelihood(problem, model, centre, cache))
+  }
   if (has_classes(model)) {
-    return(open_class_likelihood(problem, model, centre))
+    return(open_class_likelihood(problem, model, centre, cache))
   }
   if (is_dynamic(model)) {
     return(open_dynamic_likelihood(problem, model))
@@ -42,14 +48,12 @@ open_likelihood <- function(problem, model, centre = NULL, cache = cache_size())
 #'
 #' @inheritParams open_likelihood
 #' @noRd
-open_class_likelihood <- function(problem, model, centre) {
+open_class_likelihood <- function(problem, model, centre, cache) {
   classes <- seq_len(model$classes$count)
   index <- model$classes$index
   traits <- membership_traits(problem$sample)
   parts <- lapply(classes, function(class) {
-    open_likelihood(
-      problem, one_class(model), centre[index[, class]], cache_size() / length(classes)
-    )
+    open_likelihood(problem, one_class(model), centre[index[, class]], cache / length(classes))
   })
   by_person <- function(table) {
     if (is.null(model$draws)) core_sum_by_person(problem$design, table) else table

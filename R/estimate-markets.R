@@ -1,5 +1,18 @@
 # The steps of a fit to market shares: the consumers' likelihood if there is one, and then GMM.
 
+# draws = "auto" stops where the simulated consumers of all markets would be more than this.
+most_consumers <- 2^21
+
+#' As `estimate_markets()`, from the data; the results hold what a fit tells of the `problem`
+#' @param markets List from `read_markets()`.
+#' @inheritParams estimate_markets
+#' @noRd
+solve_markets <- function(markets, model, request) {
+  problem <- new_market_problem(markets, model, request)
+  on.exit(problem$progress$close())
+  c(estimate_markets(problem, model, request), list(problem = problem[c("description", "cluster")]))
+}
+
 #' Estimate a model of market shares
 #' @param problem List from `new_market_problem()`.
 #' @param model List from `build_market_model()`.
@@ -17,7 +30,7 @@ estimate_markets <- function(problem, model, request) {
     found <- search_markets(choice_objective(problem, model, space), space, request)
     values <- space_core(space, found$top$point)
     earlier[by_choices, by_choices] <- choice_covariance(found, space, model)
-    searches <- list(found)
+    searches <- list(c(found, list(space = space)))
   }
   searched <- setdiff(
     intersect(c(taste_parameters(model), priced_means(problem, model)), free), by_choices
@@ -240,6 +253,9 @@ collect_markets <- function(problem, model, request, searches, step) {
     problem, market_moments(problem, model, values), step$root, setdiff(step$varied, at_bound),
     step$earlier, request$vcov
   )
+  noise <- noise_variance(model, request, max(model$markets$market), function(model) {
+    market_moves(problem, model, values, inference, searches[[1]])
+  })
   covariance <- inference$covariance
   unknown <- c(of_all("unknown"), at_bound)
   covariance[unknown, ] <- covariance[, unknown] <- NA
@@ -255,6 +271,35 @@ collect_markets <- function(problem, model, request, searches, step) {
     iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
     at_bound = model$parameters$name[unique(at_bound)], steps = request$steps,
     choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
-    instrument_tests = rbind(problem$equations$demand$tests, inference$test)
+    instrument_tests = rbind(problem$equations$demand$tests, inference$test),
+    simulation = if (!is.null(noise)) list(sd = sqrt(diag(noise))[shown])
   )
+}
+
+#' How far each market's draws move all parameters, or NULL if the model cannot be solved
+#' @inheritParams estimate_markets
+#' @param values Numeric vector of all parameters.
+#' @param inference List from `gmm_inference()`.
+#' @param of_choices List from `search_markets()` with its `space`, if there are `choices`.
+#' @noRd
+market_moves <- function(problem, model, values, inference, of_choices) {
+  problem$solve <- open_markets(model, problem$machine)
+  residuals <- market_moments(problem, model, values)$residuals
+  if (is.null(residuals)) {
+    return(NULL)
+  }
+  moments <- do.call(cbind, Map(function(equation, own) {
+    rowsum(equation$basis * c(own), model$markets$market)
+  }, problem$equations, asplit(residuals, 2)))
+  moves <- moments %*% t(replace(inference$response, is.na(inference$response), 0))
+  space <- of_choices$space
+  if (is.null(space)) {
+    return(moves)
+  }
+  scores <- choice_objective(problem, model, space)$evaluate(of_choices$top$point)$scores
+  if (!is.null(scores)) {
+    agents <- model$markets$agents
+    own <- rowsum(agents$counts * scores, agents$market) %*% newton_matrix(of_choices$top, space)
+    moves + own %*% (t(inference$carried[, space$free, drop = FALSE]) / space$unit)
+  }
 }

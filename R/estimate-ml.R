@@ -8,7 +8,8 @@
 estimate_ml <- function(problem, model, request) {
   found <- search_likelihood(problem, model, request)
   if (has_classes(model)) found$search <- judge_classes(found$search, problem, model, found$space)
-  collect_estimates(found$search, found$inner, found$space, model, request, found$peaks)
+  found$noise <- search_noise(problem, model, request, found)
+  collect_estimates(found, model, request)
 }
 
 #' Search from each start; gives the best `search`, its `space` and covariance, and the `peaks`
@@ -18,7 +19,7 @@ estimate_ml <- function(problem, model, request) {
 #' @noRd
 search_likelihood <- function(problem, model, request) {
   control <- request$control
-  plan <- plan_search(problem, model, request)
+  plan <- plan_search(in_this_process(problem), model, request)
   space <- plan$space
   count <- control$starts %||% usual_starts(problem, model, plan, control)
   starts <- if (has_classes(model)) {
@@ -27,14 +28,27 @@ search_likelihood <- function(problem, model, request) {
     scatter_starts(plan$first, count, space, request$seed)
   }
   # A complete start is most likely near the peak already.
-  far <- if (plan$is_given) seq_along(starts)[-1] else seq_along(starts)
-  starts[far] <- approach_on_few_draws(problem, model, space, starts[far], control)
-
-  searches <- lapply(starts, search_from, problem, model, space, request)
+  starts <- Map(list, point = starts, is_far = !plan$is_given | seq_along(starts) > 1)
+  # Workers take a start each if there are several, and otherwise some of the people.
+  workers <- if (length(starts) > 1 && !is.null(problem$design)) request$workers
+  jobs <- open_jobs(workers, "explore_from", problem, model, request, space = space)
+  on.exit(jobs$close())
+  searches <- jobs$run(starts, problem$checkpoint)
+  if (!is.null(workers)) problem <- in_this_process(problem)
   if (has_classes(model)) searches <- label_classes(searches, problem, model, space, request)
   peaks <- list_peaks(searches, space, model)
   search <- searches[[attr(peaks, "best")]]
   list(search = search, space = space, inner = search$inner, peaks = peaks)
+}
+
+#' As `search_from()`, after an approach if the start is far from the peak
+#' @param start List of the `point`, and whether it `is_far`.
+#' @inheritParams search_from
+#' @noRd
+explore_from <- function(start, problem, model, request, space) {
+  point <- start$point
+  if (start$is_far) point <- approach_on_few_draws(problem, model, space, point, request$control)
+  search_from(point, problem, model, space, request)
 }
 
 #' The search from one start, with the covariance `inner` of its coordinates
@@ -53,34 +67,34 @@ search_from <- function(start, problem, model, space, request, before = 0) {
   # The log-likelihood that is reported is the one that these coefficients would give as a start.
   if (isTRUE(model$draws$adaptive) && search$iterations > 0) {
     point <- search$top$point
-    search$top$loglik <- with_objective(problem, model, space, centre = point, function(objective) {
-      objective$evaluate(point)$loglik
-    })
+    search$top$loglik <- with_objective(
+      problem, model, space, function(objective) objective$evaluate(point)$loglik, point, cache = 0
+    )
   }
   search
 }
 
 #' The elements of a fit that hold results; warns if the search did not converge
-#' @param search List from `maximise()`.
-#' @param inner Matrix: the covariance of the point's coordinates; or NULL if there is none.
-#' @param space List from `new_space()`.
+#' @param found List of the `search` and its `space`; and where they are known, the covariance
+#'   `inner` of the point's coordinates, their `noise` and the `peaks`.
 #' @param model List from `build_model()`.
 #' @param request List from `read_request()`.
-#' @param peaks Data frame from `list_peaks()`.
 #' @noRd
-collect_estimates <- function(search, inner, space, model, request,
-                              peaks = list_peaks(list(search), space, model)) {
+collect_estimates <- function(found, model, request) {
+  search <- found$search
+  space <- found$space
   warn_unless_converged(search, space$names, names(request$start))
   shown <- !model$parameters$hidden
   labels <- model$parameters$name[shown]
-  covariance <- reported_covariance(inner, search, space)[shown, shown]
+  covariance <- reported_covariance(found$inner, search, space)[shown, shown]
   list(
     coefficients = setNames(space_reported(space, search$top$point)[shown], labels),
     vcov = matrix(covariance, sum(shown), dimnames = list(labels, labels)),
     loglik = search$top$loglik, converged = search$outcome == "converged",
     iterations = as.integer(search$iterations), outcome = search$outcome,
     statistic = search$statistic, at_bound = space$names[!is_inside(search$top$point, space)],
-    peaks = structure(peaks, best = NULL)
+    peaks = structure(found$peaks %||% list_peaks(list(search), space, model), best = NULL),
+    simulation = report_noise(found$noise, search$top$point, space, model)
   )
 }
 
@@ -97,7 +111,7 @@ plan_search <- function(problem, model, request) {
     return(plan_dynamics(problem, model, request))
   }
   estimates <- request$control$max_iterations > 0
-  survey <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)
+  survey <- survey_columns(problem)
   if (estimates) check_identification(model, problem$sample, survey)
   fixed <- model$parameters$fixed
   given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
@@ -111,16 +125,16 @@ plan_search <- function(problem, model, request) {
   )
 }
 
-#' Move starts close to their peaks cheaply, with a fraction of the draws
+#' Move a start close to its peak cheaply, with a fraction of the draws
 #' @param problem List from `new_problem()`.
 #' @param model List from `build_model()`.
 #' @param space List from `new_space()`.
-#' @param starts List of numeric vectors.
+#' @param start Numeric vector.
 #' @param control List from `read_control()`.
 #' @noRd
-approach_on_few_draws <- function(problem, model, space, starts, control) {
+approach_on_few_draws <- function(problem, model, space, start, control) {
   if (is.null(model$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
-    return(starts)
+    return(start)
   }
   least <- if (identical(model$kernel$simulator, "ghk")) 16L else 64L
   model$draws$count <- min(
@@ -139,9 +153,7 @@ approach_on_few_draws <- function(problem, model, space, starts, control) {
     }
     list(top = here)
   }
-  lapply(starts, function(start) {
-    space_mirror(space, search_until_centred(problem, model, space, start, approach, 1)$top$point)
-  })
+  space_mirror(space, search_until_centred(problem, model, space, start, approach, 1)$top$point)
 }
 
 #' The distinct places at which searches ended, best first; attribute `best` is the best search

@@ -10,9 +10,11 @@
 #' @param space List from `new_space()`.
 #' @param action Function of the objective.
 #' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
+#' @param cache Number of bytes for its draws.
 #' @noRd
-with_objective <- function(problem, model, space, action, centre = NULL) {
-  likelihood <- open_likelihood(problem, model, if (!is.null(centre)) space_core(space, centre))
+with_objective <- function(problem, model, space, action, centre = NULL, cache = cache_size()) {
+  if (!is.null(centre)) centre <- space_core(space, centre)
+  likelihood <- open_likelihood(problem, model, centre, cache)
   on.exit(likelihood$close())
   has_kinks <- any(grepl("censored", model$columns$distribution))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {

@@ -3,16 +3,15 @@
 #' @noRd
 new_progress <- function() {
   delay <- if (isTRUE(getOption("knitr.in.progress"))) Inf else getOption("optant.progress", 2)
-  clock <- function() proc.time()[["elapsed"]]
   state <- new.env()
-  state$due <- clock() + delay
+  state$due <- seconds_now() + delay
   state$steps <- 0
   report <- function(loglik) {
     state$steps <- state$steps + 1
     say(sprintf("step %d, log-likelihood %.3f", state$steps, loglik))
   }
   say <- function(status) {
-    if (clock() < state$due) {
+    if (seconds_now() < state$due) {
       return(invisible())
     }
     state$bar <- state$bar %||% cli::cli_progress_bar(
@@ -20,10 +19,16 @@ new_progress <- function() {
     )
     cli::cli_progress_update(id = state$bar, status = status, force = TRUE, .envir = state)
     # A log file gets a line for each update, so it gets fewer.
-    state$due <- clock() + if (cli::is_dynamic_tty()) 0.2 else 10
+    state$due <- seconds_now() + if (cli::is_dynamic_tty()) 0.2 else 10
   }
   list(
     report = report, say = say,
     close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
   )
+}
+
+#' A clock, in seconds
+#' @noRd
+seconds_now <- function() {
+  proc.time()[["elapsed"]]
 }

@@ -44,7 +44,7 @@ estimate_sequential <- function(problem, model, request) {
     })
     staged_covariance(results, lapply(stages, `[[`, "found"), problem, request$vcov)
   }
-  collect_estimates(search, inner, space, model, request)
+  collect_estimates(list(search = search, inner = inner, space = space), model, request)
 }
 
 #' Refuse what sequential estimation cannot do

@@ -13,7 +13,7 @@ least_diagonal <- 1e-3
 parameter_units <- function(model, sample, survey, start) {
   size <- function(values) sqrt(mean(values^2))
   kind <- model$parameters$kind
-  rivals <- length(sample$rows) - if (is_response(model)) 0 else length(sample$person)
+  rivals <- survey$rows - if (is_response(model)) 0 else survey$situations
   sigma <- model$kernel$usual_sigma %||% 1
   of_column <- usable_unit(sqrt(diag(survey$products) / rivals)) / sigma
   of_slot <- of_column

@@ -162,7 +162,7 @@ usual_starts <- function(problem, model, plan, control) {
   }
   has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind) && !is_response(model)
   is_cheap <- is.null(model$draws) && control$algorithm %in% c("auto", "newton") &&
-    length(problem$sample$rows) * model$kernel$cost <= 2e5
+    problem$rows * model$kernel$cost <= 2e5
   if (has_peaks && is_cheap && !plan$is_given && control$max_iterations > 0) 8 else 1
 }
 

@@ -40,7 +40,8 @@
 #' @param mean_shift Named list of one-sided formulas in the variables of `agents` or `choices`.
 #' @param agents,choices Data frames of consumers, described below.
 #' @param draws `"auto"`, or a whole number of draws for each consumer; without any, for each
-#'   market.
+#'   market. `"auto"` starts with 256 a market, and adds draws until each [simulation_error()] is
+#'   under a tenth of the standard error, or until there are two million in all.
 #' @param firm String: the column of owners. By default each product has its own.
 #' @param cost One-sided formula for marginal cost. Its coefficients are named as `cost.wage`.
 #' @param pricing String, described below.
@@ -86,12 +87,15 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
   )
   markets <- read_markets(request)
   model <- build_market_model(markets, request)
-  problem <- new_market_problem(markets, model, request)
-  on.exit(problem$progress$close())
-  results <- estimate_markets(problem, model, request)
-  new_fit(
-    results, list(model = model, data = markets$data, request = request), markets$sample, problem
+  most <- max(most_consumers %/% length(model$markets$agents$market), 1)
+  found <- with_enough_draws(model, request, usual = min(most, usual_max_draws), function(...) {
+    solve_markets(markets, ...)
+  })
+  pieces <- list(
+    model = found$model, data = markets$data, request = request,
+    omitted = omitted_rows(markets$sample, nrow(markets$data))
   )
+  new_fit(found$results[names(found$results) != "problem"], pieces, found$results$problem)
 }
 
 #' Refuse arguments of `fit_blp()` that do not go together
@@ -122,6 +126,7 @@ check_market_request <- function(request) {
     "`draws` and `draw_type` need `random`." = length(request$random) == 0 &&
       !identical(request[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol")),
     "GMM has no scores, so vcov = \"bhhh\" does not apply." = request$vcov == "bhhh",
+    "`control$checkpoint` does not apply to market shares." = !is.null(request$control$checkpoint),
     "`control$adaptive` does not apply to market shares." = !is.null(request$control$adaptive)
   )
   if (any(problems)) abort("unsupported", names(which(problems))[1])

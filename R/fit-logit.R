@@ -44,11 +44,15 @@
 #'     and `fit$peaks` lists them all.}
 #'   \item{`adaptive`}{Whether each person's draws of tastes are centred where their choices put
 #'     them. The default is yes for `draws = "auto"`, and no for a number.}
+#'   \item{`max_draws`}{The most draws that `draws = "auto"` may take: 32,768 by default.}
+#'   \item{`checkpoint`, `checkpoint_seconds`}{A file from which a killed fit can
+#'     [resume][optant_workers].}
 #' }
 #'
 #' @param formula Formula, as described below.
 #' @param data Data frame with a row for each alternative of each choice situation, in any order.
 #'   See [long_choices()] for wide data. A `dfidx` supplies `situation`, `alternative` and `person`.
+#'   It may also be the names of [files][optant_workers].
 #' @param situation Character vector: the column or columns that identify a choice situation. With
 #'   `person`, the ids may start again for each person.
 #' @param alternative String: the column of labels. `NULL` means that the alternatives have none,
@@ -96,6 +100,8 @@
 #'   R's random number generator is neither used nor changed, except by `"bayes"` without a `seed`.
 #' @param threads Whole number of threads, or `NULL` for the [default][optant-package]. No more are
 #'   used than there are cores.
+#' @param workers A cluster of package parallel or mirai, over which to
+#'   [spread the work][optant_workers]; or `NULL`.
 #' @return An [optant_fit] of class `optant_logit`.
 #' @inherit optant-package references
 #' @seealso [fit_mixed_logit()] for tastes that vary.
@@ -118,6 +124,6 @@ fit_logit <- function(formula, data, situation, alternative = NULL, person = NUL
                       start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                       method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
                       seed = NULL, threads = NULL,
-                      endogenous = NULL, joint = FALSE) {
+                      endogenous = NULL, joint = FALSE, workers = NULL) {
   fit_request(read_request("Logit", "optant_logit", environment(), match.call(), parent.frame()))
 }

@@ -20,10 +20,11 @@
 #'
 #' @section Draws:
 #' The likelihood is an average over draws, so the estimates depend a little on them; with few draws
-#' standard deviations tend to come out too small. `"auto"` takes 512 for up to 2 random terms,
-#' 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. It also centres each person's draws
-#' where their choices put their tastes, and weights them to match, which removes most of the error.
-#' To see what is left, fit again with another `seed`.
+#' standard deviations tend to come out too small. `"auto"` centres each person's draws where their
+#' choices put their tastes, and weights them to match, which removes most of the error. It starts
+#' with 512 draws for up to 2 dimensions, 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more.
+#' Then it adds draws until each estimate's [simulation_error()] is under a tenth of its standard
+#' error, and warns if `control$max_draws` comes first. A number gives that many plain draws.
 #' A person's draws follow the rank of their id, and not the order of the rows.
 #'
 #' @section Methods:
@@ -91,7 +92,7 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL,
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             prior = NULL, control = list(), seed = NULL, threads = NULL,
-                            endogenous = NULL, joint = FALSE) {
+                            endogenous = NULL, joint = FALSE, workers = NULL) {
   request <- read_request(
     "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame(),
     methods = c("ml", "em", "msm", "mss", "bayes")

@@ -42,7 +42,13 @@ NULL
 #' @param request List from `read_request()`.
 #' @noRd
 fit_request <- function(request) {
-  choices <- read_choices(request)
+  if (is.null(request$files)) {
+    choices <- read_choices(request)
+  } else {
+    shards <- new_shards(request$workers)
+    on.exit(close_shards(shards))
+    choices <- read_file_choices(request, shards)
+  }
   sample <- choices$sample
   model <- build_model(choices$layout, request, sample)
   has_tastes <- length(varying_columns(model)) > 0
@@ -53,10 +59,21 @@ fit_request <- function(request) {
       "that was chosen, with frequency weights."
     )
   }
-  problem <- new_problem(sample, model, request)
+  request$checkpoint <- open_checkpoint(request, model, choices)
+  problem <- if (is.null(request$files)) {
+    new_problem(sample, model, request)
+  } else {
+    new_file_problem(choices, model, request, shards)
+  }
   on.exit(close_problem(problem))
-  results <- run_estimator(problem, model, request)
-  pieces <- list(model = with_grid(model, results$grid), data = choices$data, request = request)
+  if (!is.null(model$people)) model$people <- choices$people %||% model$people
+  found <- with_enough_draws(model, request, function(...) run_estimator(problem, ...))
+  unlink(request$checkpoint$path)
+  results <- found$results
+  pieces <- list(
+    model = with_grid(found$model, results$grid), data = choices$data, files = choices$files,
+    omitted = choices$omitted %||% omitted_rows(sample, nrow(choices$data)), request = request
+  )
   if (!is.null(model$endogenous)) {
     stage <- results$first_stage
     pieces <- keep_first_stage(
@@ -67,25 +84,24 @@ fit_request <- function(request) {
       )
     )
   }
-  fit <- new_fit(results[names(results) != "grid"], pieces, sample, problem)
+  fit <- new_fit(results[names(results) != "grid"], pieces, problem)
   if (fit$converged && !is_bayes(fit)) for (note in lambda_notes(fit)) inform(note)
   fit
 }
 
 #' The stored form of a fit
 #' @param results List from an estimator.
-#' @param pieces List of `model`, `data` and `request`.
-#' @param sample List from `read_choices()`.
+#' @param pieces List of `model`, `request`, `data` or `files`, and the rows `omitted`.
 #' @param problem List with `description` and `cluster`.
 #' @noRd
-new_fit <- function(results, pieces, sample, problem) {
+new_fit <- function(results, pieces, problem) {
   model <- pieces$model
   request <- pieces$request
   fit <- c(results, list(
     format_version = format_version, title = request$title, call = request$call,
     formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
-    sample = problem$description, data = pieces$data,
-    omitted = omitted_rows(sample, nrow(pieces$data)), na_action = request$na_action,
+    sample = problem$description, data = pieces$data, files = pieces$files,
+    omitted = pieces$omitted, na_action = request$na_action,
     request = stored_request(request, model), method = request$method,
     algorithm = request$control$algorithm, vcov_type = request$vcov,
     weight_type = if (!is.null(model$roles$weights)) request$weight_type,
@@ -114,36 +130,6 @@ run_estimator <- function(problem, model, request) {
     sequential = estimate_sequential(problem, model, request),
     estimate_equations(problem, model, request)
   )
-}
-
-#' All that an estimator needs beside the model; end with `close_problem()`
-#' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
-#' @param times Numeric vector, by unit: how often each is counted.
-#' @noRd
-new_problem <- function(sample, model, request, times = 1) {
-  unit_weight <- times * unit_weights(sample, request$by_person, request$weight_type)
-  weight <- if (request$by_person) unit_weight[sample$person] else unit_weight
-  description <- describe_sample(sample, weight, request)
-  list(
-    sample = sample, description = description, choices = description$choices,
-    times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
-    cluster = unit_clusters(sample, request$by_person), machine = request$machine,
-    design = if (!is_dynamic(model)) {
-      new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine)
-    },
-    log_ways = if (!is.null(sample$log_ways)) rowsum(sample$log_ways, sample$person)[, 1],
-    progress = new_progress()
-  )
-}
-
-#' Free what a problem holds
-#' @param problem List from `new_problem()`.
-#' @noRd
-close_problem <- function(problem) {
-  if (!is.null(problem$design)) core_free_design(problem$design)
-  problem$progress$close()
 }
 
 #' The rows that were dropped, apart from those that can be predicted all the same

@@ -16,6 +16,8 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   request <- mget(setdiff(known, c("...", "subset", role_names)), frame)
   roles <- lapply(setNames(nm = role_names), read_role, frame, call)
   has_situations <- "situation" %in% known
+  request["workers"] <- list(open_workers(request$workers, request$threads))
+  if (is_file_list(request$data)) request <- read_file_request(request, roles)
   from_index <- if (is.data.frame(request$data) && has_situations) index_roles(request$data)
   for (role in names(from_index)) roles[[role]] <- roles[[role]] %||% from_index[[role]]
   mentioned <- c(
@@ -23,7 +25,8 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   )
   request$data <- plain_data(request$data, mentioned = mentioned)
   request$roles <- check_roles(Filter(Negate(is.null), roles), request$data, has_situations)
-  request$subset <- evaluate_in_data(eval(quote(substitute(subset)), frame), request$data, caller)
+  subset <- eval(quote(substitute(subset)), frame)
+  request$subset <- evaluate_in_data(subset, request$data, caller)
   request[c("title", "class", "call")] <- list(
     title, class, call_with_values(name, call, request, frame)
   )
@@ -31,7 +34,7 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   check_method(request$method, methods)
   if (class != "optant_blp") check_mixing_is_used(request, names(call))
   if (has_situations) check_control_request(request)
-  check_shared_arguments(request)
+  check_workers_apply(check_shared_arguments(request))
 }
 
 #' A call that `update()` can repeat anywhere: its arguments are values, but for the data and subset
@@ -41,7 +44,7 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
 #' @param frame Environment of the call.
 #' @noRd
 call_with_values <- function(name, matched, request, frame) {
-  values <- request[setdiff(names(matched)[-1], c("data", "subset", role_names))]
+  values <- request[setdiff(names(matched)[-1], c("data", "subset", "workers", role_names))]
   data <- if (is.language(matched$data)) matched$data else quote(data)
   subset <- eval(quote(substitute(subset)), frame)
   arguments <- c(move_formulas(values, globalenv()), data = data, request$roles, subset = subset)
@@ -95,7 +98,7 @@ check_dots_of_fit <- function(dots, known, name) {
       abort("unsupported", name, "() has no ", in_code(argument), ". Use ", other, "().")
     }
   }
-  shared <- c(names(formals(fit_mixed_logit)), "workers")
+  shared <- names(formals(fit_mixed_logit))
   for (argument in intersect(names(dots), shared)) {
     abort("unsupported", name, "() does not support ", in_code(argument), ".")
   }

@@ -40,7 +40,7 @@ fit_valuation <- function(formula, data, distribution = "normal", ..., person = 
                           na.action = getOption("na.action"), # nolint: object_name_linter.
                           start = NULL, fixed = NULL, scale = NULL, method = "ml", vcov = NULL,
                           cluster = NULL, prior = NULL, control = list(), seed = NULL,
-                          threads = NULL) {
+                          threads = NULL, workers = NULL) {
   request <- read_request("", "optant_valuation", environment(), match.call(), parent.frame())
   if (is_string(distribution)) distribution <- sub("^log[-_]", "log", tolower(distribution))
   check_option(distribution, rownames(valuation_distributions), "distribution")

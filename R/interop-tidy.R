@@ -77,7 +77,7 @@ augment.optant_fit <- function(x, newdata = NULL, ...) {
     newdata$.fitted <- predict(x, newdata)
     return(newdata)
   }
-  data <- if (open_fit(x)$na_action == "na.exclude") x$data else fitted_data(x)
+  data <- if (open_fit(x)$na_action == "na.exclude") stored_data(x) else fitted_data(x)
   data[c(".fitted", ".resid")] <- list(fitted(x), stats::residuals(x))
   data
 }

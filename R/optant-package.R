@@ -37,6 +37,7 @@
 #' | `optant_error_convergence` | market constants or prices that cannot be found |
 #' | `optant_error_limit` | a request beyond a limit or the machine's memory |
 #' | `optant_error_unsupported` | arguments that do not work together |
+#' | `optant_error_workers` | a worker that has died, or cannot run this optant |
 #' | `optant_error_format` | a fit saved by a later version of optant |
 #'
 #' Warnings inherit from `optant_warning`, and messages from `optant_message`.

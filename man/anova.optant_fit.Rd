@@ -23,6 +23,7 @@ against equal probabilities for all alternatives.
 }
 \details{
 A standard deviation of zero lies on the edge of its range, so a test of it is conservative.
+A warning says if two log-likelihoods differ by less than twice their \code{\link[=simulation_error]{simulation_error()}}.
 }
 \examples{
 small <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")

@@ -4,7 +4,7 @@
 \alias{bootstrap}
 \title{Bootstrap a fit}
 \usage{
-bootstrap(fit, times = 200, threads = NULL)
+bootstrap(fit, times = 200, threads = NULL, workers = NULL)
 }
 \arguments{
 \item{fit}{An \link{optant_fit}.}
@@ -12,6 +12,8 @@ bootstrap(fit, times = 200, threads = NULL)
 \item{times}{Whole number of samples.}
 
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}.}
+
+\item{workers}{A \link[=optant_workers]{cluster} over which to spread the work, or \code{NULL}.}
 }
 \value{
 The fit with the same estimates, the bootstrap's covariance, and the element

@@ -4,7 +4,7 @@
 \alias{cross_validate}
 \title{Cross-validate a fit}
 \usage{
-cross_validate(fit, folds = 5, threads = NULL)
+cross_validate(fit, folds = 5, threads = NULL, workers = NULL)
 }
 \arguments{
 \item{fit}{An \link{optant_fit}.}
@@ -12,6 +12,8 @@ cross_validate(fit, folds = 5, threads = NULL)
 \item{folds}{Whole number of folds.}
 
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}.}
+
+\item{workers}{A \link[=optant_workers]{cluster} over which to spread the work, or \code{NULL}.}
 }
 \value{
 A data frame with a row for each fold: \code{fold}, the number of \code{people} held out, their

@@ -30,7 +30,8 @@ fit_binary(
   prior = NULL,
   control = list(),
   seed = NULL,
-  threads = NULL
+  threads = NULL,
+  workers = NULL
 )
 }
 \arguments{
@@ -104,6 +105,9 @@ R's random number generator is neither used nor changed, except by \code{"bayes"
 
 \item{threads}{Whole number of threads, or \code{NULL} for the \link[=optant-package]{default}. No more are
 used than there are cores.}
+
+\item{workers}{A cluster of package parallel or mirai, over which to
+\link[=optant_workers]{spread the work}; or \code{NULL}.}
 }
 \value{
 An \link{optant_fit} of class \code{optant_binary}.
@@ -161,6 +165,9 @@ heteroskedastic logit. The others are scattered around the first. The best peak 
 and \code{fit$peaks} lists them all.}
 \item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
 them. The default is yes for \code{draws = "auto"}, and no for a number.}
+\item{\code{max_draws}}{The most draws that \code{draws = "auto"} may take: 32,768 by default.}
+\item{\code{checkpoint}, \code{checkpoint_seconds}}{A file from which a killed fit can
+\link[=optant_workers]{resume}.}
 }
 }
 

@@ -57,7 +57,8 @@ is not in the formula has a mean of 0.}
 \item{agents, choices}{Data frames of consumers, described below.}
 
 \item{draws}{\code{"auto"}, or a whole number of draws for each consumer; without any, for each
-market.}
+market. \code{"auto"} starts with 256 a market, and adds draws until each \code{\link[=simulation_error]{simulation_error()}} is
+under a tenth of the standard error, or until there are two million in all.}
 
 \item{draw_type}{String: one of the types in \code{\link[=make_draws]{make_draws()}}.}
 

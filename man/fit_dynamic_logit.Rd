@@ -122,6 +122,9 @@ heteroskedastic logit. The others are scattered around the first. The best peak 
 and \code{fit$peaks} lists them all.}
 \item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
 them. The default is yes for \code{draws = "auto"}, and no for a number.}
+\item{\code{max_draws}}{The most draws that \code{draws = "auto"} may take: 32,768 by default.}
+\item{\code{checkpoint}, \code{checkpoint_seconds}}{A file from which a killed fit can
+\link[=optant_workers]{resume}.}
 }
 }
 

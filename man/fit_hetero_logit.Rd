@@ -36,14 +36,16 @@ fit_hetero_logit(
   seed = NULL,
   threads = NULL,
   endogenous = NULL,
-  joint = FALSE
+  joint = FALSE,
+  workers = NULL
 )
 }
 \arguments{
 \item{formula}{Formula, as described below.}
 
 \item{data}{Data frame with a row for each alternative of each choice situation, in any order.
-See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} supplies \code{situation}, \code{alternative} and \code{person}.}
+See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} supplies \code{situation}, \code{alternative} and \code{person}.
+It may also be the names of \link[=optant_workers]{files}.}
 
 \item{situation}{Character vector: the column or columns that identify a choice situation. With
 \code{person}, the ids may start again for each person.}
@@ -130,6 +132,9 @@ used than there are cores.}
 \item{endogenous}{Formula, such as \code{price ~ z1 + z2}, for a \link[=optant_endogenous]{control function}.}
 
 \item{joint}{Logical: whether the first stage of \code{endogenous} is estimated with the choices.}
+
+\item{workers}{A cluster of package parallel or mirai, over which to
+\link[=optant_workers]{spread the work}; or \code{NULL}.}
 }
 \value{
 An \link{optant_fit} of class \code{optant_hetero_logit}.
@@ -180,6 +185,9 @@ heteroskedastic logit. The others are scattered around the first. The best peak 
 and \code{fit$peaks} lists them all.}
 \item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
 them. The default is yes for \code{draws = "auto"}, and no for a number.}
+\item{\code{max_draws}}{The most draws that \code{draws = "auto"} may take: 32,768 by default.}
+\item{\code{checkpoint}, \code{checkpoint_seconds}}{A file from which a killed fit can
+\link[=optant_workers]{resume}.}
 }
 }
 

@@ -36,14 +36,16 @@ fit_mixed_logit(
   seed = NULL,
   threads = NULL,
   endogenous = NULL,
-  joint = FALSE
+  joint = FALSE,
+  workers = NULL
 )
 }
 \arguments{
 \item{formula}{Formula, as described below.}
 
 \item{data}{Data frame with a row for each alternative of each choice situation, in any order.
-See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} supplies \code{situation}, \code{alternative} and \code{person}.}
+See \code{\link[=long_choices]{long_choices()}} for wide data. A \code{dfidx} supplies \code{situation}, \code{alternative} and \code{person}.
+It may also be the names of \link[=optant_workers]{files}.}
 
 \item{situation}{Character vector: the column or columns that identify a choice situation. With
 \code{person}, the ids may start again for each person.}
@@ -131,6 +133,9 @@ used than there are cores.}
 \item{endogenous}{Formula, such as \code{price ~ z1 + z2}, for a \link[=optant_endogenous]{control function}.}
 
 \item{joint}{Logical: whether the first stage of \code{endogenous} is estimated with the choices.}
+
+\item{workers}{A cluster of package parallel or mirai, over which to
+\link[=optant_workers]{spread the work}; or \code{NULL}.}
 }
 \value{
 An \link{optant_fit} of class \code{optant_mixed_logit}.
@@ -159,10 +164,11 @@ deviation, where they are not simply \code{m} and \code{s}.
 \section{Draws}{
 
 The likelihood is an average over draws, so the estimates depend a little on them; with few draws
-standard deviations tend to come out too small. \code{"auto"} takes 512 for up to 2 random terms,
-1,024 for up to 5, 2,048 for up to 10, and 4,096 for more. It also centres each person's draws
-where their choices put their tastes, and weights them to match, which removes most of the error.
-To see what is left, fit again with another \code{seed}.
+standard deviations tend to come out too small. \code{"auto"} centres each person's draws where their
+choices put their tastes, and weights them to match, which removes most of the error. It starts
+with 512 draws for up to 2 dimensions, 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more.
+Then it adds draws until each estimate's \code{\link[=simulation_error]{simulation_error()}} is under a tenth of its standard
+error, and warns if \code{control$max_draws} comes first. A number gives that many plain draws.
 A person's draws follow the rank of their id, and not the order of the rows.
 }
 
@@ -237,6 +243,9 @@ heteroskedastic logit. The others are scattered around the first. The best peak 
 and \code{fit$peaks} lists them all.}
 \item{\code{adaptive}}{Whether each person's draws of tastes are centred where their choices put
 them. The default is yes for \code{draws = "auto"}, and no for a number.}
+\item{\code{max_draws}}{The most draws that \code{draws = "auto"} may take: 32,768 by default.}
+\item{\code{checkpoint}, \code{checkpoint_seconds}}{A file from which a killed fit can
+\link[=optant_workers]{resume}.}
 }
 }
 

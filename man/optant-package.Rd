@@ -46,6 +46,7 @@ Every error inherits from \code{optant_error}, and from one of these:\tabular{ll
    \code{optant_error_convergence} \tab market constants or prices that cannot be found \cr
    \code{optant_error_limit} \tab a request beyond a limit or the machine's memory \cr
    \code{optant_error_unsupported} \tab arguments that do not work together \cr
+   \code{optant_error_workers} \tab a worker that has died, or cannot run this optant \cr
    \code{optant_error_format} \tab a fit saved by a later version of optant \cr
 }
 

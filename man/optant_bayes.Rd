@@ -5,7 +5,7 @@
 \alias{continue_sampling}
 \title{Bayesian estimation}
 \usage{
-continue_sampling(fit, iterations = 1000, threads = NULL)
+continue_sampling(fit, iterations = 1000, threads = NULL, workers = NULL)
 }
 \arguments{
 \item{fit}{A fit with \code{method = "bayes"}.}
@@ -13,6 +13,8 @@ continue_sampling(fit, iterations = 1000, threads = NULL)
 \item{iterations}{Whole number of further draws for each chain to keep.}
 
 \item{threads}{Whole number of threads, or \code{NULL} for the default.}
+
+\item{workers}{A \link[=optant_workers]{cluster} over which to spread the chains, or \code{NULL}.}
 }
 \value{
 \code{continue_sampling()} gives the fit with all its draws.
@@ -63,6 +65,8 @@ either of those; \code{"reciprocal"} is uniform from 1 to \code{s}, or one over 
 \code{"gamma"}, has a mean of 1 and the shape \code{s}, 1 by default.}
 \item{\code{start_scale}}{For \code{"gibbs"} and \code{"hybrid"}, the standard deviation of the first
 difference at the start. It multiplies \code{start}.}
+\item{\code{checkpoint}, \code{checkpoint_seconds}}{A file from which killed chains can
+\link[=optant_workers]{resume}.}
 }
 }
 

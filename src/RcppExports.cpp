@@ -12,8 +12,8 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_run
-SEXP core_run(SEXP design, const Rcpp::List& posterior, const std::string& engine, const std::vector<int>& seeds, const Rcpp::List& states, int done, int kept, int thin);
-RcppExport SEXP _optant_core_run(SEXP designSEXP, SEXP posteriorSEXP, SEXP engineSEXP, SEXP seedsSEXP, SEXP statesSEXP, SEXP doneSEXP, SEXP keptSEXP, SEXP thinSEXP) {
+SEXP core_run(SEXP design, const Rcpp::List& posterior, const std::string& engine, const std::vector<int>& seeds, const Rcpp::List& states, int first_chain, int done, int until, int thin);
+RcppExport SEXP _optant_core_run(SEXP designSEXP, SEXP posteriorSEXP, SEXP engineSEXP, SEXP seedsSEXP, SEXP statesSEXP, SEXP first_chainSEXP, SEXP doneSEXP, SEXP untilSEXP, SEXP thinSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
@@ -21,10 +21,11 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type seeds(seedsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< int >::type first_chain(first_chainSEXP);
     Rcpp::traits::input_parameter< int >::type done(doneSEXP);
-    Rcpp::traits::input_parameter< int >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< int >::type until(untilSEXP);
     Rcpp::traits::input_parameter< int >::type thin(thinSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_run(design, posterior, engine, seeds, states, done, kept, thin));
+    rcpp_result_gen = Rcpp::wrap(core_run(design, posterior, engine, seeds, states, first_chain, done, until, thin));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -279,7 +280,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_optant_core_run", (DL_FUNC) &_optant_core_run, 8},
+    {"_optant_core_run", (DL_FUNC) &_optant_core_run, 9},
     {"_optant_core_free_run", (DL_FUNC) &_optant_core_free_run, 1},
     {"_optant_core_advance", (DL_FUNC) &_optant_core_advance, 3},
     {"_optant_core_chains", (DL_FUNC) &_optant_core_chains, 1},

@@ -96,12 +96,12 @@ ChainState read_state(const Rcpp::List& input) {
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_run(SEXP design, const Rcpp::List& posterior, const std::string& engine,
-              const std::vector<int>& seeds, const Rcpp::List& states, int done, int kept,
-              int thin) {
+              const std::vector<int>& seeds, const Rcpp::List& states, int first_chain, int done,
+              int until, int thin) {
   std::vector<optant::ChainState> stored;
   for (const Rcpp::List state : states) stored.push_back(optant::read_state(state));
   return optant::RunHandle(new optant::Run(optant::read_posterior(design, posterior, engine), seeds,
-                                           std::move(stored), done, kept, thin));
+                                           std::move(stored), {first_chain, done, until, thin}));
 }
 
 // [[Rcpp::export(rng = false)]]

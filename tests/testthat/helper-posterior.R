@@ -38,7 +38,7 @@ joint_test <- function(opened, draw, steps, is_flawed = FALSE, replicates = 300)
     problem <- new_problem(
       replace(opened$sample, "outcome", list(truth$outcome)), model, opened$request
     )
-    run <- run_chains(problem, model, posterior, 1)
+    run <- run_chains(problem, model, posterior, 1, list())
     after <- run$draws[1, ]
     if (posterior$sampling$sampler %in% c("gibbs", "hybrid")) {
       before <- c(before, truth$scale)

@@ -19,15 +19,13 @@ std::unique_ptr<Chain> make_chain(const Posterior& posterior) {
 }  // namespace
 
 Run::Run(Posterior posterior, const std::vector<int>& seeds, std::vector<ChainState> states,
-         int done, int kept, int thin)
-    : posterior_(std::move(posterior)),
-      thin_(thin),
-      first_kept_(std::max(done, posterior_.spec.warmup)),
-      last_(first_kept_ + kept * thin) {
+         Leg leg)
+    : posterior_(std::move(posterior)), leg_(leg) {
   for (const int seed : seeds) {
     const std::size_t place = chains_.size();
-    chains_.push_back({make_chain(posterior_), RandomBits(place).branch(seed),
-                       states.empty() ? -1 : done, MatrixXd(posterior_.model.parameters(), kept)});
+    chains_.push_back({make_chain(posterior_), RandomBits(leg.first_chain + place).branch(seed),
+                       states.empty() ? -1 : leg.done,
+                       MatrixXd(posterior_.model.parameters(), kept(leg.until))});
     if (states.empty()) continue;
     Archive archive(states[place], true);
     chains_.back().chain->exchange(archive);
@@ -39,10 +37,14 @@ void Run::step(Progress& progress) const {
   Random random(progress.bits.branch(iteration + 1), *posterior_.engine);
   if (iteration < 0) return progress.chain->start(random);
   progress.chain->advance(iteration, random);
-  const int since = progress.next - first_kept_;
-  if (since > 0 && since % thin_ == 0) {
-    progress.draws.col(since / thin_ - 1) = progress.chain->keep();
+  if (kept(progress.next) > kept(iteration)) {
+    progress.draws.col(kept(iteration)) = progress.chain->keep();
   }
+}
+
+int Run::kept(int iterations) const {
+  const int warmup = posterior_.spec.warmup;
+  return std::max(iterations - warmup, 0) / leg_.thin - std::max(leg_.done - warmup, 0) / leg_.thin;
 }
 
 double Run::advance(double seconds, const Executor& executor) {
@@ -51,12 +53,12 @@ double Run::advance(double seconds, const Executor& executor) {
   const std::chrono::duration<double> turn(seconds * std::min(executor.threads(), count) / count);
   executor.run(count, [&](int place) {
     const auto began = Clock::now();
-    while (chains_[place].next < last_ && Clock::now() - began < turn) step(chains_[place]);
+    while (chains_[place].next < leg_.until && Clock::now() - began < turn) step(chains_[place]);
   });
   executor.check_interrupt();
   double done = 0;
   for (const Progress& progress : chains_) done += progress.next;
-  return done / last_ / count;
+  return done / leg_.until / count;
 }
 
 ChainState Run::state(std::size_t chain) {

@@ -8,12 +8,19 @@
 
 namespace optant {
 
+// A part of the sampling: some of the chains, over some of the iterations, warm-up included.
+struct Leg {
+  int first_chain;
+  int done;
+  int until;
+  int thin;
+};
+
 // Several chains, each with its own random numbers, so that threads cannot change a draw.
 class Run {
  public:
-  // Chains go on from `states` where there are any, which they reached after `done` iterations.
-  Run(Posterior posterior, const std::vector<int>& seeds, std::vector<ChainState> states, int done,
-      int kept, int thin);
+  // Chains go on from `states` where there are any.
+  Run(Posterior posterior, const std::vector<int>& seeds, std::vector<ChainState> states, Leg leg);
 
   // Works for about `seconds`, and returns the share of the run that is finished.
   double advance(double seconds, const Executor& executor);
@@ -32,11 +39,11 @@ class Run {
   };
 
   void step(Progress& progress) const;
+  // The draws that this leg has kept after so many iterations.
+  [[nodiscard]] int kept(int iterations) const;
 
   Posterior posterior_;
-  int thin_;
-  int first_kept_;
-  int last_;
+  Leg leg_;
   std::vector<Progress> chains_;
 };
 

@@ -1,0 +1,116 @@
+#' The simulation error of a fit
+#'
+#' How much each estimate, and the log-likelihood, would vary if the model were fitted again with
+#' other draws of the same kind and number (Train 2009, chapter 10).
+#'
+#' The fit's equations are computed at its estimates under independent randomisations of the draws,
+#' and a Newton step turns each into the estimates that it would give. People have their own draws,
+#' so the variance is added up person by person, and 2 to 8 randomisations are enough. Every
+#' simulated fit does this as it ends. People share Halton sequences, so those take 8 and give a
+#' rougher figure; plain Halton draws are randomised by a shift.
+#'
+#' The figures are standard deviations, and leave out the bias of taking logs of simulated
+#' probabilities. That lowers the log-likelihood by about half the square of its error, and matters
+#' for the estimates where the error is well above 1.
+#'
+#' For a Bayesian fit, the error is that of each posterior mean: the posterior's standard deviation
+#' over the root of the effective sample size. A fit that needs no simulation has errors of 0.
+#'
+#' @inheritParams bootstrap
+#' @param times Whole number of randomisations with which to measure the error anew, or `NULL` for
+#'   the fit's own figures.
+#' @return A data frame with a row for each coefficient: `term`, `simulation_sd` and `std.error`. Its
+#'   attribute `loglik` is the log-likelihood's simulation error, or `NA` where there is none.
+#' @inherit optant-package references
+#' @seealso `vignette("accuracy", package = "optant")`
+#' @examples
+#' fit <- fit_mixed_logit(choice ~ cost + time, commute, "trip", "mode", "id",
+#'   random = c(time = "normal"), draws = 32, threads = 2
+#' )
+#' simulation_error(fit)
+#' @export
+simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) {
+  error <- unname(sqrt(diag(open_fit(fit)$vcov)))
+  if (!is.null(times)) check_whole(times, "times", 2, 1e4)
+  is_sampled <- has_grid(fit$model) && !identical(fit$request$draws, "auto")
+  if (is_sampled || !is.null(fit$model$markets$agents$given)) {
+    abort(
+      "unsupported", "simulation_error() cannot redraw a grid's points, or draws that came with ",
+      "the data. Fit the model again with others, and compare."
+    )
+  }
+  noise <- if (is_bayes(fit)) {
+    if (!is.null(times)) abort("unsupported", "`times` does not apply to a Bayesian fit.")
+    list(sd = ifelse(error == 0, 0, error / sqrt(fit$posterior$diagnostics[, "ess_bulk"])))
+  } else if (is.null(fit$model$draws) || has_grid(fit$model)) {
+    list(sd = 0, loglik = if (!is.null(fit$loglik)) 0)
+  } else if (is.null(times) && !is.null(fit$simulation)) {
+    fit$simulation
+  } else {
+    measure_again(fit, times %||% 8, threads, workers)
+  }
+  structure(
+    data.frame(
+      term = names(fit$coefficients), simulation_sd = unname(noise$sd %||% NA_real_),
+      std.error = error
+    ),
+    loglik = noise$loglik %||% NA_real_
+  )
+}
+
+#' A fit's element `simulation`, from new randomisations
+#' @inheritParams simulation_error
+#' @noRd
+measure_again <- function(fit, times, threads, workers) {
+  if (is_market(fit$model) && !is.null(workers)) {
+    abort("unsupported", "`workers` does not apply after fit_blp(), whose markets go over threads.")
+  }
+  request <- reopen_request(fit, threads, workers)
+  request$control$max_iterations <- 0
+  request$randomisations <- times
+  results <- without_messages(suppressWarnings(classes = "optant_warning", {
+    if (is_market(fit$model)) {
+      solve_markets(read_markets(request), fit$model, request)
+    } else {
+      check_workers_apply(request)
+      estimate_again(c(read_choices(request), list(request = request)), fit$model)
+    }
+  }))
+  results$simulation
+}
+
+#' The line of a summary on the simulation error, or NULL
+#' @param fit A fit, or the part of it that a summary keeps.
+#' @noRd
+noise_text <- function(fit) {
+  if (is.null(fit$simulation)) {
+    return(NULL)
+  }
+  ratios <- noise_ratios(fit)
+  paste0(
+    "Simulation error: at most ", format(signif(max(ratios), 2), scientific = FALSE),
+    " standard errors (", names(fit$coefficients)[which.max(ratios)], ")",
+    if (!is.null(fit$simulation$loglik)) {
+      paste(";", format(signif(fit$simulation$loglik, 2), scientific = FALSE), "in the log-likelihood")
+    },
+    if (max(ratios) >= enough_accuracy) ". More draws would lower it."
+  )
+}
+
+#' Warn of differences in log-likelihood that other draws could reverse
+#' @param fits List of fits.
+#' @noRd
+warn_within_noise <- function(fits) {
+  noise <- vapply(fits, function(fit) {
+    if (is.null(fit$model$draws) || has_grid(fit$model)) 0 else attr(simulation_error(fit), "loglik")
+  }, 1)
+  gap <- abs(diff(vapply(fits, `[[`, 1, "loglik")))
+  joint <- sqrt(noise[-1]^2 + noise[-length(noise)]^2)
+  for (pair in which(gap < 2 * joint)) {
+    warn(
+      "simulation", "The log-likelihoods of models ", pair, " and ", pair + 1, " differ by ",
+      signif(gap[pair], 2), ", which is within twice their simulation error of ",
+      signif(joint[pair], 2), ". Fit them with more draws."
+    )
+  }
+}

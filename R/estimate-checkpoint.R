@@ -1,0 +1,138 @@
+# Checkpoints. A fit is deterministic, so it resumes by running again, and takes from a file the
+# results of the *steps* that it had finished. A step that ends replaces the steps inside it.
+
+checkpoint_settings <- c("checkpoint", "checkpoint_seconds")
+
+#' Check the settings of checkpoints; gives the `path` and `seconds`, or NULL
+#' @param control List of settings.
+#' @noRd
+read_checkpoint <- function(control) {
+  path <- control[["checkpoint"]]
+  seconds <- control[["checkpoint_seconds"]]
+  if (is.null(path)) {
+    if (!is.null(seconds)) abort("argument", "`control$checkpoint_seconds` needs a `checkpoint`.")
+    return(NULL)
+  }
+  if (!is_string(path) || dir.exists(path) || file.access(dirname(path), 2) != 0) {
+    abort_value("control$checkpoint", "the name of a file, in a folder that can be written", path)
+  }
+  if (!is.null(seconds) && !isTRUE(is_number(seconds) && seconds >= 0)) {
+    abort_value("control$checkpoint_seconds", "a number, 0 or more", seconds)
+  }
+  list(path = path, seconds = seconds %||% 60)
+}
+
+#' The checkpoint of a fit, with what its file holds; or NULL
+#' @param request List from `read_request()`.
+#' @param model List from `build_model()`.
+#' @param choices List from `read_choices()` or `read_file_choices()`.
+#' @noRd
+open_checkpoint <- function(request, model, choices) {
+  settings <- request$control$checkpoint
+  if (is.null(settings)) {
+    return(NULL)
+  }
+  mark <- mark_of_fit(request, model, choices)
+  saved <- list(steps = list())
+  if (file.exists(settings$path)) {
+    saved <- tryCatch(readRDS(settings$path), condition = identity)
+    if (!inherits(saved, "optant_checkpoint") || !identical(saved$mark, mark)) {
+      abort(
+        "argument", in_quotes(settings$path), " is no checkpoint of this model, these data and ",
+        "this version of optant. Delete it, or name another file in `control$checkpoint`."
+      )
+    }
+    inform("Resuming from ", in_quotes(settings$path), ".")
+  }
+  list2env(c(settings, list(
+    mark = mark, steps = saved$steps, chains = saved$chains, place = 0, depth = 0,
+    due = seconds_now() + settings$seconds
+  )))
+}
+
+#' A hash of all that decides a fit's result
+#' @inheritParams open_checkpoint
+#' @noRd
+mark_of_fit <- function(request, model, choices) {
+  sample <- choices$sample
+  request$control$checkpoint <- NULL
+  request[c("data", "call", "machine", "threads", "workers", "subset", "na.action")] <- NULL
+  # The text of a formula stands for it, since its environment may hold anything.
+  as_plain <- function(value) {
+    if (is.list(value)) lapply(value, as_plain) else if (is.language(value)) deparse(value) else value
+  }
+  cli::hash_obj_md5(list(
+    getNamespaceVersion("optant"), as_plain(request), model$parameters, choices$files,
+    sample[c("data", "values", "offset", "outcome", "situation")], lapply(sample$frames$nonlinear, c)
+  ))
+}
+
+#' The result of a step: from the checkpoint if it is there, and otherwise computed and kept
+#' @param checkpoint Environment from `open_checkpoint()`, or NULL.
+#' @param key Any object that tells this step from another in its place.
+#' @param code Expression to evaluate.
+#' @noRd
+remember <- function(checkpoint, key, code) {
+  if (is.null(checkpoint)) {
+    return(code)
+  }
+  place <- checkpoint$place + 1
+  step <- list(depth = checkpoint$depth, key = key)
+  if (place > length(checkpoint$steps) || !identical(checkpoint$steps[[place]][1:2], step)) {
+    checkpoint$depth <- step$depth + 1
+    step["value"] <- list(code)
+    checkpoint$depth <- step$depth
+    checkpoint$steps <- c(checkpoint$steps[seq_len(place - 1)], list(step))
+    write_if_due(checkpoint)
+  }
+  checkpoint$place <- place
+  checkpoint$steps[[place]]$value
+}
+
+#' Keep how far the chains have come
+#' @param checkpoint Environment from `open_checkpoint()`, or NULL.
+#' @param chains List, as in `run_chains()`.
+#' @noRd
+keep_chains <- function(checkpoint, chains) {
+  if (is.null(checkpoint)) {
+    return(invisible())
+  }
+  checkpoint$chains <- chains
+  write_if_due(checkpoint)
+}
+
+#' Write a checkpoint's file, if it is time
+#' @param checkpoint Environment from `open_checkpoint()`.
+#' @noRd
+write_if_due <- function(checkpoint) {
+  if (seconds_now() < checkpoint$due) {
+    return(invisible())
+  }
+  saved <- mget(c("mark", "steps", "chains"), checkpoint)
+  # A kill in the middle of writing must leave the last file whole.
+  draft <- paste0(checkpoint$path, ".part")
+  saveRDS(structure(saved, class = "optant_checkpoint"), draft, compress = FALSE)
+  file.rename(draft, checkpoint$path)
+  checkpoint$due <- seconds_now() + checkpoint$seconds
+}
+
+#' As `open_likelihood()`, with each evaluation a step; it opens only when one is not known
+#' @inheritParams open_likelihood
+#' @noRd
+open_remembered_likelihood <- function(problem, model, centre, cache) {
+  checkpoint <- problem$checkpoint
+  problem$checkpoint <- NULL
+  own <- new.env()
+  compute <- function(...) {
+    own$likelihood <- own$likelihood %||% open_likelihood(problem, model, centre, cache)
+    own$likelihood$evaluate(...)
+  }
+  list(
+    evaluate = function(core, hessian = FALSE, scores = FALSE) {
+      # Scores are as large as the data, and are seldom asked for.
+      key <- list(core, hessian, model$draws$count)
+      remember(if (!scores) checkpoint, key, compute(core, hessian, scores))
+    },
+    close = function() if (!is.null(own$likelihood)) own$likelihood$close()
+  )
+}

@@ -1,0 +1,243 @@
+#' Workers, files and checkpoints
+#'
+#' For data that are too large or too slow for one machine, give a fit a cluster in `workers`. The
+#' result is that of one process, up to rounding.
+#'
+#' @section Starting workers:
+#' Any cluster of package parallel will do, and so will that of `mirai::make_cluster()`. Each worker
+#' needs the same version of optant.
+#'
+#' ```r
+#' workers <- parallel::makeCluster(4)                        # on this machine
+#' workers <- parallel::makeCluster(c("host1", "host2"))      # on others, through ssh
+#' workers <- mirai::make_cluster(
+#'   url = mirai::host_url(), remote = mirai::ssh_config(c("ssh://host1", "ssh://host2"))
+#' )
+#' parallel::stopCluster(workers)
+#' ```
+#'
+#' `threads` then applies to each worker. By default the workers of a host share its cores, so one
+#' worker a host is enough. On a single machine, threads alone are as fast and need less memory.
+#'
+#' If a worker dies, the fit stops with an error of class `optant_error_workers`. Start a new cluster
+#' after that, or after an interrupt. A fit does not keep its cluster, so give it to `update()` again.
+#'
+#' @section What is spread:
+#' | work | each worker gets | and then |
+#' |---|---|---|
+#' | a likelihood, from one start | some of the people, once | parameters, and returns sums |
+#' | several `control$starts` | all the data, once | a start at a time |
+#' | `method = "bayes"`, [continue_sampling()] | all the data, once | some of the chains |
+#' | [bootstrap()], [cross_validate()] | all the data, once | a sample at a time |
+#'
+#' The methods `"msm"`, `"mss"` and `"sequential"`, grids, [fit_blp()] and [fit_dynamic_logit()] use
+#' threads alone.
+#'
+#' @section Data in files:
+#' `data` may be a character vector or list of `.rds` and `.csv` files, the latter as [read.csv()]
+#' reads them. The columns in use must be of the same kind in all files, and factors must have the
+#' same levels and contrasts. Text may differ: its levels are those of all the files together.
+#'
+#' Without `workers` the files are read and joined. With them, each worker reads some of the files,
+#' by those paths on its own host, and no process holds all the data. Then:
+#' * All of a person's rows must be in one file.
+#' * The model must be one of choices among alternatives, with `method = "ml"`, and without classes,
+#'   `endogenous`, `subset` or `serial = "ar1"`.
+#' * A term must not depend on other rows, as `poly()` and `scale()` do.
+#' * The fit keeps the paths in place of the data. A verb that needs the data, and has no `newdata`,
+#'   reads all the files.
+#'
+#' @section Checkpoints:
+#' With `control = list(checkpoint = "fit.rds")`, a fit writes its progress to that file every
+#' `control$checkpoint_seconds`, 60 by default. If R is killed, make the same call again: it goes on
+#' from there, to the very result that it would have had. The file is deleted when the fit ends. It
+#' serves only that call and that version of optant, but the threads and workers may change.
+#' Checkpoints work with `"ml"`, `"em"` and `"bayes"`, except for grids and market shares.
+#'
+#' @seealso `vignette("accuracy", package = "optant")`
+#' @examples
+#' workers <- parallel::makeCluster(2)
+#' fit_logit(choice ~ cost + time, commute, "trip", "mode", "id", workers = workers, threads = 1)
+#' parallel::stopCluster(workers)
+#' @name optant_workers
+#' @aliases optant-workers
+NULL
+
+# What this process holds as a worker, by key; and its count of the keys that it has given out.
+held <- new.env()
+
+#' A string that no other request to a worker has
+#' @noRd
+new_key <- function() {
+  held$count <- sum(held$count, 1)
+  paste(Sys.getpid(), held$count, as.numeric(Sys.time()))
+}
+
+#' A checked `cluster`, with the settings of its `machine`; or NULL
+#' @param cluster Any object.
+#' @param threads Whole number for each worker, or NULL.
+#' @noRd
+open_workers <- function(cluster, threads) {
+  if (is.null(cluster)) {
+    return(NULL)
+  }
+  if (!inherits(cluster, "cluster") || length(cluster) == 0) {
+    abort_value("workers", "a cluster, such as parallel::makeCluster(2)", cluster)
+  }
+  workers <- list2env(list(cluster = cluster))
+  greet <- function(message) {
+    version <- if (requireNamespace("optant", quietly = TRUE)) getNamespaceVersion("optant")
+    list(key = message$key, version = version, host = Sys.info()[["nodename"]])
+  }
+  # It must run where optant is missing, too.
+  environment(greet) <- baseenv()
+  replies <- exchange(workers, rep(list(list()), length(cluster)), greet)
+  for (reply in replies) {
+    if (identical(reply$version, getNamespaceVersion("optant"))) next
+    abort(
+      "workers", "A worker on ", in_quotes(reply$host), " has ",
+      if (is.null(reply$version)) "no optant" else paste("optant", reply$version),
+      ". Install version ", getNamespaceVersion("optant"), " there."
+    )
+  }
+  workers$machine <- list(
+    threads = threads, hosts = vapply(replies, `[[`, "", "host"), engine = getOption("optant.simd")
+  )
+  workers
+}
+
+#' Send a message to each of the first workers, and get their replies
+#' @param workers Environment from `open_workers()`.
+#' @param messages List of lists.
+#' @param handle Function of a message, whose reply holds its `key`.
+#' @noRd
+exchange <- function(workers, messages, handle) {
+  cluster <- workers$cluster
+  key <- new_key()
+  # An interrupt leaves replies unread, and then nothing more may be sent.
+  workers$is_broken <- TRUE
+  # mirai would wait for ever for a worker to come back.
+  is_short <- inherits(cluster, "miraiCluster") && mirai::status(cluster)$connections < length(cluster)
+  replies <- if (!is_short) {
+    tryCatch(
+      parallel::clusterApply(cluster, lapply(messages, c, key = key), handle), error = identity
+    )
+  }
+  if (is_short || inherits(replies, "error") || !all(vapply(replies, is.list, TRUE))) {
+    abort(
+      "workers", "A worker has died, or cannot be reached",
+      if (inherits(replies, "error")) paste0(" (", conditionMessage(replies), ")"),
+      ". It may have run out of memory. Start a new cluster; `control$checkpoint` lets a fit resume."
+    )
+  }
+  if (!all(vapply(replies, function(reply) identical(reply[["key"]], key), TRUE))) {
+    abort("workers", "The workers are still answering an interrupted call. Start a new cluster.")
+  }
+  workers$is_broken <- FALSE
+  replies
+}
+
+#' Call a function of optant on the first workers; their conditions are signalled here
+#' @param workers Environment from `open_workers()`.
+#' @param task String: the function's name.
+#' @param arguments List with each worker's list of arguments.
+#' @noRd
+ask_workers <- function(workers, task, arguments) {
+  messages <- lapply(arguments, function(own) list(task = task, arguments = own))
+  replies <- exchange(workers, messages, pass_on)
+  for (condition in unique(do.call(c, lapply(replies, `[[`, "conditions")))) {
+    if (inherits(condition, "error")) stop(condition)
+    if (inherits(condition, "warning")) warning(condition) else message(condition)
+  }
+  lapply(replies, `[[`, "value")
+}
+
+#' As `serve()`; this function travels with each message, so it is kept small
+#' @param message List.
+#' @noRd
+pass_on <- function(message) serve(message)
+
+#' A worker's reply to a message of `ask_workers()`
+#' @param message List of `task`, `arguments` and `key`.
+#' @noRd
+serve <- function(message) {
+  old <- options(optant.progress = Inf)
+  on.exit(options(old))
+  reply <- list2env(list(key = message$key))
+  keep <- function(condition, restart = NULL) {
+    condition$call <- NULL
+    reply$conditions <- c(reply$conditions, list(condition))
+    if (!is.null(restart)) invokeRestart(restart)
+  }
+  reply$value <- tryCatch(
+    withCallingHandlers(
+      do.call(message$task, message$arguments, quote = TRUE),
+      warning = function(condition) keep(condition, "muffleWarning"),
+      message = function(condition) keep(condition, "muffleMessage")
+    ),
+    error = keep
+  )
+  as.list(reply)
+}
+
+#' A worker's own threads and instruction set
+#' @param settings List: the `machine` of `open_workers()`.
+#' @noRd
+worker_machine <- function(settings) {
+  old <- options(optant.simd = settings$engine)
+  on.exit(options(old))
+  neighbours <- sum(settings$hosts == Sys.info()[["nodename"]])
+  choose_machine(settings$threads %||% max(usable_cores() %/% neighbours, 1))
+}
+
+#' Have all workers free what they hold under a key
+#' @param workers Environment from `open_workers()`.
+#' @param key String.
+#' @noRd
+release <- function(workers, key) {
+  if (workers$is_broken) {
+    return(invisible())
+  }
+  ask_workers(workers, "let_go", rep(list(list(key)), length(workers$cluster)))
+}
+
+#' On a worker, free what it holds under a key
+#' @param key String.
+#' @noRd
+let_go <- function(key) {
+  if (!is.null(held[[key]]$problem$design)) core_free_design(held[[key]]$problem$design)
+  rm(list = intersect(key, names(held)), envir = held)
+}
+
+#' Refuse `workers`, files and checkpoints where they do not work; gives the request
+#' @param request List from `read_request()`.
+#' @noRd
+check_workers_apply <- function(request) {
+  method <- paste0("method = ", in_quotes(request$method))
+  lacks_likelihood <- setNames(
+    c(request$method %in% c("msm", "mss", "sequential"), !is.null(request$grid)), c(method, "a `grid`")
+  )
+  used <- c(
+    "`workers`" = !is.null(request$workers),
+    "`control$checkpoint`" = !is.null(request$control$checkpoint)
+  )
+  if (any(used) && any(lacks_likelihood)) {
+    abort(
+      "unsupported", names(which(used))[1], " does not work with ", names(which(lacks_likelihood))[1],
+      "."
+    )
+  }
+  needs_all <- c(
+    "models with one row a response" = is.null(request$roles$situation),
+    "latent classes" = request$class == "optant_latent_class",
+    setNames(request$method != "ml", method), "`endogenous`" = !is.null(request$endogenous),
+    "`subset`" = !is.null(request$subset), "serial = \"ar1\"" = identical(request$serial, "ar1")
+  )
+  if (!is.null(request$files) && any(needs_all)) {
+    abort(
+      "unsupported", "Files that workers read do not work with ", names(which(needs_all))[1],
+      ". Give `data` as a data frame, or leave `workers` out."
+    )
+  }
+  request
+}
