@@ -9,9 +9,11 @@
 #' simulated fit does this as it ends. People share Halton sequences, so those take 8 and give a
 #' rougher figure; plain Halton draws are randomised by a shift.
 #'
-#' The figures are standard deviations, and leave out the bias of taking logs of simulated
-#' probabilities. That lowers the log-likelihood by about half the square of its error, and matters
-#' for the estimates where the error is well above 1.
+#' Taking logs of simulated probabilities also brings a bias. It lowers the log-likelihood by about
+#' half the square of its error, and its effect on the estimates is found to first order; not for
+#' Halton draws, where it is given as 0. `summary()` and `draws = "auto"` count the root of the sum
+#' of the squared bias and standard deviation. With few draws and long panels both are understated,
+#' as the rare draws that would fit a person best are missing from every randomisation.
 #'
 #' For a Bayesian fit, the error is that of each posterior mean: the posterior's standard deviation
 #' over the root of the effective sample size. A fit that needs no simulation has errors of 0.
@@ -20,7 +22,8 @@
 #' @param times Whole number of randomisations with which to measure the error anew, or `NULL` for
 #'   the fit's own figures.
 #' @return A data frame with a row for each coefficient: `term`, `simulation_sd` and `std.error`. Its
-#'   attribute `loglik` is the log-likelihood's simulation error, or `NA` where there is none.
+#'   attribute `loglik` is the log-likelihood's simulation error, or `NA` where there is none. The
+#'   attribute `bias` is each coefficient's.
 #' @inherit optant-package references
 #' @seealso `vignette("accuracy", package = "optant")`
 #' @examples
@@ -54,7 +57,7 @@ simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) 
       term = names(fit$coefficients), simulation_sd = unname(noise$sd %||% NA_real_),
       std.error = error
     ),
-    loglik = noise$loglik %||% NA_real_
+    loglik = noise$loglik %||% NA_real_, bias = rep_len(noise$bias %||% 0, length(error))
   )
 }
 

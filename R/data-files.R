@@ -77,12 +77,12 @@ join_frames <- function(frames, paths, compared) {
   if (length(frames) == 1) {
     return(frames[[1]])
   }
-  names <- lapply(frames, names)
-  present <- unique(unlist(names))
+  columns <- lapply(frames, names)
+  present <- unique(unlist(columns))
   for (name in if ("." %in% compared) present else intersect(compared, present)) {
     check_same_column(lapply(frames, `[[`, name), name, paths)
   }
-  joined <- do.call(rbind, c(lapply(frames, `[`, Reduce(intersect, names)), make.row.names = FALSE))
+  joined <- do.call(rbind, c(lapply(frames, `[`, Reduce(intersect, columns)), make.row.names = FALSE))
   for (name in names(Filter(is.factor, joined))) {
     attr(joined[[name]], "contrasts") <- if (name %in% compared) attr(frames[[1]][[name]], "contrasts")
   }

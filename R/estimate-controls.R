@@ -178,12 +178,12 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
   spread_out <- function(values) replace(values, place, values)
   centre <- spread_out(c(found$search$top$point, numeric(length(added))))
   with_objective(problem, wide, space, centre = centre, function(objective) {
-    whole <- objective$evaluate
+    whole <- objective
     objective$evaluate <- function(point, hessian = FALSE, scores = FALSE) {
       inner <- point[seq_len(size)]
       move <- matrix(point[seq_along(point) > size], length(added))
       lambda <- stage$spread * space_core(own, inner)[controls]
-      result <- whole(spread_out(c(inner, -move %*% lambda)), hessian, TRUE)
+      result <- whole$evaluate(spread_out(c(inner, -move %*% lambda)), hessian, TRUE)
       jacobian <- rbind(
         diag(1, size, length(point)),
         cbind(-move %*% by_point, -kronecker(t(lambda), diag(length(added))))

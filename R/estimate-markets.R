@@ -216,7 +216,7 @@ choice_objective <- function(problem, model, space) {
     scores <- sweep(sums[, -1, drop = FALSE] / sums[, 1], 2, space$unit, `/`)
     list(
       point = point, loglik = sum(weight * log(sums[, 1] * length(weight) / length(person))),
-      scores = scores,
+      scores = scores, unit_loglik = log(sums[, 1]),
       gradient = colSums(weight * scores), outer = crossprod(sqrt(weight) * scores)
     )
   }
@@ -272,11 +272,14 @@ collect_markets <- function(problem, model, request, searches, step) {
     at_bound = model$parameters$name[unique(at_bound)], steps = request$steps,
     choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
     instrument_tests = rbind(problem$equations$demand$tests, inference$test),
-    simulation = if (!is.null(noise)) list(sd = sqrt(diag(noise))[shown])
+    simulation = if (!is.null(noise)) {
+      weight <- if (shares_sequence(model$draws)) Inf else typical_weight(model$markets$agents$counts)
+      describe_noise(noise[c(shown, TRUE), c(shown, TRUE)], weight)[c("sd", "bias")]
+    }
   )
 }
 
-#' How far each market's draws move all parameters, or NULL if the model cannot be solved
+#' How far each market, and then each of the `choices`, moves all parameters and the log-likelihood
 #' @inheritParams estimate_markets
 #' @param values Numeric vector of all parameters.
 #' @param inference List from `gmm_inference()`.
@@ -291,15 +294,15 @@ market_moves <- function(problem, model, values, inference, of_choices) {
   moments <- do.call(cbind, Map(function(equation, own) {
     rowsum(equation$basis * c(own), model$markets$market)
   }, problem$equations, asplit(residuals, 2)))
-  moves <- moments %*% t(replace(inference$response, is.na(inference$response), 0))
+  moves <- cbind(moments %*% t(replace(inference$response, is.na(inference$response), 0)), 0)
   space <- of_choices$space
   if (is.null(space)) {
     return(moves)
   }
-  scores <- choice_objective(problem, model, space)$evaluate(of_choices$top$point)$scores
-  if (!is.null(scores)) {
-    agents <- model$markets$agents
-    own <- rowsum(agents$counts * scores, agents$market) %*% newton_matrix(of_choices$top, space)
-    moves + own %*% (t(inference$carried[, space$free, drop = FALSE]) / space$unit)
+  here <- choice_objective(problem, model, space)$evaluate(of_choices$top$point)
+  if (is.finite(here$loglik)) {
+    carried <- t(inference$carried[, space$free, drop = FALSE]) / space$unit
+    own <- here$scores %*% newton_matrix(of_choices$top, space) %*% carried
+    rbind(moves, model$markets$agents$counts * cbind(own, here$unit_loglik))
   }
 }

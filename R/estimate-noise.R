@@ -13,8 +13,7 @@ noise_variance <- function(model, request, units, find_moves) {
   if (is.null(model$draws) || !(is_wanted || !is.null(request$randomisations))) {
     return(NULL)
   }
-  # People share one Halton sequence, so there only the total's variance will do.
-  is_shared <- grepl("halton", model$draws$type)
+  is_shared <- shares_sequence(model$draws)
   times <- request$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
   if (model$draws$type == "halton") model$draws$type <- "randomized_halton"
   seed <- model$draws$seed
@@ -46,7 +45,7 @@ search_noise <- function(problem, model, request, found,
   if (!is.finite(top$loglik)) {
     return(NULL)
   }
-  noise_variance(model, request, length(problem$unit_weight), function(model) {
+  noise <- noise_variance(model, request, length(problem$unit_weight), function(model) {
     with_objective(problem, model, found$space, centre = top$point, cache = 0, function(objective) {
       here <- objective$evaluate(top$point, scores = TRUE)
       slopes <- if (is.finite(here$loglik)) find_slopes(model, objective, here)
@@ -55,6 +54,17 @@ search_noise <- function(problem, model, request, found,
       }
     })
   })
+  # Moments take no logs, and the total over a shared sequence says little of the units' own logs.
+  has_bias <- !request$method %in% c("msm", "mss") && !shares_sequence(model$draws)
+  weight <- if (has_bias) typical_weight(problem$unit_weight) else Inf
+  if (!is.null(noise)) structure(noise, weight = weight)
+}
+
+#' Whether all people take their draws from one sequence, and so are not independent
+#' @param draws List from `read_draws()`, or NULL.
+#' @noRd
+shares_sequence <- function(draws) {
+  isTRUE(grepl("halton", draws$type))
 }
 
 #' What turns a change in the gradient into a move of the peak; parameters on a bound stay
@@ -70,7 +80,7 @@ newton_matrix <- function(top, bounds) {
   inverse
 }
 
-#' A fit's element `simulation`: the `sd` of each coefficient over randomisations, and the `loglik`'s
+#' A fit's element `simulation`, from the noise of a search
 #' @param noise Matrix from `search_noise()`, or NULL.
 #' @param point Numeric vector.
 #' @param space List from `new_space()`.
@@ -81,15 +91,34 @@ report_noise <- function(noise, point, space, model) {
     return(NULL)
   }
   jacobian <- reported_jacobian(space, point)[!model$parameters$hidden, , drop = FALSE]
-  own <- seq_along(point)
-  variance <- rowSums(jacobian %*% noise[own, own, drop = FALSE] * jacobian)
-  list(sd = unname(sqrt(pmax(variance, 0))), loglik = sqrt(noise[length(noise)]))
+  jacobian <- rbind(cbind(jacobian, 0), c(0 * point, 1))
+  describe_noise(jacobian %*% noise %*% t(jacobian), attr(noise, "weight"))
 }
 
-#' Each coefficient's simulation error over its standard error; 0 where that is unknown
+#' Each coefficient's `sd` over randomisations and its `bias`, and the `loglik`'s sd
+#'
+#' The log of a simulated probability is too low by half its variance. The slope of that is the
+#' covariance of a unit's score and log-likelihood, which so gives the bias (Train 2009, 10.5).
+#' @param noise Matrix: the variance of the coefficients, and then of the log-likelihood.
+#' @param weight Number from `typical_weight()`; Inf if the estimator takes no logs.
+#' @noRd
+describe_noise <- function(noise, weight) {
+  last <- nrow(noise)
+  sd <- unname(sqrt(pmax(diag(noise), 0)))
+  list(sd = sd[-last], bias = -unname(noise[-last, last]) / weight, loglik = sd[last])
+}
+
+#' What divides a sum with squared weights, to give about the sum with plain ones
+#' @param weight Numeric vector.
+#' @noRd
+typical_weight <- function(weight) {
+  sum(weight^2) / sum(weight)
+}
+
+#' Each coefficient's simulation error, bias included, over its standard error; 0 where that is unknown
 #' @param results A fit, or the part of it that holds results.
 #' @noRd
 noise_ratios <- function(results) {
-  ratios <- results$simulation$sd / sqrt(diag(results$vcov))
+  ratios <- sqrt((results$simulation$sd^2 + results$simulation$bias^2) / diag(results$vcov))
   replace(ratios, !is.finite(ratios), 0)
 }

@@ -48,7 +48,7 @@
 #' @inheritSection fit_logit The formula
 #' @inheritSection fit_logit Control
 #' @inheritParams fit_mixed_logit
-#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below, or
+#' @param method String: `"ml"`, `"msm"` or `"mss"`, as described below (there is no `"em"`), or
 #'   [`"bayes"`][optant_bayes].
 #' @param covariance String or matrix, as described below.
 #' @param serial String: `"none"`, `"permanent"` or `"ar1"`.

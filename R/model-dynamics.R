@@ -120,13 +120,13 @@ open_dynamic_likelihood <- function(problem, model) {
       problem$unit_weight, cell, cells * if (is.finite(dynamics$horizon)) dynamics$horizon else 1
     ), cells
   )
-  last <- new.env()
+  logsum <- 0
   evaluate <- function(core, hessian = FALSE, scores = FALSE) {
-    stages <- solve_dynamics(dynamics, core, moves, last$logsum %||% 0)
+    stages <- solve_dynamics(dynamics, core, moves, logsum)
     if (is.null(stages)) {
       return(NULL)
     }
-    last$logsum <- stages[[1]]$logsum
+    logsum <<- stages[[1]]$logsum
     logs <- unlist(lapply(stages, function(stage) stage$value - stage$logsum), FALSE, FALSE)
     by_cell <- unname(do.call(rbind, lapply(stages, `[[`, "scores")))
     none <- matrix(0, 0, 0)

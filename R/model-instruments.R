@@ -173,7 +173,7 @@ instrument_lines <- function(tests) {
     overidentification = "Overidentification test of %s: J"
   )
   sprintf(
-    paste(opening[tests$test], "= %.2f on %d df, p = %.2g"), tests$term, tests$statistic,
-    as.integer(tests$df), tests$p.value
+    paste(opening[tests$test], "= %.2f on %d df, p %s"), tests$term, tests$statistic,
+    as.integer(tests$df), ifelse(tests$p.value < 1e-15, "< 1e-15", sprintf("= %.2g", tests$p.value))
   )
 }

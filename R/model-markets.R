@@ -190,7 +190,7 @@ open_markets <- function(model, machine) {
     first_product = c(0L, cumsum(tabulate(markets$market))),
     first_agent = c(0L, cumsum(tabulate(agents$market)))
   )
-  last <- new.env()
+  delta <- logit
   function(values, wanted = integer(), with_choices = FALSE) {
     loadings <- matrix(0, ncol(agents$factors), length(columns))
     loadings[cbind(parameters$factor[own] + 1, match(parameters$slot[own], columns))] <- values[own]
@@ -204,11 +204,11 @@ open_markets <- function(model, machine) {
         if (law$is_log[index]) taste else sign(taste)
     }
     state <- core_solve_markets(c(input, list(
-      tastes = tastes, slopes = slopes, column = column - 1L, start = last$delta %||% logit,
+      tastes = tastes, slopes = slopes, column = column - 1L, start = delta,
       chosen = as.integer(if (with_choices) agents$chosen - 1L)
     )), share_tolerance, machine$threads)
     state$failed <- which(!(state$miss < share_tolerance) %in% TRUE)
-    last$delta <- if (length(state$failed) == 0) state$delta
+    delta <<- if (length(state$failed) == 0) state$delta else logit
     c(state, list(
       linear = values[seq_along(is_linear)] * is_linear, columns = columns, tastes = tastes,
       slopes = slopes,

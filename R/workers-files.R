@@ -43,9 +43,9 @@ read_file_choices <- function(request, shards) {
 #' @param request List from `read_request()`.
 #' @noRd
 outside_scope <- function(request) {
-  names <- setdiff(names_in_formulas(request), c(names(request$data), outcome_markers))
-  values <- lapply(setNames(nm = names), get0, environment(request$formula) %||% globalenv())
-  is_own <- !mapply(identical, values, lapply(names, get0, baseenv()))
+  outside <- setdiff(names_in_formulas(request), c(names(request$data), outcome_markers))
+  values <- lapply(setNames(nm = outside), get0, environment(request$formula) %||% globalenv())
+  is_own <- !mapply(identical, values, lapply(outside, get0, baseenv()))
   list2env(Filter(Negate(is.null), values[is_own]), parent = globalenv())
 }
 

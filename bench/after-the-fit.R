@@ -1,3 +1,5 @@
+# After the fit
+#
 # Elasticities against the fit that they come from, and the memory of a large prediction.
 
 #' Rows of `result()`

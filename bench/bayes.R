@@ -1,5 +1,8 @@
-# Effective draws a second for the slowest parameter, warm-up included, against bayesm and MNP. Each
-# package runs a chain on each thread; the peers' chains are forked processes.
+# Bayesian samplers
+#
+# The smallest bulk effective size over the whole time, warm-up included, from one run. Each package
+# runs a chain on each thread. The priors are the peer's, but that optant's prior on the means of
+# tastes does not scale with their covariance.
 
 #' Seconds for one run, with the smallest bulk effective size as the attribute `value`
 #' @param run Function of no arguments that gives an array of iterations by chains by parameters.

@@ -13,6 +13,8 @@ time_runs <- function(run, times = 5) {
 }
 
 #' Seconds, and megabytes of the data and at the peak, for a fit in a process of its own
+#'
+#' They are followed by the numbers in the fit's element `also`, if it has one.
 #' @param data Data frame.
 #' @param run Function of the data, the threads and `...`, which gives a fit that must converge.
 #' @param ... Further arguments for it.
@@ -25,7 +27,8 @@ measure_apart <- function(data, run, ...) {
     # Only Linux tells a process its peak.
     status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
     peak <- as.numeric(gsub("[^0-9]", "", grep("^VmHWM", status, value = TRUE)))[1] * 1024
-    c(seconds = seconds, data = as.numeric(utils::object.size(data)) / 1e6, peak = peak / 1e6)
+    c(seconds = seconds, data = as.numeric(utils::object.size(data)) / 1e6, peak = peak / 1e6,
+      fit[["also"]])
   }, list(data, run, bench_threads, ...))
 }
 
@@ -47,8 +50,9 @@ result <- function(work, ours, theirs, outcome, target) {
 #' A row that compares optant's time and log-likelihood with a peer's
 #' @param work,peer,target Strings.
 #' @param ours,theirs Results of `time_runs()` whose values are log-likelihoods.
-versus <- function(work, ours, peer, theirs, target) {
-  show <- function(time) sprintf("%.3g s (LL %.1f)", time, attr(time, "value"))
+#' @param form String: the format of those values.
+versus <- function(work, ours, peer, theirs, target, form = "LL %.1f") {
+  show <- function(time) sprintf(paste0("%.3g s (", form, ")"), time, attr(time, "value"))
   name <- paste(peer, utils::packageDescription(peer)$Version)
   result(
     work, show(ours), paste0(name, ": ", show(theirs)),

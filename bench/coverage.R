@@ -1,4 +1,7 @@
-# How often the 95% intervals of simulated moments and scores hold the truth, with few plain draws.
+# Simulated moments and scores
+#
+# The share of simulated samples whose 95% interval holds the true value, for each parameter in
+# turn, with a few independent draws. A fit that does not converge counts as a miss.
 
 #' Simulated choices among three alternatives
 #' @param people,each Whole numbers: the people, and each one's situations.

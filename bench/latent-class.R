@@ -1,4 +1,6 @@
-# Latent classes against gmnl, and the memory of the largest grid.
+# Latent classes
+#
+# Against gmnl, and the memory of the largest grid.
 
 #' Rows of `result()`
 bench_latent_class <- function() {

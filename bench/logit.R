@@ -1,4 +1,6 @@
-# A logit on a million rows, against choicer.
+# Logit
+#
+# A million rows, against choicer.
 
 #' Rows of `result()`
 bench_logit <- function() {

@@ -1,4 +1,7 @@
-# The Electricity panel with six normal coefficients and 1,000 Sobol draws, against logitr.
+# Mixed logit
+#
+# The Electricity panel with six normal coefficients and 1,000 plain Sobol draws, against logitr.
+# The time of optant includes measuring its simulation error.
 
 #' Rows of `result()`
 bench_mixed_logit <- function() {

@@ -1,4 +1,6 @@
-# A nested logit on a million rows, against choicer.
+# Nested logit
+#
+# A million rows, against choicer.
 
 #' Rows of `result()`
 bench_nested_logit <- function() {

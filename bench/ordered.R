@@ -1,4 +1,6 @@
-# Ordered logits, against package ordinal.
+# Ordered logit
+#
+# Against package ordinal, whose random effects use quadrature; one node is Laplace's method.
 
 #' Rows of `result()`
 bench_ordered <- function() {

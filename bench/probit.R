@@ -1,4 +1,6 @@
-# The probit on mlogit's Mode data, against mlogit; and a large one.
+# Probit
+#
+# The Mode data, against mlogit; and a large simulated sample.
 
 #' Rows of `result()`
 bench_probit <- function() {

@@ -1,3 +1,5 @@
+# Scale
+#
 # How time and memory grow with the people, each fit in a process of its own.
 
 #' Seconds, and megabytes of the data and at the peak, for one panel mixed logit

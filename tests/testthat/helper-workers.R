@@ -1,5 +1,11 @@
+# Without this option, each longer message waits for 40 ms.
+socket_cluster <- function(count) {
+  withr::local_options(socketOptions = "no-delay")
+  parallel::makeCluster(count, rscript_args = c("-e", shQuote("options(socketOptions='no-delay')")))
+}
+
 # Worker processes on loopback, which find optant where this process does.
-local_workers <- function(count = 2, start = parallel::makeCluster, env = parent.frame()) {
+local_workers <- function(count = 2, start = socket_cluster, env = parent.frame()) {
   skip_on_cran()
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   workers <- start(count)

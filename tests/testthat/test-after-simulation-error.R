@@ -41,7 +41,7 @@ test_that("draws are added until the error is small, or the cap is named", {
   expect_lt(ratio(fit), 0.1)
   expect_same_fit(fit, update(fit, draws = fit$model$draws$count), 1e-6)
   expect_warning(
-    capped <- rough(control = list(max_draws = 16)), "cap of 16 draws.*still 0[.][0-9]+ of",
+    capped <- rough(control = list(max_draws = 16)), "cap of 16 draws.*still [0-9.]+ of",
     class = "optant_warning_simulation"
   )
   expect_gt(ratio(capped), 0.1)
@@ -77,4 +77,19 @@ test_that("anova warns of a difference within the noise, and of no other", {
     class = "optant_warning_simulation"
   )
   expect_silent(anova(fit_to(choice ~ time | 0), small))
+})
+
+test_that("the reported bias is how far the mean over seeds lies from the exact estimate", {
+  skip_on_cran()
+  data <- withr::with_seed(1, {
+    design <- simulate_design(3000, 2)
+    choose_best(design, rnorm(3000, 1)[design$id] * design$x1)
+  })
+  fit_with <- function(...) {
+    fit_mixed_logit(choice ~ x1, data, "case", person = "id", random = c(x1 = "normal"), ...)
+  }
+  fits <- lapply(1:10, function(seed) fit_with(draws = 40, draw_type = "pseudo", seed = seed))
+  bias <- rowMeans(sapply(fits, coef)) - coef(fit_with())
+  reported <- rowMeans(sapply(fits, function(fit) attr(simulation_error(fit), "bias")))
+  expect_within(reported / bias, c(1, 1), 0.5)
 })
