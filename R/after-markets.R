@@ -225,11 +225,8 @@ market_responses <- function(fit, kind, variable, newdata, by, weights, plan) {
     moved <- replace(factor(moved, c(levels(moved), "(outside)")), moved == changed, "(outside)")
   }
   measure <- function(demand, rows) {
-    if (is.null(variable)) {
-      demand$slope <- if (kind == "removal") 1 / pmax(1 - demand$probability, 1e-15)
-    } else {
-      1
-    }
+    if (kind == "removal") demand$slope <- 1 / pmax(1 - demand$probability, 1e-15)
+    demand$slope <- demand$slope %||% 1
     slopes <- share_slopes(demand)
     switch(kind,
       elasticities = slopes * outer(1 / demand$share, values[rows]),

@@ -27,6 +27,7 @@ test_that("responses are the derivatives of the predicted shares", {
 test_that("the plain logit has its closed forms", {
   plain <- blp(few, firm = "firm")
   alpha <- -coef(plain)[["price"]]
+  expect_equal(diversion(plain), diversion(plain, "price"), tolerance = 1e-6)
   expect_equal(
     markups(plain)$estimate, 1 / (alpha * (1 - ave(few$share, few$market, few$firm, FUN = sum)))
   )
