@@ -1,0 +1,92 @@
+# Demand in markets, fitted or changed. A *scenario* is `sorted_products()` of some data, whose
+# `market` is the fit's number for it, with the `sample`, and each row's `place` among the fitted
+# ones or NA.
+
+#' Read a scenario
+#' @param fit A fit of `fit_blp()`.
+#' @param newdata Data frame, or `NULL`.
+#' @param also Character vector: other columns that are needed.
+#' @noRd
+read_products <- function(fit, newdata, also = NULL) {
+  model <- fit$model
+  markets <- model$markets
+  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
+  check_known(model$roles$market, names(data), "`market`", "a column of `newdata`", "data")
+  read <- function() read_new_choices(data, model, also)
+  sample <- if (is.null(newdata)) without_messages(read()) else read()
+  scenario <- sorted_products(sample)
+  own <- match_ids(
+    take_rows(sample$data[model$roles$market], row_of_each(sample$situation)), markets$ids
+  )
+  sample$roles$market <- model$roles$market
+  if (anyNA(own)) {
+    abort(
+      "data", "The fit has no consumers or qualities for ",
+      name_situations(sample, which(is.na(own))), ". Give each the id of a fitted market."
+    )
+  }
+  scenario$market <- own[scenario$market]
+  scenario$place <- match_ids(
+    data.frame(scenario[c("market", "product")]), data.frame(markets[c("market", "product")])
+  )
+  new <- unique(scenario$product[is.na(scenario$place)])
+  if (length(new) > 0 && length(markets$effects) > 0) {
+    abort(
+      "data", enumerate(in_quotes(new)),
+      " is new to a market, and the fit has no fixed effect for it. Put the effects in the formula."
+    )
+  }
+  if (length(new) > 0) {
+    inform(
+      enumerate(in_quotes(new)), " is new to a market, so its unobserved quality is taken as 0."
+    )
+  }
+  c(
+    scenario,
+    list(sample = sample, groups = unname(split(seq_along(scenario$market), scenario$market)))
+  )
+}
+
+#' A scenario's constants: the fitted ones, moved by the change in the attributes
+#' @param scenario List from `read_products()`.
+#' @param state List from `open_markets()`.
+#' @param model List from `build_market_model()`.
+#' @noRd
+scenario_constants <- function(scenario, state, model) {
+  quality <- (state$delta - drop(model$markets$attributes %*% state$linear))[scenario$place]
+  replace(quality, is.na(quality), 0) + drop(scenario$attributes %*% state$linear)
+}
+
+#' Apply a function to each market of a scenario
+#' @param scenario List from `read_products()`.
+#' @param state List from `open_markets()`.
+#' @param model List from `build_market_model()`.
+#' @param measure Function of the result of `market_demand()` and the market's rows.
+#' @param change Numeric matrix from `column_slopes()`, or `NULL`.
+#' @noRd
+over_markets <- function(scenario, state, model, measure, change = NULL) {
+  delta <- scenario_constants(scenario, state, model)
+  lapply(scenario$groups, function(rows) {
+    attributes <- scenario$attributes[rows, , drop = FALSE]
+    measure(
+      market_demand(
+        state, scenario$market[rows[1]], delta[rows], attributes, change[rows, , drop = FALSE]
+      ), rows
+    )
+  })
+}
+
+#' A figure of the solved markets at each of a plan's points
+#' @param plan List from `plan_inference()`.
+#' @param figure Function of a state.
+#' @noRd
+at_states <- function(plan, figure) {
+  solver <- open_markets(plan$model, plan$machine)
+  check_solved(
+    solver(core_parameters(plan$model, plan$points[, 1])), plan$model, "the fit's coefficients"
+  )
+  at_points(plan, function(coefficients) {
+    state <- solver(core_parameters(plan$model, coefficients))
+    if (length(state$failed) == 0) figure(state) else NA_real_
+  })
+}
