@@ -37,7 +37,7 @@ predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probabi
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_dynamic_logit)), "predict")
   check_option(type, c("probability", "value", "logsum", "utility", "choice"), "type")
-  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
+  data <- given_data(fit, newdata)
   as_design <- !is.null(newdata) && is.null(design) && is_design(data, fit$model)
   model <- change_dynamics(fit$model, if (as_design) data else design, transitions, discount)
   table <- predict_cells(model$dynamics, fit$coefficients, type)
@@ -172,7 +172,7 @@ draw_paths <- function(dynamics, coefficients, state, periods) {
 #' @param plan List from `plan_inference()`.
 #' @noRd
 action_shares <- function(fit, newdata, by, weights, plan) {
-  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
+  data <- given_data(fit, newdata)
   weights <- weights %||% intersect(fit$model$roles$weights, names(data))
   check_known(c(by, weights), names(data), "`by` or `weights`", "a column of the data", "data")
   weight <- if (length(weights) > 0) data[[weights]] else rep(1, nrow(data))

@@ -128,7 +128,7 @@ list_changes <- function(model, sample, variable, relative) {
   values <- sample$data[[variable]]
   check_one_value_a_row(values, variable)
   uses <- function(parts) variable %in% part_variables(list(parts = model$parts[parts]))
-  is_trait <- all(values == values[row_of_each(sample$situation)][sample$situation])
+  is_trait <- all(values == one_for_group(values, sample$situation))
   common <- list(
     variable = variable,
     at_once = is_trait && !uses("by_alternative") ||

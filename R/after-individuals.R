@@ -38,6 +38,16 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
     fit, if (by_normal) "krinsky_robb", 0.95, replicates, seed, threads
   )
   if (!check_flag(sampling_error, "sampling_error")) plan <- estimates_only(plan)
+  individual_table(fit, plan, person)
+}
+
+#' The table of `individual_coef()`
+#' @param fit A fit.
+#' @param plan List from `plan_inference()`.
+#' @param person Atomic vector of ids, or `NULL`.
+#' @param opened List from `reopen()`.
+#' @noRd
+individual_table <- function(fit, plan, person, opened = reopen(fit, plan$machine$threads)) {
   ids <- person_ids(fit$model)
   wanted <- if (is.null(person)) {
     seq_along(ids)
@@ -50,7 +60,7 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
   moments <- if (is_bayes(fit)) {
     posterior_tastes(fit)
   } else {
-    with_conditioner(fit, plan$machine, average)
+    with_conditioner(fit, plan$machine, average, opened)
   }
   moments <- matrix(moments, 2 * nrow(fit$model$columns))
   random <- varying_columns(fit$model)
@@ -66,11 +76,12 @@ individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicat
 #' @export
 check_tastes <- function(fit, threads = NULL) {
   check_random(check_family(fit, "check_tastes()", "dynamic"), "check_tastes()")
-  own <- individual_coef(fit, threads = threads)
+  opened <- reopen(fit, threads)
+  own <- individual_table(fit, estimates_only(plan_inference(fit, threads = threads)), NULL, opened)
   random <- varying_columns(fit$model)
   population <- taste_population(fit)(fit$coefficients)
   tastes <- population$tastes[, random, drop = FALSE]
-  weight <- unit_weights(reopen(fit)$sample, fit$request$by_person, "sampling")
+  weight <- unit_weights(opened$sample, fit$request$by_person, "sampling")
   moments <- function(values, weight) stats::cov.wt(values, weight / sum(weight), method = "ML")
   by_person <- function(values) matrix(values, ncol = length(random), byrow = TRUE)
   whole <- moments(tastes, population$weight)
@@ -113,9 +124,9 @@ find_people <- function(ids, known) {
 #' @param fit A fit.
 #' @param machine List from `choose_machine()`.
 #' @param action Function of those two.
+#' @param opened List from `reopen()`.
 #' @noRd
-with_conditioner <- function(fit, machine, action) {
-  opened <- reopen(fit, machine$threads)
+with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$threads)) {
   sample <- opened$sample
   model <- size_draws(with_drawn_tastes(fit$model), sample)
   problem <- new_problem(sample, model, opened$request)

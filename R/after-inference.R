@@ -59,7 +59,8 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
   list(
     model = fit$model,
     points = cbind(fit$coefficients, if (length(moves) > 0) fit$coefficients + moves),
-    errors = errors, is_known = !is.null(axes), level = level, machine = choose_machine(threads)
+    errors = errors, axes = axes, is_known = !is.null(axes), level = level,
+    machine = choose_machine(threads)
   )
 }
 

@@ -10,7 +10,7 @@
 read_products <- function(fit, newdata, also = NULL) {
   model <- fit$model
   markets <- model$markets
-  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
+  data <- given_data(fit, newdata)
   check_known(model$roles$market, names(data), "`market`", "a column of `newdata`", "data")
   read <- function() read_new_choices(data, model, also)
   sample <- if (is.null(newdata)) without_messages(read()) else read()

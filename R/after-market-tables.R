@@ -121,7 +121,7 @@ market_surplus <- function(fit, before, after, price, by, weights, plan) {
   }
   price <- check_option(price %||% model$markets$price, part_variables(model), "price")
   change <- column_slopes(before$sample, model, price)
-  first <- change[match(before$market, before$market), , drop = FALSE]
+  first <- one_for_group(change, before$market)
   if (any(abs(change - first) > 1e-8 * abs(first))) {
     abort(
       "unsupported", "surplus() needs utility to be linear in ", in_code(price),

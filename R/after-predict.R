@@ -53,7 +53,7 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
     return(pad_omitted(fit, without_messages(run(fitted_data(fit)))))
   }
   model <- fit$model
-  newdata <- plain_data(newdata, "newdata", c(unlist(model$roles), part_variables(model)))
+  newdata <- given_data(fit, newdata)
   long <- wide_to_long(newdata, model)
   if (is.null(long)) {
     return(run(newdata))
@@ -124,6 +124,17 @@ fitted_data <- function(fit) {
   } else {
     take_rows(fit$data, seq_len(nrow(fit$data))[-fit$omitted])
   }
+}
+
+#' New data as a plain data frame, or without any, the fitted data
+#' @param fit A fit.
+#' @param newdata Data frame, or `NULL`.
+#' @noRd
+given_data <- function(fit, newdata) {
+  if (is.null(newdata)) {
+    return(fitted_data(fit))
+  }
+  plain_data(newdata, "newdata", c(unlist(fit$model$roles), part_variables(fit$model)))
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude

@@ -170,11 +170,8 @@ count_totals <- function(sample, model) {
 #' @param newdata Data frame, long or wide; or NULL.
 #' @noRd
 scenario_data <- function(fit, newdata) {
-  if (is.null(newdata)) {
-    return(fitted_data(fit))
-  }
-  data <- plain_data(newdata, "newdata", c(unlist(fit$model$roles), part_variables(fit$model)))
-  wide_to_long(data, fit$model) %||% data
+  data <- given_data(fit, newdata)
+  if (is.null(newdata)) data else wide_to_long(data, fit$model) %||% data
 }
 
 #' A model with only the draws that standard errors need

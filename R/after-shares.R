@@ -142,7 +142,7 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
     adjusted <- with_constants(solved$root)
     plan$points <- plan$points + (adjusted - fit$coefficients)
     if (plan$is_known) {
-      axes <- sampling_axes(fit)
+      axes <- plan$axes
       rows <- match(constants, names(adjusted))
       axes[rows, ] <- axes[rows, ] - solve(solved$slopes) %*% delta_slopes(at_points(plan, miss))
       fit$vcov[] <- tcrossprod(axes)

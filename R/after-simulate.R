@@ -23,7 +23,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   check_no_dots(list(...), names(formals(simulate.optant_fit)), "simulate")
   check_whole(nsim, "nsim")
   model <- with_drawn_tastes(fit$model)
-  data <- if (is.null(newdata)) fitted_data(fit) else plain_data(newdata, "newdata")
+  data <- given_data(fit, newdata)
   counted <- count_columns(fit, data)
   has_periods <- identical(model$kernel$serial, "ar1")
   also <- c(counted, if (has_periods) model$roles$period)

@@ -122,6 +122,15 @@ name_situations <- function(sample, situations) {
   )
 }
 
+#' In each row, the value that one row of its group has; so the values themselves, unless they vary
+#' within a group
+#' @param values Vector or matrix, by row.
+#' @param group Integer vector of numbers from 1, by row.
+#' @noRd
+one_for_group <- function(values, group) {
+  take_elements(values, row_of_each(group)[group])
+}
+
 #' The one value that a column has in each group of rows
 #' @param values Atomic vector, by row.
 #' @param name String: the column.
@@ -131,8 +140,7 @@ name_situations <- function(sample, situations) {
 #' @noRd
 value_by_group <- function(values, name, sample, by_person, use) {
   group <- if (by_person) sample$person[sample$situation] else sample$situation
-  one <- values[row_of_each(group)]
-  differs <- values != one[group]
+  differs <- values != one_for_group(values, group)
   if (any(differs)) {
     unit <- if (by_person) "person" else "situation"
     abort(
@@ -141,5 +149,5 @@ value_by_group <- function(values, name, sample, by_person, use) {
       " it must have one value for each ", unit, "."
     )
   }
-  one
+  values[row_of_each(group)]
 }

@@ -75,7 +75,7 @@ repeated_label <- function(values, sample) {
   if (is.null(sample$alternative) || is.logical(values)) {
     return(NULL)
   }
-  varies <- function(values, group) any(values != values[row_of_each(group)][group], na.rm = TRUE)
+  varies <- function(values, group) any(values != one_for_group(values, group), na.rm = TRUE)
   # The first rows nearly always settle it.
   if (varies(utils::head(values, 100), utils::head(sample$situation, 100)) ||
     varies(values, sample$situation)) {
