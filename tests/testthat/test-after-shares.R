@@ -67,3 +67,14 @@ test_that("recalibrate hits its shares, and moves only the constants", {
     recalibrate(logit(formula = choice ~ time | 0), target), "constants", class = "optant_error"
   )
 })
+
+test_that("recalibration moves every class's constants alike", {
+  fit <- latent(formula = choice ~ cost + time, control = list(starts = 2))
+  target <- c(bike = 0.2, bus = 0.2, car = 0.45, rail = 0.15)
+  adjusted <- recalibrate(fit, target)
+  expect_equal(shares(adjusted)$estimate, unname(target))
+  expect_lt(max(shares(adjusted)$std.error), 1e-5)
+  moved <- coef(adjusted) - coef(fit)
+  expect_equal(moved != 0, startsWith(names(moved), "(Intercept)"), ignore_attr = TRUE)
+  expect_equal(moved[["(Intercept):car:class1"]], moved[["(Intercept):car:class2"]])
+})

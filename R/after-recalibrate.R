@@ -1,0 +1,120 @@
+#' Recalibrate the constants to known shares
+#'
+#' Changes the constants until the model predicts the given shares (Train 2009, section 2.8), as
+#' before a forecast for another place or year. The other coefficients stay. The shares count as
+#' exact, so the constants' errors become those that keep them so. With latent classes, an
+#' alternative's constant moves by as much in every class.
+#'
+#' @inheritParams shares
+#' @param shares Numeric vector, named by alternative: positive, and adding to 1. A data frame from
+#'   [shares()] will do.
+#' @param threads Whole number of threads, or `NULL` for the [default][optant-package].
+#' @return A fit with new constants, and the log-likelihood that they give on the fitted data.
+#' @inherit optant-package references
+#' @examples
+#' fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id")
+#' shares(recalibrate(fit, c(bike = 0.1, bus = 0.2, car = 0.55, rail = 0.15)))
+#' @export
+recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = NULL) {
+  plan <- plan_inference(check_family(fit, "recalibrate()"), "delta", threads = threads)
+  model <- fit$model
+  if (!model$constants) {
+    abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")
+  }
+  if (has_grid(model)) {
+    abort(
+      "unsupported", "recalibrate() does not work with a `grid`, whose errors come from scores ",
+      "that other constants would change. Use `classes` or fit_mixed_logit()."
+    )
+  }
+  sample <- read_scenario(fit, newdata, weights)
+  labels <- levels(drop_unused_levels(sample$alternative))
+  target <- read_target_shares(shares, labels)
+  moved <- labels != c(intersect(model$reference, labels), labels)[1]
+  moves <- constant_moves(model, labels[moved])
+
+  with_predictor(model, sample, plan$machine, function(predictor) {
+    miss <- function(coefficients) {
+      probability <- predictor$predict(coefficients)$probability %||% NA
+      gap <- log(
+        rowsum(sample$weight[sample$situation] * probability, sample$alternative)[, 1] / target
+      )
+      gap[moved] - gap[!moved]
+    }
+    shifted <- function(shifts) fit$coefficients + drop(moves %*% shifts)
+    solved <- find_root(function(shifts) miss(shifted(shifts)), numeric(ncol(moves)))
+    if (is.null(solved)) {
+      abort(
+        "data",
+        "No constants give these shares. Is one higher than that of the situations that offer it?"
+      )
+    }
+    adjusted <- shifted(solved$root)
+    plan$points <- plan$points + (adjusted - fit$coefficients)
+    if (plan$is_known) {
+      kept <- moves %*% solve(solved$slopes) %*% delta_slopes(at_points(plan, miss))
+      fit$vcov[] <- tcrossprod(plan$axes - kept)
+    }
+    fit$model$parameters$fixed[!model$parameters$hidden][rowSums(moves) > 0] <- NA
+    fit[c("coefficients", "method", "replicates")] <- list(adjusted, "recalibrated", NULL)
+    fit$posterior <- NULL
+    fit$loglik <- evaluate_fit(fit, threads)$loglik
+    fit
+  })
+}
+
+#' A matrix of the coefficients by the constants, with 1 where the one moves with the other
+#' @param model List from `build_model()`.
+#' @param labels Character vector: the alternatives whose constants move.
+#' @noRd
+constant_moves <- function(model, labels) {
+  constants <- if (is_response(model)) response_constants(model) else paste0("(Intercept):", labels)
+  rows <- seq_len(nrow(model$parameters))
+  index <- model$classes$index %||% cbind(rows)
+  moves <- vapply(
+    match(constants, one_class(model)$parameters$name),
+    function(constant) rows %in% index[constant, ], rows > 0
+  )
+  matrix(moves + 0, length(rows))[!model$parameters$hidden, , drop = FALSE]
+}
+
+#' Check target shares, and put them in order
+#' @param shares Any object.
+#' @param labels Character vector: the alternatives on offer.
+#' @noRd
+read_target_shares <- function(shares, labels) {
+  if (is.data.frame(shares)) shares <- setNames(shares$estimate, shares$alternative)
+  if (!is.numeric(shares) || anyNA(shares) || any(shares <= 0)) {
+    abort_value("shares", "positive numbers, named by alternative", shares)
+  }
+  check_named(shares, "shares", "c(bus = 0.3, car = 0.7)")
+  given <- match_labels(names(shares), labels, "`shares`")
+  if (!all(labels %in% given)) {
+    abort("argument", "`shares` leaves out ", enumerate(in_quotes(setdiff(labels, given))), ".")
+  }
+  if (abs(sum(shares) - 1) > 1e-6) {
+    abort("argument", "`shares` must add to 1, and they add to ", signif(sum(shares), 6), ".")
+  }
+  as.vector(shares)[match(labels, given)]
+}
+
+#' A root by Newton's method, with the `slopes` there; NULL if none is found
+#' @param f Function of a numeric vector.
+#' @param at Numeric vector to start from.
+#' @noRd
+find_root <- function(f, at) {
+  value <- f(at)
+  for (iteration in seq_len(100)) {
+    slopes <- forward_difference(f, at, value, list(upper = Inf))
+    step <- tryCatch(solve(slopes, value), error = function(error) NULL)
+    if (is.null(step)) break
+    if (max(abs(value)) < 1e-11) {
+      return(list(root = at, slopes = slopes))
+    }
+    size <- Find(function(size) isTRUE(sum(f(at - size * step)^2) < sum(value^2)), 2^-(0:20))
+    if (is.null(size)) break
+    at <- at - size * step
+    value <- f(at)
+  }
+  NULL
+}
