@@ -9,6 +9,7 @@
 #' @param type String: `"probability"`; `"value"`, an action's utility now plus the discounted value
 #'   of what follows; `"logsum"`, the value of the state, without Euler's constant; `"utility"`,
 #'   that of this period alone; or `"choice"`, 1 for the likeliest action.
+#' @param conditional Must be `FALSE`, as everyone has the same tastes.
 #' @param design,transitions,discount As in [fit_dynamic_logit()]; `NULL` for the fit's.
 #' @param nsim Whole number of paths from each of `start`.
 #' @param seed Whole number for [set.seed()], or `NULL`.
@@ -32,11 +33,13 @@
 #' cbind(design[1:2], before = predict(fit, design), after = predict(fit, subsidised))[36:40, ]
 #' head(simulate(fit, design = subsidised, seed = 1))
 #' @export
-predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probability", ...,
-                                         design = NULL, transitions = NULL, discount = NULL) {
+predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probability",
+                                         conditional = FALSE, ..., design = NULL,
+                                         transitions = NULL, discount = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_dynamic_logit)), "predict")
   check_option(type, c("probability", "value", "logsum", "utility", "choice"), "type")
+  if (check_flag(conditional, "conditional")) check_conditional(fit)
   data <- given_data(fit, newdata)
   as_design <- !is.null(newdata) && is.null(design) && is_design(data, fit$model)
   model <- change_dynamics(fit$model, if (as_design) data else design, transitions, discount)
@@ -164,26 +167,4 @@ draw_paths <- function(dynamics, coefficients, state, periods) {
     state <- entries$to[findInterval(cells[period, ] + stats::runif(length(state)), starts)]
   }
   cells
-}
-
-#' `shares()` of the actions, over some decisions
-#' @param fit A dynamic fit.
-#' @param newdata,by,weights As in `shares()`.
-#' @param plan List from `plan_inference()`.
-#' @noRd
-action_shares <- function(fit, newdata, by, weights, plan) {
-  data <- given_data(fit, newdata)
-  weights <- weights %||% intersect(fit$model$roles$weights, names(data))
-  check_known(c(by, weights), names(data), "`by` or `weights`", "a column of the data", "data")
-  weight <- if (length(weights) > 0) data[[weights]] else rep(1, nrow(data))
-  segment <- number_segments(data[by])
-  actions <- fit$model$dynamics$actions
-  labels <- c(
-    take_rows(data[by], rep(row_of_each(segment), each = length(actions))),
-    list(alternative = rep(actions, max(segment)))
-  )
-  with_intervals(labels, plan, at_points(plan, function(at) {
-    by_action <- at_decisions(predict_cells(fit$model$dynamics, at, "probability"), fit$model, data)
-    t(rowsum(weight * by_action, segment) / rowsum(weight, segment)[, 1])
-  }))
 }

@@ -17,6 +17,10 @@
 #' After [fit_blp()] each figure is the mean over the markets that have both products, and `by` can
 #' name the market. Diversion then goes to `"(outside)"` too.
 #'
+#' After [fit_dynamic_logit()] a numeric variable of the design changes for one action, in every
+#' state and for good, and people foresee it. The shares are those of the decisions in `newdata`,
+#' whose states stay as they are. There is no `diversion()`.
+#'
 #' With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
 #'
 #' @inheritParams shares
@@ -33,14 +37,14 @@
 #' head(diversion(fit), 3)
 #' @export
 elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL) {
-  plan <- plan_from_dots(check_family(fit, "elasticities()", "market"), "elasticities", ...)
+  plan <- plan_from_dots(open_fit(fit), "elasticities", ...)
   respond_to(fit, "elasticities", if (!missing(variable)) variable, newdata, by, weights, plan)
 }
 
 #' @rdname elasticities
 #' @export
 marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ..., by = NULL) {
-  plan <- plan_from_dots(check_family(fit, "marginal_effects()", "market"), "marginal_effects", ...)
+  plan <- plan_from_dots(open_fit(fit), "marginal_effects", ...)
   respond_to(fit, "marginal_effects", if (!missing(variable)) variable, newdata, by, weights, plan)
 }
 
@@ -68,8 +72,12 @@ diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remo
 #' @param plan List from `plan_inference()`.
 #' @noRd
 respond_to <- function(fit, kind, variable, newdata, by, weights, plan) {
+  check_segments(by, weights)
   if (is_market(fit$model)) {
     return(market_responses(fit, kind, variable, newdata, by, weights, plan))
+  }
+  if (is_dynamic(fit$model)) {
+    return(action_responses(fit, kind == "elasticities", variable, newdata, by, weights, plan))
   }
   by_segment(fit, newdata, by, function(newdata) {
     sample <- read_scenario(fit, newdata, weights)
@@ -110,6 +118,17 @@ diversion_table <- function(plan, sample, variable, remove) {
 
 small_change <- 2^-24
 
+#' Refuse a `variable` that the model does not use
+#' @param variable Any object.
+#' @param known Character vector.
+#' @noRd
+check_variable <- function(variable, known) {
+  if (!is_string(variable)) {
+    abort_value("variable", "the name of a column that the model uses", variable)
+  }
+  check_known(variable, known, "`variable`", "a variable of the model")
+}
+
 #' The changes to make to a variable
 #'
 #' Each has functions `from` and `to` of the variable's values, and the `size` of the step between
@@ -120,11 +139,7 @@ small_change <- 2^-24
 #' @param relative Logical: whether a number changes in proportion to itself.
 #' @noRd
 list_changes <- function(model, sample, variable, relative) {
-  if (!is_string(variable)) {
-    abort_value("variable", "the name of a column that the model uses", variable)
-  }
-  known <- setdiff(part_variables(model), model$roles$alternative)
-  check_known(variable, known, "`variable`", "a variable of the model")
+  check_variable(variable, setdiff(part_variables(model), model$roles$alternative))
   values <- sample$data[[variable]]
   check_one_value_a_row(values, variable)
   uses <- function(parts) variable %in% part_variables(list(parts = model$parts[parts]))

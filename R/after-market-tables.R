@@ -9,14 +9,9 @@ market_segments <- function(scenario, by, weights) {
   first <- sample$order[vapply(scenario$groups, `[`, 1L, 1)]
   segment <- number_segments(sample$data[by])
   value_by_group(segment, toString(by), sample, FALSE, "a segment")
-  if (!is.null(weights)) {
-    check_weights(replace(sample, "roles", list(c(sample$roles, weights = weights))), FALSE)
-  }
   list(
     segment = segment[first], labels = take_rows(sample$data[by], row_of_each(segment)),
-    weight = if (is.null(weights)) rep(1, length(first)) else as.double(
-      sample$data[[weights]][first]
-    )
+    weight = scenario_weights(sample, weights)[sample$situation[first]]
   )
 }
 

@@ -3,10 +3,13 @@
 #' @inheritParams predict.optant_fit
 #' @noRd
 #' @export
-predict.optant_blp <- function(object, newdata = NULL, type = "probability", ..., threads = NULL) {
+predict.optant_blp <- function(object, newdata = NULL, type = "probability", conditional = FALSE,
+                               ..., threads = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_blp)), "predict")
+  if (identical(type, "choice")) check_family(fit, "type = \"choice\"")
   check_option(type, c("probability", "utility", "logsum"), "type")
+  if (check_flag(conditional, "conditional")) check_family(fit, "`conditional = TRUE`")
   scenario <- read_products(fit, newdata)
   values <- at_states(estimates_only(plan_inference(fit, threads = threads)), function(state) {
     if (type == "utility") {

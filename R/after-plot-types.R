@@ -16,7 +16,7 @@ plot_coefficients <- function(fit, level) {
 #' @param fit A fit.
 #' @noRd
 plot_tastes <- function(fit) {
-  check_random(fit, "type = \"tastes\"")
+  check_random(check_family(fit, "type = \"tastes\"", "dynamic"), "type = \"tastes\"")
   own <- individual_coef(fit)
   population <- taste_population(fit)(fit$coefficients)
   tastes <- population$tastes

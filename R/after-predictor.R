@@ -121,20 +121,11 @@ summarise_predictions <- function(model, sample, plan, summarise) {
 read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
   model <- fit$model
   data <- scenario_data(fit, newdata)
-  if (!is.null(weights) && !is_string(weights)) {
-    abort_value("weights", "the name of a column", weights)
-  }
   weights <- weights %||% intersect(model$roles$weights, names(data))
   counted <- count_columns(fit, data)
   read <- function() read_new_choices(data, model, c(also, weights, counted))
   sample <- if (is.null(newdata) && is.null(also)) without_messages(read()) else read()
-  sample$weight <- rep(1, length(sample$person))
-  if (length(weights) > 0) {
-    sample$roles$weights <- weights
-    check_weights(sample, FALSE)
-    sample$weight <- unit_weights(sample, FALSE, "frequency")
-    if (all(sample$weight == 0)) abort("data", "The weights ", in_code(weights), " are all 0.")
-  }
+  sample$weight <- scenario_weights(sample, weights)
   if (length(counted) > 0) sample$weight <- sample$weight * count_totals(sample, model)
   if (is.null(sample$alternative)) {
     place <- integer(length(sample$rows))
@@ -142,6 +133,21 @@ read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
     sample$alternative <- as_labels(place)
   }
   sample
+}
+
+#' Each situation's weight in a forecast
+#' @param sample List from `new_sample()`.
+#' @param weights Character vector: one column, or none.
+#' @noRd
+scenario_weights <- function(sample, weights) {
+  if (length(weights) == 0) {
+    return(rep(1, length(sample$person)))
+  }
+  sample$roles$weights <- weights
+  check_weights(sample, FALSE)
+  weight <- unit_weights(sample, FALSE, "frequency")
+  if (all(weight == 0)) abort("data", "The weights ", in_code(weights), " are all 0.")
+  weight
 }
 
 #' The columns of a fit's counts; NULL if it has none, or the data lack them

@@ -27,6 +27,7 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
       "that other constants would change. Use `classes` or fit_mixed_logit()."
     )
   }
+  check_segments(NULL, weights)
   sample <- read_scenario(fit, newdata, weights)
   labels <- levels(drop_unused_levels(sample$alternative))
   target <- read_target_shares(shares, labels)

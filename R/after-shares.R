@@ -23,7 +23,7 @@
 #' @export
 shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
   plan <- plan_from_dots(open_fit(fit), "shares", ...)
-  if (!is.null(by) && (!is.character(by) || anyNA(by))) abort_value("by", "names of columns", by)
+  check_segments(by, weights)
   if (is_dynamic(fit$model) || is_market(fit$model)) {
     return(
       (if (is_market(fit$model)) market_shares else action_shares)(fit, newdata, by, weights, plan)
@@ -45,6 +45,16 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
   })
 }
 
+#' Refuse a `by` or `weights` that are not names of columns
+#' @param by,weights Any objects.
+#' @noRd
+check_segments <- function(by, weights) {
+  if (!is.null(by) && (!is.character(by) || anyNA(by))) abort_value("by", "names of columns", by)
+  if (!is.null(weights) && !is_string(weights)) {
+    abort_value("weights", "the name of a column", weights)
+  }
+}
+
 #' A table for each segment of some situations, one after another
 #' @param fit A fit.
 #' @param newdata Data frame, or `NULL`.
@@ -52,7 +62,7 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ...) {
 #' @param table_of Function of a segment's data.
 #' @noRd
 by_segment <- function(fit, newdata, by, table_of) {
-  if (is.null(by)) {
+  if (length(by) == 0) {
     return(table_of(newdata))
   }
   data <- scenario_data(fit, newdata)

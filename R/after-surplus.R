@@ -24,11 +24,12 @@
 surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...,
                     by = NULL) {
   plan <- plan_from_dots(check_family(fit, "surplus()", "market"), "surplus", ...)
+  check_segments(by, weights)
   if (is_market(fit$model)) {
     return(market_surplus(fit, before, after, price, by, weights, plan))
   }
   by_segment(fit, before, by, function(segment) {
-    if (!is.null(by)) {
+    if (length(by) > 0) {
       after <- scenario_data(fit, after)
       check_known(by, names(after), "`by`", "a column of `after`", "data")
       after <- take_rows(after, which(!is.na(match_ids(after[by], take_rows(segment[by], 1)))))

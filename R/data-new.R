@@ -19,9 +19,7 @@ read_new_choices <- function(data, model, also = character()) {
   lacks_controls <- !all(model$endogenous$controls %in% names(data))
   if (lacks_controls) data[model$endogenous$controls] <- 0
   needed <- c(unlist(roles), part_variables(model), also)
-  for (name in setdiff(needed, names(data))) {
-    abort("data", "`newdata` needs the column ", in_code(name), ".", suggest(name, names(data)))
-  }
+  check_new_columns(needed, data)
   check_roles(roles, data)
 
   sample <- new_sample(used_columns(data, needed), roles)
@@ -42,6 +40,16 @@ read_new_choices <- function(data, model, also = character()) {
   sample$values <- Map(apply_part, model$parts, sample$frames)
   if (lacks_controls) sample <- find_controls(sample, model, data)
   if (is_response(model)) with_categories(sample, model) else sample
+}
+
+#' Refuse new data that lack a column
+#' @param needed Character vector.
+#' @param data Data frame.
+#' @noRd
+check_new_columns <- function(needed, data) {
+  for (name in setdiff(needed, names(data))) {
+    abort("data", "`newdata` needs the column ", in_code(name), ".", suggest(name, names(data)))
+  }
 }
 
 #' The columns that a model's parts read

@@ -144,5 +144,5 @@ test_that("faults name the state", {
   )
   expect_warning(failed <- dynamic(start = c(upkeep = 1e200)), "cannot be computed")
   expect_false(failed$converged)
-  expect_error(elasticities(dynamic(), "new"), "changed design", class = "optant_error_unsupported")
+  expect_error(diversion(dynamic(), "new"), "changed design", class = "optant_error_unsupported")
 })

@@ -1,0 +1,93 @@
+# Shares of actions, and how they respond, as means over decisions.
+
+#' The decisions that a forecast is about
+#' @param fit A dynamic fit.
+#' @param newdata,by,weights As in `shares()`.
+#' @return A list of the segments' `labels`, and `shares(model, coefficients)`: a matrix of actions
+#'   by segments.
+#' @noRd
+read_decision_scenario <- function(fit, newdata, by, weights) {
+  roles <- fit$model$roles
+  data <- given_data(fit, newdata)
+  weights <- weights %||% intersect(roles$weights, names(data))
+  needed <- c(roles$state, roles$period, by, weights)
+  check_new_columns(needed, data)
+  data <- used_columns(data, needed)
+  data[[row_id]] <- seq_len(nrow(data))
+  sample <- drop_missing(new_sample(data, list(situation = row_id)), data, "na.omit")
+  weight <- scenario_weights(sample, weights)
+  segment <- number_segments(sample$data[by])
+  list(
+    labels = take_rows(sample$data[by], row_of_each(segment)),
+    shares = function(model, coefficients) {
+      table <- predict_cells(model$dynamics, coefficients, "probability")
+      by_action <- without_messages(at_decisions(table, model, sample$data))
+      t(rowsum(weight * by_action, segment) / rowsum(weight, segment)[, 1])
+    }
+  )
+}
+
+#' The segments' labels, with some more for each of them
+#' @param segments Data frame.
+#' @param labels List of vectors of one length.
+#' @noRd
+label_segments <- function(segments, labels) {
+  c(
+    take_rows(segments, rep(seq_len(nrow(segments)), each = length(labels[[1]]))),
+    lapply(labels, rep, nrow(segments))
+  )
+}
+
+#' `shares()` of the actions
+#' @param fit A dynamic fit.
+#' @param newdata,by,weights As in `shares()`.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+action_shares <- function(fit, newdata, by, weights, plan) {
+  scenario <- read_decision_scenario(fit, newdata, by, weights)
+  with_intervals(
+    label_segments(scenario$labels, list(alternative = fit$model$dynamics$actions)), plan,
+    at_points(plan, function(at) scenario$shares(fit$model, at))
+  )
+}
+
+#' `elasticities()` or `marginal_effects()` of the actions
+#' @param fit A dynamic fit.
+#' @param relative Logical: whether they are elasticities.
+#' @param variable,newdata,by,weights As in `elasticities()`.
+#' @param plan List from `plan_inference()`.
+#' @noRd
+action_responses <- function(fit, relative, variable, newdata, by, weights, plan) {
+  model <- fit$model
+  dynamics <- model$dynamics
+  design <- open_rows(fit$request$design, dynamics)
+  check_variable(variable, part_variables(model))
+  values <- design[[variable]]
+  if (!is.numeric(values) || variable %in% unlist(dynamics[c("state", "action")])) {
+    abort(
+      "unsupported", "After fit_dynamic_logit(), ", in_code(variable), " can be changed only if ",
+      "it is a number, and neither the state nor the action. Give a changed design to predict()."
+    )
+  }
+  # The values of the states are a fixed point, with fewer exact digits than a logit's utilities.
+  size <- 2^-14 * if (relative) 1 else usable_unit(abs(values))
+  actions <- dynamics$actions
+  action <- without_messages(find_labels(design[[dynamics$action]], actions, "action", "`design`"))
+  changed <- lapply(seq_along(actions), function(target) {
+    step <- size * (action == target) * if (relative) values else 1
+    lapply(list(values + step, values - step), function(new) {
+      without_messages(change_dynamics(model, replace(design, variable, list(new)), NULL, NULL))
+    })
+  })
+  scenario <- read_decision_scenario(fit, newdata, by, weights)
+  labels <- list(
+    alternative = rep(actions, length(actions)), changed = rep(actions, each = length(actions))
+  )
+  with_intervals(label_segments(scenario$labels, labels), plan, at_points(plan, function(at) {
+    do.call(rbind, lapply(changed, function(pair) {
+      up <- scenario$shares(pair[[1]], at)
+      down <- scenario$shares(pair[[2]], at)
+      (up - down) / size / if (relative) up + down else 2
+    }))
+  }))
+}
