@@ -70,7 +70,7 @@ action_responses <- function(fit, relative, variable, newdata, by, weights, plan
     )
   }
   # The values of the states are a fixed point, with fewer exact digits than a logit's utilities.
-  size <- 2^-14 * if (relative) 1 else usable_unit(abs(values))
+  size <- 2^-14 * if (relative) 1 else usable_unit(mean(abs(values)))
   actions <- dynamics$actions
   action <- without_messages(find_labels(design[[dynamics$action]], actions, "action", "`design`"))
   changed <- lapply(seq_along(actions), function(target) {

@@ -123,7 +123,7 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
   further <- utility(
     change_variable(dearer, model, price, function(values) values + dearer$rise)
   ) - middle
-  first <- one_for_group(slope, sample$situation)
+  first <- one_for_group(c(slope), sample$situation)
   if (any(abs(cbind(slope, further) - first) > 1e-6 * abs(first)) || any(first == 0)) {
     abort(
       "unsupported", "surplus() needs utility to be linear in ", in_code(price),

@@ -6,11 +6,13 @@ test_that("responses are the derivatives of the predicted shares", {
     colMeans(predict(fit, design = transform(engine_design(), new = new * factor)))
   }
   slopes <- unname(mean_at(1.001) - mean_at(0.999)) / 0.002
-  expect_equal(elasticities(fit, "new")$estimate, c(0, 0, slopes / unname(mean_at(1))), 1e-4)
+  expect_equal(
+    elasticities(fit, "new")$estimate, c(0, 0, slopes / unname(mean_at(1))), tolerance = 1e-4
+  )
   # Only the difference between the actions matters.
-  expect_equal(marginal_effects(fit, "new")$estimate, c(-slopes, slopes), 1e-4)
+  expect_equal(marginal_effects(fit, "new")$estimate, c(-slopes, slopes), tolerance = 1e-4)
   rise <- marginal_effects(fit, "new", errors = "krinsky_robb", replicates = 200)
-  expect_equal(marginal_effects(fit, "new")$std.error / rise$std.error, rep(1, 4), 0.2)
+  expect_within(marginal_effects(fit, "new")$std.error / rise$std.error, rep(1, 4), 0.2)
 })
 
 test_that("the state is no variable to change", {
