@@ -24,11 +24,12 @@
 surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...,
                     by = NULL) {
   plan <- plan_from_dots(check_family(fit, "surplus()", "market"), "surplus", ...)
+  check_segments(by, weights)
   if (is_market(fit$model)) {
     return(market_surplus(fit, before, after, price, by, weights, plan))
   }
   by_segment(fit, before, by, function(segment) {
-    if (!is.null(by)) {
+    if (length(by) > 0) {
       after <- scenario_data(fit, after)
       check_known(by, names(after), "`by`", "a column of `after`", "data")
       after <- take_rows(after, which(!is.na(match_ids(after[by], take_rows(segment[by], 1)))))
@@ -122,7 +123,7 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
   further <- utility(
     change_variable(dearer, model, price, function(values) values + dearer$rise)
   ) - middle
-  first <- slope[row_of_each(sample$situation)][sample$situation]
+  first <- one_for_group(c(slope), sample$situation)
   if (any(abs(cbind(slope, further) - first) > 1e-6 * abs(first)) || any(first == 0)) {
     abort(
       "unsupported", "surplus() needs utility to be linear in ", in_code(price),
