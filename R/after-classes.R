@@ -23,11 +23,11 @@ class_shares <- function(fit, ...) {
   model <- check_discrete(fit, "class_shares()")
   plan <- plan_from_dots(fit, "class_shares", ...)
   if (has_classes(model)) {
-    shares_at <- population_shares(fit)
+    of_core <- population_shares(fit)
     return(
       with_intervals(
         list(class = seq_len(model$classes$count)), plan,
-        at_points(plan, function(at) shares_at(core_parameters(model, at)))
+        at_points(plan, function(at) do.call(of_core, list(core_parameters(model, at))))
       )
     )
   }

@@ -82,11 +82,10 @@ over_markets <- function(scenario, state, model, measure, change = NULL) {
 #' @noRd
 at_states <- function(plan, figure) {
   solver <- open_markets(plan$model, plan$machine)
-  check_solved(
-    solver(core_parameters(plan$model, plan$points[, 1])), plan$model, "the fit's coefficients"
-  )
+  state_at <- function(coefficients) do.call(solver, list(core_parameters(plan$model, coefficients)))
+  check_solved(state_at(plan$points[, 1]), plan$model, "the fit's coefficients")
   at_points(plan, function(coefficients) {
-    state <- solver(core_parameters(plan$model, coefficients))
+    state <- state_at(coefficients)
     if (length(state$failed) == 0) figure(state) else NA_real_
   })
 }

@@ -65,11 +65,11 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL) {
     ratio <- -tastes[, terms, drop = FALSE] / tastes[, column]
     replace(ratio, is.nan(ratio), 0)
   }
-  fitted <- population(fit$coefficients)
+  fitted <- do.call(population, list(fit$coefficients))
   by_mean <- in_money || ratio_has_mean(model, column, fitted$tastes)
 
   values <- at_points(plan, function(coefficients) {
-    own <- population(coefficients)
+    own <- do.call(population, list(coefficients))
     if (by_mean) {
       colSums(own$weight * ratios(own$tastes))
     } else {

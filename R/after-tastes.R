@@ -31,7 +31,8 @@ taste_population <- function(fit, class = NULL) {
     by_class <- lapply(class %||% seq_len(ncol(index)), function(own) {
       draw_tastes(one_class(model), core[index[, own]], draws$factors)
     })
-    list(tastes = do.call(rbind, by_class), weight = c(outer(draws$weight, shares_at(core))))
+    weight <- outer(draws$weight, do.call(shares_at, list(core)))
+    list(tastes = do.call(rbind, by_class), weight = c(weight))
   }
 }
 

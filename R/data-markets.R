@@ -144,6 +144,7 @@ absorb_effects <- function(columns, effects) {
 #'
 #' @inheritParams fit_blp
 #' @param formula One-sided formula of exogenous attributes.
+#' @param market String: the column of markets.
 #' @param type String. `"sums"` adds up the others' attributes, and counts those products.
 #'   `"differences"` adds up their squared differences from the product's own, which usually says
 #'   more about random coefficients.

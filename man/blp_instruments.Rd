@@ -11,6 +11,8 @@ blp_instruments(formula, data, market, firm = NULL, type = "sums")
 
 \item{data}{Data frame with a row for each product in each market.}
 
+\item{market}{String: the column of markets.}
+
 \item{firm}{String: the column of owners. By default each product has its own.}
 
 \item{type}{String. \code{"sums"} adds up the others' attributes, and counts those products.

@@ -62,6 +62,10 @@ alternatives at once.
 After \code{\link[=fit_blp]{fit_blp()}} each figure is the mean over the markets that have both products, and \code{by} can
 name the market. Diversion then goes to \code{"(outside)"} too.
 
+After \code{\link[=fit_dynamic_logit]{fit_dynamic_logit()}} a numeric variable of the design changes for one action, in every
+state and for good, and people foresee it. The shares are those of the decisions in \code{newdata},
+whose states stay as they are. There is no \code{diversion()}.
+
 With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
 }
 \examples{

@@ -124,7 +124,7 @@ constant within a situation. It has no intercept, and its coefficients are named
 \code{~ b * cost^power}. Its parameters are those that \code{start} or \code{fixed} name. A function of a
 parameter must be one that \code{\link[=deriv]{deriv()}} knows. The term is not in money under \code{wtp_space}.}
 
-\item{method}{String: \code{"ml"}, \code{"msm"} or \code{"mss"}, as described below, or
+\item{method}{String: \code{"ml"}, \code{"msm"} or \code{"mss"}, as described below (there is no \code{"em"}), or
 \code{\link[=optant_bayes]{"bayes"}}.}
 
 \item{vcov}{String: \code{"hessian"}, \code{"bhhh"} (the outer product of the scores) or \code{"robust"} (the

@@ -24,6 +24,10 @@ parallel::stopCluster(workers)
 \code{threads} then applies to each worker. By default the workers of a host share its cores, so one
 worker a host is enough. On a single machine, threads alone are as fast and need less memory.
 
+With more than about 20 parameters, a socket cluster waits some 40 ms for each reply. To prevent
+that, set \code{options(socketOptions = "no-delay")} here, and give \code{makeCluster()} the argument
+\code{rscript_args = c("-e", shQuote("options(socketOptions = 'no-delay')"))}.
+
 If a worker dies, the fit stops with an error of class \code{optant_error_workers}. Start a new cluster
 after that, or after an interrupt. A fit does not keep its cluster, so give it to \code{update()} again.
 }

@@ -10,6 +10,7 @@
   object,
   newdata = NULL,
   type = "probability",
+  conditional = FALSE,
   ...,
   design = NULL,
   transitions = NULL,
@@ -40,6 +41,8 @@ and the period. \code{NULL} means the fitted decisions.}
 \item{type}{String: \code{"probability"}; \code{"value"}, an action's utility now plus the discounted value
 of what follows; \code{"logsum"}, the value of the state, without Euler's constant; \code{"utility"},
 that of this period alone; or \code{"choice"}, 1 for the likeliest action.}
+
+\item{conditional}{Must be \code{FALSE}, as everyone has the same tastes.}
 
 \item{...}{Must be empty.}
 

@@ -18,7 +18,8 @@ the fit's own figures.}
 }
 \value{
 A data frame with a row for each coefficient: \code{term}, \code{simulation_sd} and \code{std.error}. Its
-attribute \code{loglik} is the log-likelihood's simulation error, or \code{NA} where there is none.
+attribute \code{loglik} is the log-likelihood's simulation error, or \code{NA} where there is none. The
+attribute \code{bias} is each coefficient's.
 }
 \description{
 How much each estimate, and the log-likelihood, would vary if the model were fitted again with
@@ -31,9 +32,11 @@ so the variance is added up person by person, and 2 to 8 randomisations are enou
 simulated fit does this as it ends. People share Halton sequences, so those take 8 and give a
 rougher figure; plain Halton draws are randomised by a shift.
 
-The figures are standard deviations, and leave out the bias of taking logs of simulated
-probabilities. That lowers the log-likelihood by about half the square of its error, and matters
-for the estimates where the error is well above 1.
+Taking logs of simulated probabilities also brings a bias. It lowers the log-likelihood by about
+half the square of its error, and its effect on the estimates is found to first order; not for
+Halton draws, where it is given as 0. \code{summary()} and \code{draws = "auto"} count the root of the sum
+of the squared bias and standard deviation. With few draws and long panels both are understated,
+as the rare draws that would fit a person best are missing from every randomisation.
 
 For a Bayesian fit, the error is that of each posterior mean: the posterior's standard deviation
 over the root of the effective sample size. A fit that needs no simulation has errors of 0.

@@ -75,3 +75,9 @@ test_that("in R Markdown a fit is a table, and shows no progress", {
   expect_match(page, "Log-likelihood")
   expect_false(grepl("Fitting", page))
 })
+
+test_that("a threshold's bar is escaped once in a report", {
+  skip_if_not_installed("knitr")
+  text <- knitr::knit_print(response_fitters$ordered())
+  expect_match(text, "poor&#124;fair", fixed = TRUE)
+})
