@@ -82,7 +82,9 @@ over_markets <- function(scenario, state, model, measure, change = NULL) {
 #' @noRd
 at_states <- function(plan, figure) {
   solver <- open_markets(plan$model, plan$machine)
-  state_at <- function(coefficients) do.call(solver, list(core_parameters(plan$model, coefficients)))
+  state_at <- function(coefficients) {
+    do.call(solver, list(core_parameters(plan$model, coefficients)))
+  }
   check_solved(state_at(plan$points[, 1]), plan$model, "the fit's coefficients")
   at_points(plan, function(coefficients) {
     state <- state_at(coefficients)

@@ -53,9 +53,11 @@ market_shares <- function(fit, newdata, by, weights, plan) {
   average_markets(
     plan, market_segments(scenario, by, weights), list(alternative = product),
     rep(seq_along(scenario$groups), lengths(scenario$groups)),
-    function(state) unlist(
-      over_markets(scenario, state, fit$model, function(demand, rows) demand$share)
-    ), TRUE
+    function(state) {
+      unlist(
+        over_markets(scenario, state, fit$model, function(demand, rows) demand$share)
+      )
+    }, TRUE
   )
 }
 
@@ -123,10 +125,12 @@ market_surplus <- function(fit, before, after, price, by, weights, plan) {
       ", with one slope for all products."
     )
   }
-  money_at <- function(state) over_markets(
-    before, state, model,
-    function(demand, rows) list(money = -demand$slope[1, ], logsum = demand$logsum), change
-  )
+  money_at <- function(state) {
+    over_markets(
+      before, state, model,
+      function(demand, rows) list(money = -demand$slope[1, ], logsum = demand$logsum), change
+    )
+  }
   wrong <- at_states(
     estimates_only(plan), function(state) mean(unlist(lapply(money_at(state), `[[`, "money")) <= 0)
   )

@@ -52,8 +52,10 @@ equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1
     abort_value("cost_factor", "a positive number, or one for each row", cost_factor)
   }
   prices <- read_prices(read_products(fit, NULL)$sample, model)
-  costs_at <- function(markup) (prices$price - markup)[scenario$place] *
-    rep_len(cost_factor, rows)[scenario$rows]
+  costs_at <- function(markup) {
+    (prices$price - markup)[scenario$place] *
+      rep_len(cost_factor, rows)[scenario$rows]
+  }
   markup <- c(at_states(estimates_only(plan), function(state) find_markups(state, model, prices)))
   checked_costs(prices$price, markup, model)
   solve_from <- function(start, state) {

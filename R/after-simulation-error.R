@@ -21,9 +21,9 @@
 #' @inheritParams bootstrap
 #' @param times Whole number of randomisations with which to measure the error anew, or `NULL` for
 #'   the fit's own figures.
-#' @return A data frame with a row for each coefficient: `term`, `simulation_sd` and `std.error`. Its
-#'   attribute `loglik` is the log-likelihood's simulation error, or `NA` where there is none. The
-#'   attribute `bias` is each coefficient's.
+#' @return A data frame with a row for each coefficient: `term`, `simulation_sd` and `std.error`.
+#'   Its attribute `loglik` is the log-likelihood's simulation error, or `NA` where there is none.
+#'   The attribute `bias` is each coefficient's.
 #' @inherit optant-package references
 #' @seealso `vignette("accuracy", package = "optant")`
 #' @examples
@@ -94,7 +94,9 @@ noise_text <- function(fit) {
     "Simulation error: at most ", format(signif(max(ratios), 2), scientific = FALSE),
     " standard errors (", names(fit$coefficients)[which.max(ratios)], ")",
     if (!is.null(fit$simulation$loglik)) {
-      paste(";", format(signif(fit$simulation$loglik, 2), scientific = FALSE), "in the log-likelihood")
+      paste(
+        ";", format(signif(fit$simulation$loglik, 2), scientific = FALSE), "in the log-likelihood"
+      )
     },
     if (max(ratios) >= enough_accuracy) ". More draws would lower it."
   )
@@ -105,7 +107,11 @@ noise_text <- function(fit) {
 #' @noRd
 warn_within_noise <- function(fits) {
   noise <- vapply(fits, function(fit) {
-    if (is.null(fit$model$draws) || has_grid(fit$model)) 0 else attr(simulation_error(fit), "loglik")
+    if (is.null(fit$model$draws) || has_grid(fit$model)) {
+      0
+    } else {
+      attr(simulation_error(fit), "loglik")
+    }
   }, 1)
   gap <- abs(diff(vapply(fits, `[[`, 1, "loglik")))
   joint <- sqrt(noise[-1]^2 + noise[-length(noise)]^2)

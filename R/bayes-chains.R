@@ -20,7 +20,11 @@ run_chains <- function(problem, model, posterior, iterations, request) {
   posterior$states <- NULL
   jobs <- open_jobs(request$workers, "run_leg", problem, model, request, posterior = posterior)
   on.exit(jobs$close())
-  groups <- if (is.null(request$workers)) 1 else min(length(request$workers$cluster), sampling$chains)
+  groups <- if (is.null(request$workers)) {
+    1
+  } else {
+    min(length(request$workers$cluster), sampling$chains)
+  }
   groups <- unname(split(seq_along(run$draws), sort(rep_len(seq_len(groups), sampling$chains))))
   stride <- if (is.null(checkpoint) && is.null(request$workers)) last else 8
   while (run$done < last) {

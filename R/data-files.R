@@ -82,9 +82,13 @@ join_frames <- function(frames, paths, compared) {
   for (name in if ("." %in% compared) present else intersect(compared, present)) {
     check_same_column(lapply(frames, `[[`, name), name, paths)
   }
-  joined <- do.call(rbind, c(lapply(frames, `[`, Reduce(intersect, columns)), make.row.names = FALSE))
+  joined <- do.call(
+    rbind, c(lapply(frames, `[`, Reduce(intersect, columns)), make.row.names = FALSE)
+  )
   for (name in names(Filter(is.factor, joined))) {
-    attr(joined[[name]], "contrasts") <- if (name %in% compared) attr(frames[[1]][[name]], "contrasts")
+    attr(joined[[name]], "contrasts") <- if (name %in% compared) {
+      attr(frames[[1]][[name]], "contrasts")
+    }
   }
   joined
 }
@@ -99,7 +103,9 @@ check_same_column <- function(columns, name, paths) {
     if (is.null(column)) {
       "is absent"
     } else if (is.factor(column)) {
-      paste("has the", if (is.ordered(column)) "ordered", "levels", toString(in_quotes(levels(column))))
+      paste(
+        "has the", if (is.ordered(column)) "ordered", "levels", toString(in_quotes(levels(column)))
+      )
     } else if (is.logical(column) && all(is.na(column))) {
       NA_character_
     } else {

@@ -59,11 +59,13 @@ mark_of_fit <- function(request, model, choices) {
   request[c("data", "call", "machine", "threads", "workers", "subset", "na.action")] <- NULL
   # The text of a formula stands for it, since its environment may hold anything.
   as_plain <- function(value) {
-    if (is.list(value)) lapply(value, as_plain) else if (is.language(value)) deparse(value) else value
+    if (is.language(value)) value <- deparse(value)
+    if (is.list(value)) lapply(value, as_plain) else value
   }
   cli::hash_obj_md5(list(
     getNamespaceVersion("optant"), as_plain(request), model$parameters, choices$files,
-    sample[c("data", "values", "offset", "outcome", "situation")], lapply(sample$frames$nonlinear, c)
+    sample[c("data", "values", "offset", "outcome", "situation")],
+    lapply(sample$frames$nonlinear, c)
   ))
 }
 

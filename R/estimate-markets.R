@@ -273,7 +273,11 @@ collect_markets <- function(problem, model, request, searches, step) {
     choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
     instrument_tests = rbind(problem$equations$demand$tests, inference$test),
     simulation = if (!is.null(noise)) {
-      weight <- if (shares_sequence(model$draws)) Inf else typical_weight(model$markets$agents$counts)
+      weight <- if (shares_sequence(model$draws)) {
+        Inf
+      } else {
+        typical_weight(model$markets$agents$counts)
+      }
       describe_noise(noise[c(shown, TRUE), c(shown, TRUE)], weight)[c("sd", "bias")]
     }
   )

@@ -36,8 +36,8 @@ noise_variance <- function(model, request, units, find_moves) {
 #' @param model List from `build_model()`.
 #' @param request List from `read_request()`.
 #' @param found List with a `search` and its `space`.
-#' @param find_slopes Function of a model, its objective and its evaluation at the point, which gives
-#'   each unit's part of what the search made zero.
+#' @param find_slopes Function of a model, its objective and its evaluation at the point, which
+#'   gives each unit's part of what the search made zero.
 #' @noRd
 search_noise <- function(problem, model, request, found,
                          find_slopes = function(model, objective, here) here$scores) {
@@ -75,7 +75,9 @@ newton_matrix <- function(top, bounds) {
   inside <- is_inside(top$point, bounds)
   inverse <- diag(0, length(inside))
   if (any(inside)) {
-    inverse[inside, inside] <- chol2inv(chol(make_positive(-top$hessian[inside, inside, drop = FALSE])))
+    inverse[inside, inside] <- chol2inv(
+      chol(make_positive(-top$hessian[inside, inside, drop = FALSE]))
+    )
   }
   inverse
 }
@@ -115,7 +117,7 @@ typical_weight <- function(weight) {
   sum(weight^2) / sum(weight)
 }
 
-#' Each coefficient's simulation error, bias included, over its standard error; 0 where that is unknown
+#' Each coefficient's simulation error and bias over its standard error; 0 where that is unknown
 #' @param results A fit, or the part of it that holds results.
 #' @noRd
 noise_ratios <- function(results) {

@@ -12,7 +12,9 @@ new_problem <- function(sample, model, request, times = 1) {
   description <- describe_sample(sample, weight, request)
   list(
     rows = length(sample$rows), checkpoint = request$checkpoint,
-    shards = if (!is.null(request$workers)) plan_shards(request$workers, sample, model, unit_weight),
+    shards = if (!is.null(request$workers)) {
+      plan_shards(request$workers, sample, model, unit_weight)
+    },
     sample = sample, description = description, choices = description$choices,
     times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
     cluster = unit_clusters(sample, request$by_person), machine = request$machine,

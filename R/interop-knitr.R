@@ -19,7 +19,8 @@ knit_print.summary.optant_fit <- function(x, ...) { # nolint
   digits <- function(column) formatC(values[, column], digits = 4, format = "fg", flag = "#")
   table <- cbind(
     # kable() takes care of the bars.
-    gsub("\\|", "|", literal(rownames(values)), fixed = TRUE), digits(1), digits(2), sprintf("%.2f", values[, 3]),
+    gsub("\\|", "|", literal(rownames(values)), fixed = TRUE), digits(1), digits(2),
+    sprintf("%.2f", values[, 3]),
     format.pval(round(values[, 4], 3), eps = 0.001)
   )
   table[is.na(values[, 2]), 3:5] <- ""

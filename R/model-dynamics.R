@@ -83,9 +83,11 @@ solve_dynamics <- function(dynamics, coefficients, moves, start = 0) {
     c(stage, list(scores = by_cell - stage$slopes[state, , drop = FALSE]))
   }
   if (is.finite(dynamics$horizon)) {
-    earlier <- function(period, later) with_scores(
-      choose_actions(utility + moves$ahead(later$logsum), size), later$slopes
-    )
+    earlier <- function(period, later) {
+      with_scores(
+        choose_actions(utility + moves$ahead(later$logsum), size), later$slopes
+      )
+    }
     end <- list(logsum = numeric(size), slopes = matrix(0, size, length(coefficients)))
     return(utils::head(Reduce(earlier, seq_len(dynamics$horizon), end, TRUE, TRUE), -1))
   }

@@ -287,8 +287,10 @@ column_slopes <- function(sample, model, variable) {
     abort("unsupported", "After fit_blp(), ", in_code(variable), " must be a number to be changed.")
   }
   step <- 2^floor(log2(usable_unit(abs(values))) - 17)
-  at <- function(move) as_columns(
-    change_variable(sample, model, variable, function(x) x + move)$values$generic, length(values)
-  )
+  at <- function(move) {
+    as_columns(
+      change_variable(sample, model, variable, function(x) x + move)$values$generic, length(values)
+    )
+  }
   ((at(step) - at(-step)) / ((values + step) - (values - step)))[sample$order, , drop = FALSE]
 }

@@ -23,8 +23,9 @@
 #' that, set `options(socketOptions = "no-delay")` here, and give `makeCluster()` the argument
 #' `rscript_args = c("-e", shQuote("options(socketOptions = 'no-delay')"))`.
 #'
-#' If a worker dies, the fit stops with an error of class `optant_error_workers`. Start a new cluster
-#' after that, or after an interrupt. A fit does not keep its cluster, so give it to `update()` again.
+#' If a worker dies, the fit stops with an error of class `optant_error_workers`. Start a new
+#' cluster after that, or after an interrupt. A fit does not keep its cluster, so give it to
+#' `update()` again.
 #'
 #' @section What is spread:
 #' | work | each worker gets | and then |
@@ -121,7 +122,8 @@ exchange <- function(workers, messages, handle) {
   # An interrupt leaves replies unread, and then nothing more may be sent.
   workers$is_broken <- TRUE
   # mirai would wait for ever for a worker to come back.
-  is_short <- inherits(cluster, "miraiCluster") && mirai::status(cluster)$connections < length(cluster)
+  is_short <- inherits(cluster, "miraiCluster") &&
+    mirai::status(cluster)$connections < length(cluster)
   replies <- if (!is_short) {
     tryCatch(
       parallel::clusterApply(cluster, lapply(messages, c, key = key), handle), error = identity
@@ -131,7 +133,7 @@ exchange <- function(workers, messages, handle) {
     abort(
       "workers", "A worker has died, or cannot be reached",
       if (inherits(replies, "error")) paste0(" (", conditionMessage(replies), ")"),
-      ". It may have run out of memory. Start a new cluster; `control$checkpoint` lets a fit resume."
+      ". It may have run out of memory. Start a new cluster, and see `control$checkpoint`."
     )
   }
   if (!all(vapply(replies, function(reply) identical(reply[["key"]], key), TRUE))) {
@@ -219,7 +221,8 @@ let_go <- function(key) {
 check_workers_apply <- function(request) {
   method <- paste0("method = ", in_quotes(request$method))
   lacks_likelihood <- setNames(
-    c(request$method %in% c("msm", "mss", "sequential"), !is.null(request$grid)), c(method, "a `grid`")
+    c(request$method %in% c("msm", "mss", "sequential"), !is.null(request$grid)),
+    c(method, "a `grid`")
   )
   used <- c(
     "`workers`" = !is.null(request$workers),
@@ -227,7 +230,8 @@ check_workers_apply <- function(request) {
   )
   if (any(used) && any(lacks_likelihood)) {
     abort(
-      "unsupported", names(which(used))[1], " does not work with ", names(which(lacks_likelihood))[1],
+      "unsupported", names(which(used))[1], " does not work with ",
+      names(which(lacks_likelihood))[1],
       "."
     )
   }

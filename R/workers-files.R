@@ -138,7 +138,9 @@ check_units_apart <- function(ids, rank, paths) {
 #' @param parts List with the same rows of each worker's frames.
 #' @noRd
 check_rowwise <- function(frames, parts) {
-  flat <- function(column) if (is.numeric(column)) unclass(as.matrix(column)) else cbind(paste(column))
+  flat <- function(column) {
+    if (is.numeric(column)) unclass(as.matrix(column)) else cbind(paste(column))
+  }
   for (part in names(frames)) {
     for (name in names(frames[[part]])) {
       own <- do.call(rbind, lapply(parts, function(theirs) flat(theirs[[part]][[name]])))

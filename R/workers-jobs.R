@@ -44,7 +44,11 @@ open_jobs <- function(workers, task, problem, model, request, ...) {
 #' @noRd
 hold_problem <- function(key, sample, times, model, request, machine, others) {
   request$machine <- worker_machine(machine)
-  problem <- if (is.null(times)) list(sample = sample) else new_problem(sample, model, request, times)
+  problem <- if (is.null(times)) {
+    list(sample = sample)
+  } else {
+    new_problem(sample, model, request, times)
+  }
   held[[key]] <- c(list(problem = problem, model = model, request = request), others)
   NULL
 }

@@ -32,7 +32,9 @@ plot_errors <- function(runs) {
   for (place in seq_along(runs)) {
     own <- t(runs[[place]][1:2, ])
     graphics::points(own, type = if (place == 1) "p" else "o", pch = 19, col = colours[place])
-    if (place > 1) graphics::text(own, rownames(own), pos = 3, cex = 0.7, col = colours[place], xpd = TRUE)
+    if (place > 1) {
+      graphics::text(own, rownames(own), pos = 3, cex = 0.7, col = colours[place], xpd = TRUE)
+    }
   }
   graphics::legend("bottomright", names(runs), col = colours, pch = 19, bty = "n")
 }

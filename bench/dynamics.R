@@ -1,7 +1,7 @@
 # Dynamic logit
 #
-# Engine replacement with sparse transitions and a discount of 0.9999. The states divide one range of
-# wear ever more finely, and there are ten decisions a state.
+# Engine replacement with sparse transitions and a discount of 0.9999. The states divide one range
+# of wear ever more finely, and there are ten decisions a state.
 
 #' The time of a fit
 #' @param states Whole number.

@@ -29,7 +29,9 @@ bench_markets <- function() {
     optant::fit_blp(
       share ~ price, products, "cdid", "product_id", stats::reformulate(instruments, "price"),
       absorb = ~product_id, agents = agents, random = stats::setNames(rep("normal", 4), terms),
-      mean_shift = apply(!is.na(guesses[, -1]), 1, function(has) stats::reformulate(names(which(has)))),
+      mean_shift = apply(
+        !is.na(guesses[, -1]), 1, function(has) stats::reformulate(names(which(has)))
+      ),
       start = stats::setNames(c(guesses), labels)[!is.na(guesses)], threads = 1
     )$objective
   })

@@ -3,7 +3,8 @@
 # Run from the repository's root, on an idle machine: Rscript bench/run.R [names of benchmarks]
 source("tools/packages.R")
 install_optant(c(
-  bayesm = "3.1", BLPestimatoR = "0.3", callr = "3.0", choicer = "0.2", gmnl = "1.1", logitr = "1.2",
+  bayesm = "3.1", BLPestimatoR = "0.3", callr = "3.0", choicer = "0.2", gmnl = "1.1",
+  logitr = "1.2",
   mlogit = "1.1", MNP = "3.1", ordinal = "2022.11", posterior = "1.4", pscl = "1.5"
 ))
 source("bench/common.R")
@@ -16,11 +17,12 @@ benchmarks <- c(
 )
 method <- c(
   "# Benchmarks", "",
-  "`Rscript bench/run.R` installs the peers from CRAN, runs everything in `bench/`, and writes this",
-  "page, in about 45 minutes. Give it names, such as `logit`, to renew only those sections.", "",
+  "`Rscript bench/run.R` installs the peers from CRAN, runs everything in `bench/`, and writes",
+  "this page, in about 45 minutes. Give it names, such as `logit`, to renew only those sections.",
+  "",
   "## Method", "",
   "- Each time is a whole fit, from the data frame to standard errors, on two threads unless the",
-  "  section says otherwise. optant and its peer run in one process, with the same model and draws.",
+  "  section says otherwise. Peers get the same model and number of draws.",
   "- A time is the median of five runs after one that warms up; slow fits get one or three runs.",
   "- Packages make their own draws, so simulated log-likelihoods (LL) differ by simulation error.",
   "- Memory is the peak resident size of a fresh R process that reads the data and fits them.",

@@ -53,7 +53,8 @@ bench_workers <- function() {
       sprintf("differ by at most %.1e", max(abs(alone[terms] - shared[terms]))), "1e-8"
     ),
     result(
-      "Bytes for each evaluation and worker", sprintf("%.0f sent, %.0f returned", bytes[1], bytes[2]),
+      "Bytes for each evaluation and worker",
+      sprintf("%.0f sent, %.0f returned", bytes[1], bytes[2]),
       "", sprintf(
         "100 workers: %.0f kB, or %.1f ms at 1 Gbit/s", sum(bytes) / 10, 800 * sum(bytes) / 1e6
       ), ""

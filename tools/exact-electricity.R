@@ -54,7 +54,9 @@ weigh_person <- function(person, point) {
 #' @param point Numeric vector: a rough start.
 exact_fit <- function(is_log, point) {
   people <- split(wide, wide$id)
-  proposals <- rep(list(list(center = point[1:6], cov = diag(exp(2 * point[7:12])))), length(people))
+  proposals <- rep(
+    list(list(center = point[1:6], cov = diag(exp(2 * point[7:12])))), length(people)
+  )
   for (count in c(2048, 2048, 2048, 32768)) {
     drawn <- Map(draw_person, people, proposals, count, list(is_log))
     for (step in 1:40) {
@@ -77,6 +79,7 @@ set.seed(1)
 print(round(cbind(
   normal = exact_fit(logical(6), c(-1, -0.2, 2, 1.5, -9, -9, log(c(0.3, 0.4, 2, 1, 2, 2)))),
   lognormal = exact_fit(
-    variables %in% c("pf", "tod", "seas"), c(0, -0.2, 2, 1.5, 2, 2, log(c(0.3, 0.4, 2, 1, 0.3, 0.3)))
+    variables %in% c("pf", "tod", "seas"),
+    c(0, -0.2, 2, 1.5, 2, 2, log(c(0.3, 0.4, 2, 1, 0.3, 0.3)))
   )
 ), 4))

@@ -33,9 +33,11 @@ blp <- function(data = products, formula = share ~ price + size,
                 endogenous = price ~ wage + freight + own.size + rival.size + rival.wage, ...) {
   fit_blp(formula, data, "market", "product", endogenous, ...)
 }
-mixed_blp <- function(..., random = c(size = "normal"), draws = 64) blp(
-  ..., random = random, draws = draws
-)
+mixed_blp <- function(..., random = c(size = "normal"), draws = 64) {
+  blp(
+    ..., random = random, draws = draws
+  )
+}
 
 engine_design <- function(states = 30) {
   design <- expand.grid(wear = seq_len(states) - 1, action = c("keep", "replace"))

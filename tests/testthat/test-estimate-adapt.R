@@ -52,7 +52,9 @@ test_that("the default call on Electricity is near the exact estimates, whatever
         suppliers, data, "situation", "alternative", "id", random = electricity_laws[[law]],
         seed = seed
       )
-      expect_within(c(coef(fit), fit$loglik), exact[, "estimate"], c(0.2 * exact[1:12, "error"], 0.5))
+      expect_within(
+        c(coef(fit), fit$loglik), exact[, "estimate"], c(0.2 * exact[1:12, "error"], 0.5)
+      )
     }
   }
 })

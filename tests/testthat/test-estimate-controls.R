@@ -126,9 +126,11 @@ test_that("resampling repeats the first stage, and order and units change nothin
 })
 
 test_that("unfit instruments are refused", {
-  refuses <- function(pattern, kind, ...) expect_error(
-    controlled(...), pattern, class = paste0("optant_error_", kind)
-  )
+  refuses <- function(pattern, kind, ...) {
+    expect_error(
+      controlled(...), pattern, class = paste0("optant_error_", kind)
+    )
+  }
   refuses("Too few instruments", "identification", endogenous = price ~ x1)
   refuses("collinear", "identification", endogenous = price ~ x2 + I(x2 + x1))
   refuses("both sides", "argument", endogenous = price ~ price)

@@ -47,7 +47,8 @@ test_that("no step lowers the likelihood, and the leaps save most of them", {
     expect_lt(plain$loglik, found$top$loglik)
   }
   with_call_objective(
-    check, fit_mixed_logit, choice ~ cost + time, commute[commute$trip <= 3, ], "trip", "mode", "id",
+    check, fit_mixed_logit, choice ~ cost + time, commute[commute$trip <= 3, ], "trip", "mode",
+    "id",
     random = both, start = start[1:4], draws = 64
   )
   with_call_objective(

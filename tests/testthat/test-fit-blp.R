@@ -90,9 +90,11 @@ sample_consumers <- function(each) {
   taste <- 0.8 * income + rnorm(length(market))
   data <- transform(products, quality = rnorm(nrow(products), 0, 0.4))
   data$price <- 2 + 0.5 * data$wage + data$quality
-  utility <- function(rows, taste) with(
-    data[rows, ], 0.5 - 1.5 * price + quality + outer(size, 0.5 + taste)
-  )
+  utility <- function(rows, taste) {
+    with(
+      data[rows, ], 0.5 - 1.5 * price + quality + outer(size, 0.5 + taste)
+    )
+  }
   product <- rep(NA, length(market))
   for (rows in split(seq_len(nrow(data)), data$market)) {
     own <- market == data$market[rows[1]]
@@ -216,9 +218,11 @@ test_that("order, labels and units change nothing", {
 })
 
 test_that("faults name the market or the instrument", {
-  refuses <- function(pattern, kind, ...) expect_error(
-    blp(...), pattern, class = paste0("optant_error_", kind)
-  )
+  refuses <- function(pattern, kind, ...) {
+    expect_error(
+      blp(...), pattern, class = paste0("optant_error_", kind)
+    )
+  }
   refuses(
     "zero or less .* \\(market = 2\\)", "data",
     change(products, "share", which(products$market == 2)[1], 0)

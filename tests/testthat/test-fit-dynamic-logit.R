@@ -56,9 +56,11 @@ test_that("the engines' truth is recovered, with transitions estimated from the 
 
 test_that("simulated paths give back the truth, on sparse transitions near a discount of 1", {
   truth <- c(upkeep = -0.001, new = -8)
-  large <- function(data, ...) dynamic(
-    data, design = engine_design(300), transitions = engine_moves(300), discount = 0.9999, ...
-  )
+  large <- function(data, ...) {
+    dynamic(
+      data, design = engine_design(300), transitions = engine_moves(300), discount = 0.9999, ...
+    )
+  }
   paths <- simulate(large(engines, start = truth, control = no_steps), 100, seed = 1, periods = 400)
   expect_named(paths, c("path", "period", "wear", "action"))
   expect_recovers(large(paths), truth)
@@ -67,9 +69,11 @@ test_that("simulated paths give back the truth, on sparse transitions near a dis
 test_that("derivatives match differences", {
   closed <- engine_design()[-31, ]
   data <- engines[engines$wear > 0 | engines$action == "keep", ]
-  check <- function(...) expect_derivatives(
-    fit_dynamic_logit, action ~ upkeep + new, data, "wear", ...
-  )
+  check <- function(...) {
+    expect_derivatives(
+      fit_dynamic_logit, action ~ upkeep + new, data, "wear", ...
+    )
+  }
   check(closed, engine_moves(), 0.99)
   check(closed, engine_moves(), 1, 60, "month")
   # Values this large are rounded in their 13th digit, which a shorter step would magnify.
@@ -121,9 +125,11 @@ test_that("a closed action has no probability, and a changed design moves choice
 })
 
 test_that("faults name the state", {
-  refuses <- function(pattern, kind, ...) expect_error(
-    dynamic(...), pattern, class = paste0("optant_error_", kind)
-  )
+  refuses <- function(pattern, kind, ...) {
+    expect_error(
+      dynamic(...), pattern, class = paste0("optant_error_", kind)
+    )
+  }
   moves <- engine_moves()
   moves$keep[8, 8] <- 0.2
   refuses("\"keep\" in state 7: it adds to 0.9", "data", transitions = moves)

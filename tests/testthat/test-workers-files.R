@@ -12,7 +12,8 @@ test_that("levels that a file lacks, weights, clusters and dropped rows are thos
   workers <- local_workers()
   data <- transform(
     optant::commute,
-    mode = as.character(mode), region = c("west", "east", "north")[id %% 3 + 1], n = id %% 3 + id %% 2 + 1,
+    mode = as.character(mode), region = c("west", "east", "north")[id %% 3 + 1],
+    n = id %% 3 + id %% 2 + 1,
     town = id %% 7
   )
   rode <- ave(data$choice & data$mode == "bike", data$id, data$trip, FUN = any)
@@ -22,7 +23,9 @@ test_that("levels that a file lacks, weights, clusters and dropped rows are thos
   hour <- 60
   for (fitter in list(logit, mixed)) {
     fit_to <- function(data, ...) {
-      fitter(data, choice ~ I(cost / hour) + time + time:region, weights = "n", cluster = "town", ...)
+      fitter(
+        data, choice ~ I(cost / hour) + time + time:region, weights = "n", cluster = "town", ...
+      )
     }
     notes <- capture_messages(fit <- fit_to(files, workers = workers))
     expect_match(notes, "In \".*part[13].csv\".*: Dropped 1 situation")
@@ -57,7 +60,9 @@ test_that("files that disagree are refused, by file and column", {
   refused(transform(second, band = C(band, sum)), "`band` has other contrasts")
   refused(transform(second, band = as.integer(band)), "is numeric in .*part2")
   refused(change(second, "choice", 1:4, TRUE), "several choices")
-  refused(transform(second, id = id - 1), "id = 30 is in the files of two", clusters = list(cluster))
+  refused(
+    transform(second, id = id - 1), "id = 30 is in the files of two", clusters = list(cluster)
+  )
   refused(second, "subset", "unsupported", list(cluster), subset = TRUE)
   for (term in c("poly(time, 2)", "I(time - mean(time))")) {
     expect_error(
@@ -65,6 +70,8 @@ test_that("files that disagree are refused, by file and column", {
       class = "optant_error_unsupported"
     )
   }
-  expect_error(logit(c(files, "none.rds"), workers = cluster), "no file", class = "optant_error_data")
+  expect_error(
+    logit(c(files, "none.rds"), workers = cluster), "no file", class = "optant_error_data"
+  )
   expect_error(logit(files[c(1, 1)]), "twice", class = "optant_error_data")
 })

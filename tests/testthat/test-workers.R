@@ -23,7 +23,9 @@ test_that("people divided among workers give each model's own fit", {
     logit(data, choice ~ cost, nonlinear = ~ b * time^k, start = c(b = -0.05, k = 1), ...)
   }
   expect_same_fit(power(workers = workers), power(), 1e-6)
-  expect_identical(unlist(parallel::clusterEvalQ(workers, ls(optant:::held, pattern = " "))), character())
+  expect_identical(
+    unlist(parallel::clusterEvalQ(workers, ls(optant:::held, pattern = " "))), character()
+  )
 })
 
 test_that("workers get their people once, and then only parameters", {
