@@ -20,12 +20,8 @@ run_chains <- function(problem, model, posterior, iterations, request) {
   posterior$states <- NULL
   jobs <- open_jobs(request$workers, "run_leg", problem, model, request, posterior = posterior)
   on.exit(jobs$close())
-  groups <- if (is.null(request$workers)) {
-    1
-  } else {
-    min(length(request$workers$cluster), sampling$chains)
-  }
-  groups <- unname(split(seq_along(run$draws), sort(rep_len(seq_len(groups), sampling$chains))))
+  owner <- deal_out(rep(1, sampling$chains), max(length(request$workers$cluster), 1))
+  groups <- unname(split(seq_along(owner), owner))
   stride <- if (is.null(checkpoint) && is.null(request$workers)) last else 8
   while (run$done < last) {
     until <- min(run$done + stride, last)

@@ -62,10 +62,8 @@ compass_search <- function(objective, here, axes) {
 #' @noRd
 slopes_across_steps <- function(objective, here, axes) {
   at <- function(move) {
-    objective$evaluate(
-      within_bounds(here$point + c(move), objective), scores = TRUE
-    )$unit_loglik %||%
-      here$unit_loglik
+    point <- within_bounds(here$point + c(move), objective)
+    objective$evaluate(point, scores = TRUE)$unit_loglik %||% here$unit_loglik
   }
   vapply(asplit(axes, 2), function(axis) (at(axis) - at(-axis)) / 2, here$unit_loglik) %*%
     solve(axes)

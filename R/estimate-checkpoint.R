@@ -54,7 +54,8 @@ open_checkpoint <- function(request, model, choices) {
 #' @inheritParams open_checkpoint
 #' @noRd
 mark_of_fit <- function(request, model, choices) {
-  sample <- choices$sample
+  # A digest depends on the number of workers, and the files' own hashes do not.
+  sample <- if (is.null(choices$files)) choices$sample
   request$control$checkpoint <- NULL
   request[c("data", "call", "machine", "threads", "workers", "subset", "na.action")] <- NULL
   # The text of a formula stands for it, since its environment may hold anything.

@@ -124,6 +124,8 @@ check_class_request <- function(request) {
 compare_classes <- function(request) {
   counts <- sort(unique(request$classes))
   fits <- lapply(counts, function(count) {
+    path <- request$control$checkpoint$path
+    if (!is.null(path)) request$control$checkpoint$path <- paste0(path, ".", count)
     fit_one <- function() fit_request(replace(request, "classes", count))
     suppressWarnings(
       if (count == counts[1]) fit_one() else without_messages(fit_one()),

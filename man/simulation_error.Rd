@@ -17,9 +17,9 @@ the fit's own figures.}
 \item{workers}{A \link[=optant_workers]{cluster} over which to spread the work, or \code{NULL}.}
 }
 \value{
-A data frame with a row for each coefficient: \code{term}, \code{simulation_sd} and \code{std.error}. Its
-attribute \code{loglik} is the log-likelihood's simulation error, or \code{NA} where there is none. The
-attribute \code{bias} is each coefficient's.
+A data frame with a row for each coefficient: \code{term}, \code{simulation_sd} and \code{std.error}.
+Its attribute \code{loglik} is the log-likelihood's simulation error, or \code{NA} where there is none.
+The attribute \code{bias} is each coefficient's.
 }
 \description{
 How much each estimate, and the log-likelihood, would vary if the model were fitted again with

@@ -1,0 +1,142 @@
+# The choices' likelihood as a function of the first stage too, for errors and for joint estimates.
+#
+# If the first stage moves by W d from least squares, utility moves by -W d lambda, for the
+# controls' coefficients lambda. So a model that has the columns of W too gives every derivative by
+# d.
+
+#' Act on the choices' likelihood as a function of the search's point, followed by d
+#' @param problem List from `new_problem()`.
+#' @param model List from `build_model()`.
+#' @param request List from `read_request()`.
+#' @param found List from `search_likelihood()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param action Function of an objective.
+#' @noRd
+with_joint_objective <- function(problem, model, request, found, stage, action) {
+  added <- sprintf("(First stage %d)", seq_len(ncol(stage$basis)))
+  sample <- problem$sample
+  sample$values$generic[added] <- lapply(asplit(stage$basis, 2), as.vector)
+  layout <- model
+  layout$parts$generic[c("columns", "term")] <- lapply(
+    model$parts$generic[c("columns", "term")], c, added
+  )
+  wide <- replace(
+    without_messages(build_model(layout, request, sample)), "draws", list(model$draws)
+  )
+  problem <- new_problem(sample, wide, request, problem$times)
+  on.exit(close_problem(problem))
+  own <- found$space
+  space <- new_space(
+    wide, c(own$unit, 1)[match(wide$parameters$name, own$names, length(own$unit) + 1)]
+  )
+  place <- match(c(own$names, added), space$names)
+  controls <- match(model$endogenous$controls, gsub("`", "", model$parameters$name))
+  size <- length(own$names)
+  by_point <- stage$spread * sweep(outer(controls, own$free, `==`), 2, own$unit, `/`)
+  spread_out <- function(values) replace(values, place, values)
+  centre <- spread_out(c(found$search$top$point, numeric(length(added))))
+  with_objective(problem, wide, space, centre = centre, function(objective) {
+    whole <- objective
+    objective$evaluate <- function(point, hessian = FALSE, scores = FALSE) {
+      inner <- point[seq_len(size)]
+      move <- matrix(point[seq_along(point) > size], length(added))
+      lambda <- stage$spread * space_core(own, inner)[controls]
+      result <- whole$evaluate(spread_out(c(inner, -move %*% lambda)), hessian, TRUE)
+      jacobian <- rbind(
+        diag(1, size, length(point)),
+        cbind(-move %*% by_point, -kronecker(t(lambda), diag(length(added))))
+      )[order(place), , drop = FALSE]
+      pulled <- pull_through(result, jacobian, point)
+      if (!is.null(pulled$hessian)) {
+        cross <- matrix(0, length(point), length(point))
+        cross[seq_along(point) > size, seq_len(size)] <- -kronecker(
+          by_point, cbind(result$gradient[place[seq_along(place) > size]])
+        )
+        pulled$hessian <- pulled$hessian + cross + t(cross)
+      }
+      pulled
+    }
+    unbounded <- rep(Inf, length(added) * length(controls))
+    objective[c("lower", "upper", "is_concave")] <- list(
+      c(own$lower, -unbounded), c(own$upper, unbounded), FALSE
+    )
+    action(objective)
+  })
+}
+
+#' Add the first stage's sampling error to that of the choices (Murphy and Topel 1985)
+#' @param choices The objective of `with_joint_objective()`.
+#' @param found List from `search_likelihood()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param problem List from `new_problem()`.
+#' @param request List from `read_request()`.
+#' @noRd
+correct_for_first_stage <- function(choices, found, stage, problem, request) {
+  point <- found$search$top$point
+  here <- choices$evaluate(c(point, numeric(ncol(stage$influence))), TRUE)
+  is_own <- seq_along(here$point) <= length(point)
+  cross <- here$hessian[is_own, !is_own, drop = FALSE]
+  found$inner <- if (request$vcov == "robust") {
+    scores <- here$scores[, is_own, drop = FALSE] + stage$influence %*% t(cross)
+    space_covariance(
+      found$search, c(found$space, evaluate = function(...) list(scores = scores)), problem,
+      "robust"
+    )
+  } else {
+    # The choices' scores have a mean of zero whatever the prices, so the two are uncorrelated.
+    found$inner + found$inner %*% cross %*% stage$variance %*% t(cross) %*% found$inner
+  }
+  list(found = found, stage = stage)
+}
+
+#' The joint log-likelihood, at the residuals' best covariance
+#' @param choices The objective of `with_joint_objective()`.
+#' @param stage List from `fit_first_stage()`.
+#' @param unit_weight Numeric vector.
+#' @noRd
+add_price_likelihood <- function(choices, stage, unit_weight) {
+  force(choices)
+  rows <- sum(stage$weight)
+  replace(choices, "evaluate", list(function(point, hessian = FALSE, scores = FALSE) {
+    result <- choices$evaluate(point, hessian)
+    if (!is.finite(result$loglik)) {
+      return(result)
+    }
+    moves <- utils::tail(seq_along(point), ncol(stage$influence))
+    residuals <- stage$residuals - stage$basis %*% matrix(point[moves], ncol(stage$basis))
+    precision <- solve(crossprod(sqrt(stage$weight) * residuals) / rows)
+    result$scores[, moves] <- result$scores[, moves] + stage_scores(stage, residuals %*% precision)
+    # What the covariance's own response adds to this is of a lower order.
+    if (hessian) {
+      result$hessian[moves, moves] <- result$hessian[moves, moves] -
+        kronecker(rows * precision, diag(ncol(stage$basis)))
+    }
+    replace(result, c("of_choices", "loglik", "gradient", "outer"), list(
+      result$loglik, result$loglik + rows * c(determinant(precision)$modulus) / 2,
+      colSums(unit_weight * result$scores), crossprod(sqrt(unit_weight) * result$scores)
+    ))
+  }))
+}
+
+#' Maximise the likelihood of the endogenous variables and the choices together
+#' @inheritParams correct_for_first_stage
+#' @noRd
+maximise_jointly <- function(choices, found, stage, problem, request) {
+  objective <- add_price_likelihood(choices, stage, problem$unit_weight)
+  start <- c(found$search$top$point, numeric(ncol(stage$influence)))
+  is_own <- seq_along(start) <= length(found$space$names)
+  control <- replace(request$control, "by_em", FALSE)
+  search <- maximise(objective, start, control, found$search$iterations)
+  inner <- space_covariance(search, objective, problem, request$vcov)
+  top <- search$top
+  stage$coefficients <- stage$coefficients +
+    sweep(stage$to_columns %*% matrix(top$point[!is_own], ncol(stage$basis)), 2, stage$spread, `*`)
+  stage$variance <- inner[!is_own, !is_own, drop = FALSE] %||% (NA * stage$variance)
+  search$top <- list(
+    point = top$point[is_own], loglik = top$of_choices, gradient = top$gradient[is_own],
+    outer = top$outer[is_own, is_own, drop = FALSE]
+  )
+  search$flat <- search$flat[is_own]
+  found[c("search", "inner")] <- list(search, inner[is_own, is_own, drop = FALSE])
+  list(found = found, stage = stage)
+}

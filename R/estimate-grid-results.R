@@ -1,0 +1,97 @@
+# What a fit on a grid reports.
+
+#' The elements of a fit that hold results, with the grid's support and the `axes` of its errors
+#'
+#' @param search List from `climb()`.
+#' @param request List from `read_request()`.
+#' @inheritParams profile_grid
+#' @noRd
+collect_grid <- function(search, points, problem, model, space, request) {
+  top <- search$top
+  support <- top$support
+  information <- crossprod(sqrt(problem$unit_weight) * top$scores)
+  size <- usable_unit(sqrt(diag(information)))
+  inner <- if (length(size) > 0) {
+    chol2inv(chol(information / tcrossprod(size) + diag(1e-12, length(size)))) / tcrossprod(size)
+  } else {
+    information
+  }
+  if (request$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
+  axes <- sampling_axes(list(vcov = inner, converged = TRUE))
+  is_own <- seq_along(size) <= length(top$point)
+  shown <- !model$parameters$hidden
+  grid <- list(
+    support = support, size = nrow(points),
+    axes = list(
+      coefficients = (reported_jacobian(
+        space, top$point
+      ) %*% axes[is_own, , drop = FALSE])[shown, , drop = FALSE],
+      shares = rbind(axes[!is_own, , drop = FALSE], -colSums(axes[!is_own, , drop = FALSE]))
+    )
+  )
+  model$grid <- grid
+  coefficients <- setNames(
+    with_moments(space_reported(space, top$point), support, model), model$parameters$name
+  )[shown]
+  slopes <- delta_slopes(cbind(coefficients, grid_steps(model, coefficients)$points))
+
+  estimates <- request$control$max_iterations > 0
+  reached <- top$gap < grid_tolerance && search$statistic < 0.05
+  if (estimates && !reached) {
+    warn(
+      "convergence",
+      "The fit did not converge: the log-likelihood still slopes. Try another `start`."
+    )
+  }
+  if (estimates) inform_of_edges(support, points)
+  list(
+    coefficients = coefficients,
+    vcov = `dimnames<-`(tcrossprod(slopes), list(names(coefficients), names(coefficients))),
+    loglik = top$loglik, converged = estimates && reached,
+    iterations = as.integer(search$iterations),
+    outcome = if (!estimates) "not_estimated" else if (reached) "converged" else "stalled",
+    statistic = search$statistic + top$gap, grid = grid
+  )
+}
+
+#' The delta method's steps along a grid's axes: the `points`, and their `supports`
+#'
+#' @param model List from `build_model()`, with its `grid`.
+#' @param coefficients Numeric vector.
+#' @noRd
+grid_steps <- function(model, coefficients) {
+  steps <- lapply(model$grid$axes, function(axes) delta_step * cbind(axes, -axes))
+  support <- model$grid$support
+  supports <- lapply(
+    asplit(steps$shares, 2),
+    function(step) replace(support, "shares", list(support$shares + c(step)))
+  )
+  shown <- !model$parameters$hidden
+  points <- vapply(seq_along(supports), function(step) {
+    values <- replace(model$parameters$fixed, shown, coefficients + steps$coefficients[, step])
+    with_moments(values, supports[[step]], model)[shown]
+  }, coefficients)
+  list(points = points, supports = supports)
+}
+
+#' Say where much of the weight lies on a grid's edge
+#'
+#' @param support List of `points` and `shares`.
+#' @param points Matrix from `grid_points()`.
+#' @noRd
+inform_of_edges <- function(support, points) {
+  for (name in colnames(points)) {
+    ends <- range(points[, name])
+    weight <- c(
+      sum(support$shares[support$points[, name] == ends[1]]),
+      sum(support$shares[support$points[, name] == ends[2]])
+    )
+    if (max(weight) > 0.2 && length(unique(points[, name])) > 5) {
+      inform(
+        sprintf("%.0f%%", 100 * max(weight)), " of people are at the end of the grid for ",
+        in_code(name), ", at ",
+        signif(ends[which.max(weight)], 3), ". Unless that is meant as a limit, widen the grid."
+      )
+    }
+  }
+}

@@ -1,0 +1,43 @@
+# The likelihood of consumers' own choices, with market constants (Train 2009, section 13.2.3).
+
+#' The likelihood of the consumers' choices, with the constants solved inside it
+#' @param problem List from `new_market_problem()`.
+#' @param model List from `build_market_model()`.
+#' @param space List from `market_space()`.
+#' @noRd
+choice_objective <- function(problem, model, space) {
+  weight <- model$markets$agents$counts
+  person <- rep(seq_along(weight), each = model$draws$count %||% 1)
+  evaluate <- function(point, hessian = FALSE) {
+    if (hessian) {
+      return(with_differenced_hessian(evaluate(point), evaluate, space, space$has_kinks))
+    }
+    state <- problem$solve(space_core(space, point), space$free, TRUE)
+    sums <- unname(rowsum(state$choices, person, FALSE))
+    if (length(state$failed) > 0 || !all(is.finite(sums)) || any(sums[, 1] == 0)) {
+      return(list(point = point, loglik = -Inf))
+    }
+    scores <- sweep(sums[, -1, drop = FALSE] / sums[, 1], 2, space$unit, `/`)
+    list(
+      point = point, loglik = sum(weight * log(sums[, 1] * length(weight) / length(person))),
+      scores = scores, unit_loglik = log(sums[, 1]),
+      gradient = colSums(weight * scores), outer = crossprod(sqrt(weight) * scores)
+    )
+  }
+  replace(search_objective(problem, space, evaluate), c("units", "choices"), length(weight))
+}
+
+#' The covariance of the parameters that the consumers' choices gave
+#' @param search List from `search_markets()`.
+#' @param space List from `market_space()`.
+#' @param model List from `build_market_model()`.
+#' @noRd
+choice_covariance <- function(search, space, model) {
+  weight <- model$markets$agents$counts
+  inner <- space_covariance(
+    search, c(space, evaluate = function(...) search$top),
+    list(unit_weight = weight, has_sampling_weights = TRUE),
+    if (all(weight == weight[1])) "hessian" else "robust"
+  )
+  (inner %||% NA) / tcrossprod(space$unit)
+}

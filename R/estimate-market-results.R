@@ -1,0 +1,74 @@
+# What a fit to market shares reports, its simulation error included.
+
+#' The results of the searches
+#' @inheritParams estimate_markets
+#' @param searches List of results of `search_markets()`, the last of GMM.
+#' @param step List of the weights' `root`, the `earlier` covariance and the parameters that GMM
+#'   `varied`.
+#' @noRd
+collect_markets <- function(problem, model, request, searches, step) {
+  last <- searches[[length(searches)]]
+  values <- last$top$values
+  of_all <- function(name) unlist(lapply(searches, `[[`, name))
+  at_bound <- c(last$at_bound, if (!is.null(request$choices)) searches[[1]]$at_bound)
+  inference <- gmm_inference(
+    problem, market_moments(problem, model, values), step$root, setdiff(step$varied, at_bound),
+    step$earlier, request$vcov
+  )
+  noise <- noise_variance(model, request, max(model$markets$market), function(model) {
+    market_moves(problem, model, values, inference, searches[[1]])
+  })
+  covariance <- inference$covariance
+  unknown <- c(of_all("unknown"), at_bound)
+  covariance[unknown, ] <- covariance[, unknown] <- NA
+  shown <- !model$parameters$hidden
+  labels <- model$parameters$name[shown]
+  outcome <- c(setdiff(of_all("outcome"), "converged"), "converged")[1]
+  list(
+    coefficients = setNames(values[shown], labels),
+    vcov = matrix(
+      ((covariance + t(covariance)) / 2)[shown, shown], sum(shown), dimnames = list(labels, labels)
+    ),
+    objective = -2 * last$top$loglik, converged = outcome == "converged", outcome = outcome,
+    iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
+    at_bound = model$parameters$name[unique(at_bound)], steps = request$steps,
+    choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
+    instrument_tests = rbind(problem$equations$demand$tests, inference$test),
+    simulation = if (!is.null(noise)) {
+      weight <- if (shares_sequence(model$draws)) {
+        Inf
+      } else {
+        typical_weight(model$markets$agents$counts)
+      }
+      describe_noise(noise[c(shown, TRUE), c(shown, TRUE)], weight)[c("sd", "bias")]
+    }
+  )
+}
+
+#' How far each market, and then each of the `choices`, moves all parameters and the log-likelihood
+#' @inheritParams estimate_markets
+#' @param values Numeric vector of all parameters.
+#' @param inference List from `gmm_inference()`.
+#' @param of_choices List from `search_markets()` with its `space`, if there are `choices`.
+#' @noRd
+market_moves <- function(problem, model, values, inference, of_choices) {
+  problem$solve <- open_markets(model, problem$machine)
+  residuals <- market_moments(problem, model, values)$residuals
+  if (is.null(residuals)) {
+    return(NULL)
+  }
+  moments <- do.call(cbind, Map(function(equation, own) {
+    rowsum(equation$basis * c(own), model$markets$market)
+  }, problem$equations, asplit(residuals, 2)))
+  moves <- cbind(moments %*% t(replace(inference$response, is.na(inference$response), 0)), 0)
+  space <- of_choices$space
+  if (is.null(space)) {
+    return(moves)
+  }
+  here <- choice_objective(problem, model, space)$evaluate(of_choices$top$point)
+  if (is.finite(here$loglik)) {
+    carried <- t(inference$carried[, space$free, drop = FALSE]) / space$unit
+    own <- here$scores %*% newton_matrix(of_choices$top, space) %*% carried
+    rbind(moves, model$markets$agents$counts * cbind(own, here$unit_loglik))
+  }
+}

@@ -1,0 +1,131 @@
+# Solving a model of market shares for its constants, and the demand that then follows.
+
+# The most by which a predicted log share may miss.
+share_tolerance <- 1e-13
+
+#' A function that solves the markets at any values of the parameters
+#'
+#' Its result, a *state*, has those of `core_solve_markets()`; the `linear` coefficients; the
+#' `columns` whose `tastes` vary; and for the parameters that were `wanted`, their `slopes`.
+#' @param model List from `build_market_model()`.
+#' @param machine List from `choose_machine()`.
+#' @noRd
+open_markets <- function(model, machine) {
+  markets <- model$markets
+  parameters <- model$parameters
+  agents <- expand_agents(model)
+  own <- taste_parameters(model)
+  columns <- sort(unique(parameters$slot[own]))
+  law <- distributions[model$columns$distribution[columns], ]
+  is_linear <- !seq_len(nrow(model$columns)) %in% own
+  logit <- log(markets$share) - log1p(-rowsum(markets$share, markets$market))[markets$market]
+  input <- list(
+    attributes = markets$attributes[, columns, drop = FALSE], share = markets$share,
+    weight = agents$weight,
+    first_product = c(0L, cumsum(tabulate(markets$market))),
+    first_agent = c(0L, cumsum(tabulate(agents$market)))
+  )
+  delta <- logit
+  function(values, wanted = integer(), with_choices = FALSE) {
+    loadings <- matrix(0, ncol(agents$factors), length(columns))
+    loadings[cbind(parameters$factor[own] + 1, match(parameters$slot[own], columns))] <- values[own]
+    tastes <- agents$factors %*% loadings
+    column <- match(parameters$slot[wanted], columns)
+    slopes <- agents$factors[, parameters$factor[wanted] + 1, drop = FALSE]
+    for (index in which(law$sign != 0)) {
+      taste <- tastes[, index] <- law$sign[index] *
+        if (law$is_log[index]) exp(tastes[, index]) else pmax(tastes[, index], 0)
+      slopes[, column == index] <- slopes[, column == index] *
+        if (law$is_log[index]) taste else sign(taste)
+    }
+    state <- core_solve_markets(c(input, list(
+      tastes = tastes, slopes = slopes, column = column - 1L, start = delta,
+      chosen = as.integer(if (with_choices) agents$chosen - 1L)
+    )), share_tolerance, machine$threads)
+    state$failed <- which(!(state$miss < share_tolerance) %in% TRUE)
+    delta <<- if (length(state$failed) == 0) state$delta else logit
+    c(state, list(
+      linear = values[seq_along(is_linear)] * is_linear, columns = columns, tastes = tastes,
+      slopes = slopes,
+      moved = parameters$slot[wanted], weight = agents$weight,
+      people = split(seq_along(agents$market), agents$market)
+    ))
+  }
+}
+
+#' Refuse a state in which the constants were not found
+#' @param state List from `open_markets()`.
+#' @param model List from `build_market_model()`.
+#' @param where,cure Strings.
+#' @noRd
+check_solved <- function(state, model, where, cure = "") {
+  if (length(state$failed) > 0) {
+    abort(
+      "convergence", "At ", where, " the contraction failed in ", name_markets(model, state$failed),
+      ": no constants gave its shares. ", cure
+    )
+  }
+  state
+}
+
+#' Some of a model's markets, in words
+#' @param model List from `build_market_model()`.
+#' @param markets Integer vector.
+#' @noRd
+name_markets <- function(model, markets) {
+  ids <- model$markets$ids
+  name_situations(list(data = ids, roles = model$roles, situation = seq_len(nrow(ids))), markets)
+}
+
+#' One market's consumers among some products
+#' @param state List from `open_markets()`.
+#' @param market Whole number.
+#' @param delta Numeric vector, by product.
+#' @param attributes,change Numeric matrices: the products' columns, and their derivatives by a
+#'   variable.
+#' @return A list with `weight` and `logsum` by consumer, `share` by product, and `probability` and
+#'   `slope` (of utility by the variable) as products by consumers.
+#' @noRd
+market_demand <- function(state, market, delta, attributes, change = NULL) {
+  people <- state$people[[market]]
+  tastes <- state$tastes[people, , drop = FALSE]
+  utility <- delta + tcrossprod(attributes[, state$columns, drop = FALSE], tastes)
+  top <- if (max(utility) > 500) pmax(apply(utility, 2, max), 0) else 0
+  odds <- exp(utility - rep(top, each = length(delta)))
+  total <- exp(-top) + colSums(odds)
+  probability <- odds / rep(total, each = length(delta))
+  weight <- state$weight[people]
+  list(
+    probability = probability, weight = weight, logsum = top + log(total),
+    share = drop(probability %*% weight),
+    slope = if (!is.null(change)) drop(change %*% state$linear) +
+      tcrossprod(change[, state$columns, drop = FALSE], tastes)
+  )
+}
+
+#' The derivative of each share (row) by each product's variable (column)
+#' @param demand List from `market_demand()`.
+#' @noRd
+share_slopes <- function(demand) {
+  pull <- demand$probability * demand$slope * rep(demand$weight, each = length(demand$share))
+  diag(rowSums(pull), nrow(pull)) - tcrossprod(demand$probability, pull)
+}
+
+#' The derivatives of a sample's columns by a variable, in sorted order
+#' @param sample List with `frames` and `order`.
+#' @param model List with `parts`.
+#' @param variable String.
+#' @noRd
+column_slopes <- function(sample, model, variable) {
+  values <- sample$data[[variable]]
+  if (!is.numeric(values)) {
+    abort("unsupported", "After fit_blp(), ", in_code(variable), " must be a number to be changed.")
+  }
+  step <- 2^floor(log2(usable_unit(abs(values))) - 17)
+  at <- function(move) {
+    as_columns(
+      change_variable(sample, model, variable, function(x) x + move)$values$generic, length(values)
+    )
+  }
+  ((at(step) - at(-step)) / ((values + step) - (values - step)))[sample$order, , drop = FALSE]
+}
