@@ -58,28 +58,90 @@ test_that("R CMD check gets at most two threads", {
   expect_equal(choose_machine()$threads, 1)
 })
 
-test_that("an interrupt stops a fit, and leaves R usable", {
+# Another R process, which computes on two threads of one of RcppParallel's back ends.
+local_session <- function(backend, frame = parent.frame()) {
   skip_on_cran()
   skip_if_not_installed("callr")
-  session <- callr::r_session$new()
-  on.exit(session$close())
-  session$run(function() loadNamespace("optant") |> is.null())
-  run <- function(draws) {
-    tryCatch(
-      optant::fit_mixed_logit(
-        choice ~ time, optant::commute, "trip", "mode", "id",
-        random = c(time = "normal"), draws = draws, control = list(algorithm = "steepest")
-      )$converged,
-      interrupt = function(condition) "interrupted"
-    )
-  }
-  session$call(run, list(1e6))
-  Sys.sleep(1.5)
+  session <- callr::r_session$new(
+    callr::r_session_options(env = c(RCPP_PARALLEL_BACKEND = backend)), wait_timeout = 60000
+  )
+  withr::defer(session$close(), frame)
+  session$run(function(simd) options(optant.threads = 2, optant.simd = simd), list(
+    getOption("optant.simd")
+  ))
+  session
+}
+
+fit_commute <- function(...) {
+  optant::fit_mixed_logit(
+    choice ~ time, optant::commute, "trip", "mode", "id", random = c(time = "normal"), ...
+  )$coefficients
+}
+
+# Interrupts a fit soon after it enters the function `within` with `condition` true. Gives the
+# functions that were running when R took the interrupt.
+interrupt_fit <- function(session, within, condition, ...) {
+  marker <- withr::local_tempfile()
+  environment(fit_commute) <- globalenv()
+  session$call(function(fit, arguments, within, tracer) {
+    suppressMessages(trace(within, tracer[[1]], where = asNamespace("optant"), print = FALSE))
+    withRestarts(stopped = identity, withCallingHandlers(
+      do.call(fit, arguments),
+      interrupt = function(condition) {
+        invokeRestart("stopped", vapply(sys.calls(), function(call) deparse(call[[1]])[1], ""))
+      }
+    ))
+  }, list(fit_commute, list(...), within, list(bquote(if (.(condition)) file.create(.(marker))))))
+  deadline <- Sys.time() + 120
+  while (!file.exists(marker) && Sys.time() < deadline && session$poll_process(100) != "ready") next
+  if (!file.exists(marker)) stop("The fit did not reach ", within, "().")
+  Sys.sleep(0.5)
   session$interrupt()
-  expect_equal(session$poll_process(60000), "ready")
-  expect_equal(session$read()$result, "interrupted")
-  expect_true(session$run(run, list(8)))
-})
+  if (session$poll_process(60000) != "ready") stop("The fit went on after the interrupt.")
+  session$read()$result
+}
+
+expect_usable <- function(session) {
+  session$run(function() gc())
+  expect_identical(session$run(fit_commute, list(draws = 8)), fit_commute(draws = 8))
+}
+
+for (backend in c("tbb", "tinythread")) {
+  test_that(paste("an interrupt stops a long evaluation, and leaves R usable:", backend), {
+    session <- local_session(backend)
+    running <- interrupt_fit(
+      session, "new_core_likelihood", quote(identical(model$draws$count, 1000000L)),
+      draws = 1e6, control = no_steps
+    )
+    expect_true("core_evaluate" %in% running)
+    expect_usable(session)
+  })
+
+  test_that(paste("an interrupt stops the chains, and leaves R usable:", backend), {
+    skip_if_not_installed("posterior")
+    session <- local_session(backend)
+    running <- interrupt_fit(
+      session, "core_advance", TRUE, method = "bayes", control = list(warmup = 1e6)
+    )
+    expect_true("run_chains" %in% running)
+    expect_usable(session)
+  })
+
+  test_that(paste("an error in a worker thread reaches R, and leaves it usable:", backend), {
+    skip_if_not_installed("posterior")
+    session <- local_session(backend)
+    # Each chain finds for itself, on its thread, that it cannot start.
+    failure <- session$run(function() {
+      tryCatch(error = identity, optant::fit_logit(
+        choice ~ cost, optant::commute, "trip", "mode", "id", method = "bayes", start = c(cost = 3),
+        prior = list(cost = optant::prior_uniform(-1, 0)), control = list(chains = 4)
+      ))
+    })
+    expect_s3_class(failure, "optant_error_argument")
+    expect_match(conditionMessage(failure), "posterior is 0 at the start")
+    expect_usable(session)
+  })
+}
 
 test_that("a long fit shows its progress, but not in a report", {
   withr::local_options(optant.progress = 0, cli.dynamic = FALSE, cli.default_handler = NULL)
