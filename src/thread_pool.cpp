@@ -1,5 +1,7 @@
 #include "thread_pool.h"
 
+// Leaves out RMatrix, which we do not use: older versions rest on the deprecated std::iterator.
+#define __RCPP_PARALLEL_RMATRIX__  // NOLINT(bugprone-reserved-identifier)
 #include <RcppParallel.h>
 #include <unistd.h>
 

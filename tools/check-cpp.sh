@@ -3,10 +3,7 @@
 # Run from the repository's root: bash tools/check-cpp.sh warnings|tidy
 set -euo pipefail
 cd src
-mapfile -t flags < <(Rscript -e '
-  linked <- c("Rcpp", "RcppEigen", "RcppParallel", "spacefillr")
-  folders <- vapply(linked, function(name) system.file("include", package = name), "")
-  writeLines(paste0("-isystem", c(R.home("include"), folders)))')
+mapfile -t flags < <(Rscript ../tools/include-flags.R)
 flags+=(-std=c++17 -I. -DEIGEN_DONT_PARALLELIZE -Wall -Wextra -Werror)
 each_source() {
   find . -name '*.cpp' ! -name RcppExports.cpp -print0 | xargs -0 -P "$(nproc)" -I SOURCE "$@"

@@ -46,12 +46,45 @@ install_missing <- function(wanted, needed = names(wanted)) {
   if (any(failed %in% needed)) stop("A package that is needed is missing.")
 }
 
+#' Install the packages without which optant cannot be built
+#' @param also Character vector of further packages' least versions, named by package.
+install_required <- function(also = character()) {
+  install_missing(c(described_packages(c("Imports", "LinkingTo")), also))
+}
+
+#' Install the suggested packages. A test skips itself if one that it needs would not install.
+#' @param vignettes Flag: whether the vignettes are to be built too.
+install_suggested <- function(vignettes = FALSE) {
+  wanted <- described_packages("Suggests")
+  install_missing(
+    wanted[vignettes | names(wanted) != "rmarkdown"],
+    needed = c("testthat", "withr", if (vignettes) c("knitr", "rmarkdown"))
+  )
+}
+
+#' Run a command of R's with this session's libraries, and stop if it fails
+#' @param ... Strings: what follows `R CMD`.
+r_command <- function(...) {
+  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  status <- system2(file.path(R.home("bin"), "R"), c("CMD", shQuote(c(...))))
+  if (status != 0) stop("R CMD ", ..1, " failed; see the output above.", call. = FALSE)
+}
+
+#' Build the source package, with its vignettes, and give its path
+#' @param folder String: where to put it.
+build_tarball <- function(folder) {
+  install_required()
+  install_suggested(vignettes = TRUE)
+  root <- setwd(folder)
+  on.exit(setwd(root))
+  r_command("build", root)
+  normalizePath(dir(pattern = "^optant_.*[.]tar[.]gz$"))
+}
+
 #' Install optant from this repository, after what it needs
 #' @param also Character vector of further packages' least versions, named by package.
 install_optant <- function(also = character()) {
-  install_missing(c(described_packages(c("Imports", "LinkingTo")), also))
-  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  install_required(also)
   # Objects left in src/ may have been built with other flags, or against other libraries.
-  arguments <- c("CMD", "INSTALL", "--preclean", "--clean", "-l", shQuote(.libPaths()[1]), ".")
-  if (system2(file.path(R.home("bin"), "R"), arguments) != 0) stop("optant did not install.")
+  r_command("INSTALL", "--preclean", "--clean", "-l", .libPaths()[1], ".")
 }

@@ -1,13 +1,15 @@
 # Installs optant and what its tests need, and runs them. The last line counts the tests.
-# Run from the repository's root: Rscript tools/test.R [part of a test file's name]
+# Run from the repository's root: Rscript tools/test.R [--installed] [part of a test file's name]
+# With --installed, it tests the copy of optant that R finds, and installs nothing.
 source("tools/packages.R")
-for_tests <- described_packages("Suggests")
-# A test skips itself if the package that it compares with would not install.
-install_missing(for_tests[names(for_tests) != "rmarkdown"], needed = c("testthat", "withr"))
-install_optant()
+arguments <- commandArgs(trailingOnly = TRUE)
+if (!"--installed" %in% arguments) {
+  install_suggested()
+  install_optant()
+}
 
 Sys.setenv(NOT_CRAN = "true")
-filter <- commandArgs(trailingOnly = TRUE)
+filter <- setdiff(arguments, "--installed")
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(filter) > 0) filter[1], package = "optant", load_package = "installed",

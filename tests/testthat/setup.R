@@ -1,1 +1,6 @@
 withr::local_options(optant.progress = Inf, .local_envir = teardown_env())
+
+# tools/sanitize.sh runs the tests once for each instruction set.
+if (nzchar(Sys.getenv("OPTANT_TEST_SIMD"))) {
+  withr::local_options(optant.simd = Sys.getenv("OPTANT_TEST_SIMD"), .local_envir = teardown_env())
+}
