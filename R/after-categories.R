@@ -69,7 +69,7 @@ by_user_row <- function(values, sample, rows) {
 #' @noRd
 observed_responses <- function(data, model) {
   response <- model$response
-  used <- used_columns(data, intersect(all.vars(model$outcome), names(data)))
+  used <- without_messages(used_columns(data, intersect(all.vars(model$outcome), names(data))))
   sample <- read_response_outcome(list(data = used), model$outcome, response$kind)
   outcome <- sample$outcome
   if (is_valuation(model) || response$is_grouped) {

@@ -60,7 +60,7 @@ action_shares <- function(fit, newdata, by, weights, plan) {
 action_responses <- function(fit, relative, variable, newdata, by, weights, plan) {
   model <- fit$model
   dynamics <- model$dynamics
-  design <- open_rows(fit$request$design, dynamics)
+  design <- without_messages(open_rows(fit$request$design, dynamics))
   check_variable(variable, part_variables(model))
   values <- design[[variable]]
   if (!is.numeric(values) || variable %in% unlist(dynamics[c("state", "action")])) {

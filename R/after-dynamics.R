@@ -48,7 +48,7 @@ predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probabi
     by_action <- at_decisions(table, model, data)
     return(if (is.null(newdata)) pad_omitted(fit, by_action) else by_action)
   }
-  open <- open_rows(data, model$dynamics)
+  open <- without_messages(open_rows(data, model$dynamics))
   values <- matrix(
     switch(type, probability = , choice = 0, logsum = NA, -Inf), nrow(data), ncol(table)
   )

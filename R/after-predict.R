@@ -101,9 +101,8 @@ residuals.optant_fit <- function(object, ...) {
 #' @param data Data frame: the fitted rows.
 #' @noRd
 fitted_outcome <- function(model, data) {
-  used <- used_columns(
-    data, c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
-  )
+  needed <- c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
+  used <- without_messages(used_columns(data, needed))
   sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
   drop_unavailable(read_outcome(sample, model$outcome), "na.omit")
 }
@@ -131,7 +130,9 @@ given_data <- function(fit, newdata) {
   if (is.null(newdata)) {
     return(fitted_data(fit))
   }
-  plain_data(newdata, "newdata", c(unlist(fit$model$roles), part_variables(fit$model)))
+  model <- fit$model
+  data <- plain_data(newdata, "newdata", c(unlist(model$roles), part_variables(model)))
+  if (is_response(model) && !is.null(model$endogenous)) with_fitted_controls(data, fit) else data
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude

@@ -42,7 +42,8 @@ equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1
   firm <- firm %||% model$roles$firm
   scenario <- read_products(fit, newdata, firm)
   if (!is.null(firm)) {
-    scenario$owner <- number_groups(scenario$sample$data[firm])[scenario$sample$order]
+    owners <- merge_spellings(scenario$sample$data[[firm]], in_code(firm))
+    scenario$owner <- number_groups(list(owners))[scenario$sample$order]
   }
   if (anyNA(scenario$place)) {
     abort("data", "A new product has no known marginal cost. Change a fitted one instead.")

@@ -22,6 +22,7 @@ read_agents <- function(request, sample, random) {
   data <- used_columns(
     captured$data, c(ids, captured$variables, drawn, intersect("weight", names(data)))
   )
+  data <- take_rows(data, filled_rows(data, roles$market, name))
   market <- match_ids(data[roles$market], markets)
   if (anyNA(market) && length(sample$dropped) == 0) {
     inform(

@@ -11,10 +11,10 @@ read_choices <- function(request) {
     return(read_decisions(request))
   }
   roles <- request$roles
-  formula <- split_formula(request$formula, request$data, roles)
+  formula <- split_formula(request$formula, request$data, roles, request$endogenous)
   controls <- control_names(read_endogenous(request$endogenous)$variables)
   if (length(controls) > 0) {
-    request$data[controls] <- 0
+    request$data <- with_blank_controls(request$data, controls, roles$situation)
     formula$parts$generic <- with_control_terms(formula$parts$generic, controls)
   }
   terms <- c(formula$parts, extra_terms(request))

@@ -14,6 +14,24 @@ control_names <- function(variables) {
   sprintf("control.%s", variables)
 }
 
+#' The columns of the instruments and controls, which a dot in the formula does not stand for
+#' @param endogenous Formula, or `NULL`.
+#' @noRd
+instrument_columns <- function(endogenous) {
+  stage <- read_endogenous(endogenous)
+  c(all.vars(stage$instruments), control_names(stage$variables))
+}
+
+#' The data with controls of 0, until the first stage gives them; an empty row stays empty
+#' @param data Plain data frame.
+#' @param controls Character vector.
+#' @param situation Character vector: the columns of the situation's id, if there are any.
+#' @noRd
+with_blank_controls <- function(data, controls, situation = NULL) {
+  is_unplaced <- has_missing(lapply(data[situation], clean_text))
+  set_columns(data, controls, ifelse(is_unplaced, NA_real_, 0))
+}
+
 #' Part 1 of the formula, with a term for each control
 #' @param terms Terms object.
 #' @param controls Character vector.
@@ -21,7 +39,7 @@ control_names <- function(variables) {
 with_control_terms <- function(terms, controls) {
   formula <- stats::formula(terms)
   for (name in controls) formula[[2]] <- call("+", formula[[2]], as.name(name))
-  structure(stats::terms(formula), intercept = 1L)
+  structure(stats::terms(formula), intercept = 1L, ones = attr(terms, "ones"))
 }
 
 #' The exogenous columns of utility, as regressors of the first stage
@@ -134,6 +152,29 @@ keep_first_stage <- function(pieces, sample, coefficients) {
   pieces
 }
 
+#' New responses with the fit's controls, if they are the fitted rows
+#'
+#' A response has no id. So rows are taken for the fitted ones only if all of them are there, in
+#' order, as their instruments show. A row that the fit left out has no control.
+#' @param data Plain data frame.
+#' @param fit A fit of responses, with `endogenous`.
+#' @noRd
+with_fitted_controls <- function(data, fit) {
+  stage <- fit$model$endogenous
+  instruments <- part_variables(list(parts = stage$parts["instruments"]))
+  if (all(stage$controls %in% names(data)) || !all(instruments %in% names(data))) {
+    return(data)
+  }
+  whole <- fit$data[c(instruments, stage$controls)]
+  whole[setdiff(seq_len(nrow(whole)), stage$known$keys[[row_id]]), stage$controls] <- NA
+  for (fitted in list(whole, take_rows(whole, setdiff(seq_len(nrow(whole)), fit$omitted)))) {
+    if (isTRUE(all.equal(data[instruments], fitted[instruments], check.attributes = FALSE))) {
+      return(replace(data, stage$controls, fitted[stage$controls]))
+    }
+  }
+  data
+}
+
 #' New data's sample with its controls: those of the fitted rows, which a forecast holds still
 #' @param sample List from `read_new_choices()`, with controls of 0.
 #' @param model List from `build_model()`.
@@ -153,7 +194,7 @@ find_controls <- function(sample, model, data) {
     keys[plain] <- own[plain]
     known$keys[plain] <- known$instruments[plain]
   }
-  place <- if (all(id_columns(model$roles) %in% names(keys))) {
+  place <- if (!is_response(model) && all(id_columns(model$roles) %in% names(keys))) {
     match_ids(keys, known$keys[names(keys)])
   } else {
     rep(NA, nrow(keys))

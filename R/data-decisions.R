@@ -90,12 +90,12 @@ open_rows <- function(design, dynamics) {
   }
   keys <- unlist(dynamics[c("state", "action", "available")])
   check_known(keys, names(design), "the call", "a column of `design`", "data")
-  design[keys] <- used_columns(design, keys)
-  for (name in names_with_missing(design[keys])) abort(
-    "data", "`design` has NA in ", in_code(name), ". Fill it in."
-  )
+  columns <- replace(lapply(design, clean_text), keys, used_columns(design, keys))
+  design <- as_frame(columns, nrow(design))
+  design[[dynamics$action]] <- merge_spellings(design[[dynamics$action]], "`design`")
+  rows <- filled_rows(design, keys, "design")
+  design <- take_rows(set_columns(design, row_id, seq_len(nrow(design))), rows)
   is_open <- read_available(list(data = design, roles = dynamics))
-  design[[row_id]] <- seq_len(nrow(design))
   take_rows(design, which(rep_len(is_open, nrow(design))))
 }
 
@@ -131,7 +131,7 @@ design_frame <- function(terms, design, dynamics) {
   for (name in setdiff(intersect(as_numbers, variables), dynamics$action)) {
     if (!is_category(terms, name)) check_not_numbers_as_text(design[[name]], name)
   }
-  frame <- part_frame(terms, design)
+  frame <- part_frame(terms, used_columns(design, variables))
   for (name in names(frame)) {
     wrong <- rowSums(as.matrix(is.na(frame[[name]]) | is.infinite(frame[[name]]))) > 0
     if (any(wrong)) {
@@ -196,13 +196,15 @@ design_cells <- function(design, dynamics) {
 #' @param absent Character vector.
 #' @param source String: what has them.
 #' @param what String: "state" or "action".
+#' @param known Character vector: the labels that there are.
 #' @noRd
-check_states_present <- function(absent, source, what = "state") {
+check_states_present <- function(absent, source, what = "state", known = NULL) {
   if (length(absent) > 0) {
     abort(
       "data", "The ", what, " ", enumerate(in_quotes(absent)), " of ", source,
       " is missing from the model's ",
-      "`design`. Give it a row there, with an action that is open."
+      "`design`. Give it a row there, with an action that is open.",
+      if (what == "action") suggest(absent[1], known)
     )
   }
 }
@@ -215,7 +217,7 @@ check_states_present <- function(absent, source, what = "state") {
 find_labels <- function(column, known, what, source) {
   given <- as_labels(column)
   spelling <- known_spelling(levels(given), known)
-  check_states_present(setdiff(spelling, known), source, what)
+  check_states_present(setdiff(spelling, known), source, what, known)
   changed <- spelling != levels(given)
   if (any(changed)) inform_of_merged(levels(given)[changed], spelling[changed], source)
   match(spelling, known)[as.integer(given)]

@@ -4,8 +4,9 @@
 #' @param formula Formula, with up to three parts on its right.
 #' @param data Plain data frame.
 #' @param roles List of column names by role.
+#' @param endogenous Formula, or `NULL`.
 #' @noRd
-split_formula <- function(formula, data, roles) {
+split_formula <- function(formula, data, roles, endogenous = NULL) {
   shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
   if (is.null(shape) || shape[1] != 1 || shape[2] > 3) {
     abort(
@@ -18,7 +19,10 @@ split_formula <- function(formula, data, roles) {
   outcome <- one_sided(attr(formula, "lhs")[[1]])
   parts <- lapply(c(attr(formula, "rhs"), list(1, 1))[1:3], function(side) {
     # A dot stands for the columns that have no other use.
-    elsewhere <- c(unlist(roles), all.vars(outcome), setdiff(all.vars(formula), all.vars(side)))
+    elsewhere <- c(
+      unlist(roles), all.vars(outcome), setdiff(all.vars(formula), all.vars(side)),
+      instrument_columns(endogenous)
+    )
     others <- data[setdiff(names(data), elsewhere)]
     without_subtracted(stats::terms(one_sided(side), data = others))
   })

@@ -71,8 +71,8 @@ match_ids <- function(ids, known) {
     if (is.numeric(old) && is_text(new)) new <- suppressWarnings(as.numeric(as.character(new)))
     if (is.numeric(new) && is_text(old)) old <- suppressWarnings(as.numeric(as.character(old)))
     if (!is.numeric(new) || !is.numeric(old)) {
-      new <- as_text(new)
-      old <- as_text(old)
+      new <- as_bare_text(new)
+      old <- as_bare_text(old)
     }
     c(match(old, old), match(new, old, nomatch = 0L))
   }, ids, known)

@@ -69,6 +69,48 @@ inform_of_merged <- function(from, into, where) {
   )
 }
 
+#' A column in which values that differ only by spaces around them are one
+#'
+#' A stray space would otherwise make a second person, cluster or level, and nothing would show it.
+#' @param column Any column, after `clean_text()`.
+#' @param name String.
+#' @noRd
+merge_padded <- function(column, name) {
+  if (!is_text(column)) {
+    return(column)
+  }
+  values <- if (is.factor(column)) levels(column) else unique(column)
+  bare <- trim(values)
+  respell(column, values, ifelse(bare %in% bare[duplicated(bare)], bare, values), in_code(name))
+}
+
+#' A column in which labels that differ only in case or spaces are one
+#' @param column Vector, after `clean_text()`.
+#' @param where String: the column, for a message.
+#' @noRd
+merge_spellings <- function(column, where) {
+  if (!is_text(column)) {
+    return(column)
+  }
+  labels <- as_labels(column)
+  respell(column, levels(labels), usual_spelling(labels, seq_along(labels)), where)
+}
+
+#' A column of text with some values replaced, and a message on those
+#' @param column Character vector or factor.
+#' @param from,into Character vectors.
+#' @param where String: the column, for the message.
+#' @noRd
+respell <- function(column, from, into, where) {
+  changed <- which(from != into)
+  if (length(changed) == 0) {
+    return(column)
+  }
+  inform_of_merged(from[changed], into[changed], where)
+  anew <- function(text) ifelse(text %in% from, into[match(text, from)], text)
+  if (is.factor(column)) `levels<-`(column, anew(levels(column))) else anew(column)
+}
+
 #' For each label, the commonest spelling among those that it never meets in a situation
 #' @param labels Factor, by row.
 #' @param situation Integer vector, by row.

@@ -8,6 +8,7 @@ read_markets <- function(request) {
   captured <- capture_variables(formula$parts, request$data)
   roles <- c(request$roles, situation = request$roles$market, alternative = request$roles$product)
   data <- used_columns(captured$data, c(unlist(roles), captured$variables))
+  data[roles$firm] <- lapply(data[roles$firm], merge_spellings, in_code(roles$firm))
   sample <- read_alternatives(
     drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
   )
@@ -62,6 +63,7 @@ split_market_formula <- function(request) {
   if (any(attr(as_terms(request$absorb, FALSE), "order") > 1)) {
     abort("unsupported", "`absorb` takes no `:` or `*`. Write interaction(a, b).")
   }
+  as_one_term <- function(side) if (is.name(side)) side else call("I", side)
   parts <- list(
     generic = as_terms(one_sided(side), has_intercept || "(Intercept)" %in% named),
     instruments = as_terms(endogenous$instruments, FALSE),
@@ -74,7 +76,7 @@ split_market_formula <- function(request) {
         env = environment(request$absorb)
       ), FALSE
     ),
-    share = if (shape[1] == 1) as_terms(one_sided(call("I", formula[[2]])), FALSE)
+    share = if (shape[1] == 1) as_terms(one_sided(as_one_term(formula[[2]])), FALSE)
   )
   list(
     parts = Filter(Negate(is.null), parts),
@@ -162,6 +164,7 @@ blp_instruments <- function(formula, data, market, firm = NULL, type = "sums") {
     list(structure(stats::terms(check_one_sided(formula, "formula")), intercept = 1L)), data
   )
   data <- used_columns(captured$data, c(unlist(roles), captured$variables))
+  data[roles$firm] <- lapply(data[roles$firm], merge_spellings, in_code(roles$firm))
   sample <- list(
     data = data, roles = c(roles, situation = market), rows = seq_len(nrow(data)),
     situation = number_groups(list(as.integer(addNA(as_labels(data[[market]])))))

@@ -14,10 +14,13 @@ read_new_choices <- function(data, model, also = character()) {
   }
   lacks_ids <- !all(id_columns(model$roles) %in% names(data))
   if (!any(roles$situation %in% names(data)) && nrow(data) <= model$largest_set + 1) {
-    data[roles$situation] <- 1L
+    data <- set_columns(data, roles$situation, 1L)
   }
   lacks_controls <- !all(model$endogenous$controls %in% names(data))
-  if (lacks_controls) data[model$endogenous$controls] <- 0
+  if (lacks_controls) {
+    ids <- intersect(roles$situation, names(data))
+    data <- with_blank_controls(data, model$endogenous$controls, ids)
+  }
   needed <- c(unlist(roles), part_variables(model), also)
   check_new_columns(needed, data)
   check_roles(roles, data)

@@ -183,6 +183,8 @@ conform_variable <- function(column, name, part) {
   known <- part$levels[[name]]
   if (!is.null(known)) {
     given <- as_labels(column)
+    padded <- known[match(trim(levels(given)), trim(known))]
+    levels(given) <- ifelse(levels(given) %in% known | is.na(padded), levels(given), padded)
     check_known(levels(given), known, in_code(name), "a level of the fitted data", "data")
     return(factor(levels(given), known)[as.integer(given)])
   }

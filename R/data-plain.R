@@ -32,6 +32,15 @@ as_frame <- function(columns, rows) {
   structure(columns, class = "data.frame", row.names = .set_row_names(rows))
 }
 
+#' Data with some columns set to a value. `[<-` would rename, and so hide, any repeated names.
+#' @param data Plain data frame.
+#' @param names Character vector.
+#' @param value Atomic vector: one value, or one for each row.
+#' @noRd
+set_columns <- function(data, names, value) {
+  as_frame(replace(unclass(data), names, list(rep_len(value, nrow(data)))), nrow(data))
+}
+
 #' Some rows of a plain data frame
 #' @param data Data frame.
 #' @param rows Integer vector.

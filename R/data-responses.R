@@ -27,6 +27,11 @@ is_valuation <- function(model) {
 #' @noRd
 read_responses <- function(request) {
   formula <- split_response_formula(request)
+  controls <- control_names(read_endogenous(request$endogenous)$variables)
+  if (length(controls) > 0) {
+    request$data <- with_blank_controls(request$data, controls)
+    formula$parts$generic <- with_control_terms(formula$parts$generic, controls)
+  }
   terms <- c(formula$parts, extra_terms(request))
   captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
   outcome <- captured$formulas$outcome
@@ -65,7 +70,8 @@ read_responses <- function(request) {
     roles = roles, outcome = outcome, parts = sample$parts, constants = formula$constants,
     alternatives = category_labels(sample$categories), response = response, largest_set = 1
   )
-  list(sample = sample, layout = layout, data = captured$data)
+  choices <- list(sample = sample, layout = layout, data = captured$data)
+  if (length(controls) > 0) add_first_stage(choices, request) else choices
 }
 
 #' The outcome, and the terms of the one part; a valuation's first bid is a part too
@@ -80,7 +86,8 @@ split_response_formula <- function(request) {
   }
   formula <- stats::formula(formula)
   outcome <- formula[-3]
-  others <- request$data[setdiff(names(request$data), c(unlist(request$roles), all.vars(outcome)))]
+  elsewhere <- c(unlist(request$roles), all.vars(outcome), instrument_columns(request$endogenous))
+  others <- request$data[setdiff(names(request$data), elsewhere)]
   terms <- without_subtracted(stats::terms(formula[-2], data = others))
   is_ordered <- request$response == "ordered"
   has_intercept <- attr(terms, "intercept") == 1
@@ -92,6 +99,12 @@ split_response_formula <- function(request) {
   ) else has_intercept
 
   several <- has_several_outcomes(request)
+  if (several && !is.null(request$endogenous)) {
+    abort(
+      "unsupported", "`endogenous` needs one coefficient for its control, and several outcomes ",
+      "would each have their own. Fit them one at a time."
+    )
+  }
   parts <- setNames(list(terms), if (several) "by_person" else "generic")
   if (request$response == "valuation") parts$bid <- bid_terms(outcome, request$is_log)
   list(outcome = outcome, parts = parts, constants = has_intercept && !several)

@@ -46,7 +46,8 @@ used_columns <- function(data, names) {
   if (length(twice) > 0) {
     abort("data", "The data have two columns named ", in_code(twice[1]), ". Rename or remove one.")
   }
-  as_frame(lapply(unclass(data)[unique(names)], clean_text), nrow(data))
+  columns <- lapply(unclass(data)[unique(names)], clean_text)
+  as_frame(Map(merge_padded, columns, names(columns)), nrow(data))
 }
 
 #' Read yes and no in any usual form; NULL if the column holds anything else
@@ -92,4 +93,27 @@ read_available <- function(sample) {
 some_values <- function(column) {
   values <- unique(column[!is.na(column)])
   enumerate(if (is.numeric(values)) as.character(signif(values, 6)) else in_quotes(values), 4)
+}
+
+#' The rows of a table beside the data that are not empty; refuses one that lacks a key
+#' @param table Data frame.
+#' @param keys Character vector: the columns that say what a row is about.
+#' @param name String: the table's argument.
+#' @noRd
+filled_rows <- function(table, keys, name) {
+  table <- lapply(table, clean_text)
+  if (!any(has_missing(table[keys]))) {
+    return(seq_along(table[[keys[1]]]))
+  }
+  is_filled <- Reduce(`|`, lapply(table, function(column) rowSums(!is.na(as.matrix(column))) > 0))
+  for (key in keys) {
+    lacking <- which(is_filled & is.na(table[[key]]))
+    if (length(lacking) == 0) next
+    abort(
+      "data", in_code(name), " has NA in ", in_code(key), ", in ", count_of(length(lacking), "row"),
+      " (", enumerate(lacking), "). Fill it in."
+    )
+  }
+  inform("Skipped ", count_of(sum(!is_filled), "empty row"), " of ", in_code(name), ".")
+  which(is_filled)
 }

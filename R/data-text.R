@@ -27,6 +27,14 @@ as_text <- function(values) {
   to_utf8(as.character(values))
 }
 
+#' Values as text, without spaces around them
+#' @param values Atomic vector.
+#' @noRd
+as_bare_text <- function(values) {
+  distinct <- unique(values)
+  trim(as_text(distinct))[match(values, distinct)]
+}
+
 #' Whether a column holds text
 #' @param column Any column.
 #' @noRd

@@ -21,7 +21,8 @@
 #' A policy that changes a price does not change the quality, so forecasts hold the control still.
 #' A row of `newdata` takes the control of the fitted row with the same ids, label and instruments.
 #' Any other row takes its own residual, or 0 if it has no instruments, with a message. A column
-#' `control.price` in `newdata` overrides both.
+#' `control.price` in `newdata` overrides both. After [fit_binary()] and [fit_ordered()], whose rows
+#' have no ids, `newdata` takes the fitted controls if it has all the fitted rows, in their order.
 #'
 #' @inherit optant-package references
 #' @seealso [fit_blp()] for market shares.

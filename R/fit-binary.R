@@ -53,7 +53,8 @@ fit_binary <- function(formula, data, link = "logit", person = NULL, ..., random
                        na.action = getOption("na.action"), # nolint: object_name_linter.
                        start = NULL, fixed = NULL, wtp_space = NULL, scale = NULL, nonlinear = NULL,
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
-                       seed = NULL, threads = NULL, workers = NULL) {
+                       seed = NULL, threads = NULL, workers = NULL, endogenous = NULL,
+                       joint = FALSE) {
   request <- read_request("Binary", "optant_binary", environment(), match.call(), parent.frame())
   fit_request(with_link(request, "binary"))
 }

@@ -24,6 +24,9 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
     unlist(Filter(is.character, roles)), if (is.language(request$formula)) all.vars(request$formula)
   )
   request$data <- plain_data(request$data, mentioned = mentioned)
+  for (table in c("design", "agents", "choices")) {
+    if (is.data.frame(request[[table]])) request[[table]] <- plain_data(request[[table]], table)
+  }
   request$roles <- check_roles(Filter(Negate(is.null), roles), request$data, has_situations)
   subset <- eval(quote(substitute(subset)), frame)
   request$subset <- evaluate_in_data(subset, request$data, caller)
@@ -33,7 +36,7 @@ read_request <- function(title, class, frame, call, caller, methods = c("ml", "b
   request$method <- request$method %||% methods[1]
   check_method(request$method, methods)
   if (class != "optant_blp") check_mixing_is_used(request, names(call))
-  if (has_situations) check_control_request(request)
+  if ("joint" %in% known) check_control_request(request)
   check_workers_apply(check_shared_arguments(request))
 }
 

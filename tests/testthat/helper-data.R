@@ -1,7 +1,8 @@
-# The first 60 commuters, with an id that is unique to each trip.
+# The first 60 commuters, with an id that is unique to each trip, and an instrument for time.
 trips <- local({
   data <- optant::commute[optant::commute$id <= 60, ]
   data$case <- 8L * (data$id - 1L) + data$trip
+  data$distance <- data$time / 2 + 3 * sin(seq_along(data$time))
   data
 })
 
@@ -53,6 +54,18 @@ fitters <- list(
 )
 clean_fits <- lapply(fitters, function(fitter) fitter())
 
+# The same rules hold for these, whose fits differ too much for the other tests of `fitters`.
+input_fitters <- c(fitters, list(
+  latent = function(..., control = one_start) latent(..., control = control),
+  control = function(...) logit(..., endogenous = time ~ distance),
+  bayes = function(..., control = list(chains = 1, warmup = 10, iterations = 20)) {
+    unmixed(bayes(logit, ..., control = control))
+  }
+))
+delayedAssign(
+  "clean_inputs", c(clean_fits, lapply(input_fitters[-seq_along(fitters)], function(own) own()))
+)
+
 # For a fit that only evaluates its start.
 no_steps <- list(max_iterations = 0)
 
@@ -61,6 +74,17 @@ quietly <- function(code) suppressMessages(code, classes = "optant_message")
 change <- function(data, column, rows, value) {
   data[[column]][rows] <- value
   data
+}
+
+# Ids as users have them. Each keeps the order of whole numbers.
+id_forms <- list(
+  function(id) 7L * id + 3L, function(id) paste0("p", id), function(id) factor(as.character(id)),
+  function(id) as.Date("2020-01-01") + id, function(id) 123456789012300 + id,
+  function(id) id - 30.5
+)
+
+labelled <- function(x, labels) {
+  structure(x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double"))
 }
 
 package_data <- function(name, package) {

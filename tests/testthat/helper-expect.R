@@ -1,5 +1,5 @@
 expect_same_fit <- function(fit, clean, tolerance = 1e-7, names = TRUE) {
-  expect_true(fit$converged)
+  expect_true(fit$converged || is_bayes(fit))
   expect_equal(coef(fit), coef(clean), tolerance = tolerance, ignore_attr = !names)
   expect_equal(vcov(fit), vcov(clean), tolerance = 100 * tolerance, ignore_attr = !names)
   expect_equal(fit$loglik, clean$loglik, tolerance = tolerance)
@@ -7,14 +7,14 @@ expect_same_fit <- function(fit, clean, tolerance = 1e-7, names = TRUE) {
 
 # Each model gives the estimates of the clean data.
 expect_same_estimates <- function(data, ..., names = TRUE) {
-  for (model in names(fitters)) {
-    expect_same_fit(quietly(fitters[[model]](data, ...)), clean_fits[[model]], names = names)
+  for (model in names(input_fitters)) {
+    expect_same_fit(quietly(input_fitters[[model]](data, ...)), clean_inputs[[model]], names = names)
   }
 }
 
-# Each model refuses, with an error of this kind.
-expect_refusal <- function(pattern, kind, ...) {
-  for (fitter in fitters) {
+# Each model refuses, with an error of this kind; `except` those that have another answer.
+expect_refusal <- function(pattern, kind, ..., except = NULL) {
+  for (fitter in input_fitters[setdiff(names(input_fitters), except)]) {
     expect_error(quietly(fitter(...)), pattern, class = paste0("optant_error_", kind))
   }
 }

@@ -21,11 +21,13 @@ test_that("each type is its definition", {
 test_that("new data need no outcome, and people are matched by id", {
   withr::local_seed(1)
   rows <- sample(which(trips$id %in% c(7, 33)))
-  for (fit in clean_fits) {
+  for (fit in clean_inputs) {
     expect_equal(predict(fit, trips[rows, -4]), fitted(fit)[rows])
     expect_equal(predict(fit, transform(trips[rows, ], id = as.character(id))), fitted(fit)[rows])
     expect_equal(predict(fit, one), fitted(fit)[seq_len(nrow(one))])
-    expect_equal(predict(fit, one[-(1:2)]), predict(fit, transform(one, id = 999)))
+    expect_equal(
+      quietly(predict(fit, one[-(1:2)])), quietly(predict(fit, transform(one, id = 999)))
+    )
   }
   cross <- mixed(situation = "case", person = NULL)
   expect_equal(predict(cross, trips[rows, ]), fitted(cross)[rows])
@@ -47,10 +49,10 @@ test_that("factors, contrasts and poly keep the fitted data's coding", {
 
 test_that("alternatives may be removed, and added where no coefficient is theirs", {
   more <- rbind(one, transform(one[2, ], mode = "tram"))
-  for (model in names(fitters)) {
-    expect_equal(sum(predict(clean_fits[[model]], one[-1, ])), 1)
-    expect_equal(predict(clean_fits[[model]], one[2, ]), 1)
-    expect_error(predict(clean_fits[[model]], more), "\"tram\" is new", class = "optant_error_data")
+  for (model in names(input_fitters)) {
+    expect_equal(sum(predict(clean_inputs[[model]], one[-1, ])), 1)
+    expect_equal(predict(clean_inputs[[model]], one[2, ]), 1)
+    expect_error(predict(clean_inputs[[model]], more), "\"tram\" is new", class = "optant_error_data")
   }
   for (fit in generic_fits[c("logit", "mixed")]) {
     added <- predict(fit, more)
@@ -71,7 +73,7 @@ test_that("utilities of 1,000 either way stay finite", {
 
 test_that("missing values give NA, and labels are matched loosely", {
   two <- trips[trips$case <= 2, ]
-  for (fit in clean_fits) {
+  for (fit in clean_inputs) {
     expect_message(p <- predict(fit, change(two, "cost", 1, NA)), "1 situation")
     expect_equal(p, ifelse(two$case == 1, NA, predict(fit, two)))
     expect_equal(quietly(predict(fit, transform(two, mode = toupper(mode)))), predict(fit, two))

@@ -27,7 +27,8 @@ test_that("the user's formula keeps its environment", {
 })
 
 test_that("a dot stands for the columns that have no other use", {
-  expect_same_estimates(trips, choice ~ . - case | income)
+  expect_same_estimates(trips, choice ~ . - case - distance | income)
+  expect_same_fit(input_fitters$control(trips, choice ~ . - case | income), clean_inputs$control)
   expect_same_estimates(trips[-8], choice ~ . | income)
 })
 

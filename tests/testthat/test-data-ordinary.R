@@ -1,12 +1,9 @@
 # Forms of data that must give the estimates of the clean data.
 
 test_that("ids may be of any type, with gaps", {
-  forms <- list(
-    function(id) 7L * id + 3L, function(id) paste0("p", id), function(id) factor(as.character(id)),
-    function(id) as.Date("2020-01-01") + id, function(id) 123456789012300 + id,
-    function(id) id - 30.5
-  )
-  for (form in forms) expect_same_estimates(transform(trips, id = form(id), trip = form(trip)))
+  for (form in id_forms) {
+    expect_same_estimates(transform(trips, id = form(id), trip = form(trip)))
+  }
   expect_same_estimates(trips, situation = "case")
   expect_same_estimates(
     transform(trips, week = trip > 4, day = (trip - 1) %% 4), situation = c("week", "day")
@@ -31,10 +28,12 @@ test_that("restarting tasks without person suggest it", {
 test_that("the order of the rows changes nothing", {
   withr::local_seed(1)
   shuffle <- sample(nrow(trips))
-  for (model in names(fitters)) {
-    fit <- fitters[[model]](trips[shuffle, ])
-    expect_identical(coef(fit), coef(clean_fits[[model]]))
-    expect_identical(fitted(fit), fitted(clean_fits[[model]])[shuffle])
+  for (model in names(input_fitters)) {
+    fit <- input_fitters[[model]](trips[shuffle, ])
+    # A first stage is least squares on the rows as they come, which rounds in their order.
+    expect_same <- if (model == "control") expect_equal else expect_identical
+    expect_same(coef(fit), coef(clean_inputs[[model]]))
+    expect_same(fitted(fit), fitted(clean_inputs[[model]])[shuffle])
   }
 })
 
@@ -84,9 +83,6 @@ test_that("a dfidx supplies the ids", {
 })
 
 test_that("labelled columns give their labels to alternatives, and their numbers to variables", {
-  labelled <- function(x, labels) {
-    structure(x, labels = labels, class = c("haven_labelled", "vctrs_vctr", "double"))
-  }
   data <- trips
   data$mode <- labelled(as.double(trips$mode), c(bike = 1, bus = 2, car = 3, rail = 4))
   data$choice <- labelled(2 - trips$choice, c(Yes = 1, No = 2))
@@ -129,6 +125,20 @@ test_that("labels that differ in case or spaces are merged, unless they meet", {
   expect_same_fit(expect_silent(logit(meeting)), clean_fits$logit, names = FALSE)
 })
 
+test_that("a stray space makes no second person, cluster or level", {
+  data <- transform(trips, id = paste0("p", id), pace = ifelse(time > 30, "slow", "quick"))
+  stray <- function(text) paste0(ifelse(data$trip == 3, " ", ""), text)
+  padded <- transform(data, id = stray(id), pace = stray(pace))
+  expect_same_estimates(padded)
+  fit_to <- function(data) logit(data, choice ~ cost + pace, "case", person = NULL, cluster = "id")
+  expect_message(
+    expect_message(fit <- fit_to(padded), "`id`.*\" p1\" into \"p1\""), "\" slow\" into \"slow\""
+  )
+  expect_same_fit(fit, fit_to(data))
+  expect_equal(expect_silent(residuals(fit)), residuals(fit_to(data)))
+  expect_equal(predict(fit, padded[data$trip == 3, ]), fitted(fit)[data$trip == 3])
+})
+
 test_that("the default reference is the first label in the C locale", {
   data <- transform(trips, mode = sub("rail", "Rail", mode))
   expect_equal(
@@ -160,14 +170,14 @@ test_that("a byte-order mark and Latin-1 labels are read", {
 
 test_that("a variable's units scale its coefficient, and nothing else", {
   for (factor in c(1e-6, 1e6)) {
-    for (model in names(fitters)) {
-      fit <- fitters[[model]](transform(trips, time = time * factor, income = income / factor))
+    for (model in names(input_fitters)) {
+      fit <- input_fitters[[model]](transform(trips, time = time * factor, income = income / factor))
       names <- names(coef(fit))
       back <- factor^(grepl("time", names) - grepl("income", names))
       expect_equal(
-        coef(fit) * back / coef(clean_fits[[model]]), back^0, tolerance = 1e-7, ignore_attr = TRUE
+        coef(fit) * back / coef(clean_inputs[[model]]), back^0, tolerance = 1e-7, ignore_attr = TRUE
       )
-      expect_equal(vcov(fit) * tcrossprod(back), vcov(clean_fits[[model]]), tolerance = 1e-7)
+      expect_equal(vcov(fit) * tcrossprod(back), vcov(clean_inputs[[model]]), tolerance = 1e-7)
     }
     run <- function(data) mixed(data, random = c(cost = "-lognormal"), wtp_space = "cost")
     expect_equal(run(transform(trips, cost = cost * factor))$loglik, run(trips)$loglik)

@@ -28,8 +28,11 @@ test_that("a misspelling gets the nearest match", {
     "\"time\" in the formula", "data", setNames(trips, sub("time", "Time", names(trips)))
   )
   expect_refusal("Did you mean \"car\"", "argument", reference = "cra")
-  expect_refusal("Did you mean \"robust\"", "argument", vcov = "robst")
-  expect_refusal("Did you mean \"tolerance\"", "argument", control = list(tol = 1))
+  expect_refusal("Did you mean \"robust\"", "argument", vcov = "robst", except = "bayes")
+  expect_refusal(
+    "Did you mean \"tolerance\"", "argument", control = list(tol = 1), except = "bayes"
+  )
+  expect_error(bayes(logit, control = list(chain = 1)), "mean \"chains\"", class = "optant_error")
   expect_refusal("Did you mean \"income:car\"", "argument", start = c("incom:car" = 1))
   expect_refusal("Did you mean \"cluster\"", "argument", clustr = "id")
   expect_error(mixed(random = c(tme = "normal")), "Did you mean \"time\"", class = "optant_error")
@@ -86,7 +89,7 @@ test_that("NA drops its situation, with a count", {
   rows <- match(c(1, 20), trips$case)
   for (column in c("cost", "choice", "mode", "income")) {
     data <- change(trips, column, rows, NA)
-    for (fitter in fitters) {
+    for (fitter in input_fitters) {
       expect_message(
         fit <- fitter(data), paste0("2 situations.*`", column, "`"), class = "optant_message"
       )
@@ -134,8 +137,14 @@ test_that("subset keeps or drops a situation whole", {
 
 test_that("bad weights are refused", {
   data <- transform(trips, w = 1)
-  expect_refusal("`w` are negative", "data", change(data, "w", data$id == 2, -1), weights = "w")
-  expect_refusal("`time` varies within a", "data", weights = "time")
+  negative <- change(data, "w", data$id == 2, -1)
+  for (type in c("sampling", "frequency")) {
+    refused <- function(...) {
+      expect_refusal(..., weight_type = type, except = if (type == "sampling") "bayes")
+    }
+    refused("`w` are negative", "data", negative, weights = "w")
+    refused("`time` varies within a", "data", weights = "time")
+  }
   expect_error(mixed(weights = "trip"), "varies within a person", class = "optant_error_data")
 })
 
@@ -143,16 +152,20 @@ test_that("columns without an estimate are named", {
   data <- transform(
     trips, none = 0, both = 2 * cost + time, own = mode %in% c("bike", "car"), tell = choice * trip
   )
-  refused <- function(pattern, formula) expect_refusal(pattern, "identification", data, formula)
+  refused <- function(pattern, ...) expect_refusal(pattern, "identification", data, ...)
   refused("`income` is constant within each situation.*part 2.*interact", choice ~ time + income)
   refused("`none` is zero in every row", choice ~ time + none)
   refused("`cost:bike` is zero in every row", choice ~ time | 1 | cost)
-  refused("^`cost`, `time` and `both` are collinear", choice ~ cost + time + both)
+  refused("`time`.*(collinear|exactly)", choice ~ cost + time + both)
+  refused(
+    "^`cost`, `time` and `both` are collinear", choice ~ cost + time + both, except = "control"
+  )
   refused(
     "^`ownTRUE`, `\\(Intercept\\):bus` and `\\(Intercept\\):rail` are collinear",
     choice ~ time + own
   )
-  refused("`tell` predicts the choice perfectly", choice ~ time + tell)
+  refused("`tell` predicts the choice perfectly", choice ~ time + tell, except = "bayes")
+  expect_warning(input_fitters$bayes(data, choice ~ time + tell), "`tell`.*only the prior")
   expect_true(logit(data, choice ~ 1 | 1 | cost, fixed = c("cost:bike" = 0))$converged)
 })
 
@@ -168,7 +181,8 @@ test_that("an opt-out dummy that the others add up to is named", {
 test_that("an alternative that is never chosen is named", {
   for (label in c("bike", "rail")) {
     data <- trips[!trips$case %in% trips$case[trips$choice & trips$mode == label], ]
-    expect_refusal(paste0(label, "\" is never chosen"), "identification", data)
+    expect_refusal(paste0(label, "\" is never chosen"), "identification", data, except = "bayes")
+    expect_warning(input_fitters$bayes(data), paste0(label, "\" is never chosen.*only the prior"))
     expect_warning(logit(data, choice ~ time | 0), label, class = "optant_warning")
   }
 })
@@ -177,6 +191,7 @@ test_that("requests past a limit are refused before any allocation", {
   expect_error(mixed(draws = 1e10), "would need 80 GB", class = "optant_error_limit")
   expect_error(make_draws(1e6, 100, 1e6), "would need", class = "optant_error_limit")
   data <- data.frame(id = 1, trip = rep(1:5e4, each = 2), mode = 1:2, choice = 0:1, time = 1:1e5)
+  data$distance <- sin(data$time)
   data$code <- factor(paste0("c", data$time))
   expect_refusal("80 GB.*`code` has 99,999 columns", "limit", data, choice ~ time + code)
   expect_refusal("100,000 alternatives", "limit", data, choice ~ time, alternative = "code")
