@@ -6,7 +6,7 @@ reference:
     desc: Options, limits and classes of error, and which arguments work with which model.
     contents:
       - optant-package
-      - optant-combinations
+      - optant_combinations
 
   - title: Choices among alternatives
     desc: The data have a row for each alternative on offer.
@@ -93,7 +93,7 @@ reference:
       - simulation_error
       - make_draws
       - ghk
-      - optant-workers
+      - optant_workers
 
   - title: Data sets
     desc: All are simulated.

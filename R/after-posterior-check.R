@@ -23,8 +23,10 @@
 #' )
 #'
 #' # More people always drive than a logit expects, since tastes differ
-#' loyal <- function(choice, data) c(loyal = sum(tapply(choice & data$mode == "car", data$id, sum)
-#' == 8)) posterior_check(fit, loyal, replicates = 50)
+#' loyal <- function(choice, data) {
+#'   c(loyal = sum(tapply(choice & data$mode == "car", data$id, sum) == 8))
+#' }
+#' posterior_check(fit, loyal, replicates = 50)
 #' @export
 posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, level = 0.95) {
   check_bayes(fit, "posterior_check()")

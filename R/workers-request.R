@@ -66,7 +66,6 @@
 #' fit_logit(choice ~ cost + time, commute, "trip", "mode", "id", workers = workers, threads = 1)
 #' parallel::stopCluster(workers)
 #' @name optant_workers
-#' @aliases optant-workers
 NULL
 
 #' Refuse `workers`, files and checkpoints where they do not work; gives the request

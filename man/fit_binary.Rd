@@ -31,7 +31,9 @@ fit_binary(
   control = list(),
   seed = NULL,
   threads = NULL,
-  workers = NULL
+  workers = NULL,
+  endogenous = NULL,
+  joint = FALSE
 )
 }
 \arguments{
@@ -108,6 +110,10 @@ used than there are cores.}
 
 \item{workers}{A cluster of package parallel or mirai, over which to
 \link[=optant_workers]{spread the work}; or \code{NULL}.}
+
+\item{endogenous}{Formula, such as \code{price ~ z1 + z2}, for a \link[=optant_endogenous]{control function}.}
+
+\item{joint}{Logical: whether the first stage of \code{endogenous} is estimated with the choices.}
 }
 \value{
 An \link{optant_fit} of class \code{optant_binary}.

@@ -25,7 +25,8 @@ more efficient. \code{logLik()} remains that of the choices.
 A policy that changes a price does not change the quality, so forecasts hold the control still.
 A row of \code{newdata} takes the control of the fitted row with the same ids, label and instruments.
 Any other row takes its own residual, or 0 if it has no instruments, with a message. A column
-\code{control.price} in \code{newdata} overrides both.
+\code{control.price} in \code{newdata} overrides both. After \code{\link[=fit_binary]{fit_binary()}} and \code{\link[=fit_ordered]{fit_ordered()}}, whose rows
+have no ids, \code{newdata} takes the fitted controls if it has all the fitted rows, in their order.
 }
 
 \examples{

@@ -2,7 +2,6 @@
 % Please edit documentation in R/workers-request.R
 \name{optant_workers}
 \alias{optant_workers}
-\alias{optant-workers}
 \title{Workers, files and checkpoints}
 \description{
 For data that are too large or too slow for one machine, give a fit a cluster in \code{workers}. The

@@ -46,7 +46,9 @@ fit <- fit_logit(choice ~ cost + time, commute, "trip", "mode", "id",
 )
 
 # More people always drive than a logit expects, since tastes differ
-loyal <- function(choice, data) c(loyal = sum(tapply(choice & data$mode == "car", data$id, sum)
-== 8)) posterior_check(fit, loyal, replicates = 50)
+loyal <- function(choice, data) {
+  c(loyal = sum(tapply(choice & data$mode == "car", data$id, sum) == 8))
+}
+posterior_check(fit, loyal, replicates = 50)
 \dontshow{\}) # examplesIf}
 }

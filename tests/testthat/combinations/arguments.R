@@ -52,6 +52,20 @@ check_near <- function(fit, other) {
   holds(mean(abs(fitted(fit) - fitted(other))) < 0.05)
 }
 
+# Workers take a second to start, so the cells share them.
+pool <- new.env()
+
+two_workers <- function() {
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  if (is.null(pool$cluster)) pool$cluster <- socket_cluster(2)
+  pool$cluster
+}
+
+stop_pool <- function() {
+  if (!is.null(pool$cluster)) parallel::stopCluster(pool$cluster)
+  pool$cluster <- NULL
+}
+
 in_sample <- function(data) data$id > 3
 
 arguments <- list(
@@ -101,7 +115,11 @@ arguments <- list(
     holds(complete.cases(fitted(fit)) == in_sample(data))
     fit
   },
-  random = adds_coefficient("^sd.quality", random = random_quality, draws = 16),
+  random = function(case) {
+    adds <- function(...) adds_coefficient("^sd.quality", random = random_quality, draws = 16, ...)
+    # A mixture of normals has several peaks.
+    if (has_starts(case$fit)) adds(control = list(starts = 4))(case) else adds()(case)
+  },
   draws = function(case) {
     if (!is_grid(case$fit)) {
       return(changes_draws(draws = 24)(case))
@@ -121,8 +139,12 @@ arguments <- list(
   },
   start = function(case) {
     fit <- case$refit(start = coef(case$fit))
-    if (is_posterior(fit)) differs(coef(fit), coef(case$fit)) else same(coef(fit), coef(case$fit), 1e-4)
-    if (!is_posterior(fit)) holds(fit$iterations <= case$fit$iterations)
+    if (is_posterior(fit)) {
+      differs(coef(fit), coef(case$fit))
+    } else {
+      same(coef(fit), coef(case$fit), 1e-4)
+      holds(fit$iterations <= case$fit$iterations)
+    }
     fit
   },
   fixed = function(case) {
@@ -175,9 +197,20 @@ arguments <- list(
     case$fit
   },
   seed = function(case) {
+    if (has_starts(case$fit)) {
+      fit <- case$refit(seed = 2)
+      same(coef(fit), coef(case$fit), 1e-4)
+      return(fit)
+    }
     (if (is_simulated(case$fit)) changes_draws else changes_nothing)(seed = 2)(case)
   },
-  threads = changes_nothing(threads = 2)
+  threads = changes_nothing(threads = 2),
+  workers = function(case) {
+    fit <- case$refit(workers = two_workers())
+    same(coef(fit), coef(case$fit))
+    same(vcov(fit), vcov(case$fit), 1e-4)
+    fit
+  }
 )
 
 # After these, a verb has something new to deal with.

@@ -21,11 +21,16 @@ errors_of <- function(fit) sqrt(diag(vcov(fit)))
 
 is_grid <- function(fit) has_grid(fit$model)
 
+# Whether the search sets out from random points.
+has_starts <- function(fit) inherits(fit, "optant_latent_class") && !is_grid(fit)
+
 is_posterior <- function(fit) fit$method == "bayes"
 
 # Whether the estimates depend on random numbers.
-is_simulated <- function(fit) is_posterior(fit) || !is.null(fit$request$random) ||
-  inherits(fit, "optant_probit") || length(fit$model$response$outcomes) > 1
+is_simulated <- function(fit) {
+  is_posterior(fit) || !is.null(fit$request$random) || inherits(fit, "optant_probit") ||
+    length(fit$model$response$outcomes) > 1
+}
 
 price_name <- function(fit) grep("^price", names(coef(fit)), value = TRUE)[1]
 

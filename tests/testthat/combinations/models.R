@@ -3,7 +3,7 @@
 # is an instrument, and `group`, `block`, `weight` and `two` belong to the person or market `id`.
 
 with_traits <- function(data) {
-  transform(data, group = id %% 2, block = id %% 10, weight = 1 + id %% 3, two = 2)
+  transform(data, group = id %% 2, block = (id - 1) %/% 4, weight = 1 + id %% 3, two = 2)
 }
 
 with_attributes <- function(data) {

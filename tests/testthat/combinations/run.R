@@ -69,6 +69,7 @@ default_method <- function(model) formals(get(model$fit))$method %||% ""
 # turn; with `every = 1`, all are.
 run_cells <- function(every = 23, among = names(models)) {
   withr::local_options(optant.threads = 1, optant.progress = Inf)
+  withr::defer(stop_pool())
   cases <- expand.grid(method = methods, model = among, stringsAsFactors = FALSE)
   turn <- 0
   do.call(rbind, Map(function(model, method) {
@@ -77,4 +78,8 @@ run_cells <- function(every = 23, among = names(models)) {
       (model == "logit" && method == "default") || turn %% every == 0
     })
   }, cases$model, cases$method, USE.NAMES = FALSE))
+}
+
+describe_cells <- function(cells) {
+  do.call(sprintf, c("%s | %s | %s | %s: %s", cells[names(cells) != "status"][1:5]))
 }

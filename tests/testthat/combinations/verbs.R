@@ -51,7 +51,9 @@ verbs <- list(
   print = prints(print),
   summary = prints(function(fit) print(summary(fit))),
   knit_print = prints(function(fit) cat(knitr::knit_print(fit))),
-  coef = function(fit, form) holds(coef(fit)[price_name(fit)] < 0, !anyDuplicated(names(coef(fit)))),
+  coef = function(fit, form) {
+    holds(coef(fit)[price_name(fit)] < 0, !anyDuplicated(names(coef(fit))))
+  },
   vcov = function(fit, form) {
     holds(identical(rownames(vcov(fit)), names(coef(fit))), isSymmetric(vcov(fit), tol = 1e-8))
   },
@@ -85,7 +87,9 @@ verbs <- list(
   iia_test = function(fit, form) check_test(iia_test(fit, "c"), free_count(fit) - 1),
   mixing_test = function(fit, form) check_test(mixing_test(fit, "quality"), 1),
   instrument_tests = function(fit, form) holds(instrument_tests(fit)$statistic[1] > 10),
-  fitted = function(fit, form) check_probabilities(unpadded(fitted(fit), fit), rows_used(fit), form),
+  fitted = function(fit, form) {
+    check_probabilities(unpadded(fitted(fit), fit), rows_used(fit), form)
+  },
   residuals = function(fit, form) {
     values <- unpadded(residuals(fit), fit)
     if (form == "market") {
@@ -187,7 +191,8 @@ verbs <- list(
   },
   check_tastes = function(fit, form) {
     table <- check_tastes(fit)
-    holds(abs(table$sample_mean - table$population_mean) < 0.3, table$sd_of_means <= table$sample_sd)
+    holds(abs(table$sample_mean - table$population_mean) < 0.3)
+    holds(table$sd_of_means <= table$sample_sd)
   },
   taste_covariance = function(fit, form) {
     variance <- diag(taste_covariance(fit))
@@ -210,7 +215,9 @@ verbs <- list(
     same(table$price - table$marginal_cost, table$estimate)
     holds(table$estimate > 0, table$std.error > 0)
   },
-  equilibrium_prices = function(fit, form) same(equilibrium_prices(fit)$estimate, rows_used(fit)$price),
+  equilibrium_prices = function(fit, form) {
+    same(equilibrium_prices(fit)$estimate, rows_used(fit)$price)
+  },
   bootstrap = function(fit, form) {
     again <- bootstrap(fit, 3)
     same(coef(again), coef(fit))
@@ -221,6 +228,11 @@ verbs <- list(
     table <- cross_validate(fit, 2)
     same(sum(table$null_loglik), fit$sample$null_loglik)
     holds(sum(table$loglik) < fit$loglik + 1, sum(table$loglik) > sum(table$null_loglik))
+  },
+  simulation_error = function(fit, form) {
+    table <- simulation_error(fit)
+    holds(identical(table$term, names(coef(fit))), table$simulation_sd >= 0)
+    holds(any(table$simulation_sd > 0) == is_simulated(fit))
   },
   continue_sampling = function(fit, form) {
     longer <- continue_sampling(fit, 3)
