@@ -148,6 +148,7 @@ approach_on_few_draws <- function(problem, model, space, start, control) {
     if (is.finite(here$loglik) && control$by_em) {
       here <- climb_by_em(objective, here, 0.5, min(steps, 30))$top
     } else if (is.finite(here$loglik)) {
+      if (has_classes(model)) here <- place_classes(objective, here, space, min(steps, 20))
       here <- climb(objective, here, "bhhh", 10, min(steps, 10))$top
       here <- climb(objective, here, "bfgs", 0.1, steps)$top
     }

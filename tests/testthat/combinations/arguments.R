@@ -115,11 +115,7 @@ arguments <- list(
     holds(complete.cases(fitted(fit)) == in_sample(data))
     fit
   },
-  random = function(case) {
-    adds <- function(...) adds_coefficient("^sd.quality", random = random_quality, draws = 16, ...)
-    # A mixture of normals has several peaks.
-    if (has_starts(case$fit)) adds(control = list(starts = 4))(case) else adds()(case)
-  },
+  random = adds_coefficient("^sd.quality", random = random_quality, draws = 16),
   draws = function(case) {
     if (!is_grid(case$fit)) {
       return(changes_draws(draws = 24)(case))

@@ -44,12 +44,14 @@ check_fit <- function(fit) {
 }
 
 # A table of estimates has these columns, a finite error for each, and intervals that hold them.
-check_table <- function(table, ...) {
+# A figure that is certain, whatever the coefficients, has no error but rounding.
+check_table <- function(table, ..., is_certain = FALSE) {
   figures <- c("estimate", "std.error", "conf.low", "conf.high")
   holds(
     is.data.frame(table), nrow(table) > 0,
     identical(names(table)[seq_len(...length() + 4)], c(..., figures)),
-    is.finite(as.matrix(table[figures])), any(table$std.error > 0),
+    is.finite(as.matrix(table[figures])),
+    if (is_certain) table$std.error < 1e-3 else any(table$std.error > 0),
     table$conf.low <= table$estimate + 1e-9, table$estimate <= table$conf.high + 1e-9
   )
   table

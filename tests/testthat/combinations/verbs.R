@@ -14,7 +14,8 @@ dearer <- function(fit) transform(rows_used(fit), price = price + 0.1)
 # A verb with `by` gives each segment what it gives that segment's rows alone.
 by_group <- function(verb, ...) {
   function(fit, form) {
-    table <- check_table(verb(fit, NULL, by = "group"), "group", ...)
+    is_certain <- identical(verb, loss) && form == "long"
+    table <- check_table(verb(fit, NULL, by = "group"), "group", ..., is_certain = is_certain)
     data <- rows_used(fit)
     alone <- verb(fit, data[data$group == 1, ])
     holds(setequal(table$group, 0:1))
@@ -93,7 +94,8 @@ verbs <- list(
   residuals = function(fit, form) {
     values <- unpadded(residuals(fit), fit)
     if (form == "market") {
-      return(holds(abs(mean(values)) < 1e-8, sd(values) > 0))
+      is_centred <- !"(Intercept)" %in% names(fit$request$fixed)
+      return(holds(!is_centred || abs(mean(values)) < 1e-8, sd(values) > 0))
     }
     observed <- values + unpadded(fitted(fit), fit)
     same(observed, round(observed))
@@ -166,7 +168,7 @@ verbs <- list(
   },
   `diversion(by)` = by_group(diversions, "alternative", "changed"),
   surplus = function(fit, form) {
-    change <- check_table(loss(fit, NULL))$estimate
+    change <- check_table(loss(fit, NULL), is_certain = form == "long")$estimate
     # Where all must buy, all lose the rise; otherwise only the buyers, for each step they take.
     steps <- max(1, lengths(fit$model$response$outcomes) - 1)
     if (form == "long") same(change, -0.1, 1e-3) else holds(change < 0, change > -0.1 * steps)
