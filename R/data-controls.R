@@ -54,6 +54,11 @@ exogenous_columns <- function(sample, model) {
   }
   ones <- list("(Intercept)" = rep(1, length(sample$rows)))
   specific <- c(if (model$constants) ones, of_part("by_person"), of_part("by_alternative"))
+  count <- length(of_part("generic")) + length(specific) * nlevels(sample$alternative)
+  check_memory(
+    3 * 8 * count * length(sample$rows), "The columns of the first stage",
+    "Use fewer terms, or fewer that differ by alternative."
+  )
   by_label <- lapply(levels(sample$alternative), function(label) {
     setNames(
       lapply(specific, `*`, sample$alternative == label), sprintf("%s:%s", names(specific), label)
@@ -84,6 +89,7 @@ add_first_stage <- function(choices, request) {
       "unsupported", "A control function needs each endogenous variable to be one number a row."
     )
   }
+  if (!is.null(layout$alternatives)) check_column_count(layout)
   exogenous <- independent_columns(exogenous_columns(sample, layout))
   excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
   check_instruments(exogenous, excluded, layout$endogenous$controls)

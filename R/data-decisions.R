@@ -66,10 +66,8 @@ learn_dynamics <- function(request, action) {
   design <- open_rows(request$design, dynamics)
   dynamics$states <- order_states(design[[dynamics$state]], request$transitions)
   dynamics$actions <- levels(as_labels(design[[action]]))
-  others <- design[setdiff(names(design), unlist(dynamics[1:3]))]
-  terms <- structure(
-    without_subtracted(stats::terms(request$formula[-2], data = others)), intercept = 1L
-  )
+  others <- setdiff(names(design), unlist(dynamics[1:3]))
+  terms <- structure(dotted_terms(request$formula[-2], others), intercept = 1L)
   captured <- capture_variables(list(terms), design)
   frame <- design_frame(captured$formulas[[1]], captured$data, dynamics)
   layout <- list(

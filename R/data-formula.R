@@ -23,8 +23,7 @@ split_formula <- function(formula, data, roles, endogenous = NULL) {
       unlist(roles), all.vars(outcome), setdiff(all.vars(formula), all.vars(side)),
       instrument_columns(endogenous)
     )
-    others <- data[setdiff(names(data), elsewhere)]
-    without_subtracted(stats::terms(one_sided(side), data = others))
+    dotted_terms(one_sided(side), setdiff(names(data), elsewhere))
   })
   names(parts) <- c("generic", "by_person", "by_alternative")
   # A lone 0 before the bar only says that part 1 is empty.
@@ -82,6 +81,19 @@ capture_variables <- function(formulas, data) {
     used <- c(used, intersect(variables, names(data)))
   }
   list(formulas = formulas, data = data, variables = unique(used))
+}
+
+#' A formula's terms, with a dot read as some columns
+#' @param formula One-sided formula.
+#' @param others Character vector: the columns that the dot stands for.
+#' @noRd
+dotted_terms <- function(formula, others) {
+  # terms() can expand a dot itself, but warns if the formula subtracts a column outside it.
+  if ("." %in% all.vars(formula)) {
+    total <- Reduce(function(left, right) call("+", left, right), lapply(others, as.name))
+    formula[[2]] <- do.call(substitute, list(formula[[2]], list(. = call("(", total))))
+  }
+  without_subtracted(stats::terms(formula))
 }
 
 #' Terms that no longer list the variables that their formula subtracts

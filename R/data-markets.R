@@ -48,9 +48,7 @@ split_market_formula <- function(request) {
     unlist(request$roles), all.vars(endogenous$instruments),
     if (shape[1] == 1) all.vars(formula[[2]])
   )
-  given <- stats::terms(
-    one_sided(side), data = request$data[setdiff(names(request$data), elsewhere)]
-  )
+  given <- dotted_terms(one_sided(side), setdiff(names(request$data), elsewhere))
   named <- as.character(c(names(request$random), names(request$mean_shift)))
   meanless <- setdiff(intersect(named, names(request$data)), gsub("`", "", labels(given)))
   side <- Reduce(function(side, name) call("+", side, as.name(name)), meanless, given[[2]])

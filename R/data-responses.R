@@ -87,8 +87,7 @@ split_response_formula <- function(request) {
   formula <- stats::formula(formula)
   outcome <- formula[-3]
   elsewhere <- c(unlist(request$roles), all.vars(outcome), instrument_columns(request$endogenous))
-  others <- request$data[setdiff(names(request$data), elsewhere)]
-  terms <- without_subtracted(stats::terms(formula[-2], data = others))
+  terms <- dotted_terms(formula[-2], setdiff(names(request$data), elsewhere))
   is_ordered <- request$response == "ordered"
   has_intercept <- attr(terms, "intercept") == 1
   if (is_ordered && !has_intercept) {

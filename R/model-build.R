@@ -62,6 +62,19 @@ size_draws <- function(model, sample) {
   model
 }
 
+#' Refuse a formula that would make too many columns
+#' @param model List from `read_choices()`.
+#' @noRd
+check_column_count <- function(model) {
+  count <- function(part) length(model$parts[[part]]$columns)
+  labels <- length(model$alternatives)
+  check_parameter_count(
+    count("generic") + (model$constants + count("by_person")) * max(labels - 1, 0) +
+      count("by_alternative") * labels,
+    paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
+  )
+}
+
 #' Add the columns of utility: generic ones, constants, and those of parts 2 and 3
 #' @param model List from `read_choices()`.
 #' @noRd
@@ -71,13 +84,7 @@ add_columns <- function(model) {
   own <- model$parts$by_alternative
   labels <- model$alternatives
   rivals <- labels != model$reference
-  check_parameter_count(
-    length(generic$columns) + (model$constants + length(person$columns)) * sum(rivals) +
-      length(own$columns) * length(labels),
-    paste0(
-      "There are ", count_of(length(labels), "alternative"), "; `| 0` removes their constants."
-    )
-  )
+  check_column_count(model)
   model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
   model$specific <- list()
   variables <- c("(Intercept)", person$columns, own$columns)

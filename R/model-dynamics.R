@@ -193,10 +193,31 @@ plan_dynamics <- function(problem, model, request) {
       " the values of the actions. Remove one term, or hold it with `fixed`."
     )
   }
+  if (request$control$max_iterations > 0) check_all_taken(model, problem$sample, free)
   given <- ifelse(free, place_values(request$start, model, "start"), parameters$fixed)
   space <- new_space(model, usable_unit(unit))
   list(
     space = space, first = space_point(space, ifelse(is.na(given), 0, given)),
     is_given = !anyNA(given)
   )
+}
+
+#' Refuse an action that is never taken, if a constant would run off because of it
+#' @param model List from `build_model()`.
+#' @param sample List from `read_decisions()`.
+#' @param free Logical vector, by column.
+#' @noRd
+check_all_taken <- function(model, sample, free) {
+  dynamics <- model$dynamics
+  action <- rep(seq_along(dynamics$actions), each = length(dynamics$states))
+  is_open <- dynamics$offset > -Inf
+  columns <- cbind(1, dynamics$columns[is_open, free, drop = FALSE])
+  for (never in setdiff(action[is_open], action[(sample$cell - 1) %% length(action) + 1])) {
+    if (max(abs(qr.resid(qr(columns), as.double(action[is_open] == never)))) < 1e-8) {
+      abort(
+        "identification", "The action ", in_quotes(dynamics$actions[never]), " is never taken, so ",
+        "its constant has no finite estimate. Hold the constant with `fixed`, or close the action."
+      )
+    }
+  }
 }

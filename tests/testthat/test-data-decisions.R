@@ -4,7 +4,9 @@ buses <- engines[engines$bus <= 30, ]
 plan <- engine_design()
 decide <- function(data = buses, ...) dynamic(data, ...)
 clean <- decide()
-expect_clean <- function(..., names = TRUE) expect_same_fit(quietly(decide(...)), clean, 1e-6, names)
+expect_clean <- function(..., names = TRUE) {
+  expect_same_fit(quietly(decide(...)), clean, 1e-6, names)
+}
 refuses <- function(pattern, kind, ...) {
   expect_error(quietly(decide(...)), pattern, class = paste0("optant_error_", kind))
 }

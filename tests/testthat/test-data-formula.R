@@ -29,7 +29,9 @@ test_that("the user's formula keeps its environment", {
 test_that("a dot stands for the columns that have no other use", {
   expect_same_estimates(trips, choice ~ . - case - distance | income)
   expect_same_fit(input_fitters$control(trips, choice ~ . - case | income), clean_inputs$control)
-  expect_same_estimates(trips[-8], choice ~ . | income)
+  expect_same_fit(logit(trips[1:7], choice ~ . | income), clean_fits$logit)
+  constants <- paste0("(Intercept):", c("bus", "car", "rail"))
+  expect_named(coef(logit(trips[1:4], choice ~ .)), constants)
 })
 
 test_that("variables and functions from around the formula stay with the fit", {

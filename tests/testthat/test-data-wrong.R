@@ -33,7 +33,10 @@ test_that("a misspelling gets the nearest match", {
     "Did you mean \"tolerance\"", "argument", control = list(tol = 1), except = "bayes"
   )
   expect_error(bayes(logit, control = list(chain = 1)), "mean \"chains\"", class = "optant_error")
-  expect_refusal("Did you mean \"income:car\"", "argument", start = c("incom:car" = 1))
+  expect_refusal(
+    "Did you mean \"income:car\"", "argument", start = c("incom:car" = 1), except = "latent"
+  )
+  expect_error(latent(start = c("cst:class2" = 1)), "mean \"cost:class2\"", class = "optant_error")
   expect_refusal("Did you mean \"cluster\"", "argument", clustr = "id")
   expect_error(mixed(random = c(tme = "normal")), "Did you mean \"time\"", class = "optant_error")
   expect_error(mixed(random = c(time = "norml")), "Did you mean \"normal\"", class = "optant_error")
