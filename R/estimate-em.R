@@ -34,7 +34,8 @@ climb_by_em <- function(objective, here, tolerance, steps) {
     first <- one$point - here$point
     bend <- two$point - one$point - first
     reach <- min(max(sqrt(sum(first^2) / sum(bend^2)), 1), longest)
-    leap <- at(here$point + 2 * reach * first + reach^2 * bend)
+    # The shortest leap lands on `two`, where rounding would decide which is higher.
+    leap <- if (reach > 1) at(here$point + 2 * reach * first + reach^2 * bend) else step_from(two)
     if (is.finite(leap$loglik) && leap$loglik < two$loglik) leap <- step_from(leap)
     longest <- if (leap$loglik >= two$loglik) max(longest, 2 * reach) else max(reach / 2, 2)
     here <- if (leap$loglik >= two$loglik) leap else two

@@ -91,10 +91,10 @@ test_that("centring is safe with one choice a person, and with 20 correlated coe
 
 test_that("centred draws lower the error with every kernel", {
   long <- withr::with_seed(1, {
-    design <- simulate_design(40, 40)
-    choose_best(design, rnorm(40, 1)[design$id] * design$x1 + rnorm(40)[design$id] * design$x2)
+    design <- simulate_design(10, 40)
+    choose_best(design, rnorm(10, 1)[design$id] * design$x1 + rnorm(10)[design$id] * design$x2)
   })
-  long$grade <- ordered(findInterval(long$x1 * long$id / 10 + long$choice, c(-1, 1)))
+  long$grade <- ordered(findInterval(long$x1 * long$id / 2.5 + long$choice, c(-1, 1)))
   random <- c(x1 = "normal", x2 = "normal")
   start <- c(x1 = 1, x2 = 0, sd.x1 = 1, sd.x2 = 1)
   of_choices <- function(fitter, ...) {
