@@ -8,7 +8,8 @@ expect_same_fit <- function(fit, clean, tolerance = 1e-7, names = TRUE) {
 # Each model gives the estimates of the clean data.
 expect_same_estimates <- function(data, ..., names = TRUE) {
   for (model in names(input_fitters)) {
-    expect_same_fit(quietly(input_fitters[[model]](data, ...)), clean_inputs[[model]], names = names)
+    fit <- quietly(input_fitters[[model]](data, ...))
+    expect_same_fit(fit, clean_inputs[[model]], names = names)
   }
 }
 

@@ -52,7 +52,9 @@ test_that("alternatives may be removed, and added where no coefficient is theirs
   for (model in names(input_fitters)) {
     expect_equal(sum(predict(clean_inputs[[model]], one[-1, ])), 1)
     expect_equal(predict(clean_inputs[[model]], one[2, ]), 1)
-    expect_error(predict(clean_inputs[[model]], more), "\"tram\" is new", class = "optant_error_data")
+    expect_error(
+      predict(clean_inputs[[model]], more), "\"tram\" is new", class = "optant_error_data"
+    )
   }
   for (fit in generic_fits[c("logit", "mixed")]) {
     added <- predict(fit, more)

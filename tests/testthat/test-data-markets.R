@@ -110,7 +110,10 @@ test_that("wrong input names its cause", {
     }
   }
   refuses("`weight`.*negative", "data", agents = change(people, "weight", 7, -1))
-  refuses("`agents` has NA in `market`, in 1 row \\(7\\)", "data", agents = change(people, "market", 7, NA))
+  refuses(
+    "`agents` has NA in `market`, in 1 row \\(7\\)", "data",
+    agents = change(people, "market", 7, NA)
+  )
   for (name in c("data", "agents")) {
     unsplit <- setNames(data.frame("1;1;1"), "market;a;b")
     do.call(refuses, c("wrong separator", "data", setNames(list(unsplit), name)))

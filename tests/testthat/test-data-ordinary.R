@@ -171,7 +171,9 @@ test_that("a byte-order mark and Latin-1 labels are read", {
 test_that("a variable's units scale its coefficient, and nothing else", {
   for (factor in c(1e-6, 1e6)) {
     for (model in names(input_fitters)) {
-      fit <- input_fitters[[model]](transform(trips, time = time * factor, income = income / factor))
+      fit <- input_fitters[[model]](
+        transform(trips, time = time * factor, income = income / factor)
+      )
       names <- names(coef(fit))
       back <- factor^(grepl("time", names) - grepl("income", names))
       expect_equal(

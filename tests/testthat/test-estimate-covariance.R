@@ -54,7 +54,11 @@ test_that("weights in a panel belong to people", {
 })
 
 test_that("clusters that cannot work are refused", {
-  expect_refusal("does not work with vcov", "unsupported", cluster = "id", vcov = "hessian", except = "bayes")
+  expect_refusal(
+    "does not work with vcov", "unsupported", cluster = "id", vcov = "hessian", except = "bayes"
+  )
   expect_refusal("`mode` varies within", "data", cluster = "mode", except = "bayes")
-  expect_refusal("at least two clusters", "data", transform(trips, one = 1), cluster = "one", except = "bayes")
+  expect_refusal(
+    "at least two clusters", "data", transform(trips, one = 1), cluster = "one", except = "bayes"
+  )
 })
