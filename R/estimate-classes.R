@@ -84,16 +84,6 @@ scatter_classes <- function(plan, count, model, seed) {
   })
 }
 
-#' A climb with the spreads held, lest one class widen until it has swallowed the others
-#'
-#' @param space List from `new_space()`.
-#' @inheritParams climb
-#' @noRd
-place_classes <- function(objective, here, space, steps) {
-  objective$lower[space$mirrored] <- objective$upper[space$mirrored] <- here$point[space$mirrored]
-  climb(objective, here, "bfgs", 1, steps)$top
-}
-
 #' Searches with their classes in order: by share, or for a resample, like those of `request$start`
 #'
 #' Only the best is searched again, for its Hessian under the new labels.

@@ -49,12 +49,7 @@ new_market_problem <- function(markets, model, request) {
 #' @param where String.
 #' @noRd
 check_not_collinear <- function(columns, where) {
-  products <- crossprod(columns)
-  involved <- if (all(diag(products) > 0)) {
-    dependent_columns(products)
-  } else {
-    which(diag(products) == 0)
-  }
+  involved <- dependent_columns(crossprod(columns))
   if (length(involved) > 0) {
     abort(
       "identification", "In ", where, ", ", enumerate(in_code(colnames(columns)[involved]), 12),

@@ -141,14 +141,15 @@ approach_on_few_draws <- function(problem, model, space, start, control) {
     model$draws$count, max(least, as.integer(2^floor(log2(model$draws$count / 6))))
   )
   steps <- min(control$max_iterations, 200)
+  # From afar, a gradient's long steps let one class widen until it has swallowed the others.
+  by_em <- control$by_em || has_classes(model)
   approach <- function(objective, start, spent) {
     # A spread that may pass through zero cannot be caught there.
-    if (!control$by_em) objective$lower[space$mirrored] <- -Inf
+    if (!by_em) objective$lower[space$mirrored] <- -Inf
     here <- objective$evaluate(start)
-    if (is.finite(here$loglik) && control$by_em) {
+    if (is.finite(here$loglik) && by_em) {
       here <- climb_by_em(objective, here, 0.5, min(steps, 30))$top
     } else if (is.finite(here$loglik)) {
-      if (has_classes(model)) here <- place_classes(objective, here, space, min(steps, 20))
       here <- climb(objective, here, "bhhh", 10, min(steps, 10))$top
       here <- climb(objective, here, "bfgs", 0.1, steps)$top
     }

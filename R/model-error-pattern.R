@@ -106,12 +106,7 @@ check_pattern_identified <- function(terms, names, sets_scale) {
     abort("identification", "By `covariance`, the first difference of errors has no variance.")
   }
   used <- c(if (sets_scale) 1, seq_along(names)[-1])
-  products <- crossprod(terms[, used, drop = FALSE])
-  involved <- if (all(diag(products) > 0)) {
-    dependent_columns(products)
-  } else {
-    which(diag(products) == 0)
-  }
+  involved <- dependent_columns(crossprod(terms[, used, drop = FALSE]))
   if (length(involved) > 0) {
     abort(
       "identification", "The pattern in `covariance` is not identified: ",

@@ -18,7 +18,7 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
       " are collinear: ",
       if (is_response(model)) "they" else "their differences between alternatives",
       " determine one another. ",
-      "Remove one of them, or hold it with `fixed`."
+      "Remove one of them, or hold it with `fixed`.", stray_label_hint(model, sample)
     )
   }
   if (!has_prior) check_estimates_exist(model, sample, survey, free)
@@ -34,6 +34,22 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
   }
   for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
     check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
+  }
+}
+
+#' A sentence on an alternative so rare that its label may be a slip, or `NULL`
+#' @inheritParams check_identification
+#' @noRd
+stray_label_hint <- function(model, sample) {
+  labels <- model$alternatives
+  rows <- if (!is_response(model) && !is.null(labels)) tabulate(sample$alternative, length(labels))
+  stray <- which(rows > 0 & rows <= 3 & rows < max(rows, 0) / 20)[1]
+  if (!is.na(stray)) {
+    paste0(
+      " The alternative ", in_quotes(labels[stray]), " has only ", count_of(rows[stray], "row"),
+      ", so its label may be mistyped, or hold a hidden character.",
+      suggest(labels[stray], labels[rows > 3])
+    )
   }
 }
 
@@ -86,11 +102,12 @@ check_columns_vary <- function(model, sample, columns, survey) {
 }
 
 #' The members of one linear dependence among some columns; none if they are independent
-#' @param products Matrix of their cross-products, with a positive diagonal.
+#' @param products Matrix of their cross-products. Columns of zeros are the first to be named.
 #' @noRd
 dependent_columns <- function(products) {
-  if (nrow(products) < 2) {
-    return(integer())
+  zeros <- which(diag(products) == 0)
+  if (nrow(products) < 2 || length(zeros) > 0) {
+    return(zeros)
   }
   factor <- suppressWarnings(chol(stats::cov2cor(products), pivot = TRUE, tol = 1e-11))
   rank <- attr(factor, "rank")
@@ -127,7 +144,8 @@ check_all_chosen <- function(model, sample, free) {
       "identification", enumerate(in_quotes(labels[never & with_constant])),
       " is never chosen in its ",
       count_of(sum(tabulate(sample$alternative)[never & with_constant]), "row"), ", ",
-      "so the constants have no finite estimate. Remove its rows, or the constants with `| 0`."
+      "so the constants have no finite estimate. Remove its rows, or the constants with `| 0`.",
+      stray_label_hint(model, sample)
     )
   }
   # Among many rare alternatives, some go unchosen by chance.

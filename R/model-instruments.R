@@ -70,17 +70,12 @@ independent_columns <- function(columns) {
 #' @noRd
 check_instruments <- function(exogenous, excluded, needed) {
   both <- cbind(exogenous, excluded)
-  products <- crossprod(both)
-  involved <- if (all(diag(products) > 0)) {
-    dependent_columns(products)
-  } else {
-    which(diag(products) == 0)[1]
-  }
+  involved <- dependent_columns(crossprod(both))
   if (length(involved) > 0) {
     abort(
       "identification", "Among the instruments and the exogenous variables, ",
       enumerate(in_code(colnames(both)[involved]), 12),
-      if (length(involved) > 1) " are collinear" else " is zero, or absorbed",
+      if (length(involved) > 1) " are collinear, zero or absorbed" else " is zero, or absorbed",
       ". Remove an instrument that adds nothing to the rest."
     )
   }

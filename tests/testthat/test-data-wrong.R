@@ -190,6 +190,13 @@ test_that("an alternative that is never chosen is named", {
   }
 })
 
+test_that("a label that is mistyped once is named, with the one that was meant", {
+  data <- change(transform(trips, mode = as.character(mode)), "mode", 1, "bike.")
+  hint <- "\"bike.\" has only 1 row, so its label may be mistyped.*Did you mean \"bike\""
+  expect_refusal(hint, "identification", data)
+  expect_error(logit(data, choice ~ time), hint, class = "optant_error_identification")
+})
+
 test_that("requests past a limit are refused before any allocation", {
   expect_error(mixed(draws = 1e10), "would need 80 GB", class = "optant_error_limit")
   expect_error(make_draws(1e6, 100, 1e6), "would need", class = "optant_error_limit")
