@@ -59,6 +59,7 @@ With the model's default method:
 \code{scale} \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab . \tab . \cr
 \code{nonlinear} \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab . \tab . \tab . \cr
 \code{endogenous} \tab + \tab + \tab + \tab + \tab + \tab . \tab . \tab + \tab + \tab . \tab . \tab . \tab + \cr
+\code{joint} \tab + \tab + \tab + \tab + \tab + \tab . \tab . \tab + \tab + \tab . \tab . \tab . \tab . \cr
 \code{prior} \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \tab . \cr
 \code{control} \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \cr
 \code{seed} \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \tab + \cr
@@ -164,7 +165,8 @@ Refuses \code{anova},
 \code{vcov = "robust"},
 \code{cluster},
 \code{nonlinear},
-\code{endogenous}.
+\code{endogenous},
+\code{joint}.
 }
 \item{\code{"em"}}{
 Changes nothing.
@@ -175,6 +177,7 @@ Refuses \code{estfun},
 \code{vcov = "hessian"},
 \code{vcov = "bhhh"},
 \code{endogenous},
+\code{joint},
 \code{workers}.
 }
 \item{\code{"mss"}}{
@@ -183,6 +186,7 @@ Refuses \code{estfun},
 \code{vcov = "hessian"},
 \code{vcov = "bhhh"},
 \code{endogenous},
+\code{joint},
 \code{workers}.
 }
 \item{\code{"sequential"}}{
@@ -193,10 +197,11 @@ Refuses \code{estfun},
 \code{scale},
 \code{nonlinear},
 \code{endogenous},
+\code{joint},
 \code{workers}.
 }
 \item{\code{"ml"}}{
-Refuses \code{random}.
+Changes nothing.
 }
 }
 }

@@ -89,6 +89,8 @@ test_that("a worker that dies in a fit is an error", {
   })
   expect_error(mixed(workers = workers), "died", class = "optant_error_workers")
   expect_error(mixed(workers = workers), class = "optant_error_workers")
+  # stopCluster() fails before it closes a dead worker's connection.
+  close(workers[[2]]$con)
 })
 
 test_that("replies to an interrupted call are never taken for new ones", {

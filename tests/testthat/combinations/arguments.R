@@ -173,6 +173,14 @@ arguments <- list(
     differs(coef(fit), coef(case$fit))
     fit
   },
+  # With one instrument, the two ways would give the same estimates.
+  joint = function(case) {
+    fit <- case$refit(endogenous = price ~ z + extra, joint = TRUE)
+    in_steps <- case$refit(endogenous = price ~ z + extra)
+    differs(coef(fit), coef(in_steps))
+    check_near(fit, in_steps)
+    fit
+  },
   prior = function(case) {
     name <- price_name(case$fit)
     fit <- case$refit(prior = setNames(list(prior_normal(-1, 0.01)), name))
@@ -212,5 +220,5 @@ arguments <- list(
 # After these, a verb has something new to deal with.
 lasting_arguments <- c(
   "reference", "available", "weights", "weight_type = \"frequency\"", "subset", "na.action",
-  "random", "fixed", "cluster", "wtp_space", "scale", "nonlinear", "endogenous"
+  "random", "fixed", "cluster", "wtp_space", "scale", "nonlinear", "endogenous", "joint"
 )
