@@ -27,13 +27,13 @@ plot_errors <- function(runs) {
   graphics::par(mar = c(4, 4.5, 0.5, 0.5), las = 1)
   plot(
     all["seconds", ], all["error", ], type = "n", log = "xy", xlab = "seconds",
-    ylab = "worst error, in standard errors"
+    ylab = "worst error, in standard errors", ylim = range(all["error", ]) * c(1, 1.3)
   )
   for (place in seq_along(runs)) {
     own <- t(runs[[place]][1:2, ])
     graphics::points(own, type = if (place == 1) "p" else "o", pch = 19, col = colours[place])
     if (place > 1) {
-      graphics::text(own, rownames(own), pos = 3, cex = 0.7, col = colours[place], xpd = TRUE)
+      graphics::text(own, rownames(own), pos = 3, cex = 0.7, col = colours[place])
     }
   }
   graphics::legend("bottomright", names(runs), col = colours, pch = 19, bty = "n")
@@ -72,7 +72,7 @@ bench_accuracy <- function() {
   by_mlogit <- function(draws) {
     fit_error(exact = exact$normal, function() {
       fit <- mlogit::mlogit(formula, indexed, rpar = each, R = draws, halton = NA, panel = TRUE)
-      c(stats::coef(fit), summary(fit)$logLik)
+      c(stats::coef(fit), summary(fit)$logLik[[1]])
     })
   }
   over <- function(draws, fitter) sapply(stats::setNames(nm = draws), fitter)

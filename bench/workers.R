@@ -9,12 +9,14 @@
 #' @param threads Whole number; not used, since each process has one.
 #' @param count Whole number of workers, or 0.
 fit_large_panel <- function(data, threads, count) {
-  workers <- if (count > 0) parallel::makeCluster(count)
+  options(socketOptions = "no-delay", optant.progress = Inf)
+  no_delay <- c("-e", shQuote("options(socketOptions = 'no-delay')"))
+  workers <- if (count > 0) parallel::makeCluster(count, rscript_args = no_delay)
   on.exit(if (count > 0) parallel::stopCluster(workers))
   sizes <- new.env()
   note <- function(messages, handle, replies) {
     own <- messages[[1]]$arguments
-    if (!identical(own[[2]], "evaluate_own") || any(unlist(own[[3]][3:4]))) {
+    if (!identical(own[2], list("evaluate_own")) || any(unlist(own[[3]][3:4]))) {
       return()
     }
     sizes$bytes <- lengths(lapply(list(list(handle, messages[[1]]), replies[[1]]), serialize, NULL))
