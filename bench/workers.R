@@ -2,9 +2,10 @@
 #
 # A panel mixed logit of 100,000 people x 10 situations x 4 alternatives, with six normal
 # coefficients and 500 draws. The workers are processes on this machine, with one thread each, and
-# their time includes sending them the data. The bytes are those of one value and gradient.
+# their time includes sending them the data. The two fits take turns three times, and the result is
+# the median ratio. The bytes are those of one value and gradient.
 
-#' The fit, with its seconds and the mean bytes of an evaluation's message and reply
+#' The fit, with the bytes of an evaluation's message and reply
 #' @param data Data frame.
 #' @param threads Whole number; not used, since each process has one.
 #' @param count Whole number of workers, or 0.
@@ -36,8 +37,12 @@ fit_large_panel <- function(data, threads, count) {
 #' Rows of `result()`
 bench_workers <- function() {
   data <- simulate_choices(1e6, 4, 6, each = 10, spread = 0.7)
-  alone <- measure_apart(data, fit_large_panel, count = 0)
-  shared <- measure_apart(data, fit_large_panel, count = 2)
+  pairs <- replicate(3, simplify = FALSE, {
+    lapply(c(alone = 0, shared = 2), function(n) measure_apart(data, fit_large_panel, count = n))
+  })
+  ratios <- vapply(pairs, function(pair) pair$alone[["seconds"]] / pair$shared[["seconds"]], 1)
+  alone <- pairs[[order(ratios)[2]]]$alone
+  shared <- pairs[[order(ratios)[2]]]$shared
   terms <- grep("^(sd[.])?x", names(alone), value = TRUE)
   bytes <- shared[c("bytes1", "bytes2")]
   rbind(
@@ -48,7 +53,8 @@ bench_workers <- function() {
     result(
       "Two workers", sprintf("%.3g s", shared[["seconds"]]),
       sprintf("one thread: %.3g s", alone[["seconds"]]),
-      sprintf("%.2f times as fast", alone[["seconds"]] / shared[["seconds"]]), "1.6"
+      sprintf("%.2f times as fast (%.2f to %.2f)", stats::median(ratios), min(ratios), max(ratios)),
+      "1.6"
     ),
     result(
       "Their estimates", "", "one process",
