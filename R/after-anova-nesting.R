@@ -21,23 +21,23 @@ why_not_nested <- function(pair) {
 #' @noRd
 other_errors <- function(small, large) {
   family <- function(model) {
-    link <- model$kernel$link %||% if (identical(model$kernel$kind, "probit")) "probit" else "logit"
-    c(link, isTRUE(model$response$is_log))
+    link <- kernel_of(model)$link %||% if (identical(kernel_of(model)$kind, "probit")) "probit" else "logit"
+    c(link, isTRUE(rows_of(model)$response$is_log))
   }
   if (!identical(family(small), family(large))) {
     return("their errors have different distributions")
   }
-  setting <- function(model) model$dynamics[c("discount", "horizon", "transitions")]
+  setting <- function(model) rows_of(model)$dynamics[c("discount", "horizon", "transitions")]
   if (!identical(setting(small), setting(large))) {
     return("they differ in their discount, horizon or transitions")
   }
   nests <- function(model) {
-    nodes <- model$kernel$nests
+    nodes <- kernel_of(model)$nests
     sets <- if (!is.null(nodes)) lapply(labels_under(nodes), sort)
-    sets[lengths(sets) > 1 & lengths(sets) < length(model$alternatives)]
+    sets[lengths(sets) > 1 & lengths(sets) < length(rows_of(model)$alternatives)]
   }
   is_bent <- any(small$parameters$kind == "lambda" & !small$parameters$fixed %in% 1)
-  if (is_bent && !isTRUE(large$kernel$overlaps)) {
+  if (is_bent && !isTRUE(kernel_of(large)$overlaps)) {
     for (set in setdiff(nests(small), nests(large))) {
       return(paste("only the smaller has a nest of", enumerate(in_quotes(set))))
     }
@@ -48,7 +48,7 @@ other_errors <- function(small, large) {
 #' @inheritParams other_errors
 #' @noRd
 other_tastes <- function(small, large) {
-  if ((small$classes$count %||% 1) > (large$classes$count %||% large$grid$size %||% 1)) {
+  if ((small$mixing$classes$count %||% 1) > (large$mixing$classes$count %||% large$mixing$grid$size %||% 1)) {
     return("the smaller has more classes")
   }
   shapes <- function(model) {
@@ -59,10 +59,10 @@ other_tastes <- function(small, large) {
   own <- shapes(small)
   theirs <- shapes(large)
   # A probit's covariance can stand in for random constants.
-  if (length(own) == 0 || identical(large$kernel$kind, "probit")) {
+  if (length(own) == 0 || identical(kernel_of(large)$kind, "probit")) {
     return(NULL)
   }
-  if (length(theirs) > 0 && !identical(small$by_person, large$by_person)) {
+  if (length(theirs) > 0 && !identical(small$mixing$by_person, large$mixing$by_person)) {
     return("tastes last over a person's choices in only one of them")
   }
   # A column that the other model lacks may be one of its own under another name.
@@ -85,9 +85,9 @@ other_parameters <- function(small, large) {
   is_lost <- is_free(own) & (
     !own$kind %in% theirs$kind[is_free(theirs)] |
       own$kind %in% c("correlation", "scale") & !own$name %in% theirs$name &
-        identical(small$columns$name, large$columns$name) & is.null(large$classes) &
-        (own$kind == "correlation" | !any(all.vars(small$parts$scale$terms) %in%
-          all.vars(large$parts$scale$terms)))
+        identical(small$columns$name, large$columns$name) & is.null(large$mixing$classes) &
+        (own$kind == "correlation" | !any(all.vars(utility_of(small)$pieces$scale$terms) %in%
+          all.vars(utility_of(large)$pieces$scale$terms)))
   )
   for (name in own$name[is_lost | !is.na(held) & !(own$fixed == held) %in% TRUE]) {
     return(paste("the larger cannot have the smaller's", in_code(name)))
@@ -98,7 +98,7 @@ other_parameters <- function(small, large) {
 #' @param small,large Elements of `pair_fits()`.
 #' @noRd
 other_columns <- function(small, large) {
-  if (is.null(small$rows) || !is.null(large$fit$model$nonlinear)) {
+  if (is.null(small$rows) || !is.null(utility_of(large$fit$model)$nonlinear)) {
     return(NULL)
   }
   own <- utility_columns(small)
@@ -129,8 +129,8 @@ utility_columns <- function(side) {
   parameters <- model$parameters
   own <- if (has_classes(model)) one_class(model)$parameters else parameters
   if (is_dynamic(model)) {
-    columns <- `colnames<-`(model$dynamics$columns, model$columns$name)
-    offset <- model$dynamics$offset
+    columns <- `colnames<-`(rows_of(model)$dynamics$columns, model$columns$name)
+    offset <- rows_of(model)$dynamics$offset
   } else {
     columns <- compared_columns(side$opened$sample, model, own, side$rows)
     offset <- columns[, ncol(columns)]
@@ -140,14 +140,14 @@ utility_columns <- function(side) {
   list(
     all = columns, free = columns[, is.na(held), drop = FALSE],
     offset = offset + drop(columns %*% replace(held, is.na(held), 0)),
-    is_linear = !is_discrete(model) && is.null(c(model$price, model$nonlinear)) &&
+    is_linear = !is_discrete(model) && is.null(c(model$price, utility_of(model)$nonlinear)) &&
       all(distributions[model$columns$distribution, "sign"] == 0)
   )
 }
 
 #' The columns of utility and of shifts, and lastly the offset, as far as they affect choices
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param parameters The table of one class's parameters.
 #' @param rows Integer vector: the rows to take, in their order.
 #' @noRd
@@ -159,21 +159,21 @@ compared_columns <- function(sample, model, parameters, rows) {
   names(sources)[1] <- "(Threshold)"
   ones <- rep(1, length(rows))
   if (is_response(model)) {
-    used <- if (model$response$kind == "ordered") sources else sources[-1]
+    used <- if (rows_of(model)$response$kind == "ordered") sources else sources[-1]
     # Thresholds take in any constant, and an ordered model's intercept is held at 0.
     columns <- vapply(used, `*`, ones, ones)
   } else {
     columns <- matrix(0, length(rows), nrow(model$columns))
     colnames(columns) <- model$columns$name
     columns[, seq_along(values$generic)] <- as.double(unlist(values$generic))
-    for (term in model$specific) {
+    for (term in utility_of(model)$specific) {
       place <- cbind(seq_along(rows), term$column[as.integer(sample$alternative)[rows]])
       has_column <- !is.na(place[, 2])
       columns[place[has_column, , drop = FALSE]] <- (ones * sources[[term$source + 1]])[has_column]
     }
   }
   shifts <- parameters[parameters$kind == "shift", ]
-  traits <- do.call(c, unname(values[shift_parts(model)]))
+  traits <- do.call(c, unname(values[shift_pieces(model)]))
   shifted <- vapply(setNames(seq_len(nrow(shifts)), shifts$name), function(index) {
     column <- match(model$columns$name[shifts$slot[index]], colnames(columns))
     (if (is.na(column)) 1 else columns[, column]) * traits[[shifts$factor[index]]]

@@ -47,7 +47,7 @@ describe_choices <- function(side) {
   sample <- side$opened$sample
   request <- side$opened$request
   situation <- sample$situation[side$rows]
-  weight <- unit_weights(sample, request$by_person, request$weight_type)
+  weight <- unit_weights(sample, request$mixing$by_person, request$weight_type)
   outcome <- sample$outcome %||% sample$cell[sample$situation]
   list(
     outcome = as.double(take_elements(outcome, side$rows)),
@@ -96,7 +96,7 @@ loglik_differences <- function(pair) {
   }
   unit <- groups(function(sample, request) sample$person[sample$situation])
   cluster <- groups(function(sample, request) {
-    unit_clusters(sample, request$by_person)[sample$person[sample$situation]]
+    unit_clusters(sample, request$mixing$by_person)[sample$person[sample$situation]]
   })
   is_split <- is.null(cluster) &&
     all(vapply(pair, function(side) splits_counts(side$opened$sample, side$fit$model), TRUE))

@@ -125,7 +125,7 @@ check_comparable <- function(fits) {
 warn_unless_chi_squared <- function(fits, is_nested) {
   is_pseudo <- function(fit) {
     identical(fit$weight_type, "sampling") || !is.null(fit$clusters) ||
-      !fit$method %in% c("ml", "em") || !is.null(fit$model$endogenous)
+      !fit$method %in% c("ml", "em") || !is.null(utility_of(fit$model)$endogenous)
   }
   if (any(vapply(fits, is_pseudo, TRUE))) {
     warn(
@@ -133,7 +133,7 @@ warn_unless_chi_squared <- function(fits, is_nested) {
       "weights, clusters or a control function."
     )
   }
-  sizes <- vapply(fits, function(fit) fit$model$classes$count %||% fit$model$grid$size %||% 1, 1)
+  sizes <- vapply(fits, function(fit) fit$model$mixing$classes$count %||% fit$model$mixing$grid$size %||% 1, 1)
   if (is_nested && any(sizes != sizes[1])) {
     warn(
       "model",

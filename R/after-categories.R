@@ -7,7 +7,7 @@
 #' @noRd
 predict_responses <- function(fit, data, type, machine, conditional) {
   model <- fit$model
-  response <- model$response
+  response <- rows_of(model)$response
   if (is_valuation(model) && type == "utility") {
     people <- read_valuers(fit, data)
     return(by_user_row(people$at(fit$coefficients)$location, people$sample, nrow(data)))
@@ -18,8 +18,8 @@ predict_responses <- function(fit, data, type, machine, conditional) {
   sample <- read_new_choices(data, model)
   results <- predict_sample(fit, sample, type, machine, conditional)
   by_category <- matrix(
-    results[[if (type == "choice") "probability" else type]], ncol = length(model$alternatives),
-    byrow = TRUE, dimnames = list(NULL, model$alternatives)
+    results[[if (type == "choice") "probability" else type]], ncol = length(rows_of(model)$alternatives),
+    byrow = TRUE, dimnames = list(NULL, rows_of(model)$alternatives)
   )
   tops <- cumsum(lengths(response$outcomes))
   values <- if (type == "choice") {
@@ -65,12 +65,12 @@ by_user_row <- function(values, sample, rows) {
 #' What happened, in the form of the probabilities that `predict()` gives
 #'
 #' @param data Data frame: the fitted rows.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 observed_responses <- function(data, model) {
-  response <- model$response
-  used <- without_messages(used_columns(data, intersect(all.vars(model$outcome), names(data))))
-  sample <- read_response_outcome(list(data = used), model$outcome, response$kind)
+  response <- rows_of(model)$response
+  used <- without_messages(used_columns(data, intersect(all.vars(rows_of(model)$outcome), names(data))))
+  sample <- read_response_outcome(list(data = used), rows_of(model)$outcome, response$kind)
   outcome <- sample$outcome
   if (is_valuation(model) || response$is_grouped) {
     return(if (response$is_grouped) outcome[, 1] / rowSums(outcome) else outcome[, 2])
@@ -84,27 +84,27 @@ observed_responses <- function(data, model) {
 #' One set of simulated responses
 #'
 #' @param probability Numeric vector, by response and then category, for one draw of tastes.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param coefficients Named numeric vector.
 #' @param totals Numeric vector of trials by situation, or NULL.
 #' @param sample List from `read_new_choices()`.
 #' @noRd
 draw_responses <- function(probability, model, coefficients, totals, sample) {
-  by_category <- matrix(probability, ncol = length(model$alternatives), byrow = TRUE)
+  by_category <- matrix(probability, ncol = length(rows_of(model)$alternatives), byrow = TRUE)
   rows <- nrow(by_category)
   if (!is.null(totals)) {
     trials <- round(totals[sample$situation[c(TRUE, FALSE)]])
     successes <- stats::rbinom(rows, trials, by_category[, 2])
     return(cbind(successes, failures = trials - successes))
   }
-  structure <- model$kernel$structure
+  structure <- kernel_of(model)$structure
   root <- if (is.null(structure)) {
     diag(1)
   } else {
     chol(structure_matrix(structure$terms, coefficients[structure$names]))
   }
   share <- stats::pnorm(matrix(stats::rnorm(rows * nrow(root)), rows) %*% root)
-  for_each_outcome(by_category, model$response, function(own, index) {
+  for_each_outcome(by_category, rows_of(model)$response, function(own, index) {
     1 + rowSums(own %*% outer(seq_len(ncol(own)), seq_len(ncol(own) - 1), `<=`) < share[, index])
   })
 }

@@ -2,7 +2,7 @@
 
 #' For each change and then each target, the `demand` before it and how far that `moved`:
 #' alternatives by points
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_scenario()`.
 #' @param plan List from `plan_inference()`.
 #' @param changes List from `list_changes()`.
@@ -48,7 +48,7 @@ compute_responses <- function(model, sample, plan, changes, targets, is_own) {
 #' @noRd
 suits_core <- function(model, sample, targets) {
   pairs <- as.double(nlevels(sample$alternative))^2
-  is.null(model$draws) && !is_discrete(model) && !anyNA(targets) && !reads_across(model) &&
+  is.null(model$mixing$draws) && !is_discrete(model) && !anyNA(targets) && !reads_across(model) &&
     pairs <= max(1e4, length(targets) * as.double(length(sample$rows))) &&
     pairs * 8 * 64 < free_memory()
 }
@@ -75,15 +75,15 @@ respond_in_core <- function(model, sample, after, plan, targets, is_own) {
 }
 
 #' Call a function with another, which gives each row's change in utility at some coefficients
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample,after Lists from `read_scenario()`: as it is, and with every row changed.
 #' @param now List from `with_predictor()`, for `sample`.
 #' @param machine List from `choose_machine()`.
 #' @param action Function of that function.
 #' @noRd
 with_utility_change <- function(model, sample, after, now, machine, action) {
-  others <- setdiff(names(model$parts), "generic")
-  is_linear <- is.null(c(model$price, model$nonlinear, model$parts$scale)) &&
+  others <- setdiff(names(utility_of(model)$pieces), "generic")
+  is_linear <- is.null(c(model$price, utility_of(model)$nonlinear, utility_of(model)$pieces$scale)) &&
     identical(sample$values[others], after$values[others])
   if (!is_linear) {
     return(with_predictor(model, after, machine, function(later) {

@@ -8,7 +8,7 @@ population_column <- "(population)"
 #' @param fit A fit.
 #' @noRd
 with_population_weights <- function(data, fit) {
-  ratio <- fit$model$population
+  ratio <- rows_of(fit$model)$population
   if (is.null(ratio) || population_column %in% names(data)) {
     return(data)
   }
@@ -37,21 +37,21 @@ population_weights <- function(sample, data) {
 
 #' In each row, the label that the data mark as chosen in its situation; NULL if they do not say
 #' @param data Plain data frame in long form.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 recorded_choices <- function(data, model) {
-  roles <- model$roles[intersect(c("situation", "alternative", "person"), names(model$roles))]
+  roles <- rows_of(model)$roles[intersect(c("situation", "alternative", "person"), names(rows_of(model)$roles))]
   if (is_response(model)) data[[row_id]] <- seq_len(nrow(data))
-  outcome <- setdiff(all.vars(model$outcome), names(environment(model$outcome)))
+  outcome <- setdiff(all.vars(rows_of(model)$outcome), names(environment(rows_of(model)$outcome)))
   if (!all(c(unlist(roles), outcome) %in% names(data))) {
     return(NULL)
   }
   read <- function() {
     sample <- new_sample(used_columns(data, c(unlist(roles), outcome)), roles)
     sample <- if (is_response(model)) {
-      read_response_outcome(sample, model$outcome, model$response$kind)
+      read_response_outcome(sample, rows_of(model)$outcome, rows_of(model)$response$kind)
     } else {
-      read_outcome(read_alternatives(sample, model$alternatives), model$outcome)
+      read_outcome(read_alternatives(sample, rows_of(model)$alternatives), rows_of(model)$outcome)
     }
     chosen <- as.character(chosen_by_situation(sample))[sample$situation]
     replace(rep(NA_character_, nrow(data)), sample$rows, chosen)
@@ -66,7 +66,7 @@ recorded_choices <- function(data, model) {
 #' @inheritParams with_population_weights
 #' @noRd
 choices_of_sample <- function(data, fit) {
-  ids <- id_columns(fit$model$roles)
+  ids <- id_columns(rows_of(fit$model)$roles)
   if (!all(ids %in% names(data))) {
     return(NULL)
   }

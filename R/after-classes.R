@@ -32,12 +32,12 @@ class_shares <- function(fit, ..., by = NULL) {
   if (has_classes(model)) {
     groups <- fitted_groups(fit)
     return(with_intervals(
-      list(class = seq_len(model$classes$count)), plan, at_points(plan, function(at) {
+      list(class = seq_len(model$mixing$classes$count)), plan, at_points(plan, function(at) {
         groups$weight %*% exp(log_membership(model, core_parameters(model, at), groups$traits))
       })
     ))
   }
-  points <- model$grid$support$points
+  points <- model$mixing$grid$support$points
   key <- function(points) do.call(paste, asplit(points, 2))
   values <- at_points(plan, function(at) {
     support <- support_at(model, at)
@@ -51,11 +51,12 @@ class_shares <- function(fit, ..., by = NULL) {
 #' @rdname class_shares
 #' @export
 class_probabilities <- function(fit, threads = NULL) {
+  fit <- open_fit(fit)
   model <- check_discrete(fit, "class_probabilities()")
   probabilities <- with_conditioner(fit, choose_machine(threads), function(condition, model) {
     result <- condition(fit$coefficients, has_grid(model))
     result$probabilities %||% t(
-      model$grid$support$shares * exp(sweep(result$draw_loglik, 2, result$loglik))
+      model$mixing$grid$support$shares * exp(sweep(result$draw_loglik, 2, result$loglik))
     )
   })
   colnames(probabilities) <- paste0("class", seq_len(ncol(probabilities)))
@@ -74,14 +75,6 @@ check_discrete <- function(fit, what) {
   fit$model
 }
 
-#' Whether a model has classes or a grid
-#'
-#' @param model List from `build_model()`.
-#' @noRd
-is_discrete <- function(model) {
-  has_classes(model) || has_grid(model)
-}
-
 #' `class_shares()` by segment
 #' @param fit A fit.
 #' @param by Character vector of columns.
@@ -95,7 +88,7 @@ segment_class_shares <- function(fit, by, plan) {
       "class_probabilities() gives each person's, given their choices."
     )
   }
-  if (!any(by %in% part_variables(list(parts = model$parts["membership"])))) {
+  if (!any(by %in% piece_variables(utility_of(model)$pieces["membership"]))) {
     inform(
       enumerate(in_code(by)), " is not in `membership`, so the segments differ only as far as ",
       "its variables do. class_probabilities() gives each person's class, given their choices."
@@ -109,7 +102,7 @@ segment_class_shares <- function(fit, by, plan) {
   weight <- sample$weight[sample$situation[rows]]
   traits <- membership_traits(sample)
   segments <- take_rows(sample$data[by], rows[row_of_each(segment)])
-  labels <- label_segments(segments, list(class = seq_len(model$classes$count)))
+  labels <- label_segments(segments, list(class = seq_len(model$mixing$classes$count)))
   with_intervals(labels, plan, at_points(plan, function(at) {
     shares <- exp(log_membership(model, core_parameters(model, at), traits))
     t(rowsum(weight * shares, segment) / c(rowsum(weight, segment)))
@@ -123,11 +116,11 @@ segment_class_shares <- function(fit, by, plan) {
 #' @inheritParams open_predictor
 #' @noRd
 open_class_predictor <- function(design, model, sample, machine, cache) {
-  classes <- seq_len(model$classes$count)
+  classes <- seq_len(model$mixing$classes$count)
   traits <- membership_traits(sample)
   parts <- lapply(classes, function(class) {
     open_predictor(
-      design, replace(one_class(model), "proposals", list(model$proposals[[class]])), sample,
+      design, with_proposals(one_class(model), model$mixing$proposals[[class]]), sample,
       machine, cache / length(classes)
     )
   })
@@ -138,7 +131,7 @@ open_class_predictor <- function(design, model, sample, machine, cache) {
     ))[sample$person, , drop = FALSE]
     own <- lapply(classes, function(class) {
       parts[[class]]$predict(
-        core[model$classes$index[, class]], brief, extras, by_draw && !is.null(model$draws),
+        core[model$mixing$classes$index[, class]], brief, extras, by_draw && !is.null(model$mixing$draws),
         list(draw_loglik = history$draw_loglik[[class]])
       )
     })
@@ -156,10 +149,10 @@ open_class_predictor <- function(design, model, sample, machine, cache) {
     }
     for (name in c("logsum", "utility")[by_draw]) {
       results[[paste0("draw_", name)]] <- do.call(rbind, lapply(own, function(part) {
-        if (is.null(model$draws)) part[[name]][first_rows] else part[[paste0("draw_", name)]]
+        if (is.null(model$mixing$draws)) part[[name]][first_rows] else part[[paste0("draw_", name)]]
       }))
     }
-    each <- model$draws$count %||% 1
+    each <- model$mixing$draws$count %||% 1
     if (by_draw) results$draw_weight <- t(weight)[rep(classes, each = each), , drop = FALSE] / each
     results
   }
@@ -171,7 +164,7 @@ open_class_predictor <- function(design, model, sample, machine, cache) {
 #' @inheritParams open_conditioner
 #' @noRd
 open_class_conditioner <- function(problem, model, centre) {
-  index <- model$classes$index
+  index <- model$mixing$classes$index
   classes <- seq_len(ncol(index))
   traits <- membership_traits(problem$sample)
   parts <- lapply(
@@ -198,7 +191,7 @@ open_class_conditioner <- function(problem, model, centre) {
 
 #' A history that puts each person in one class or at one point, drawn at random; else NULL
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param coefficients Numeric vector.
 #' @param sample List from `read_new_choices()`.
 #' @noRd
@@ -209,7 +202,7 @@ draw_classes <- function(model, coefficients, sample) {
   logs <- if (has_classes(model)) {
     log_membership(model, core_parameters(model, coefficients), membership_traits(sample))
   } else {
-    outer(numeric(max(sample$person)), log(model$grid$support$shares), `+`)
+    outer(numeric(max(sample$person)), log(model$mixing$grid$support$shares), `+`)
   }
   is_drawn <- col(logs) == max.col(logs - log(stats::rexp(length(logs))), "first")
   if (has_classes(model)) {

@@ -39,6 +39,7 @@
 #' confint(fit, "time", type = "robust")
 #' @export
 vcov.optant_fit <- function(object, type = NULL, cluster = NULL, ..., complete = TRUE) {
+  object <- open_fit(object)
   check_no_dots(list(...), c("type", "cluster"), "vcov")
   check_flag(complete, "complete")
   with_covariance(object, type, cluster)$vcov
@@ -106,13 +107,13 @@ check_covariance_applies <- function(fit, type, cluster) {
     "This `method` gives robust errors, and no other `type`." =
       type != "robust" && fit$method %in% c("msm", "mss"),
     "`population` gives robust errors, and its weights leave any other `type` wrong." =
-      type %in% c("hessian", "bhhh") && !is.null(fit$model$population),
+      type %in% c("hessian", "bhhh") && !is.null(rows_of(fit$model)$population),
     "A `grid` has errors from the scores, so type = \"hessian\" does not apply." =
       type == "hessian" && has_grid(fit$model),
     "GMM has no scores, so type = \"bhhh\" does not apply." =
       type == "bhhh" && is_market(fit$model),
     "With simulator = \"ar\", `type` and `cluster` change the estimates too. Use update()." =
-      identical(fit$request$simulator, "ar"),
+      identical(kernel_of(fit$request)$simulator, "ar"),
     "With `steps = 2`, `type` and `cluster` change the estimates too. Use update()." =
       isTRUE(fit$steps == 2),
     "A bootstrap has its own clusters. Use bootstrap(update(fit, cluster = ...))." =
@@ -126,22 +127,22 @@ check_covariance_applies <- function(fit, type, cluster) {
 #' @noRd
 with_estimated_covariance <- function(fit, type, cluster) {
   request <- reopen_request(fit)
-  request$vcov <- type
+  request$estimator$vcov <- type
   # A dot would take in or leave out the column of the clusters.
-  request$formula <- move_formulas(spelled_formula(fit), environment(request$formula))
+  utility_of(request)$formula <- move_formulas(spelled_formula(fit), environment(utility_of(request)$formula))
   if (type != "robust" || isFALSE(cluster)) {
     request$roles$cluster <- NULL
   } else if (!is.null(cluster)) {
     request <- with_clusters(request, cluster, fit)
   }
   # Other estimators keep more than their estimates, which a search from those soon finds again.
-  is_peak <- fit$method %in% c("ml", "em", "gmm") && !isTRUE(request$joint)
-  if (is_peak) request$control$max_iterations <- 0
+  is_peak <- fit$method %in% c("ml", "em", "gmm") && !isTRUE(request$estimator$joint)
+  if (is_peak) request$estimator$control$max_iterations <- 0
   model <- fit$model
-  model$roles$cluster <- request$roles$cluster
+  rows_of(model)$roles$cluster <- request$roles$cluster
   again <- suppressWarnings(without_messages(run_again(model, request)), classes = "optant_warning")
   moved <- abs(again$coefficients - fit$coefficients) / sqrt(diag(fit$vcov))
-  if (!is_peak && any(moved[is.finite(moved)] > if (is.null(model$draws)) 0.01 else 0.5)) {
+  if (!is_peak && any(moved[is.finite(moved)] > if (is.null(model$mixing$draws)) 0.01 else 0.5)) {
     abort(
       "unsupported", "Another covariance cannot be found at these estimates. Use update(), with ",
       "`vcov` or `cluster`."
@@ -152,7 +153,7 @@ with_estimated_covariance <- function(fit, type, cluster) {
   again$vcov[unknown, !unknown & diag(fit$vcov) != 0] <- NA
   again$vcov[!unknown & diag(fit$vcov) != 0, unknown] <- NA
   again$vcov[unknown, unknown] <- NA
-  if (has_grid(model)) model$grid <- again$grid
+  if (has_grid(model)) model$mixing$grid <- again$grid
   for (name in c("vcov", "axes", "first_stage", "instrument_tests")) fit[[name]] <- again[[name]]
   fit[c("model", "vcov_type", "clusters", "replicates", "supports")] <- list(
     model, type, if (!is.null(again$problem$cluster)) max(again$problem$cluster), NULL, NULL
@@ -161,7 +162,7 @@ with_estimated_covariance <- function(fit, type, cluster) {
 }
 
 #' The results of a fit's estimator for a request, and its `problem`
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param request List from `reopen_request()`.
 #' @noRd
 run_again <- function(model, request) {

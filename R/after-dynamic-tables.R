@@ -7,7 +7,7 @@
 #'   by segments.
 #' @noRd
 read_decision_scenario <- function(fit, newdata, by, weights) {
-  roles <- fit$model$roles
+  roles <- rows_of(fit$model)$roles
   data <- given_data(fit, newdata)
   weights <- weights %||% intersect(roles$weights, names(data))
   needed <- c(roles$state, roles$period, by, weights)
@@ -20,7 +20,7 @@ read_decision_scenario <- function(fit, newdata, by, weights) {
   list(
     labels = take_rows(sample$data[by], row_of_each(segment)),
     shares = function(model, coefficients) {
-      table <- predict_cells(without_levels(model$dynamics), coefficients, "probability")
+      table <- predict_cells(without_levels(rows_of(model)$dynamics), coefficients, "probability")
       by_action <- without_messages(at_decisions(table, model, sample$data))
       t(rowsum(weight * by_action, segment) / rowsum(weight, segment)[, 1])
     }
@@ -46,7 +46,7 @@ label_segments <- function(segments, labels) {
 action_shares <- function(fit, newdata, by, weights, plan) {
   scenario <- read_decision_scenario(fit, newdata, by, weights)
   with_intervals(
-    label_segments(scenario$labels, list(alternative = fit$model$dynamics$actions)), plan,
+    label_segments(scenario$labels, list(alternative = rows_of(fit$model)$dynamics$actions)), plan,
     at_points(plan, function(at) scenario$shares(fit$model, at))
   )
 }
@@ -59,9 +59,9 @@ action_shares <- function(fit, newdata, by, weights, plan) {
 #' @noRd
 action_responses <- function(fit, relative, variable, newdata, by, weights, plan) {
   model <- fit$model
-  dynamics <- model$dynamics
-  design <- without_messages(open_rows(fit$request$design, dynamics))
-  check_variable(variable, part_variables(model))
+  dynamics <- rows_of(model)$dynamics
+  design <- without_messages(open_rows(rows_of(fit$request)$design, dynamics))
+  check_variable(variable, model_variables(model))
   values <- design[[variable]]
   is_measured <- is.null(variable_levels(model, variable, values))
   if (!is_measured || variable %in% unlist(dynamics[c("state", "action")])) {
@@ -75,7 +75,7 @@ action_responses <- function(fit, relative, variable, newdata, by, weights, plan
   actions <- dynamics$actions
   cell <- without_messages(design_cells(design, dynamics))
   action <- (cell - 1) %/% length(dynamics$states) + 1
-  sample <- design_sample(design, model$parts$generic$terms, dynamics)
+  sample <- design_sample(design, utility_of(model)$pieces$generic$terms, dynamics)
   size <- 2^-17 * if (relative) 1 else usable_unit(min(mean(abs(values)), diff(range(values))))
   # For each action, the slopes of the columns and the offset, by row of the design.
   slopes <- lapply(seq_along(actions), function(target) {
@@ -96,7 +96,7 @@ action_responses <- function(fit, relative, variable, newdata, by, weights, plan
       # The values of the states are a fixed point, with fewer exact digits than a utility.
       step <- 2^-14 / usable_unit(max(abs(change)))
       shares_at <- function(step) {
-        model$dynamics$offset[cell] <- dynamics$offset[cell] + step * change
+        rows_of(model)$dynamics$offset[cell] <- dynamics$offset[cell] + step * change
         scenario$shares(model, at)
       }
       up <- shares_at(step)

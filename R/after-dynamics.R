@@ -43,26 +43,26 @@ predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probabi
   data <- given_data(fit, newdata)
   as_design <- !is.null(newdata) && is.null(design) && is_design(data, fit$model)
   model <- change_dynamics(fit$model, if (as_design) data else design, transitions, discount)
-  table <- predict_cells(model$dynamics, fit$coefficients, type)
+  table <- predict_cells(rows_of(model)$dynamics, fit$coefficients, type)
   if (!as_design) {
     by_action <- at_decisions(table, model, data)
     return(if (is.null(newdata)) pad_omitted(fit, by_action) else by_action)
   }
-  open <- without_messages(open_rows(data, model$dynamics))
+  open <- without_messages(open_rows(data, rows_of(model)$dynamics))
   values <- matrix(
     switch(type, probability = , choice = 0, logsum = NA, -Inf), nrow(data), ncol(table)
   )
-  values[open[[row_id]], ] <- table[without_messages(design_cells(open, model$dynamics)), ]
-  if (model$dynamics$horizon == Inf) c(values) else values
+  values[open[[row_id]], ] <- table[without_messages(design_cells(open, rows_of(model)$dynamics)), ]
+  if (rows_of(model)$dynamics$horizon == Inf) c(values) else values
 }
 
 #' Whether new data are a design, and not decisions
 #' @param data Data frame.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 is_design <- function(data, model) {
-  keys <- unlist(model$dynamics[c("state", "action")])
-  all(c(keys, part_variables(model)) %in% names(data)) && !anyNA(data[keys]) &&
+  keys <- unlist(rows_of(model)$dynamics[c("state", "action")])
+  all(c(keys, model_variables(model)) %in% names(data)) && !anyNA(data[keys]) &&
     anyDuplicated(data[[keys[1]]]) > 0 && !anyDuplicated(number_groups(data[keys]))
 }
 
@@ -88,11 +88,11 @@ predict_cells <- function(dynamics, coefficients, type) {
 
 #' Predictions with a row for each decision, and a column for each action
 #' @param table Matrix from `predict_cells()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param data Data frame of decisions.
 #' @noRd
 at_decisions <- function(table, model, data) {
-  dynamics <- model$dynamics
+  dynamics <- rows_of(model)$dynamics
   check_known(dynamics$state, names(data), "`state`", "a column of `newdata`", "data")
   first <- find_labels(clean_text(data[[dynamics$state]]), dynamics$states, "state", "the data") +
     nrow(table) * (read_period(data, model) - 1)
@@ -103,8 +103,9 @@ at_decisions <- function(table, model, data) {
 #' @rdname predict.optant_dynamic_logit
 #' @export
 residuals.optant_dynamic_logit <- function(object, ...) {
+  object <- open_fit(object)
   check_no_dots(list(...), character(), "residuals")
-  dynamics <- open_fit(object)$model$dynamics
+  dynamics <- rows_of(object$model)$dynamics
   taken <- without_messages(
     find_labels(fitted_data(object)[[dynamics$action]], dynamics$actions, "action", "the data")
   )
@@ -118,7 +119,7 @@ simulate.optant_dynamic_logit <- function(object, nsim = 1, seed = NULL, ..., st
                                           discount = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(simulate.optant_dynamic_logit)), "simulate")
-  dynamics <- change_dynamics(fit$model, design, transitions, discount)$dynamics
+  dynamics <- rows_of(change_dynamics(fit$model, design, transitions, discount))$dynamics
   periods <- check_whole(
     periods %||% min(dynamics$horizon, if (dynamics$horizon == Inf) 100), "periods",
     most = min(dynamics$horizon, 1e9)
@@ -139,7 +140,7 @@ simulate.optant_dynamic_logit <- function(object, nsim = 1, seed = NULL, ..., st
     )
     as_frame(
       setNames(
-        paths, c("path", fit$model$roles$period %||% "period", dynamics$state, dynamics$action)
+        paths, c("path", rows_of(fit$model)$roles$period %||% "period", dynamics$state, dynamics$action)
       ), length(cells)
     )
   })

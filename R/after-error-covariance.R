@@ -16,8 +16,9 @@
 #' error_covariance(fit, differenced = FALSE)
 #' @export
 error_covariance <- function(fit, differenced = TRUE) {
-  model <- open_fit(fit)$model
-  structure <- model$kernel$structure
+  fit <- open_fit(fit)
+  model <- fit$model
+  structure <- kernel_of(model)$structure
   if (is.null(structure)) {
     abort(
       "unsupported",
@@ -31,7 +32,7 @@ error_covariance <- function(fit, differenced = TRUE) {
       "errors, give `covariance` a pattern with a row for each alternative."
     )
   }
-  labels <- if (differenced || is_response(model)) structure$rivals else model$alternatives
+  labels <- if (differenced || is_response(model)) structure$rivals else rows_of(model)$alternatives
   covariance <- structure_matrix(terms, fit$coefficients[structure$names])
   dimnames(covariance) <- list(labels, labels)
   covariance

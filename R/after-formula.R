@@ -42,8 +42,8 @@ spelled_formula <- function(fit) {
   }
   model <- fit$model
   pieces <- formula_sides(fit$formula)
-  parts <- model$parts[intersect(c("generic", "by_person", "by_alternative"), names(model$parts))]
-  others <- c(unlist(model$roles), model$endogenous$controls, model$meanless)
+  parts <- utility_of(model)$pieces[intersect(c("generic", "by_person", "by_alternative"), names(utility_of(model)$pieces))]
+  others <- c(unlist(rows_of(model)$roles), utility_of(model)$endogenous$controls, model$meanless)
   sides <- Map(function(side, part) {
     if (!"." %in% all.vars(side)) {
       return(side)
@@ -98,7 +98,7 @@ terms.optant_fit <- function(x, ...) {
   fit <- open_fit(x)
   pieces <- formula_sides(spelled_formula(fit))
   sides <- lapply(pieces$sides, changed_side, quote(. + 1))
-  if (isFALSE(fit$model$constants)) sides <- c(sides, 0)
+  if (isFALSE(utility_of(fit$model)$constants)) sides <- c(sides, 0)
   kept <- captured_scope(fit$model, globalenv())
   scope <- list2env(mget(outcome_markers, topenv()), parent = kept)
   stats::terms(joined_formula(pieces$outcome, sides, scope, "+"), simplify = TRUE)
@@ -115,13 +115,13 @@ model.frame.optant_fit <- function(formula, ..., all = FALSE) {
   terms <- stats::terms(fit)
   # The terms of forward-looking choices belong to the design, and not to the decisions.
   if (is_dynamic(fit$model)) {
-    terms <- stats::reformulate(in_code(fit$model$dynamics$state), terms[[2]], env = globalenv())
+    terms <- stats::reformulate(in_code(rows_of(fit$model)$dynamics$state), terms[[2]], env = globalenv())
   }
   variables <- attr(stats::terms(terms), "variables")
-  learnt <- do.call(c, lapply(unname(fit$model$parts), function(part) {
+  learnt <- do.call(c, lapply(unname(utility_of(fit$model)$pieces), function(part) {
     as.list(attr(part$terms, "predvars"))[-1]
   }))
-  known <- unlist(lapply(unname(fit$model$parts), function(part) {
+  known <- unlist(lapply(unname(utility_of(fit$model)$pieces), function(part) {
     if (!is.null(attr(part$terms, "predvars"))) vapply(formula_variables(part$terms), deparse1, "")
   }))
   place <- match(vapply(as.list(variables), deparse1, ""), known)
@@ -136,8 +136,9 @@ model.frame.optant_fit <- function(formula, ..., all = FALSE) {
 #' @importFrom stats weights
 #' @export
 weights.optant_fit <- function(object, ...) { # nolint: object_name_linter.
+  object <- open_fit(object)
   check_no_dots(list(...), character(), "weights")
-  weights <- row_weights_of(open_fit(object))
+  weights <- row_weights_of(object)
   if (!is.null(weights)) pad_omitted(object, weights)
 }
 
@@ -145,8 +146,8 @@ weights.optant_fit <- function(object, ...) { # nolint: object_name_linter.
 #' @param fit A fit.
 #' @noRd
 row_weights_of <- function(fit) {
-  name <- fit$model$roles$weights
-  if (is.null(c(name, fit$model$population))) {
+  name <- rows_of(fit$model)$roles$weights
+  if (is.null(c(name, rows_of(fit$model)$population))) {
     return(NULL)
   }
   data <- with_population_weights(fitted_data(fit), fit)

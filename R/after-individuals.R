@@ -32,6 +32,7 @@
 #' @export
 individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicates = 100,
                             seed = NULL, threads = NULL) {
+  fit <- open_fit(fit)
   check_random(check_family(fit, "individual_coef()", "dynamic"), "individual_coef()")
   by_normal <- is.null(fit$replicates) && isTRUE(sampling_error)
   given <- c(replicates = !missing(replicates), seed = !is.null(seed))
@@ -77,11 +78,12 @@ individual_table <- function(fit, plan, person, opened = reopen(fit, plan$machin
 #' @rdname individual_coef
 #' @export
 check_tastes <- function(fit, threads = NULL) {
+  fit <- open_fit(fit)
   check_random(check_family(fit, "check_tastes()", "dynamic"), "check_tastes()")
   opened <- reopen(fit, threads)
   own <- individual_table(fit, estimates_only(plan_inference(fit, threads = threads)), NULL, opened)
   random <- varying_columns(fit$model)
-  weight <- unit_weights(opened$sample, fit$request$by_person, "sampling")
+  weight <- unit_weights(opened$sample, fit$request$mixing$by_person, "sampling")
   moments <- function(values, weight) stats::cov.wt(values, weight / sum(weight), method = "ML")
   by_person <- function(values) matrix(values, ncol = length(random), byrow = TRUE)
   whole <- population_moments(fit)
@@ -96,10 +98,10 @@ check_tastes <- function(fit, threads = NULL) {
 
 #' One id for each of a model's people
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 person_ids <- function(model) {
-  people <- model$people
+  people <- model$mixing$people
   if (ncol(people) == 1) people[[1]] else do.call(paste, c(lapply(people, as_text), sep = ":"))
 }
 
@@ -136,7 +138,7 @@ with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$
   }
   fixed <- if (!has_grid(model)) open(model)
   on.exit(if (!is.null(fixed)) fixed$close(), add = TRUE)
-  model$proposals <- fixed$proposals
+  model$mixing$proposals <- fixed$proposals
   action(function(coefficients, by_draw = FALSE) {
     if (follows(model)) {
       own <- open(model, coefficients)
@@ -151,8 +153,8 @@ with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$
 
 #' `condition(core, by_draw)`, which gives what `core_condition()` does; its `proposals`; `close()`
 #'
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param centre Numeric vector of the core's parameters, for adaptive draws.
 #' @noRd
 open_conditioner <- function(problem, model, centre) {
@@ -163,7 +165,7 @@ open_conditioner <- function(problem, model, centre) {
   likelihood <- new_core_likelihood(problem$design, model, problem$machine)
   condition <- function(core, by_draw) {
     point <- point_for_core(core, model, problem$sample)
-    if (!is.null(model$draws)) {
+    if (!is.null(model$mixing$draws)) {
       return(core_condition(likelihood, point, by_draw, problem$machine$threads))
     }
     by_situation <- core_evaluate(
@@ -174,7 +176,7 @@ open_conditioner <- function(problem, model, centre) {
     list(loglik = loglik, moments = outer(c(tastes, tastes^2), loglik^0))
   }
   list(
-    condition = condition, proposals = model$proposals,
+    condition = condition, proposals = model$mixing$proposals,
     close = function() core_free_likelihood(likelihood)
   )
 }
@@ -184,10 +186,10 @@ open_conditioner <- function(problem, model, centre) {
 #' @noRd
 check_conditional <- function(fit) {
   check_random(fit, "`conditional = TRUE`")
-  if (row_id %in% names(fit$model$people)) {
+  if (row_id %in% names(fit$model$mixing$people)) {
     abort("unsupported", "`conditional = TRUE` matches people by id, so the fit needs `person`.")
   }
-  if (!is.null(fit$model$kernel$serial) && fit$model$kernel$serial != "none") {
+  if (!is.null(kernel_of(fit$model)$serial) && kernel_of(fit$model)$serial != "none") {
     abort("unsupported", "`conditional = TRUE` does not work with `serial`, where errors last too.")
   }
 }
@@ -201,19 +203,19 @@ check_conditional <- function(fit) {
 #' @param action Function.
 #' @noRd
 with_history <- function(fit, sample, machine, action) {
-  known <- fit$model$people
+  known <- fit$model$mixing$people
   for (name in setdiff(names(known), names(sample$data))) {
     abort("data", "`conditional = TRUE` needs the column ", in_code(name), " in `newdata`.")
   }
   place <- find_people(people_of(sample, names(known)), known)
   check_memory(
-    16 * max(fit$model$draws$count, 1) * nrow(known), "Conditioning on choices", "Use fewer draws."
+    16 * max(fit$model$mixing$draws$count, 1) * nrow(known), "Conditioning on choices", "Use fewer draws."
   )
   with_conditioner(fit, machine, function(condition, model) {
     # A probit's errors in new situations need draws apart from those of the old.
-    model$kernel$skip <- model$kernel$core$dimensions
+    kernel_of(model)$skip <- kernel_of(model)$core$dimensions
     own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]
-    model$proposals <- own(model$proposals)
+    model$mixing$proposals <- own(model$mixing$proposals)
     action(model, function(at) {
       result <- condition(at, TRUE)
       list(

@@ -92,42 +92,11 @@ plan_grid <- function(fit, errors, level, threads) {
   )
 }
 
-# In standard errors.
-delta_step <- 0.002
-
 #' Check a level of confidence
 #' @param level Any object.
 #' @noRd
 check_level <- function(level) {
   if (!is_number(level) || level <= 0 || level >= 1) abort_value("level", "between 0 and 1", level)
-}
-
-#' A matrix whose cross-product is the fit's covariance; NULL if that is unknown
-#' @param fit A fit.
-#' @noRd
-sampling_axes <- function(fit) {
-  variance <- diag(fit$vcov)
-  if (anyNA(variance) && !fit$converged) {
-    return(NULL)
-  }
-  varies <- which(variance > 0)
-  # Columns far from their origin leave the covariance too few digits, so the fit has its axes too.
-  axes <- fit[["axes"]]
-  if (!is.null(axes)) {
-    gaps <- abs(tcrossprod(axes) - fit$vcov)[varies, varies]
-    if (isTRUE(all(gaps < 1e-9 * sqrt(tcrossprod(variance[varies]))))) {
-      return(axes)
-    }
-  }
-  if (length(varies) == 0) {
-    return(matrix(0, length(variance), 0))
-  }
-  parts <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
-  kept <- parts$values > 2e-15
-  axes <- matrix(0, length(variance), sum(kept))
-  axes[varies, ] <- sqrt(variance[varies]) *
-    sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(parts$values[kept]), `*`)
-  axes
 }
 
 #' A plan with the estimates alone
@@ -177,17 +146,6 @@ at_points <- function(plan, figure) {
   unname(do.call(cbind, values))
 }
 
-#' The slopes of a figure along the sampling axes
-#' @param values Matrix from `at_points()`, for a plan of the delta method.
-#' @noRd
-delta_slopes <- function(values) {
-  forwards <- 1 + seq_len((ncol(values) - 1) / 2)
-  ahead <- values[, forwards, drop = FALSE] - values[, 1]
-  behind <- values[, 1] - values[, forwards + length(forwards), drop = FALSE]
-  # Beside the edge of the valid models, one side must do.
-  (ifelse(is.na(ahead), behind, ahead) + ifelse(is.na(behind), ahead, behind)) / (2 * delta_step)
-}
-
 #' A table of figures with their errors and intervals; if the plan `is_raw`, the arguments instead
 #' @param labels Data frame with a row for each figure.
 #' @param plan List from `plan_inference()`.
@@ -234,7 +192,7 @@ forecast_table <- function(labels, plan, sample, compute, part = sample,
     return(with_intervals(labels, plan, compute(plan$model, sample, plan)))
   }
   values <- compute(rough, part, plan)
-  is_whole <- identical(rough$draws, plan$model$draws) && length(part$rows) == length(sample$rows)
+  is_whole <- identical(rough$mixing$draws, plan$model$mixing$draws) && length(part$rows) == length(sample$rows)
   precise <- if (is_whole) values else compute(plan$model, sample, estimates_only(plan))
   with_intervals(labels, plan, values, precise[, 1])
 }

@@ -11,7 +11,7 @@
 #' @noRd
 coefficient_slopes <- function(fit, price) {
   model <- fit$model
-  has_traits <- length(shift_parts(model)) > 0 || !is.null(model$parts$membership)
+  has_traits <- length(shift_pieces(model)) > 0 || !is.null(utility_of(model)$pieces$membership)
   sample <- if (has_traits && !is_market(model)) read_scenario(fit, NULL)
   weight <- if (is.null(sample)) 1 else sample$weight[sample$situation]
   columns <- setdiff(valued_columns(model), price)
@@ -25,12 +25,12 @@ coefficient_slopes <- function(fit, price) {
 }
 
 #' The columns whose coefficients can be valued
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 valued_columns <- function(model) {
   setdiff(
     which(!model$columns$hidden & model$columns$term != threshold_term),
-    match(model$endogenous$controls, model$columns$name)
+    match(utility_of(model)$endogenous$controls, model$columns$name)
   )
 }
 
@@ -43,7 +43,7 @@ unit_slope <- function(column, rows) {
 }
 
 #' Say where a row of coefficients' ratios is only part of what its variable is worth
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price Whole number: the price's column.
 #' @noRd
 note_split_variables <- function(model, price) {
@@ -55,7 +55,7 @@ note_split_variables <- function(model, price) {
       in_code(model$columns$name[price]), " alone."
     )
   }
-  plain <- setdiff(intersect(model$parts$generic$term, part_variables(model)), own)
+  plain <- setdiff(intersect(utility_of(model)$pieces$generic$term, model_variables(model)), own)
   split <- Filter(function(variable) length(terms_with(model, variable)) > 1, plain)
   if (length(split) > 0) {
     inform(
@@ -95,7 +95,7 @@ variable_slopes <- function(fit, price, newdata, by) {
   is_priced <- Reduce(`|`, lapply(pieces, `!=`, 0), FALSE)
   note_unpriced(is_priced, price$variable)
   # A person with many choices is still one of the population.
-  situations <- if (isTRUE(model$by_person)) tabulate(sample$person)[sample$person] else 1
+  situations <- if (isTRUE(model$mixing$by_person)) tabulate(sample$person)[sample$person] else 1
   list(
     sample = sample, weight = (sample$weight / situations)[sample$situation],
     rows = which(is_priced), price = money,
@@ -139,22 +139,22 @@ read_valued_rows <- function(fit, newdata, by) {
     sample <- read_products(fit, newdata, by)$sample
     return(replace(sample, "weight", list(rep(1, length(sample$person)))))
   }
-  roles <- model$roles
+  roles <- rows_of(model)$roles
   if (!is.null(newdata) && !is_response(model)) {
     newdata <- scenario_data(fit, newdata)
     if (!all(roles$situation %in% names(newdata))) {
       for (id in setdiff(id_columns(roles), names(newdata))) newdata[[id]] <- seq_len(nrow(newdata))
     }
     is_unlabelled <- !is.null(roles$alternative) && !roles$alternative %in% names(newdata) &&
-      !roles$alternative %in% part_variables(model) &&
-      length(model$parts$by_alternative$columns) == 0
+      !roles$alternative %in% model_variables(model) &&
+      length(utility_of(model)$pieces$by_alternative$columns) == 0
     if (is_unlabelled) {
-      fit$model$roles$alternative <- NULL
-      fit$model$largest_set <- Inf
+      rows_of(fit$model)$roles$alternative <- NULL
+      rows_of(fit$model)$largest_set <- Inf
     }
   }
   sample <- read_scenario(fit, newdata, also = by)
-  replace(sample, "is_labelled", !is.null(fit$model$roles$alternative) || is_response(model))
+  replace(sample, "is_labelled", !is.null(rows_of(fit$model)$roles$alternative) || is_response(model))
 }
 
 #' The variables of part 1 and `nonlinear` that describe alternatives, not the people who choose
@@ -164,13 +164,13 @@ read_valued_rows <- function(fit, newdata, by) {
 valued_variables <- function(fit, sample) {
   model <- fit$model
   sample <- sample %||% read_valued_rows(fit, NULL, NULL)
-  in_terms <- lapply(model$parts$generic$term, function(term) variable_names(parse_name(term)))
+  in_terms <- lapply(utility_of(model)$pieces$generic$term, function(term) variable_names(parse_name(term)))
   variables <- setdiff(
     intersect(
-      c(unlist(in_terms), part_variables(list(parts = model$parts["nonlinear"]))),
-      part_variables(model)
+      c(unlist(in_terms), piece_variables(utility_of(model)$pieces["nonlinear"])),
+      model_variables(model)
     ),
-    c(model$roles$alternative, id_columns(model$roles), model$endogenous$controls)
+    c(rows_of(model)$roles$alternative, id_columns(rows_of(model)$roles), utility_of(model)$endogenous$controls)
   )
   Filter(function(name) {
     values <- sample$data[[name]]
@@ -181,12 +181,12 @@ valued_variables <- function(fit, sample) {
 
 #' The slope of one column, in the rows that it enters
 #' @param column Whole number.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_valued_rows()`.
 #' @noRd
 column_slope <- function(column, model, sample) {
   slope <- unit_slope(column, length(sample$rows))
-  for (term in if (isTRUE(sample$is_labelled)) model$specific) {
+  for (term in if (isTRUE(sample$is_labelled)) utility_of(model)$specific) {
     if (!column %in% term$column) next
     slope$rows <- term$column[as.integer(sample$alternative)] %in% column
     slope$applies_to <- toString(which(term$column %in% column))
@@ -202,7 +202,7 @@ column_slope <- function(column, model, sample) {
 slopes_by <- function(variable, model, sample, is_price = FALSE) {
   values <- sample$data[[variable]]
   ids <- unlist(lapply(made_from(model, variable), all.vars))
-  if (reads_across(model) && any(id_columns(model$roles) %in% ids)) {
+  if (reads_across(model) && any(id_columns(rows_of(model)$roles) %in% ids)) {
     abort(
       "unsupported", "A term of ", in_code(variable), " uses other rows than its own, so a row ",
       "has no marginal utility. Compute the term as a column, or use surplus()."
@@ -235,7 +235,7 @@ slopes_by <- function(variable, model, sample, is_price = FALSE) {
 }
 
 #' The slope from one sample to another
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param before,after Lists from `read_valued_rows()`.
 #' @param size Number, or one for each row: how far apart they are.
 #' @noRd
@@ -243,7 +243,7 @@ slope_between <- function(model, before, after, size) {
   sources <- function(sample) unname(utility_sources(sample$values))
   moves <- Map(function(old, new) (new - old) / size, sources(before), sources(after))
   values <- moves[seq_along(before$values$generic)]
-  for (term in Filter(function(term) term$source > 0, model$specific)) {
+  for (term in Filter(function(term) term$source > 0, utility_of(model)$specific)) {
     column <- term$column[as.integer(before$alternative)]
     for (own in unique(column[!is.na(column)])) {
       values[[own]] <- moves[[term$source]] * (column %in% own)
@@ -258,7 +258,7 @@ slope_between <- function(model, before, after, size) {
       of_kind <- function(kind) coefficients[model$parameters$name[model$parameters$kind == kind]]
       term_in <- function(sample) {
         at <- of_kind("nonlinear")
-        evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, FALSE)$value
+        evaluate_nonlinear(utility_of(model)$nonlinear, at, sample$frames$nonlinear, FALSE)$value
       }
       # `scale` multiplies all of a choice's utility but its offset.
       logs <- if (!is_response(model)) Map(`*`, before$values$scale, of_kind("scale"))

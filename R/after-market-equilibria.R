@@ -5,18 +5,18 @@
 #' The prices at which no firm would change its own; NA in a market where none are found
 #' @param scenario List from `read_products()`.
 #' @param state List from `open_markets()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param cost,price Numeric vectors in sorted order: the marginal costs, and the start.
 #' @noRd
 find_equilibrium <- function(scenario, state, model, cost, price) {
-  if (model$markets$pricing != "nash") {
-    return(cost * (model$markets$markup %||% 1))
+  if (rows_of(model)$markets$pricing != "nash") {
+    return(cost * (rows_of(model)$markets$markup %||% 1))
   }
   columns_at <- function(price) {
     priced <- with_prices(scenario, model, price)
     list(
       attributes = priced$attributes,
-      change = column_slopes(priced$sample, model, model$markets$price)
+      change = column_slopes(priced$sample, model, rows_of(model)$markets$price)
     )
   }
   # Most of the time would go to the formula, whose columns are seldom other than lines in price.
@@ -67,13 +67,13 @@ settle_prices <- function(scenario, state, model, cost, price, columns_at) {
 
 #' A scenario at other prices
 #' @param scenario List from `read_products()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param price Numeric vector, in sorted order.
 #' @noRd
 with_prices <- function(scenario, model, price) {
   order <- scenario$sample$order
   scenario$sample <- change_variable(
-    scenario$sample, model, model$markets$price, function(old) replace(old, order, price)
+    scenario$sample, model, rows_of(model)$markets$price, function(old) replace(old, order, price)
   )
   replace(scenario, "attributes", list(sorted_products(scenario$sample)$attributes))
 }
@@ -86,8 +86,8 @@ with_prices <- function(scenario, model, price) {
 #' @noRd
 follow_prices <- function(fit, scenario, newdata, plan) {
   model <- fit$model
-  may_be_solved <- !is.null(newdata) && ncol(plan$points) > 1 && model$markets$pricing == "nash" &&
-    is.numeric(scenario$sample$data[[model$markets$price]])
+  may_be_solved <- !is.null(newdata) && ncol(plan$points) > 1 && rows_of(model)$markets$pricing == "nash" &&
+    is.numeric(scenario$sample$data[[rows_of(model)$markets$price]])
   solved <- if (may_be_solved) {
     # Where the model has no markups, it gave no prices.
     tryCatch(
@@ -141,10 +141,10 @@ recognise_equilibrium <- function(fit, scenario, data, machine) {
     markup <- replace(NA * cost, unlist(scenario$groups), unlist(markups))
     explain_costs(now$price - markup, cost, near)
   }
-  old <- model$markets$owner[scenario$place]
+  old <- rows_of(model)$markets$owner[scenario$place]
   as_before <- costs_under(old)
   is_unchanged <- as_before$factor %in% 1 & as_before$added == 0
-  owners <- possible_owners(scenario, data, model$roles$firm)
+  owners <- possible_owners(scenario, data, rows_of(model)$roles$firm)
   # The data may no longer show a merger. Its parties are those whose old conditions now fail.
   merged <- ifelse(stats::ave(is_unchanged, scenario$market, old, FUN = all) %in% TRUE, old, 0L)
   found <- list(owner = old, factor = 0 * cost + 1, added = 0 * cost)
@@ -162,7 +162,7 @@ recognise_equilibrium <- function(fit, scenario, data, machine) {
     firm <- paste(scenario$market, owner)
     match(firm, firm)
   }
-  is_regrouped <- first_of_firm(c(owners[names(owners) %in% model$roles$firm], list(old))[[1]]) !=
+  is_regrouped <- first_of_firm(c(owners[names(owners) %in% rows_of(model)$roles$firm], list(old))[[1]]) !=
     first_of_firm(old)
   if (any((is_regrouped | is_unchanged & is_new)[rows])) {
     warn(

@@ -9,16 +9,16 @@
 #' @noRd
 read_products <- function(fit, newdata, also = NULL) {
   model <- fit$model
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   data <- given_data(fit, newdata)
-  check_known(model$roles$market, names(data), "`market`", "a column of `newdata`", "data")
+  check_known(rows_of(model)$roles$market, names(data), "`market`", "a column of `newdata`", "data")
   read <- function() read_new_choices(data, model, also)
   sample <- if (is.null(newdata)) without_messages(read()) else read()
   scenario <- sorted_products(sample)
   own <- match_ids(
-    take_rows(sample$data[model$roles$market], row_of_each(sample$situation)), markets$ids
+    take_rows(sample$data[rows_of(model)$roles$market], row_of_each(sample$situation)), markets$ids
   )
-  sample$roles$market <- model$roles$market
+  sample$roles$market <- rows_of(model)$roles$market
   if (anyNA(own)) {
     abort(
       "data", "The fit has no consumers or qualities for ",
@@ -53,19 +53,19 @@ read_products <- function(fit, newdata, also = NULL) {
 #' A scenario's constants: the fitted ones, moved by the change in the attributes
 #' @param scenario List from `read_products()`.
 #' @param state List from `open_markets()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 scenario_constants <- function(scenario, state, model) {
-  quality <- (state$delta - drop(model$markets$attributes %*% state$linear))[scenario$place]
+  quality <- (state$delta - drop(rows_of(model)$markets$attributes %*% state$linear))[scenario$place]
   replace(quality, is.na(quality), 0) + drop(scenario$attributes %*% state$linear)
 }
 
 #' Refuse a change to a column whose mean the fixed effects absorb; gives the change
 #' @param change Numeric matrix with a column for each of the model's, or `NULL`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 check_means_known <- function(change, model) {
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   if (is.null(change) || length(markets$effects) == 0) {
     return(change)
   }
@@ -82,7 +82,7 @@ check_means_known <- function(change, model) {
 #' Apply a function to each market of a scenario
 #' @param scenario List from `read_products()`, or `NULL`, which has none.
 #' @param state List from `open_markets()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param measure Function of the result of `market_demand()` and the market's rows.
 #' @param change Numeric matrix from `column_slopes()`, or `NULL`.
 #' @noRd

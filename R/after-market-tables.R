@@ -142,7 +142,7 @@ market_surplus <- function(fit, before, after, price, by, weights, plan) {
   if (!setequal(before$market, after$market)) {
     abort("data", "`before` and `after` must have the same markets.")
   }
-  price <- check_option(price %||% model$markets$price, part_variables(model), "price")
+  price <- check_option(price %||% rows_of(model)$markets$price, model_variables(model), "price")
   change <- check_means_known(column_slopes(before$sample, model, price), model)
   later <- column_slopes(after$sample, model, price)
   first <- change[match(c(before$market, after$market), before$market), , drop = FALSE]

@@ -40,7 +40,7 @@ in_user_order <- function(fit, newdata, values, rows) {
 residuals.optant_blp <- function(object, ...) {
   fit <- open_fit(object)
   check_no_dots(list(...), character(), "residuals")
-  markets <- fit$model$markets
+  markets <- rows_of(fit$model)$markets
   quality <- at_states(
     estimates_only(plan_inference(fit)),
     function(state) state$delta - markets$attributes %*% state$linear
@@ -49,7 +49,7 @@ residuals.optant_blp <- function(object, ...) {
 }
 
 #' `taste_population()` of markets, each of which counts the same
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 market_population <- function(model) {
   agents <- expand_agents(model)
@@ -71,11 +71,11 @@ market_lines <- function(fit) {
       sprintf(
         "Log-likelihood of %s: %.3f",
         count_of(
-          length(fit$model$markets$agents$chosen), "consumer's choice", "consumers' choices"
+          length(rows_of(fit$model)$markets$agents$chosen), "consumer's choice", "consumers' choices"
         ), fit$choice_loglik
       )
     },
     sprintf("GMM objective: %.6g after %s", fit$objective, count_of(fit$steps, "step")),
-    if ("cost" %in% fit$model$parameters$kind) paste("Pricing:", fit$model$markets$pricing)
+    if ("cost" %in% fit$model$parameters$kind) paste("Pricing:", rows_of(fit$model)$markets$pricing)
   )
 }

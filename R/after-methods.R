@@ -29,7 +29,7 @@ logLik.optant_fit <- function(object, ..., REML = FALSE) { # nolint: object_name
   check_no_dots(list(...), character(), "logLik")
   if (check_flag(REML, "REML")) abort("unsupported", "A choice model has no `REML` likelihood.")
   fit <- check_family(object, "logLik()", "dynamic")
-  free <- sum(is_free(fit$model$parameters)) + length(fit$model$grid$support$shares[-1])
+  free <- sum(is_free(fit$model$parameters)) + length(fit$model$mixing$grid$support$shares[-1])
   structure(fit$loglik, df = free, nobs = nobs(fit), class = "logLik")
 }
 

@@ -47,7 +47,7 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL, by = NULL)
   model <- fit$model
   if (!is.null(class)) {
     if (!has_classes(model)) abort("unsupported", "`class` needs a fit with latent classes.")
-    check_whole(class, "class", 1, model$classes$count)
+    check_whole(class, "class", 1, model$mixing$classes$count)
   }
   if (is_valuation(model)) {
     return(valuation_wtp(fit, price, newdata, by, plan))
@@ -67,14 +67,14 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL, by = NULL)
 }
 
 #' The price: the `column` of the coefficient that ratios are to, or else its `variable`
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price Any object.
 #' @noRd
 read_money <- function(model, price) {
-  price <- price %||% model$markets$price %||% model$columns$term[find_price(model, NULL)]
+  price <- price %||% rows_of(model)$markets$price %||% model$columns$term[find_price(model, NULL)]
   if (!is_string(price)) abort_value("price", "the name of the price variable", price)
   bare <- gsub("`", "", price, fixed = TRUE)
-  if (bare %in% setdiff(part_variables(model), model$roles$alternative)) {
+  if (bare %in% setdiff(model_variables(model), rows_of(model)$roles$alternative)) {
     made <- made_from(model, bare)
     own <- which(model$columns$term %in% terms_with(model, bare))
     is_plain <- length(made) == 1 && is.name(made[[1]]) && length(own) == 1 &&
@@ -83,7 +83,7 @@ read_money <- function(model, price) {
   }
   column <- find_columns(price, model, "`price`")
   term <- parse_name(model$columns$term[column[1]])
-  variables <- intersect(variable_names(term), part_variables(model))
+  variables <- intersect(variable_names(term), model_variables(model))
   is_whole_term <- gsub("`", "", model$columns$term[column[1]], fixed = TRUE) == bare
   is_alone <- length(variables) == 1 && length(terms_with(model, variables)) == 1 &&
     length(made_from(model, variables)) == 1
@@ -112,19 +112,19 @@ is_rescaling <- function(term, variable) {
 }
 
 #' Whether each coefficient over that of the price is a willingness to pay
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price List from `read_money()`.
 #' @noRd
 is_ratio_of_coefficients <- function(model, price) {
-  beside <- unlist(lapply(names(model$parts), function(name) {
-    terms <- model$parts[[name]]$terms
+  beside <- unlist(lapply(names(utility_of(model)$pieces), function(name) {
+    terms <- utility_of(model)$pieces[[name]]$terms
     variables <- formula_variables(terms)
     lapply(if (name == "nonlinear") variables else variables[attr(terms, "offset")], all.vars)
   }))
   # The traits in an interaction have no row, so they may be anywhere.
   alone <- unlist(lapply(model$columns$term, function(term) {
     variables <- all.vars(parse_name(term))
-    if (length(variables) == 1 && term %in% model$parts$generic$term) variables
+    if (length(variables) == 1 && term %in% utility_of(model)$pieces$generic$term) variables
   }))
   !is.null(price$column) && !any(beside %in% alone)
 }
@@ -149,7 +149,7 @@ ratio_table <- function(fit, slopes, rows, class, plan) {
     unlist(lapply(ratios, function(own) if (by_mean) own$mean(at) else own$quantiles(at, 0.5)))
   })
   table <- with_intervals(list(term = names(goods)), plan, values[place, , drop = FALSE])
-  if (length(varying_columns(model)) == 0 || (!is.null(class) && is.null(model$draws))) {
+  if (length(varying_columns(model)) == 0 || (!is.null(class) && is.null(model$mixing$draws))) {
     return(table)
   }
   quantiles <- lapply(ratios, function(ratio) ratio$quantiles(fit$coefficients, reported_quantiles))
@@ -157,11 +157,11 @@ ratio_table <- function(fit, slopes, rows, class, plan) {
 }
 
 #' The column of the price
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price String or NULL.
 #' @noRd
 find_price <- function(model, price) {
-  price <- price %||% model$markets$price
+  price <- price %||% rows_of(model)$markets$price
   if (is.null(price) && !is.null(model$price)) {
     return(model$price)
   }
@@ -177,7 +177,7 @@ find_price <- function(model, price) {
 }
 
 #' The terms that hold any of some variables
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param variables Character vector.
 #' @noRd
 terms_with <- function(model, variables) {
@@ -187,7 +187,7 @@ terms_with <- function(model, variables) {
 
 #' Whether ratios to some coefficients have a mean; says so if not
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param columns Integer vector.
 #' @param tastes Matrix of draws by columns.
 #' @noRd

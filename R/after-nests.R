@@ -7,7 +7,7 @@ nest_types <- c("nest_probability", "inclusive_value")
 #' @param coefficients Named numeric vector.
 #' @noRd
 node_values <- function(fit, coefficients = fit$coefficients) {
-  nodes <- fit$model$kernel$nests
+  nodes <- kernel_of(fit$model)$nests
   ifelse(is.na(nodes$parameter), nodes$constant, coefficients[nodes$parameter])
 }
 
@@ -15,7 +15,7 @@ node_values <- function(fit, coefficients = fit$coefficients) {
 #' @param fit A fit.
 #' @noRd
 describe_nests <- function(fit) {
-  nodes <- fit$model$kernel$nests
+  nodes <- kernel_of(fit$model)$nests
   if (is.null(nodes) || has_classes(fit$model)) {
     return(NULL)
   }
@@ -59,10 +59,10 @@ lambda_bounds <- function(nodes, lambda) {
 #' @param class Whole number.
 #' @noRd
 within_class <- function(fit, class) {
-  classes <- fit$model$classes
-  base <- match(fit$model$kernel$nests$parameter, classes$base$parameters$name)
-  fit$model$kernel$nests$parameter <- fit$model$parameters$name[classes$index[base, class]]
-  fit$model$classes <- NULL
+  classes <- fit$model$mixing$classes
+  base <- match(kernel_of(fit$model)$nests$parameter, classes$base$parameters$name)
+  kernel_of(fit$model)$nests$parameter <- fit$model$parameters$name[classes$index[base, class]]
+  fit$model$mixing$classes <- NULL
   fit
 }
 
@@ -71,7 +71,7 @@ within_class <- function(fit, class) {
 #' @param tests Data frame from `describe_nests()`.
 #' @noRd
 print_nests <- function(fit, tests) {
-  nodes <- fit$model$kernel$nests
+  nodes <- kernel_of(fit$model)$nests
   values <- node_values(fit)
   text <- ifelse(is.na(nodes$parameter), nodes$name, sprintf("%s (%.2f)", nodes$name, values))
   verdict <- if (is_bayes(fit)) {
@@ -114,12 +114,12 @@ print_nests <- function(fit, tests) {
 #' @param fit A fit, or the part of it that a summary keeps.
 #' @noRd
 lambda_notes <- function(fit) {
-  nodes <- fit$model$kernel$nests
+  nodes <- kernel_of(fit$model)$nests
   if (is.null(nodes)) {
     return(NULL)
   }
   if (has_classes(fit$model)) {
-    return(unique(unlist(lapply(seq_len(fit$model$classes$count), function(class) {
+    return(unique(unlist(lapply(seq_len(fit$model$mixing$classes$count), function(class) {
       lambda_notes(within_class(fit, class))
     }))))
   }
@@ -149,12 +149,12 @@ lambda_notes <- function(fit) {
 #' A matrix with a row for each row of the data, and a column for each nest
 #' @param extras Matrix from `core_predict()`: for each nest, a probability and an inclusive value.
 #' @param type String: one of `nest_types`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_new_choices()`.
 #' @param rows Number of rows in the data.
 #' @noRd
 nest_predictions <- function(extras, type, model, sample, rows) {
-  nodes <- model$kernel$nests
+  nodes <- kernel_of(model)$nests
   nests <- which(!nodes$is_leaf)[-1]
   place <- match(nests, Filter(function(node) !nodes$is_leaf[node], core_order(nodes)))
   values <- t(extras[2 * (place - 1) + match(type, nest_types), , drop = FALSE])

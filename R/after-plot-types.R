@@ -33,7 +33,7 @@ plot_tastes <- function(fit) {
   own <- individual_coef(fit)
   population <- taste_population(fit)(fit$coefficients)
   tastes <- population$tastes
-  if (is.null(fit$model$draws)) {
+  if (is.null(fit$model$mixing$draws)) {
     return(plot_points(population, unique(own$term)))
   }
   curves <- do.call(rbind, lapply(unique(own$term), function(term) {
@@ -83,13 +83,13 @@ plot_elasticities <- function(fit, variable) {
 #' @param fit A fit.
 #' @noRd
 plot_nests <- function(fit) {
-  nodes <- fit$model$kernel$nests
+  nodes <- kernel_of(fit$model)$nests
   if (is.null(nodes)) abort("unsupported", "type = \"nests\" needs a fit of fit_nested_logit().")
   labels <- unique(nodes$name[nodes$is_leaf])
   values <- node_values(fit)
   if (has_classes(fit$model)) {
     by_class <- vapply(
-      seq_len(fit$model$classes$count), function(class) node_values(within_class(fit, class)),
+      seq_len(fit$model$mixing$classes$count), function(class) node_values(within_class(fit, class)),
       nodes$constant
     )
     values <- drop(by_class %*% class_shares(fit)$estimate)
@@ -122,7 +122,7 @@ plot_nests <- function(fit) {
 plot_calibration <- function(fit, level) {
   check_level(level)
   predicted <- c(fitted(check_family(fit, "type = \"calibration\"", "dynamic")))
-  if (!is.null(fit$model$roles$sampling)) {
+  if (!is.null(rows_of(fit$model)$roles$sampling)) {
     abort("unsupported", "type = \"calibration\" needs the full choice sets, and not `sampling`.")
   }
   weight <- rep_len(stats::weights(fit) %||% 1, length(predicted))

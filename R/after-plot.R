@@ -33,6 +33,7 @@
 #' plot(fit, newdata = transform(commute, cost = cost + 2 * (mode == "car")), baseline = commute)
 #' @export
 plot.optant_fit <- function(x, ...) {
+  x <- open_fit(x)
   picture <- autoplot.optant_fit(x, ...)
   print(picture)
   invisible(picture)

@@ -16,7 +16,7 @@ taste_population <- function(fit, class = NULL, groups = fitted_groups(fit)) {
     return(tabled_population(model, groups$weight))
   }
   draws <- population_draws(model, groups)
-  index <- model$classes$index %||% cbind(seq_len(nrow(model$parameters)))
+  index <- model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
   function(coefficients, powers = 0) {
     core <- core_parameters(model, coefficients)
     shares <- if (has_classes(model) && is.null(class)) {
@@ -37,7 +37,7 @@ taste_population <- function(fit, class = NULL, groups = fitted_groups(fit)) {
 }
 
 #' As `taste_population()`, where the model itself lists the tastes: a grid's points, or agents
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param weight Numeric vector: the groups' shares.
 #' @noRd
 tabled_population <- function(model, weight) {
@@ -67,7 +67,7 @@ tabled_population <- function(model, weight) {
 #' Rows in groups that are alike in what moves their tastes, and in some further columns
 #'
 #' Gives each group's `weight`, `shifts` of means, `traits` of membership, and one of its rows.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_scenario()`, or `NULL` for a single group.
 #' @param weight Numeric vector, by row.
 #' @param rows Integer vector: the rows to take.
@@ -75,7 +75,7 @@ tabled_population <- function(model, weight) {
 #' @noRd
 taste_groups <- function(model, sample, weight = 1, rows = seq_along(weight), keys = list()) {
   columns_of <- function(parts) lapply(unlist(unname(sample$values[parts]), FALSE), `[`, rows)
-  shifts <- if (!is_market(model)) columns_of(shift_parts(model))
+  shifts <- if (!is_market(model)) columns_of(shift_pieces(model))
   traits <- columns_of("membership")
   group <- number_groups(c(list(rep(1L, length(rows))), shifts, traits, lapply(keys, `[`, rows)))
   first <- row_of_each(group)
@@ -91,25 +91,15 @@ taste_groups <- function(model, sample, weight = 1, rows = seq_along(weight), ke
 #' @noRd
 fitted_groups <- function(fit) {
   model <- fit$model
-  if (is_market(model) || (length(shift_parts(model)) == 0 && is.null(model$parts$membership))) {
+  if (is_market(model) || (length(shift_pieces(model)) == 0 && is.null(utility_of(model)$pieces$membership))) {
     return(taste_groups(model, NULL))
   }
   sample <- read_scenario(fit, NULL)
   taste_groups(model, sample, sample$weight[sample$situation], row_of_each_person(sample))
 }
 
-#' The columns whose coefficients differ between people
-#'
-#' @param model List from `build_model()`.
-#' @noRd
-varying_columns <- function(model) {
-  index <- model$classes$index
-  by_class <- if (has_classes(model)) which(apply(index, 1, function(rows) any(rows != rows[1])))
-  sort(union(random_columns(model), intersect(by_class, seq_len(nrow(model$columns)))))
-}
-
 #' Draws that stand for some groups, in mirrored pairs
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param groups List from `taste_groups()`.
 #' @noRd
 population_draws <- function(model, groups) {
@@ -159,7 +149,7 @@ taste_loadings <- function(model, core, size) {
 }
 
 #' Every column's taste under each draw: a matrix of draws by columns
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param core Numeric vector of all parameters, on the core's scale.
 #' @param factors Matrix with a row for each draw: 1, the variables of `mean_shift`, and the draws.
 #' @noRd

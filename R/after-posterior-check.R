@@ -29,8 +29,9 @@
 #' posterior_check(fit, loyal, replicates = 50)
 #' @export
 posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, level = 0.95) {
+  fit <- open_fit(fit)
   check_bayes(fit, "posterior_check()")
-  if (!is.null(fit$model$roles$sampling)) {
+  if (!is.null(rows_of(fit$model)$roles$sampling)) {
     abort(
       "unsupported", "posterior_check() does not work with `sampling`: the fitted sets were drawn ",
       "around the real choices, and would have been others for the simulated ones."
@@ -75,7 +76,7 @@ posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, 
 
 #' The function that gives each alternative's or category's share of an outcome
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 share_statistic <- function(model) {
   if (is_response(model)) {
@@ -90,14 +91,14 @@ share_statistic <- function(model) {
     })
   }
   function(outcome, data) {
-    first <- if (is.null(model$ranking)) outcome + 0 else 0 + (outcome == 1)
-    roles <- model$roles
+    first <- if (is.null(rows_of(model)$ranking)) outcome + 0 else 0 + (outcome == 1)
+    roles <- rows_of(model)$roles
     label <- if (is.null(roles$alternative)) {
       stats::ave(seq_along(first), number_groups(data[id_columns(roles)]), FUN = seq_along)
     } else {
       factor(
-        known_spelling(as_text(apply_value_labels(data[[roles$alternative]])), model$alternatives),
-        model$alternatives
+        known_spelling(as_text(apply_value_labels(data[[roles$alternative]])), rows_of(model)$alternatives),
+        rows_of(model)$alternatives
       )
     }
     proportions(vapply(split(first, label), sum, 1, na.rm = TRUE))
@@ -106,16 +107,16 @@ share_statistic <- function(model) {
 
 #' The real outcome, in the form of a simulated one
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param data Data frame: the fitted rows.
 #' @noRd
 observed_outcome <- function(model, data) {
   if (is_response(model)) {
     marks <- observed_responses(data, model)
-    if (!model$response$is_grouped) {
+    if (!rows_of(model)$response$is_grouped) {
       return(
         if (is.matrix(marks)) {
-          for_each_outcome(marks + 0, model$response, function(own, index) max.col(own))
+          for_each_outcome(marks + 0, rows_of(model)$response, function(own, index) max.col(own))
         } else {
           marks + 0
         }
@@ -123,14 +124,14 @@ observed_outcome <- function(model, data) {
     }
     return(
       `colnames<-`(
-        read_response_outcome(list(data = data), model$outcome, "binary")$outcome,
+        read_response_outcome(list(data = data), rows_of(model)$outcome, "binary")$outcome,
         c("successes", "failures")
       )
     )
   }
   sample <- fitted_outcome(model, data)
   outcome <- replace(numeric(nrow(data)), sample$rows, sample$outcome)
-  switch(model$ranking %||% "none",
+  switch(rows_of(model)$ranking %||% "none",
     ranked = ifelse(outcome > 0, round(1 / outcome), NA),
     best_worst = (outcome == 2) - (outcome == 1),
     if (sample$has_counts) outcome else outcome > 0

@@ -15,7 +15,7 @@ draw_chains <- function(fit) {
 #' @noRd
 spaced_draws <- function(fit, count = NULL) {
   chains <- fit$posterior$sampling$chains
-  count <- count %||% if (is.null(fit$model$draws)) 1000 else 200
+  count <- count %||% if (is.null(fit$model$mixing$draws)) 1000 else 200
   own <- unique(
     ceiling(seq_len(ceiling(count / chains)) * fit$iterations / ceiling(count / chains))
   )
@@ -27,7 +27,7 @@ spaced_draws <- function(fit, count = NULL) {
 #' @param fit A Bayesian fit.
 #' @noRd
 for_each_draw <- function(fit) {
-  if (!is.null(fit$model$draws)) fit$model$draws$count <- min(fit$model$draws$count, 256L)
+  if (!is.null(fit$model$mixing$draws)) fit$model$mixing$draws$count <- min(fit$model$mixing$draws$count, 256L)
   fit
 }
 
@@ -97,4 +97,44 @@ posterior_tastes <- function(fit) {
     t(matrix(total, ncol = nrow(fit$model$columns))) / nrow(fit$replicates)
   }
   rbind(mean_of("taste_sum"), mean_of("taste_squares"))
+}
+
+#' @rdname optant_bayes
+#' @export
+continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = NULL) {
+  fit <- open_fit(fit)
+  check_bayes(fit, "continue_sampling()")
+  opened <- reopen(fit, threads, workers)
+  posterior <- fit$posterior
+  total <- check_whole(iterations, "iterations", most = Inf) + posterior$sampling$iterations
+  check_run_size(replace(posterior$sampling, "iterations", total), fit$model, opened$sample)
+  problem <- new_problem(opened$sample, fit$model, opened$request)
+  on.exit(close_problem(problem))
+
+  added <- run_chains(problem, fit$model, posterior, iterations, opened$request)
+  chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
+  posterior$states <- added$states
+  posterior$sampling$iterations <- total
+  draws <- rbind(fit$replicates, added$draws)[order(chain), , drop = FALSE]
+  results <- collect_draws(draws, posterior, problem, fit$model)
+  replace(fit, names(results), results)
+}
+
+#' Refuse a verb that needs a posterior
+#'
+#' @param fit A fit.
+#' @param what String: the verb.
+#' @noRd
+check_bayes <- function(fit, what) {
+  if (!is_bayes(open_fit(fit))) abort("unsupported", what, " needs a fit with method = \"bayes\".")
+}
+
+#' Refuse a verb that needs the peak of a likelihood
+#'
+#' @inheritParams check_bayes
+#' @noRd
+check_not_bayes <- function(fit, what) {
+  if (is_bayes(open_fit(fit))) {
+    abort("unsupported", what, " does not apply to a Bayesian fit. Use its draws, or loo::loo().")
+  }
 }

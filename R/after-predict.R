@@ -39,7 +39,7 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_fit)), "predict")
   check_option(type, c("probability", "utility", "choice", "logsum", nest_types), "type")
-  if (type %in% nest_types && is.null(fit$model$kernel$nests)) {
+  if (type %in% nest_types && is.null(kernel_of(fit$model)$nests)) {
     abort("unsupported", "type = ", in_quotes(type), " needs a fit of fit_nested_logit().")
   }
   if (check_flag(conditional, "conditional")) check_conditional(fit)
@@ -58,7 +58,7 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   if (is.null(long)) {
     return(run(newdata))
   }
-  labels <- levels(long[[model$roles$alternative]])
+  labels <- levels(long[[rows_of(model)$roles$alternative]])
   if (type %in% nest_types) {
     first_rows <- seq(1, nrow(long), length(labels))
     return(run(long)[first_rows, , drop = FALSE])
@@ -72,6 +72,7 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
 #' @rdname predict.optant_fit
 #' @export
 fitted.optant_fit <- function(object, ...) {
+  object <- open_fit(object)
   check_no_dots(list(...), character(), "fitted")
   predict(object)
 }
@@ -79,14 +80,15 @@ fitted.optant_fit <- function(object, ...) {
 #' @rdname predict.optant_fit
 #' @export
 residuals.optant_fit <- function(object, ...) {
+  object <- open_fit(object)
   check_no_dots(list(...), character(), "residuals")
-  model <- open_fit(object)$model
+  model <- object$model
   data <- fitted_data(object)
   if (is_response(model)) {
     return(pad_omitted(object, observed_responses(data, model)) - predict(object))
   }
   sample <- fitted_outcome(model, data)
-  if (!is.null(model$ranking)) {
+  if (!is.null(rows_of(model)$ranking)) {
     sample$outcome <- sample$outcome == stats::ave(sample$outcome, sample$situation, FUN = max)
   }
   observed <- numeric(nrow(data))
@@ -97,21 +99,14 @@ residuals.optant_fit <- function(object, ...) {
 
 #' The sample of the fitted rows that are on offer, with their outcome
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param data Data frame: the fitted rows.
 #' @noRd
 fitted_outcome <- function(model, data) {
-  needed <- c(unlist(model$roles), intersect(all.vars(model$outcome), names(data)))
+  needed <- c(unlist(rows_of(model)$roles), intersect(all.vars(rows_of(model)$outcome), names(data)))
   used <- without_messages(used_columns(data, needed))
-  sample <- without_messages(read_alternatives(new_sample(used, model$roles), model$alternatives))
-  without_messages(drop_unavailable(read_outcome(sample, model$outcome), "na.omit"))
-}
-
-#' Run code without the messages that the fit has already given
-#' @param code Expression to evaluate.
-#' @noRd
-without_messages <- function(code) {
-  suppressMessages(code, classes = "optant_message")
+  sample <- without_messages(read_alternatives(new_sample(used, rows_of(model)$roles), rows_of(model)$alternatives))
+  without_messages(drop_unavailable(read_outcome(sample, rows_of(model)$outcome), "na.omit"))
 }
 
 #' The fitted data, less the situations that were dropped
@@ -131,8 +126,8 @@ given_data <- function(fit, newdata) {
     return(fitted_data(fit))
   }
   model <- fit$model
-  data <- plain_data(newdata, "newdata", c(unlist(model$roles), part_variables(model)))
-  if (is_response(model) && !is.null(model$endogenous)) with_fitted_controls(data, fit) else data
+  data <- plain_data(newdata, "newdata", c(unlist(rows_of(model)$roles), model_variables(model)))
+  if (is_response(model) && !is.null(utility_of(model)$endogenous)) with_fitted_controls(data, fit) else data
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude

@@ -1,21 +1,5 @@
 # A model on new data, at any coefficients: what every forecast is built from.
 
-#' All of a model's parameters on the core's scale; NULL if the coefficients make no valid model
-#' @param model List from `build_model()`.
-#' @param coefficients Numeric vector, as from coef().
-#' @noRd
-core_parameters <- function(model, coefficients) {
-  parameters <- model$parameters
-  kind <- parameters$kind
-  core <- to_core(replace(parameters$fixed, !parameters$hidden, coefficients), model$blocks)
-  terms <- model$kernel$structure$terms
-  is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
-    all(abs(core[kind == "rho"]) < 1) &&
-    !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
-    (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
-  if (is_valid) to_table_core(core, model)
-}
-
 #' Call a function with a predictor, and free its memory afterwards
 #'
 #' `predict(coefficients, brief, extras, by_draw, history)` gives the core's results, only the
@@ -23,7 +7,7 @@ core_parameters <- function(model, coefficients) {
 #' Where everyone has the same tastes, `respond(coefficients, change)` gives the demand that each
 #' alternative's change in utility moves.
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_new_choices()`.
 #' @param machine List from `choose_machine()`.
 #' @param action Function of the predictor.
@@ -47,7 +31,7 @@ with_predictor <- function(model, sample, machine, action, is_reused = FALSE) {
       return(NULL)
     }
     predictor <- if (!is.null(history$proposals)) {
-      open(replace(model, "proposals", history["proposals"]))
+      open(with_proposals(model, history$proposals))
     } else {
       fixed %||% open(on_support(model, support_at(model, coefficients)))
     }
@@ -86,11 +70,11 @@ open_predictor <- function(design, model, sample, machine, cache) {
     point <- replace(point_at(core), "draw_loglik", list(history$draw_loglik))
     results <- core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
     # Each row of a probit is simulated on its own, so they add to 1 only nearly.
-    if (model$kernel$kind == "probit") {
+    if (kernel_of(model)$kind == "probit") {
       totals <- rowsum(results$probability[sample$order], sample$situation[sample$order])
       results$probability <- results$probability / totals[sample$situation]
     }
-    if (by_draw) results$draw_weight <- exp(model$draws$log_weights %||% -log(model$draws$count))
+    if (by_draw) results$draw_weight <- exp(model$mixing$draws$log_weights %||% -log(model$mixing$draws$count))
     results
   }
   respond_at <- function(core, change) {
@@ -102,7 +86,7 @@ open_predictor <- function(design, model, sample, machine, cache) {
 }
 
 #' A summary of the probabilities at each of some coefficients: a matrix with a column for each
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_new_choices()`.
 #' @param plan List from `plan_inference()`.
 #' @param summarise Function of the probabilities, which gives a numeric vector.
@@ -126,8 +110,8 @@ summarise_predictions <- function(model, sample, plan, summarise, history = func
 read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
   model <- fit$model
   data <- scenario_data(fit, newdata)
-  is_reweighted <- !is.null(weights) && !identical(weights, model$roles$weights)
-  weights <- weights %||% intersect(model$roles$weights, names(data))
+  is_reweighted <- !is.null(weights) && !identical(weights, rows_of(model)$roles$weights)
+  weights <- weights %||% intersect(rows_of(model)$roles$weights, names(data))
   counted <- count_columns(fit, data)
   read <- function() read_new_choices(data, model, c(also, weights, counted))
   sample <- if (is.null(newdata) && is.null(also)) without_messages(read()) else read()
@@ -163,20 +147,20 @@ scenario_weights <- function(sample, weights) {
 #' @param data Plain data frame.
 #' @noRd
 count_columns <- function(fit, data) {
-  columns <- all.vars(fit$model$outcome)
+  columns <- all.vars(rows_of(fit$model)$outcome)
   if (fit$sample$has_counts && all(columns %in% names(data))) columns
 }
 
 #' Each situation's number of choices
 #' @param sample List from `read_new_choices()`, with the columns of `count_columns()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 count_totals <- function(sample, model) {
   if (is_response(model)) {
-    trials <- rowSums(read_response_outcome(sample, model$outcome, "binary")$outcome)
+    trials <- rowSums(read_response_outcome(sample, rows_of(model)$outcome, "binary")$outcome)
     return(trials[row_of_each(sample$situation)])
   }
-  rowsum(read_outcome(sample, model$outcome)$outcome, sample$situation)[, 1]
+  rowsum(read_outcome(sample, rows_of(model)$outcome)$outcome, sample$situation)[, 1]
 }
 
 #' New data in long form, or the fitted data
@@ -192,25 +176,14 @@ scenario_data <- function(fit, newdata) {
 #' A model with only the draws that standard errors need
 #'
 #' Errors of simulation average out over people, and a slope needs few digits.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_new_choices()`.
 #' @param total Number of draws that all people together should have.
 #' @noRd
 with_fewer_draws <- function(model, sample, total = 2^14) {
-  if (!is.null(model$draws)) {
+  if (!is.null(model$mixing$draws)) {
     enough <- 2^max(4, ceiling(log2(total / max(sample$person))))
-    model$draws$count <- as.integer(min(model$draws$count, enough))
-  }
-  model
-}
-
-#' A model in which every random taste is drawn, even those that a probit would take exactly
-#' @param model List from `build_model()`.
-#' @noRd
-with_drawn_tastes <- function(model) {
-  if (kernel_simulates(model)) {
-    model$kernel$exact <- integer()
-    model$kernel$core$simulator <- 0L
+    model$mixing$draws$count <- as.integer(min(model$mixing$draws$count, enough))
   }
   model
 }

@@ -31,6 +31,7 @@
 #' surplus(fit, after = merged)
 #' @export
 markups <- function(fit, ...) {
+  fit <- open_fit(fit)
   model <- check_markets(fit, "markups()")
   plan <- plan_from_dots(fit, "markups", ...)
   fitted <- read_products(fit, NULL)
@@ -42,10 +43,11 @@ markups <- function(fit, ...) {
 #' @rdname markups
 #' @export
 equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1, ...) {
+  fit <- open_fit(fit)
   model <- check_markets(fit, "equilibrium_prices()")
   plan <- one_sided(plan_from_dots(fit, "equilibrium_prices", ...))
   if (!is.null(firm) && !is_string(firm)) abort_value("firm", "the name of a column", firm)
-  firm <- firm %||% model$roles$firm
+  firm <- firm %||% rows_of(model)$roles$firm
   scenario <- read_products(fit, newdata, firm)
   if (!is.null(firm)) {
     owners <- merge_spellings(scenario$sample$data[[firm]], in_code(firm))
@@ -95,7 +97,7 @@ check_markets <- function(fit, what) {
 
 #' Marginal costs, with a warning if they make no sense
 #' @param price,markup Numeric vectors, in sorted order.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 checked_costs <- function(price, markup, model) {
   wrong <- !(markup >= 0 & markup <= price) %in% TRUE
@@ -103,7 +105,7 @@ checked_costs <- function(price, markup, model) {
     warn(
       "model", "The markup or the marginal cost is negative for ", count_of(sum(wrong), "product"),
       " in ",
-      name_markets(model, model$markets$market[wrong]),
+      name_markets(model, rows_of(model)$markets$market[wrong]),
       ". Demand there is too inelastic for this `pricing`."
     )
   }
@@ -118,7 +120,7 @@ checked_costs <- function(price, markup, model) {
 #' @noRd
 price_table <- function(plan, scenario, price, cost, values) {
   sample <- scenario$sample
-  ids <- take_rows(sample$data[unlist(plan$model$roles[c("market", "product")])], sample$order)
+  ids <- take_rows(sample$data[unlist(rows_of(plan$model)$roles[c("market", "product")])], sample$order)
   take_rows(
     with_intervals(c(ids, list(price = price, marginal_cost = cost)), plan, values),
     order(scenario$rows)

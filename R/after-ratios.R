@@ -78,7 +78,7 @@ open_ratios <- function(fit, slopes, goods, rows, class) {
 }
 
 #' Whether the marginal utility of money keeps away from zero; says so if not
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price List: its slope.
 #' @param drawn List from `taste_population()`.
 #' @param pieces Matrix: its pieces under each draw.

@@ -19,9 +19,10 @@
 #' shares(recalibrate(fit, c(bike = 0.1, bus = 0.2, car = 0.55, rail = 0.15)))
 #' @export
 recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = NULL) {
+  fit <- open_fit(fit)
   plan <- plan_inference(check_family(fit, "recalibrate()"), "delta", threads = threads)
   model <- fit$model
-  if (!model$constants) {
+  if (!utility_of(model)$constants) {
     abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")
   }
   if (has_grid(model)) {
@@ -34,7 +35,7 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
   sample <- read_scenario(fit, newdata, weights)
   labels <- levels(drop_unused_levels(sample$alternative))
   target <- shares_by_label(read_named_shares(shares, "shares"), labels, "shares")
-  moved <- labels != c(intersect(model$reference, labels), labels)[1]
+  moved <- labels != c(intersect(rows_of(model)$reference, labels), labels)[1]
   moves <- constant_moves(model, labels[moved])
 
   with_predictor(model, sample, plan$machine, function(predictor) {
@@ -64,6 +65,7 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
     }
     fit$model$parameters$fixed[!model$parameters$hidden][rowSums(moves) > 0] <- NA
     fit[c("coefficients", "method", "replicates")] <- list(adjusted, "recalibrated", NULL)
+    fit$estimator <- "recalibrated"
     fit$posterior <- NULL
     fit$loglik <- evaluate_fit(fit, threads)$loglik
     fit
@@ -71,13 +73,13 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
 }
 
 #' A matrix of the coefficients by the constants, with 1 where the one moves with the other
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param labels Character vector: the alternatives whose constants move.
 #' @noRd
 constant_moves <- function(model, labels) {
   constants <- if (is_response(model)) response_constants(model) else paste0("(Intercept):", labels)
   rows <- seq_len(nrow(model$parameters))
-  index <- model$classes$index %||% cbind(rows)
+  index <- model$mixing$classes$index %||% cbind(rows)
   moves <- vapply(
     match(constants, one_class(model)$parameters$name),
     function(constant) rows %in% index[constant, ], rows > 0

@@ -1,28 +1,5 @@
 # Going back from a fit to its data and its likelihood.
 
-#' The request as a fit keeps it: plain data, whose formulas carry only what they use
-#' @param request List from `read_request()`.
-#' @param model List from `build_model()`.
-#' @noRd
-stored_request <- function(request, model) {
-  request[c("data", "call", "machine", "na.action", "workers", "files", "checkpoint")] <- NULL
-  request$control$checkpoint <- NULL
-  move_formulas(request, captured_scope(model, globalenv()))
-}
-
-#' An environment with the values that a model's formulas took from around them
-#' @param model List from `build_model()`.
-#' @param parent Environment.
-#' @noRd
-captured_scope <- function(model, parent) {
-  formulas <- c(
-    lapply(unname(c(model$parts, model$endogenous$parts)), `[[`, "terms"), model$outcome
-  )
-  list2env(
-    do.call(c, lapply(formulas, function(formula) as.list(environment(formula)))), parent = parent
-  )
-}
-
 #' A fit's request, ready to run again from its estimates
 #' @param fit A fit.
 #' @param threads Whole number or NULL.
@@ -33,9 +10,9 @@ reopen_request <- function(fit, threads = NULL, workers = NULL) {
     data = stored_data(fit), call = fit$call, machine = choose_machine(threads),
     workers = open_workers(workers, threads)
   ))
-  request$start <- fit$coefficients
-  request$control$starts <- 1
-  request$is_resample <- TRUE
+  request$estimator$start <- fit$coefficients
+  request$estimator$control$starts <- 1
+  request$estimator$is_resample <- TRUE
   request
 }
 
@@ -51,7 +28,7 @@ reopen <- function(fit, threads = NULL, workers = NULL) {
 
 #' Estimate a model again, without a word; `converged` tells how it went
 #' @param opened List from `reopen()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param times Numeric vector, by unit: how often each is counted.
 #' @noRd
 estimate_again <- function(opened, model, times = 1) {
@@ -72,13 +49,13 @@ estimate_again <- function(opened, model, times = 1) {
 #' @noRd
 evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(fit, threads),
                          by_choice = FALSE) {
-  model <- if (has_grid(fit$model)) on_support(fit$model, fit$model$grid$support) else fit$model
+  model <- if (has_grid(fit$model)) on_support(fit$model, fit$model$mixing$grid$support) else fit$model
   request <- opened$request
-  request$start <- fit$coefficients
-  request$control$max_iterations <- 0
+  request$estimator$start <- fit$coefficients
+  request$estimator$control$max_iterations <- 0
   basis <- choose_basis(opened$sample, model, request)
   if (!is.null(basis)) {
-    request$start <- start_in_basis(request$start, basis, model)
+    request$estimator$start <- start_in_basis(request$estimator$start, basis, model)
     model <- basis$model
   }
   problem <- new_problem(basis$sample %||% opened$sample, model, request)

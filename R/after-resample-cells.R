@@ -5,7 +5,7 @@
 #'
 #' A job has the `times` that each unit of the likelihood counts, and for counts a new `outcome`.
 #' @param opened List from `reopen()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param roles List: the `cluster` and `person` whose rows stay together.
 #' @param is_divided Logical: whether sizes must be whole.
 #' @noRd
@@ -18,7 +18,7 @@ resampling_cells <- function(opened, model, roles = opened$sample$roles, is_divi
   } else {
     number_groups(sample$data[name])[row_of_each_person(sample)]
   }
-  copies <- unit_weights(sample, request$by_person, "frequency")
+  copies <- unit_weights(sample, request$mixing$by_person, "frequency")
   size <- copies[match(seq_len(max(group)), group)]
   repeats <- request$weight_type == "frequency" && is.null(roles$cluster) &&
     all(copies == size[group]) && (!is_divided || all(is_whole(size)))

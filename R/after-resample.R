@@ -21,6 +21,7 @@
 #' confint(bootstrap(fit, times = 50))
 #' @export
 bootstrap <- function(fit, times = 200, threads = NULL, workers = NULL) {
+  fit <- open_fit(fit)
   check_whole(times, "times", 2, 1e5)
   opened <- reopen_estimated(fit, threads, "bootstrap()")
   cells <- resampling_cells(opened, fit$model)
@@ -87,7 +88,7 @@ failure_text <- function(results) {
 
 #' Jobs that each estimate a model again, with the units counted so many times
 #' @param opened List from `reopen()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @noRd
 open_refits <- function(opened, model, workers) {
@@ -144,6 +145,7 @@ reopen_estimated <- function(fit, threads, what) {
 #' colSums(cross_validate(fit)[c("loglik", "null_loglik")])
 #' @export
 cross_validate <- function(fit, folds = 5, threads = NULL, workers = NULL) {
+  fit <- open_fit(fit)
   opened <- reopen_estimated(fit, threads, "cross_validate()")
   cells <- resampling_cells(opened, fit$model, is_divided = TRUE)
   check_whole(folds, "folds", 2, sum(cells$size))

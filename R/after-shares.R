@@ -102,7 +102,7 @@ attribute_columns <- function(fit, newdata, by) {
     code <- number_segments(list(by = column))[sample$rows]
     is_gap <- is.na(take_elements(column, sample$rows))
     # Beside labels, a number that differs is more likely a slip than a product.
-    (is.null(fit$model$roles$alternative) || !is.numeric(column)) &&
+    (is.null(rows_of(fit$model)$roles$alternative) || !is.numeric(column)) &&
       differs_within(code, sample$situation, is_gap)
   }, without_messages(used_columns(data, by)))
 }

@@ -25,13 +25,13 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   model <- with_drawn_tastes(fit$model)
   data <- given_data(fit, newdata)
   counted <- count_columns(fit, data)
-  has_periods <- identical(model$kernel$serial, "ar1")
-  also <- c(counted, if (has_periods) model$roles$period)
+  has_periods <- identical(kernel_of(model)$serial, "ar1")
+  also <- c(counted, if (has_periods) rows_of(model)$roles$period)
   sample <- read_new_choices(data, model, also)
   sample$stream <- seq_len(max(sample$person)) - 1L
   if (has_periods) {
-    sample$period <- read_periods(replace(sample, "roles", list(model$roles)))
-    sample <- in_period_units(sample, model$kernel$period_unit %||% 1)
+    sample$period <- read_periods(replace(sample, "roles", list(rows_of(model)$roles)))
+    sample <- in_period_units(sample, kernel_of(model)$period_unit %||% 1)
   }
   totals <- if (length(counted) > 0) count_totals(sample, model)
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
@@ -47,7 +47,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
       chosen <- by_user_row(drawn, sample, nrow(data))
     } else {
       chosen <- replace(rep(NA, nrow(data)), sample$rows, drawn)
-      chosen[sample$unavailable$row] <- if (identical(model$ranking, "ranked")) NA else FALSE
+      chosen[sample$unavailable$row] <- if (identical(rows_of(model)$ranking, "ranked")) NA else FALSE
     }
     if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
   }
@@ -73,14 +73,14 @@ with_seed <- function(seed, action) {
 }
 
 #' One set of choices, by row
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param coefficients Numeric vector, as from coef().
 #' @param sample List from `read_new_choices()`.
 #' @param totals Numeric vector: each situation's number of choices; or NULL for one.
 #' @noRd
 simulate_once <- function(model, coefficients, sample, totals) {
-  if (!is.null(model$draws)) {
-    model$draws <- list(count = 1L, type = "pseudo", seed = sample.int(.Machine$integer.max, 1))
+  if (!is.null(model$mixing$draws)) {
+    model$mixing$draws <- list(count = 1L, type = "pseudo", seed = sample.int(.Machine$integer.max, 1))
   }
   results <- with_predictor(
     model, sample, choose_machine(),
@@ -105,11 +105,11 @@ simulate_once <- function(model, coefficients, sample, totals) {
   } else {
     results$probability / stats::rexp(length(sample$rows))
   }
-  if (identical(model$ranking, "ranked")) {
+  if (identical(rows_of(model)$ranking, "ranked")) {
     return(stats::ave(-strength, sample$situation, FUN = rank))
   }
   best <- most_probable(strength, sample)
-  if (is.null(model$ranking)) {
+  if (is.null(rows_of(model)$ranking)) {
     return(best == 1)
   }
   weakness <- ifelse(best == 1, -Inf, -results$utility - log(stats::rexp(length(best))))
@@ -117,7 +117,7 @@ simulate_once <- function(model, coefficients, sample, totals) {
 }
 
 #' A probit's errors, by row
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param coefficients Numeric vector, as from coef().
 #' @param sample List from `read_new_choices()`.
 #' @noRd
@@ -125,12 +125,12 @@ draw_probit_errors <- function(model, coefficients, sample) {
   if (is.null(sample$alternative)) {
     return(stats::rnorm(length(sample$rows), sd = sqrt(0.5)))
   }
-  kernel <- model$kernel
+  kernel <- kernel_of(model)
   size <- nlevels(sample$alternative)
   root <- diag(sqrt(0.5), size)
   if (!kernel$is_independent) {
     covariance <- structure_matrix(kernel$structure$terms, coefficients[kernel$structure$names])
-    root <- chol(covariance) %*% diag(size)[model$alternatives != model$reference, , drop = FALSE]
+    root <- chol(covariance) %*% diag(size)[rows_of(model)$alternatives != rows_of(model)$reference, , drop = FALSE]
   }
   fresh <- function(count) matrix(stats::rnorm(count * nrow(root)), count) %*% root
   errors <- fresh(length(sample$person))

@@ -38,10 +38,11 @@
 #' simulation_error(fit)
 #' @export
 simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) {
-  error <- unname(sqrt(diag(open_fit(fit)$vcov)))
+  fit <- open_fit(fit)
+  error <- unname(sqrt(diag(fit$vcov)))
   if (!is.null(times)) check_whole(times, "times", 2, 1e4)
-  is_sampled <- has_grid(fit$model) && !identical(fit$request$draws, "auto")
-  if (is_sampled || !is.null(fit$model$markets$agents$given)) {
+  is_sampled <- has_grid(fit$model) && !identical(fit$request$mixing$draws, "auto")
+  if (is_sampled || !is.null(rows_of(fit$model)$markets$agents$given)) {
     abort(
       "unsupported", "simulation_error() cannot redraw a grid's points, or draws that came with ",
       "the data. Fit the model again with others, and compare."
@@ -50,7 +51,7 @@ simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) 
   noise <- if (is_bayes(fit)) {
     if (!is.null(times)) abort("unsupported", "`times` does not apply to a Bayesian fit.")
     list(sd = ifelse(error == 0, 0, error / sqrt(fit$posterior$diagnostics[, "ess_bulk"])))
-  } else if (is.null(fit$model$draws) || has_grid(fit$model)) {
+  } else if (is.null(fit$model$mixing$draws) || has_grid(fit$model)) {
     list(sd = 0, loglik = if (!is.null(fit$loglik)) 0)
   } else if (is.null(times) && !is.null(fit$simulation)) {
     fit$simulation
@@ -75,8 +76,8 @@ measure_again <- function(fit, times, threads, workers) {
     abort("unsupported", "`workers` does not apply after fit_blp(), whose markets go over threads.")
   }
   request <- reopen_request(fit, threads, workers)
-  request$control$max_iterations <- 0
-  request$randomisations <- times
+  request$estimator$control$max_iterations <- 0
+  request$estimator$randomisations <- times
   results <- without_messages(suppressWarnings(classes = "optant_warning", {
     if (is_market(fit$model)) {
       solve_markets(read_markets(request), fit$model, request)
@@ -116,7 +117,7 @@ noise_text <- function(fit) {
 #' @noRd
 warn_within_noise <- function(fits) {
   noise <- vapply(fits, function(fit) {
-    if (is.null(fit$model$draws) || has_grid(fit$model)) {
+    if (is.null(fit$model$mixing$draws) || has_grid(fit$model)) {
       0
     } else {
       attr(simulation_error(fit), "loglik")

@@ -3,11 +3,11 @@
 # so raising an alternative's utility shows how its demand depends on every row.
 
 #' The columns whose coefficients are the same for everyone, and only add to utility
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 additive_columns <- function(model) {
-  if (!is.null(c(model$price, model$parts$scale)) || is_discrete(model) ||
-    kernel_simulates(model) || is_valuation(model) || length(model$response$outcomes) > 1) {
+  if (!is.null(c(model$price, utility_of(model)$pieces$scale)) || is_discrete(model) ||
+    kernel_simulates(model) || is_valuation(model) || length(rows_of(model)$response$outcomes) > 1) {
     return(integer())
   }
   is_alone <- tabulate(model$parameters$slot, nrow(model$columns)) == 1
@@ -15,7 +15,7 @@ additive_columns <- function(model) {
 }
 
 #' Whether `demand_by_slopes()` applies, and takes fewer predictions than a plan has points
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_scenario()`.
 #' @param plan List from `plan_inference()`.
 #' @noRd
@@ -47,7 +47,7 @@ without_columns <- function(model, columns) {
   model$columns <- take_rows(model$columns, setdiff(seq_len(nrow(model$columns)), columns))
   model$parameters <- take_rows(model$parameters, which(!model$parameters$slot %in% columns))
   model$parameters$slot <- renumber(model$parameters$slot)
-  model$specific <- lapply(model$specific, function(term) {
+  utility_of(model)$specific <- lapply(utility_of(model)$specific, function(term) {
     replace(term, c("source", "column"), list(renumber(term$source), renumber(term$column)))
   })
   model$blocks <- lapply(model$blocks, function(block) {
@@ -108,7 +108,7 @@ times_columns <- function(by_row, model, sample) {
   for (index in seq_along(values$generic)) {
     products[, index] <- crossprod(by_row, values$generic[[index]])
   }
-  for (term in model$specific) {
+  for (term in utility_of(model)$specific) {
     column <- term$column[as.integer(sample$alternative)]
     column[is.na(column)] <- 0
     sums <- rowsum(by_row * term$sign * sources[[term$source + 1]], column)

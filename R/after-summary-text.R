@@ -34,17 +34,17 @@ sample_text <- function(fit) {
     count_of(sample$situations, unit_name(fit$model)),
     if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
     if (is_response(fit$model)) {
-      response_text(fit$model$response)
+      response_text(rows_of(fit$model)$response)
     } else {
       paste0(", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives")
     },
     if (sample$has_counts) paste(";", count_of(round(sample$choices, 1), "choice")),
-    if (!is.null(fit$model$roles$weights)) {
-      paste0("; ", fit$weight_type, " weights ", fit$model$roles$weights)
+    if (!is.null(rows_of(fit$model)$roles$weights)) {
+      paste0("; ", fit$weight_type, " weights ", rows_of(fit$model)$roles$weights)
     },
-    if (!is.null(fit$model$population)) "; weighted to the population's shares",
-    if (!is.null(fit$model$roles$sampling)) {
-      paste("; sampled with the probabilities", fit$model$roles$sampling)
+    if (!is.null(rows_of(fit$model)$population)) "; weighted to the population's shares",
+    if (!is.null(rows_of(fit$model)$roles$sampling)) {
+      paste("; sampled with the probabilities", rows_of(fit$model)$roles$sampling)
     },
     if (length(sample$dropped) > 0) {
       paste(
@@ -94,7 +94,7 @@ method_lines <- function(fit) {
     return(sampling_text(fit))
   }
   model <- fit$model
-  by_person <- isTRUE(model$by_person) || anyDuplicated(model$markets$agents$market) > 0
+  by_person <- isTRUE(model$mixing$by_person) || anyDuplicated(rows_of(model)$markets$agents$market) > 0
   errors <- c(
     hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
     posterior = "from the posterior", given = "as given",
@@ -105,8 +105,8 @@ method_lines <- function(fit) {
       recalibrated = "The constants were recalibrated to given shares.",
       em = if (has_grid(model)) {
         paste0(
-          "Grid: ", count_of(model$grid$size, "point"), ", of which ",
-          length(model$grid$support$shares), " have weight"
+          "Grid: ", count_of(model$mixing$grid$size, "point"), ", of which ",
+          length(model$mixing$grid$support$shares), " have weight"
         )
       } else {
         "Method: EM"
@@ -117,18 +117,18 @@ method_lines <- function(fit) {
     paste0(
       "Standard errors: ", errors[[fit$vcov_type]],
       if (fit$method == "sequential") ", allowing for the stages of sequential estimation",
-      if (!is.null(c(model$endogenous, fit$choice_loglik))) ", allowing for the first stage",
+      if (!is.null(c(utility_of(model)$endogenous, fit$choice_loglik))) ", allowing for the first stage",
       if (fit$method %in% c("msm", "mss")) ", with the simulation noise",
       if (!is.null(fit$clusters)) {
-        paste0(", in ", with_commas(fit$clusters), " clusters of ", model$roles$cluster)
+        paste0(", in ", with_commas(fit$clusters), " clusters of ", rows_of(model)$roles$cluster)
       }
     ),
-    if (!is.null(model$draws)) {
+    if (!is.null(model$mixing$draws)) {
       paste0(
-        "Draws: ", with_commas(model$draws$count), " (", model$draws$type,
-        if (isTRUE(model$draws$adaptive)) ", adaptive", ") for each ",
+        "Draws: ", with_commas(model$mixing$draws$count), " (", model$mixing$draws$type,
+        if (isTRUE(model$mixing$draws$adaptive)) ", adaptive", ") for each ",
         if (by_person) "person" else unit_name(model),
-        if (kernel_simulates(model)) paste0("; simulator: ", model$kernel$simulator)
+        if (kernel_simulates(model)) paste0("; simulator: ", kernel_of(model)$simulator)
       )
     },
     noise_text(fit),
@@ -143,16 +143,16 @@ method_lines <- function(fit) {
 #' @noRd
 note_lines <- function(fit, fixed) {
   model <- fit$model
-  has_base <- model$constants || length(model$parts$by_person$columns) > 0 ||
+  has_base <- utility_of(model)$constants || length(utility_of(model)$pieces$by_person$columns) > 0 ||
     "error_scale" %in% model$parameters$kind
   c(
-    if (has_base && !is_response(model)) paste("Reference alternative:", model$reference),
+    if (has_base && !is_response(model)) paste("Reference alternative:", rows_of(model)$reference),
     if (!is.null(model$price)) {
       paste0(
         "Coefficients other than ", model$columns$name[model$price], " are in its units of money."
       )
     },
-    if (is_dynamic(model)) dynamics_text(model$dynamics),
+    if (is_dynamic(model)) dynamics_text(rows_of(model)$dynamics),
     lambda_notes(fit),
     if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged) bound_notes(fit)

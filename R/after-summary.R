@@ -40,7 +40,7 @@ summary.optant_fit <- function(object, ..., type = NULL, cluster = NULL, vcov = 
   if (is_bayes(fit)) table <- posterior_table(fit, error)
   structure(list(
     coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
-    error_covariance = if (length(fit$model$kernel$structure$rivals) > 1) error_covariance(fit),
+    error_covariance = if (length(kernel_of(fit$model)$structure$rivals) > 1) error_covariance(fit),
     classes = if (is_discrete(fit$model)) class_shares(fit), priors = fit$posterior$priors,
     loglik = fit$loglik,
     null_loglik = fit$sample$null_loglik,
@@ -131,7 +131,7 @@ print_model_parts <- function(x, digits) {
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
   if (!is.null(x$error_covariance) && !is_response(model)) {
-    print_error_correlations(x$error_covariance, model$reference)
+    print_error_correlations(x$error_covariance, rows_of(model)$reference)
   }
   if (!is.null(x$nests)) print_nests(x$fit, x$nests)
   print_classes(x, digits)

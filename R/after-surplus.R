@@ -45,12 +45,12 @@ surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NU
 #' @noRd
 surplus_table <- function(fit, before, after, price, weights, plan) {
   model <- fit$model
-  if (length(model$response$outcomes) > 1) {
+  if (length(rows_of(model)$response$outcomes) > 1) {
     abort("unsupported", "surplus() needs one utility, and this fit has one for each outcome.")
   }
   price <- price %||% all.vars(parse_name(model$columns$term[find_price(model, NULL)]))[1]
   if (!is_string(price)) abort_value("price", "the name of the price variable", price)
-  check_known(price, part_variables(model), "`price`", "a variable of the model")
+  check_known(price, model_variables(model), "`price`", "a variable of the model")
   before <- read_scenario(fit, before, weights)
   after <- read_scenario(fit, after)
   check_same_situations(before, after)
@@ -79,7 +79,7 @@ surplus_table <- function(fit, before, after, price, weights, plan) {
 }
 
 #' Warn of a simulated mean that a few draws of lognormal tastes decide
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param parts Numeric vector: what each draw adds to it.
 #' @noRd
 warn_of_long_tail <- function(model, parts) {
@@ -99,7 +99,7 @@ warn_of_long_tail <- function(model, parts) {
 
 #' A sample in which all prices are higher by `rise`
 #' @param sample List from `read_scenario()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param price String.
 #' @noRd
 raise_price <- function(sample, model, price) {
@@ -131,7 +131,7 @@ check_same_situations <- function(before, after) {
 }
 
 #' Refuse a model in which money is worth more on one alternative, or at one price, than at another
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample,dearer Lists from `read_scenario()` and `raise_price()`.
 #' @param price String.
 #' @param plan List from `plan_inference()`.
@@ -158,7 +158,7 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
 }
 
 #' A summary of the gains in money, at each of a plan's points
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param scenarios List of three samples: before, after, and before with higher prices.
 #' @param plan List from `plan_inference()`.
 #' @param by_draw Logical: whether each draw of tastes has its own gain.
@@ -166,11 +166,11 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
 #' @noRd
 surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
   before <- scenarios[[1]]
-  if (by_draw && !is.null(model$draws)) {
+  if (by_draw && !is.null(model$mixing$draws)) {
     model <- with_drawn_tastes(model)
     # Every draw of every situation is held, and with many situations few draws suffice.
-    model$draws$count <- as.integer(
-      min(model$draws$count, 2^max(1, floor(log2(4e6 / length(before$person)))))
+    model$mixing$draws$count <- as.integer(
+      min(model$mixing$draws$count, 2^max(1, floor(log2(4e6 / length(before$person)))))
     )
   }
   using <- function(index, action) {

@@ -24,6 +24,7 @@ check_random <- function(fit, what) {
 #' taste_covariance(fit, transformed = TRUE)
 #' @export
 taste_covariance <- function(fit, transformed = FALSE) {
+  fit <- open_fit(fit)
   check_random(fit, "taste_covariance()")
   model <- fit$model
   random <- varying_columns(model)

@@ -6,7 +6,7 @@
 #' @noRd
 reopen_logit <- function(fit, what) {
   is_plain <- all(open_fit(fit)$model$parameters$kind == "mean") &&
-    is.null(c(fit$model$ranking, fit$model$endogenous))
+    is.null(c(rows_of(fit$model)$ranking, utility_of(fit$model)$endogenous))
   if (!is_plain || !inherits(fit, "optant_logit")) {
     abort(
       "unsupported", what,
@@ -21,6 +21,7 @@ reopen_logit <- function(fit, what) {
 #' @order 2
 #' @export
 iia_test <- function(fit, drop) {
+  fit <- open_fit(fit)
   opened <- reopen_logit(fit, "iia_test()")
   if (fit$vcov_type != "hessian") {
     abort(
@@ -31,11 +32,13 @@ iia_test <- function(fit, drop) {
   if (missing(drop) || !is.atomic(drop) || length(drop) == 0) {
     abort("argument", "`drop` must name the alternatives to leave out.")
   }
-  drop <- match_labels(drop, fit$model$alternatives, "`drop`")
-  kept <- setdiff(fit$model$alternatives, drop)
+  drop <- match_labels(drop, rows_of(fit$model)$alternatives, "`drop`")
+  kept <- setdiff(rows_of(fit$model)$alternatives, drop)
   if (length(kept) < 2) abort("argument", "`drop` must leave at least two alternatives.")
-  if (fit$model$reference %in% drop) {
-    request <- replace(opened$request, c("reference", "start"), list(kept[1], NULL))
+  if (rows_of(fit$model)$reference %in% drop) {
+    request <- opened$request
+    rows_of(request)$reference <- kept[1]
+    request$estimator["start"] <- list(NULL)
     return(iia_test(without_messages(fit_request(request)), drop))
   }
   sample <- opened$sample
@@ -73,6 +76,7 @@ iia_test <- function(fit, drop) {
 #' @order 2
 #' @export
 mixing_test <- function(fit, terms = NULL) {
+  fit <- open_fit(fit)
   opened <- reopen_logit(fit, "mixing_test()")
   sample <- opened$sample
   generic <- seq_along(sample$values$generic)
@@ -94,8 +98,8 @@ mixing_test <- function(fit, terms = NULL) {
     (values - rowsum(probability * values, sample$situation)[sample$situation])^2 / 2
   })
   layout <- opened$layout
-  layout$parts$generic[c("columns", "term")] <- lapply(
-    layout$parts$generic[c("columns", "term")], c, added
+  utility_of(layout)$pieces$generic[c("columns", "term")] <- lapply(
+    utility_of(layout)$pieces$generic[c("columns", "term")], c, added
   )
   larger <- estimate_again(opened, build_model(layout, opened$request, opened$sample))
   if (!larger$converged) {

@@ -25,7 +25,8 @@
 #' @order 1
 #' @export
 wald_test <- function(fit, hypothesis) {
-  plan <- plan_inference(open_fit(fit), "delta")
+  fit <- open_fit(fit)
+  plan <- plan_inference(fit, "delta")
   values <- at_points(
     plan, read_hypothesis(if (!missing(hypothesis)) hypothesis, names(fit$coefficients))
   )

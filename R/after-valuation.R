@@ -19,8 +19,8 @@ valuation_laws <- list(
 #' @param also Character vector: further columns that are needed.
 #' @noRd
 read_valuers <- function(fit, newdata, also = NULL) {
-  fit$model$parts$bid <- NULL
-  fit$model$alternatives <- "yes"
+  utility_of(fit$model)$pieces$bid <- NULL
+  rows_of(fit$model)$alternatives <- "yes"
   sample <- read_scenario(fit, newdata, also = also)
   kind <- fit$model$parameters$kind
   index <- function(values, by) Reduce(`+`, Map(`*`, values, by), numeric(length(sample$rows)))
@@ -56,7 +56,7 @@ accepting <- function(bids, own, weight, link) {
 #' @noRd
 valuation_wtp <- function(fit, price, newdata, by, plan) {
   model <- fit$model
-  if (!is.null(price) && !isTRUE(price %in% all.vars(model$parts$bid$terms))) {
+  if (!is.null(price) && !isTRUE(price %in% all.vars(utility_of(model)$pieces$bid$terms))) {
     abort("unsupported", "A valuation is in the units of its bids. Leave `price` out.")
   }
   people <- read_valuers(fit, newdata, by)
@@ -68,20 +68,20 @@ valuation_wtp <- function(fit, price, newdata, by, plan) {
 }
 
 #' That table for one segment
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param plan List from `plan_inference()`.
 #' @param weight Numeric vector, by person.
 #' @param at Function, as from `read_valuers()`.
 #' @noRd
 valuation_table <- function(model, plan, weight, at) {
-  link <- model$kernel$link
+  link <- kernel_of(model)$link
   values <- at_points(plan, function(coefficients) {
     own <- at(coefficients)
     middle <- stats::uniroot(
       function(bid) accepting(bid, own, weight, link) - 0.5,
       range(own$location) + c(-1, 1) * max(own$spread), tol = 1e-13 * max(own$spread)
     )$root
-    if (!model$response$is_log) {
+    if (!rows_of(model)$response$is_log) {
       return(c(sum(weight * own$location), middle))
     }
     c(
@@ -106,8 +106,8 @@ valuation_table <- function(model, plan, weight, at) {
 acceptance_curve <- function(fit, bids, level) {
   plan <- plan_inference(fit, level = level)
   people <- read_valuers(fit, NULL)
-  scaled <- if (fit$model$response$is_log) log(bids) else bids
+  scaled <- if (rows_of(fit$model)$response$is_log) log(bids) else bids
   with_intervals(list(bid = bids), plan, at_points(plan, function(coefficients) {
-    accepting(scaled, people$at(coefficients), people$weight, fit$model$kernel$link)
+    accepting(scaled, people$at(coefficients), people$weight, kernel_of(fit$model)$link)
   }))
 }

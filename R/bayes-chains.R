@@ -2,11 +2,11 @@
 # numbers of its own, so neither the legs nor the workers can change a draw.
 
 #' Run the chains, from their `states` if they have any; gives the `draws` and the new `states`
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param posterior List from `plan_posterior()`.
 #' @param iterations Whole number of draws for each chain to keep.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 run_chains <- function(problem, model, posterior, iterations, request) {
   sampling <- posterior$sampling

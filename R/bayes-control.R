@@ -66,22 +66,22 @@ read_sampling <- function(control) {
 
 #' Refuse the arguments that have no meaning for a posterior, or that it does not support
 #'
-#' @param request List of arguments.
+#' @param given List of arguments.
 #' @noRd
-check_bayes_arguments <- function(request) {
-  is_simulated <- !is.null(request$simulator) || has_several_outcomes(request)
+check_bayes_arguments <- function(given) {
+  is_simulated <- !is.null(given$simulator) || has_several_outcomes(given)
   problems <- c(
     "`vcov` or `cluster`: its errors are the posterior's" = !is.null(
-      c(request$vcov, request$roles$cluster)
+      c(given$vcov, given$roles$cluster)
     ),
-    "sampling weights, which make no likelihood" = request$has_sampling_weights,
-    "`weights` with random tastes or a simulated probit" = !is.null(request$roles$weights) &&
-      (request$is_mixed || is_simulated),
-    "`nonlinear`" = !is.null(request$nonlinear),
+    "sampling weights, which make no likelihood" = given$has_sampling_weights,
+    "`weights` with random tastes or a simulated probit" = !is.null(given$roles$weights) &&
+      (given$is_mixed || is_simulated),
+    "`nonlinear`" = !is.null(given$nonlinear),
     "`serial`. Random constants give errors that last" = !identical(
-      request$serial %||% "none", "none"
+      given$serial %||% "none", "none"
     ),
-    "any `simulator` but \"ghk\"" = !identical(request$simulator %||% "ghk", "ghk")
+    "any `simulator` but \"ghk\"" = !identical(given$simulator %||% "ghk", "ghk")
   )
   if (any(problems)) {
     abort("unsupported", "method = \"bayes\" does not work with ", names(which(problems))[1], ".")
@@ -92,15 +92,15 @@ check_bayes_arguments <- function(request) {
 #' Refuse a sampler that is made for another model
 #'
 #' @param sampling List from `read_sampling()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param sets List from `assign_priors()`.
 #' @noRd
 check_sampler <- function(sampling, model, sample, sets) {
   is_mixed <- length(random_columns(model)) > 0
-  is_plain_probit <- isTRUE(model$kernel$structure$is_full) &&
+  is_plain_probit <- isTRUE(kernel_of(model)$structure$is_full) &&
     all(model$parameters$kind %in% c("mean", "covariance") & is.na(model$parameters$fixed)) &&
-    is.null(c(model$price, model$ranking, sample$offset)) &&
+    is.null(c(model$price, rows_of(model)$ranking, sample$offset)) &&
     all(
       vapply(
         sets, function(set) set$prior$family %in% c("normal", "flat", covariance_families), TRUE
@@ -109,7 +109,7 @@ check_sampler <- function(sampling, model, sample, sets) {
   need <- switch(sampling$sampler,
     nuts = NULL,
     train = if (!is_mixed) "random tastes",
-    lahiri_gao = if (is_mixed || model$kernel$kind != "nested") {
+    lahiri_gao = if (is_mixed || kernel_of(model)$kind != "nested") {
       "a nested logit without random tastes"
     },
     if (!is_plain_probit) {
@@ -133,7 +133,7 @@ check_sampler <- function(sampling, model, sample, sets) {
 #' Refuse a run that is too long to count, or too large to store
 #'
 #' @param sampling List from `read_sampling()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @noRd
 check_run_size <- function(sampling, model, sample) {

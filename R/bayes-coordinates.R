@@ -8,7 +8,7 @@ scalar_families <- c(
 #' The core's description of the free parameters
 #'
 #' @param sets List from `assign_priors()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param unit Numeric vector, by parameter.
 #' @param size List from `error_size()`, or NULL.
 #' @noRd
@@ -50,7 +50,7 @@ core_coordinates <- function(sets, model, unit, size = NULL) {
   coordinates$error_size <- size
   by_size <- size_divisors(coordinates, model)
   # Under a full covariance the variances make better divisors, unless a scale moves the size too.
-  suits_variances <- isTRUE(model$kernel$structure$is_full) && !"scale" %in% parameters$kind
+  suits_variances <- isTRUE(kernel_of(model)$structure$is_full) && !"scale" %in% parameters$kind
   if (length(by_size) > 0 && !suits_variances) coordinates$divisors <- by_size
   coordinates
 }
@@ -81,7 +81,7 @@ within_priors <- function(values, coordinates) {
 #' @inheritParams core_coordinates
 #' @noRd
 variance_divisors <- function(sets, model) {
-  if (!isTRUE(model$kernel$structure$is_full) || !is.null(model$price)) {
+  if (!isTRUE(kernel_of(model)$structure$is_full) || !is.null(model$price)) {
     return(list())
   }
   columns <- model$columns
@@ -96,7 +96,7 @@ variance_divisors <- function(sets, model) {
 #' Coefficients whose prior is on their ratio to the errors' size move as that ratio
 #'
 #' @param coordinates List from `core_coordinates()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 size_divisors <- function(coordinates, model) {
   scalars <- vapply(coordinates$scalars, `[[`, 1, "parameter") + 1
@@ -113,12 +113,12 @@ size_divisors <- function(coordinates, model) {
 #' by the geometric mean of several. They also divide each lambda by its parent's. That is linear in
 #' the logs in which lambdas move, so the walk's covariance takes care of it.
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param coordinates List from `core_coordinates()`.
 #' @noRd
 nest_divisors <- function(model, sample, coordinates) {
-  nodes <- model$kernel$nests
+  nodes <- kernel_of(model)$nests
   free <- vapply(coordinates$scalars, `[[`, 1, "parameter") + 1
   lower <- vapply(coordinates$scalars, `[[`, 1, "lower")
   lambda <- match(nodes$parameter, model$parameters$name)

@@ -5,7 +5,7 @@
 #' @inheritParams estimate_ml
 #' @noRd
 plan_posterior <- function(problem, model, request) {
-  sampling <- request$control$sampling
+  sampling <- request$estimator$control$sampling
   sample <- problem$sample
   check_run_size(sampling, model, sample)
   survey <- survey_columns(problem)
@@ -15,20 +15,20 @@ plan_posterior <- function(problem, model, request) {
   centre <- posterior_centre(problem, model, request, units)
 
   reach <- prior_reach(model, sample, survey, units, centre)
-  sets <- assign_priors(model, request$prior, reach)
+  sets <- assign_priors(model, request$estimator$prior, reach)
   check_sampler(sampling, model, sample, sets)
   check_proper(problem, model, sets, survey, units)
-  note_normalised_prior(request$prior$coefficients, model, reach$size)
+  note_normalised_prior(request$estimator$prior$coefficients, model, reach$size)
   coordinates <- core_coordinates(sets, model, units$parameter, reach$size)
   if (sampling$sampler == "lahiri_gao") {
     coordinates$divisors <- nest_divisors(model, sample, coordinates)
   }
   centre <- within_priors(centre, coordinates)
-  conjugate <- Find(function(prior) prior$family == "conjugate", request$prior)
+  conjugate <- Find(function(prior) prior$family == "conjugate", request$estimator$prior)
 
   list(
     sampling = sampling, priors = describe_priors(sets, model), coordinates = coordinates,
-    seeds = if (request$has_seed) rep(request$seed, sampling$chains) else sample.int(
+    seeds = if (request$estimator$has_seed) rep(request$estimator$seed, sampling$chains) else sample.int(
       .Machine$integer.max, sampling$chains
     ),
     sampler = list(
@@ -36,8 +36,8 @@ plan_posterior <- function(problem, model, request) {
       temperatures = sampling$temperatures, candidate_size = sampling$candidate_size,
       candidates = match(sampling$candidates, candidate_families) - 1L,
       conjugate = conjugate$settings %||% 0,
-      reference = match(model$reference %||% NA, model$alternatives, 1L) - 1L,
-      centre = to_core(centre, model$blocks), start = chain_start(request$start, centre, model),
+      reference = match(rows_of(model)$reference %||% NA, rows_of(model)$alternatives, 1L) - 1L,
+      centre = to_core(centre, model$blocks), start = chain_start(request$estimator$start, centre, model),
       start_scale = sampling$start_scale, unit = units$parameter, start_normals = numeric(),
       is_flawed = FALSE
     )
@@ -51,10 +51,10 @@ plan_posterior <- function(problem, model, request) {
 #' @noRd
 posterior_centre <- function(problem, model, request, units) {
   start <- starting_values(problem, model, model$parameters$fixed, units)
-  if (!is.null(model$draws) || !model$kernel$kind %in% c("nested", "heteroskedastic")) {
+  if (!is.null(model$mixing$draws) || !kernel_of(model)$kind %in% c("nested", "heteroskedastic")) {
     return(start)
   }
-  request[c("start", "vcov")] <- list(NULL, "hessian")
+  request$estimator[c("start", "vcov")] <- list(NULL, "hessian")
   found <- tryCatch(
     suppressWarnings(search_likelihood(problem, model, request), classes = "optant_warning"),
     optant_error_identification = function(error) NULL
@@ -70,7 +70,7 @@ posterior_centre <- function(problem, model, request, units) {
 #'
 #' @param start Named numeric vector, or NULL.
 #' @param centre Numeric vector, by parameter, on the scale of coef().
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 chain_start <- function(start, centre, model) {
   fixed <- model$parameters$fixed
@@ -123,15 +123,15 @@ check_proper <- function(problem, model, sets, survey, units) {
 #' A posterior as the core reads it
 #'
 #' @param posterior List from `plan_posterior()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @noRd
 posterior_for_core <- function(posterior, model, sample) {
   # Given people's tastes, each situation is an integral of its own.
   sample$person <- seq_along(sample$person)
   model <- size_draws(with_drawn_tastes(model), sample)
-  is_exact <- !is_response(model) && model$largest_set == 2
-  lattice <- if (is_exact) 1 else if (model$kernel$core$dimensions < 4) 4 else 8
-  model$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
+  is_exact <- !is_response(model) && rows_of(model)$largest_set == 2
+  lattice <- if (is_exact) 1 else if (kernel_of(model)$core$dimensions < 4) 4 else 8
+  model$mixing$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
   c(posterior[c("coordinates", "sampler")], list(model = model_for_core(model)))
 }

@@ -133,26 +133,3 @@ check_given <- function(call, needed, caller) {
     "argument", caller, "() needs ", in_code(name), "."
   )
 }
-
-#' Refuse a fit of market shares or of forward-looking choices
-#' @param fit Any object.
-#' @param what String: what was asked of it.
-#' @param allowed Character vector: those of "market" and "dynamic" that will do.
-#' @noRd
-check_family <- function(fit, what, allowed = character()) {
-  fit <- open_fit(fit)
-  model <- fit$model
-  if (is_dynamic(model) && !"dynamic" %in% allowed) {
-    abort(
-      "unsupported", what,
-      " does not apply after fit_dynamic_logit(), where a change in one state ",
-      "moves choices in all. Give a changed design to predict() or simulate()."
-    )
-  }
-  if (is_market(model) && !"market" %in% allowed) {
-    abort(
-      "unsupported", what, " needs a likelihood of single choices, which fit_blp() does not have."
-    )
-  }
-  fit
-}

@@ -4,11 +4,11 @@
 #' The column of the consumers' weights, or `NULL`
 #' @param spare Character vector: the columns that have no other use.
 #' @param columns Character vector: all of them.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param name String: the consumers' argument.
 #' @noRd
 find_weight_column <- function(spare, columns, request, name) {
-  if (is.null(request[[name]])) {
+  if (is.null(rows_of(request)[[name]])) {
     return(NULL)
   }
   found <- c(intersect("weight", columns), intersect("weights", spare))[1]
@@ -36,13 +36,13 @@ find_weight_column <- function(spare, columns, request, name) {
 #' @inheritParams find_weight_column
 #' @noRd
 find_draw_columns <- function(spare, random, request, name) {
-  if (length(random) == 0 || is.null(request[[name]])) {
+  if (length(random) == 0 || is.null(rows_of(request)[[name]])) {
     return(character())
   }
   wanted <- sprintf("draw.%s", gsub("`", "", random))
   # data.frame() and read.csv() write a dot for each bracket.
   found <- spare[match(make.names(wanted), make.names(spare))]
-  makes_own <- !identical(request$draws, "auto") || !identical(request$draw_type, "sobol")
+  makes_own <- !identical(request$mixing$draws, "auto") || !identical(request$mixing$draw_type, "sobol")
   if (all(is.na(found)) && !makes_own && "nodes0" %in% spare) {
     return(find_nodes(spare, wanted, request, name))
   }
@@ -76,7 +76,7 @@ find_draw_columns <- function(spare, random, request, name) {
 #' @noRd
 find_nodes <- function(spare, wanted, request, name) {
   nodes <- paste0("nodes", seq_along(wanted) - 1)
-  as_listed <- sprintf("draw.%s", gsub("`", "", names(request$random)))
+  as_listed <- sprintf("draw.%s", gsub("`", "", names(request$mixing$random)))
   if (!all(nodes %in% spare) || is.unsorted(match(wanted, as_listed), na.rm = TRUE)) {
     abort(
       "data", in_code(name), " has `nodes0`, but which draws belong to which coefficient would ",

@@ -5,17 +5,17 @@
 #   chosen, counts   with `choices`: the product's place in its market or 0, and the sampling weight
 
 #' Read `agents` or `choices`; without either, each market has one consumer
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param sample List from `read_markets()`.
 #' @param random Character vector: the random coefficients.
 #' @return A list of the `agents`, and the `parts` of `mean_shift`.
 #' @noRd
 read_agents <- function(request, sample, random) {
-  name <- if (is.null(request$choices)) "agents" else "choices"
+  name <- if (is.null(rows_of(request)$choices)) "agents" else "choices"
   roles <- sample$roles
   markets <- take_rows(sample$data[roles$market], row_of_each(sample$situation))
-  data <- if (is.null(request[[name]])) markets else plain_data(request[[name]], name)
-  captured <- capture_variables(extra_terms(request["mean_shift"]), data)
+  data <- if (is.null(rows_of(request)[[name]])) markets else plain_data(rows_of(request)[[name]], name)
+  captured <- capture_variables(extra_terms(request["mixing"]), data)
   ids <- c(roles$market, if (name == "choices") roles$product)
   check_known(ids, names(data), "the call", paste("a column of", in_code(name)), "data")
   spare <- setdiff(names(data), c(ids, captured$variables))
@@ -40,7 +40,7 @@ read_agents <- function(request, sample, random) {
   for (column in drawn[!is_finite]) {
     abort("data", in_code(column), " in ", in_code(name), " must hold finite numbers.")
   }
-  learnt <- lapply(complete_frames(people, captured$formulas, "na.fail")$frames, learn_part)
+  learnt <- lapply(complete_frames(people, captured$formulas, "na.fail")$frames, learn_piece)
   agents <- list(
     market = people$situation,
     shifts = as_columns(do.call(c, unname(lapply(learnt, `[[`, "values"))), nrow(data)),
@@ -51,7 +51,7 @@ read_agents <- function(request, sample, random) {
   )
   # A consumer's draws follow what is known of them, and not their row.
   sorted <- do.call(order, unname(asplit(do.call(cbind, agents), 2)))
-  list(agents = lapply(agents, take_elements, sorted), parts = lapply(learnt, `[[`, "part"))
+  list(agents = lapply(agents, take_elements, sorted), pieces = lapply(learnt, `[[`, "piece"))
 }
 
 #' The consumers' weights, of which each market must have some
@@ -80,18 +80,18 @@ read_agent_weights <- function(people, sample, column, name) {
 #' The weights with which consumers add up to their market's shares
 #' @param weight Numeric vector.
 #' @param people List: the consumers as a sample.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param is_given Logical: whether the weights are the user's.
 #' @noRd
 scale_agent_weights <- function(weight, people, request, is_given) {
   total <- rowsum(weight, people$situation)[, 1]
-  if (isFALSE(request$normalize_weights)) {
-    if (is_given && !is.null(request$agents)) {
+  if (isFALSE(rows_of(request)$normalize_weights)) {
+    if (is_given && !is.null(rows_of(request)$agents)) {
       return(weight)
     }
     abort("unsupported", "`normalize_weights = FALSE` needs `agents` with a column `weight`.")
   }
-  if (is_given && !is.null(request$agents) && any(abs(total - 1) > 0.01)) {
+  if (is_given && !is.null(rows_of(request)$agents) && any(abs(total - 1) > 0.01)) {
     inform(
       "The weights of `agents` add to ", paste(unique(signif(range(total), 3)), collapse = " to "),
       " in a market, and were rescaled to add to 1. Importance weights need not; to use them as ",
@@ -123,25 +123,4 @@ find_chosen <- function(people, sample) {
     )
   }
   ifelse(is.na(row), 0L, sequence(tabulate(sample$situation))[row])
-}
-
-#' Each consumer once for each of their draws
-#' @param model List from `build_market_model()`.
-#' @return A list with `market`, `weight`, `chosen`, and `factors`: 1, the shifts, and the draws.
-#' @noRd
-expand_agents <- function(model) {
-  agents <- model$markets$agents
-  draws <- model$draws
-  count <- draws$count %||% 1L
-  rows <- rep(seq_along(agents$market), each = count)
-  drawn <- agents$given %||% if (!is.null(draws)) {
-    make_draws(
-      count, length(model$shapes), length(agents$market), draws$type, model$shapes, draws$seed
-    )
-  }
-  list(
-    market = agents$market[rows], weight = agents$weight[rows] / count,
-    chosen = agents$chosen[rows],
-    factors = cbind(1, agents$shifts[rows, , drop = FALSE], drawn)
-  )
 }

@@ -1,23 +1,23 @@
 # From a request to checked choices, and to what a model must remember of them.
 
 #' Read and check the data to be fitted; gives the sample and the model's layout
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_choices <- function(request) {
   if (is_response(request)) {
     return(read_responses(request))
   }
-  if (request$class == "optant_dynamic_logit") {
+  if (is_dynamic(request)) {
     return(read_decisions(request))
   }
   roles <- request$roles
-  formula <- split_formula(request$formula, request$data, roles, request$endogenous)
-  controls <- control_names(read_endogenous(request$endogenous)$variables)
+  formula <- split_formula(utility_of(request)$formula, request$data, roles, utility_of(request)$endogenous)
+  controls <- control_names(read_endogenous(utility_of(request)$endogenous)$variables)
   if (length(controls) > 0) {
     request$data <- with_blank_controls(request$data, controls, roles$situation)
-    formula$parts$generic <- with_control_terms(formula$parts$generic, controls)
+    formula$pieces$generic <- with_control_terms(formula$pieces$generic, controls)
   }
-  terms <- c(formula$parts, extra_terms(request))
+  terms <- c(formula$pieces, extra_terms(request))
   captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
   outcome <- captured$formulas$outcome
   data <- used_columns(captured$data, c(unlist(roles), captured$variables))
@@ -35,10 +35,10 @@ read_choices <- function(request) {
   sample <- drop_missing(sample, needed, request$na_action)
   check_one_choice(sample)
   usable <- sample
-  sample <- drop_weightless(drop_uninformative(sample), request$by_person)
+  sample <- drop_weightless(drop_uninformative(sample), request$mixing$by_person)
   idle_rows <- if (length(usable$rows) > length(sample$rows)) setdiff(usable$rows, sample$rows)
   sample <- complete_frames(sample, with_gaps(captured$formulas[-1], sample), request$na_action)
-  check_nonlinear_gaps(request$nonlinear, sample)
+  check_nonlinear_gaps(utility_of(request)$nonlinear, sample)
   sample <- correct_for_sampling(sample, request)
   if (!is.null(sample$alternative)) sample$alternative <- drop_unused_levels(sample$alternative)
   sample$order <- order_rows(sample)
@@ -48,21 +48,20 @@ read_choices <- function(request) {
     )]
   }
 
-  if (identical(request$serial, "ar1")) sample$period <- read_periods(sample)
+  if (identical(kernel_of(request)$serial, "ar1")) sample$period <- read_periods(sample)
   sample$idle_rows <- idle_rows
   # One worker's files may lack some levels, so they get their columns later.
   if (isTRUE(request$is_part)) {
-    return(list(sample = number_units(sample, request$by_person)))
+    return(list(sample = number_units(sample, request$mixing$by_person)))
   }
-  sample <- add_strata(learn_columns(sample, request$by_person), usable, request)
+  sample <- add_strata(learn_columns(sample, request$mixing$by_person), usable, request)
   absent <- absent_labels(data, sample)
-  layout <- list(
-    roles = roles, outcome = outcome, parts = sample$parts,
-    constants = formula$constants, alternatives = levels(sample$alternative),
-    reference = read_reference(request$reference, sample, absent), absent_labels = absent,
-    ranking = sample$ranking, largest_set = max(tabulate(sample$situation))
+  rows <- new_rows(
+    sample$ranking %||% "choice", roles, levels(sample$alternative),
+    read_reference(rows_of(request)$reference, sample, absent), outcome, absent,
+    max(tabulate(sample$situation)), sample$strata$ratio, sample$ranking
   )
-  layout$population <- sample$strata$ratio
+  layout <- new_layout(rows, sample$pieces, formula$constants)
   choices <- list(sample = sample, layout = layout, data = captured$data)
   if (length(controls) > 0) add_first_stage(choices, request) else choices
 }
@@ -74,12 +73,12 @@ read_choices <- function(request) {
 #' @noRd
 learn_columns <- function(sample, by_person) {
   sample <- number_units(sample, by_person)
-  learnt <- lapply(sample$frames, learn_part)
+  learnt <- lapply(sample$frames, learn_piece)
   sample$values <- lapply(learnt, `[[`, "values")
-  sample$parts <- lapply(learnt, `[[`, "part")
+  sample$pieces <- lapply(learnt, `[[`, "piece")
   for (name in intersect(c("by_person", "by_alternative"), names(learnt))) {
-    part <- sample$parts[[name]]
-    sample$parts[[name]]$lacking <- lacking_labels(part, sample$frames[[name]], sample$alternative)
+    part <- sample$pieces[[name]]
+    sample$pieces[[name]]$lacking <- lacking_labels(part, sample$frames[[name]], sample$alternative)
   }
   sample
 }
@@ -94,19 +93,19 @@ number_units <- function(sample, by_person) {
 }
 
 #' The terms of the formulas that stand beside the main one
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 extra_terms <- function(request) {
-  shifts <- setNames(request$mean_shift, sprintf("shift%d", seq_along(request$mean_shift)))
+  shifts <- setNames(request$mixing$mean_shift, sprintf("shift%d", seq_along(request$mixing$mean_shift)))
   formulas <- c(
     list(
-      scale = request$scale, nonlinear = request$nonlinear$inputs, membership = request$membership
+      scale = utility_of(request)$scale, nonlinear = utility_of(request)$nonlinear$inputs, membership = request$mixing$membership
     ),
-    shifts, read_endogenous(request$endogenous)[first_stage_parts]
+    shifts, read_endogenous(utility_of(request)$endogenous)[first_stage_pieces]
   )
   Map(function(formula, name) {
     where <- in_code(
-      if (name %in% first_stage_parts) "endogenous" else sub("^shift.*", "mean_shift", name)
+      if (name %in% first_stage_pieces) "endogenous" else sub("^shift.*", "mean_shift", name)
     )
     terms <- without_subtracted(explain_failure(stats::terms(formula), where))
     if (length(labels(terms)) == 0 || !is.null(attr(terms, "offset"))) {
@@ -119,7 +118,7 @@ extra_terms <- function(request) {
 #' What a fit tells of its sample
 #' @param sample List from `read_choices()`.
 #' @param weight Numeric vector, by situation.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 describe_sample <- function(sample, weight, request) {
   size <- tabulate(sample$situation)

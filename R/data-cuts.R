@@ -64,10 +64,10 @@ bid_cuts <- function(answered, is_log) {
 #' A sample of new responses with a row for each category
 #'
 #' @param sample List with `values` and `order`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 with_categories <- function(sample, model) {
-  size <- length(model$alternatives)
+  size <- length(rows_of(model)$alternatives)
   check_memory(
     8 * size * length(sample$rows) * (6 + ncol(sample$data) + 2 * sum(lengths(sample$values))),
     "These predictions", "Ask for fewer rows at a time."
@@ -77,7 +77,7 @@ with_categories <- function(sample, model) {
   sample$data <- take_rows(sample$data, rows)
   sample[c("rows", "situation")] <- list(sample$rows[rows], sample$situation[rows])
   sample$alternative <- structure(
-    rep_len(seq_len(size), length(rows)), levels = model$alternatives, class = "factor"
+    rep_len(seq_len(size), length(rows)), levels = rows_of(model)$alternatives, class = "factor"
   )
   sample$order <- order_rows(sample)
   sample

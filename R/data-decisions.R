@@ -11,14 +11,14 @@
 #' @param model List from `build_model()`, or a layout.
 #' @noRd
 is_dynamic <- function(model) {
-  !is.null(model$dynamics)
+  rows_of(model)$kind == "decision"
 }
 
 #' Read the decisions, as `read_choices()` reads choices
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_decisions <- function(request) {
-  formula <- request$formula
+  formula <- utility_of(request)$formula
   is_valid <- inherits(formula, "formula") &&
     identical(length(Formula::as.Formula(formula)), c(1L, 1L))
   if (!is_valid || !is.name(formula[[2]])) {
@@ -27,12 +27,12 @@ read_decisions <- function(request) {
   action <- as.character(formula[[2]])
   check_known(action, names(request$data), "the formula", "a column of the data", "data")
   layout <- learn_dynamics(request, action)
-  roles <- layout$roles <- c(request$roles, situation = row_id)
+  roles <- rows_of(layout)$roles <- c(request$roles, situation = row_id)
   data <- used_columns(request$data, c(unlist(request$roles), action))
   data[[row_id]] <- seq_len(nrow(data))
   sample <- drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
   sample <- drop_weightless(drop_missing(sample, sample$data, request$na_action), FALSE)
-  dynamics <- layout$dynamics
+  dynamics <- rows_of(layout)$dynamics
   state <- find_labels(sample$data[[roles$state]], dynamics$states, "state", "the data")
   cell <- state + length(dynamics$states) * (
     find_labels(sample$data[[action]], dynamics$actions, "action", "the data") - 1L
@@ -55,27 +55,25 @@ read_decisions <- function(request) {
 }
 
 #' The layout of a dynamic model
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param action String: the column of actions.
 #' @noRd
 learn_dynamics <- function(request, action) {
   dynamics <- list(
-    state = request$roles$state, action = action, available = request$available,
-    horizon = request$horizon
+    state = request$roles$state, action = action, available = rows_of(request)$available,
+    horizon = rows_of(request)$horizon
   )
-  design <- open_rows(request$design, dynamics)
-  dynamics$states <- order_states(design[[dynamics$state]], request$transitions)
+  design <- open_rows(rows_of(request)$design, dynamics)
+  dynamics$states <- order_states(design[[dynamics$state]], rows_of(request)$transitions)
   dynamics$actions <- levels(as_labels(design[[action]]))
   others <- setdiff(names(design), unlist(dynamics[1:3]))
-  terms <- structure(dotted_terms(request$formula[-2], others), intercept = 1L)
+  terms <- structure(dotted_terms(utility_of(request)$formula[-2], others), intercept = 1L)
   captured <- capture_variables(list(terms), design)
   sample <- design_sample(captured$data, captured$formulas[[1]], dynamics)
   frame <- freeze_frame(sample$frames$generic, sample)
-  layout <- list(
-    parts = list(generic = learn_part(frame)$part), constants = FALSE, dynamics = dynamics,
-    alternatives = dynamics$actions, reference = dynamics$actions[1]
-  )
-  change_dynamics(layout, captured$data, request$transitions, request$discount)
+  rows <- new_rows("decision", NULL, dynamics$actions, dynamics$actions[1], dynamics = dynamics)
+  layout <- new_layout(rows, list(generic = learn_piece(frame)$piece), FALSE)
+  change_dynamics(layout, captured$data, rows_of(request)$transitions, rows_of(request)$discount)
 }
 
 #' A design's rows whose actions are open
@@ -139,7 +137,7 @@ design_sample <- function(design, terms, dynamics) {
 #' @param dynamics List with the names of columns.
 #' @noRd
 design_frame <- function(terms, design, dynamics) {
-  variables <- part_variables(list(parts = list(list(terms = terms))))
+  variables <- piece_variables(list(list(terms = terms)))
   check_known(variables, names(design), "the formula", "a column of `design`", "data")
   as_numbers <- unlist(lapply(formula_variables(terms), numeric_variables))
   for (name in setdiff(intersect(as_numbers, variables), dynamics$action)) {
@@ -154,7 +152,7 @@ design_frame <- function(terms, design, dynamics) {
   is_new <- is.null(attr(terms, "dataClasses"))
   if (is_new) terms <- with_gaps(list(generic = terms), sample)$generic
   rules <- gap_rules(list(terms))
-  frame <- part_frame(terms, sample$data)
+  frame <- piece_frame(terms, sample$data)
   needed <- without_gaps(frame, formula_variables(terms), gaps_by_column(rules, sample))
   for (name in names(frame)) {
     wrong <- has_missing(needed[name]) | rowSums(as.matrix(is.infinite(frame[[name]]))) > 0
@@ -175,13 +173,13 @@ design_frame <- function(terms, design, dynamics) {
 #' @param design,transitions,discount As in `fit_dynamic_logit()`; `NULL` for no change.
 #' @noRd
 change_dynamics <- function(model, design, transitions, discount) {
-  dynamics <- model$dynamics
+  dynamics <- rows_of(model)$dynamics
   if (!is.null(design)) {
     design <- open_rows(design, dynamics)
     cell <- design_cells(design, dynamics)
-    frame <- design_frame(model$parts$generic$terms, design, dynamics)
+    frame <- design_frame(utility_of(model)$pieces$generic$terms, design, dynamics)
     cells <- length(dynamics$states) * length(dynamics$actions)
-    values <- as_columns(apply_part(model$parts$generic, frame), length(cell))
+    values <- as_columns(apply_piece(utility_of(model)$pieces$generic, frame), length(cell))
     dynamics$columns <- matrix(0, cells, ncol(values))
     dynamics$columns[cell, ] <- values
     dynamics$offset <- replace(rep(-Inf, cells), cell, total_offset(list(frame)) %||% 0)
@@ -195,7 +193,8 @@ change_dynamics <- function(model, design, transitions, discount) {
     (discount == 1 && dynamics$horizon == Inf)) {
     abort_value("discount", "from 0 to below 1, or up to 1 with a finite `horizon`", discount)
   }
-  replace(model, "dynamics", list(dynamics))
+  rows_of(model)$dynamics <- dynamics
+  model
 }
 
 #' The cell of each row of a design, which must cover each state and no cell twice
@@ -264,17 +263,17 @@ name_cells <- function(dynamics, cells) {
 #' @param model List with `dynamics` and `roles`.
 #' @noRd
 read_period <- function(data, model) {
-  name <- model$roles$period
+  name <- rows_of(model)$roles$period
   if (is.null(name)) {
     return(1)
   }
   check_known(name, names(data), "`period`", "a column of the data", "data")
   period <- data[[name]]
-  wrong <- !is.numeric(period) | !(period %in% seq_len(model$dynamics$horizon) | is.na(period))
+  wrong <- !is.numeric(period) | !(period %in% seq_len(rows_of(model)$dynamics$horizon) | is.na(period))
   if (any(wrong)) {
     abort(
       "data", in_code(name), " should count periods from 1 to the `horizon`, ",
-      model$dynamics$horizon, ". It holds ", some_values(period[wrong]), "."
+      rows_of(model)$dynamics$horizon, ". It holds ", some_values(period[wrong]), "."
     )
   }
   period

@@ -6,19 +6,19 @@
 #'
 #' An `"id"` only tells rows apart, a `"key"` is an id that is also computed with, and a
 #' `"category"` is made a factor by the formula. The others are the `"outcome"` and `"value"`.
-#' @param request List of arguments.
+#' @param given List of arguments.
 #' @param roles List of column names by role.
 #' @param subset Expression, or `NULL`.
 #' @noRd
-column_uses <- function(request, roles, subset) {
-  formula <- request$formula
+column_uses <- function(given, roles, subset) {
+  formula <- given$formula
   outcome <- if (inherits(formula, "formula") && length(unclass(formula)) == 3) formula[[2]]
-  terms <- c(formulas_among(request[names(request) != "absorb"]), subset)
+  terms <- c(formulas_among(given[names(given) != "absorb"]), subset)
   computed <- unlist(lapply(terms, computed_names))
   ids <- unlist(
     roles[c("situation", "alternative", "person", "cluster", "market", "product", "firm")]
   )
-  named <- unique(c(unlist(roles), names_in_formulas(request), all.vars(subset)))
+  named <- unique(c(unlist(roles), names_in_formulas(given), all.vars(subset)))
   use <- ifelse(named %in% c(computed, unlist(roles)), "value", "category")
   use[named %in% c(roles$available, if (is.name(outcome)) as.character(outcome))] <- "outcome"
   use[named %in% ids] <- ifelse(named %in% computed, "key", "id")[named %in% ids]

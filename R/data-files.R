@@ -9,30 +9,6 @@ is_file_list <- function(data) {
     all(grepl("[.](rds|csv|csv[.]gz)$", unlist(data), ignore.case = TRUE))
 }
 
-#' A request whose `data` named files: with all their rows, or if workers read them, a few
-#' @param request List of arguments.
-#' @param roles List of column names by role.
-#' @param subset Expression, or `NULL`.
-#' @noRd
-read_file_request <- function(request, roles, subset) {
-  given <- unname(unlist(request$data))
-  paths <- full_path(given)
-  for (path in given[duplicated(normalizePath(paths, mustWork = FALSE))]) {
-    abort("data", "`data` names ", in_quotes(path), " twice.")
-  }
-  request$uses <- column_uses(request, Filter(is.character, roles), subset)
-  request$compared <- setdiff(names(request$uses), c(roles$person, roles$situation, roles$cluster))
-  if (is.null(request$workers)) {
-    request$data <- read_files(paths, request)
-  } else {
-    request$files <- data.frame(path = paths, given, host = Sys.info()[["nodename"]])
-    request$data <- ask_workers(
-      request$workers, "preview_file", list(list(request$files[1, ], request$uses))
-    )[[1]]
-  }
-  request
-}
-
 #' Paths that lead to the same files from any working directory
 #' @param paths Character vector.
 #' @noRd

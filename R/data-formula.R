@@ -38,7 +38,7 @@ split_formula <- function(formula, data, roles, endogenous = NULL) {
   }
   parts <- lapply(parts, structure, intercept = 1L)
   attr(parts$by_person, "intercept") <- as.integer(constants)
-  list(outcome = outcome, parts = parts, constants = constants)
+  list(outcome = outcome, pieces = parts, constants = constants)
 }
 
 #' The names that an expression looks up as variables

@@ -59,7 +59,7 @@ learn_around_gaps <- function(terms, sample, gaps) {
     if (!is.null(value) && !all(is.na(value))) next
     rest <- keep_rows(sample, !is_gap)
     own <- stats::terms(stats::as.formula(call("~", variables[[index]]), environment(terms)))
-    own <- attr(freeze_frame(part_frame(own, rest$data), rest), "terms")
+    own <- attr(freeze_frame(piece_frame(own, rest$data), rest), "terms")
     predvars <- attr(terms, "predvars") %||% attr(terms, "variables")
     predvars[[index + 1]] <- attr(own, "predvars")[[2]]
     terms <- structure(terms, predvars = predvars, settled = c(attr(terms, "settled"), index))
@@ -139,7 +139,7 @@ zero_missing <- function(values) {
 }
 
 #' For each of a part's columns, the labels in none of whose rows it is known; NULL without gaps
-#' @param part List from `learn_part()`.
+#' @param part List from `learn_piece()`.
 #' @param frame Model frame.
 #' @param labels Factor, by row.
 #' @noRd

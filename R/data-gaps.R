@@ -213,14 +213,14 @@ with_new_gaps <- function(terms, sample, known) {
 }
 
 #' The fitted labels that have none of some columns, as an opt-out has none
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param columns Character vector.
 #' @noRd
 labels_without <- function(model, columns) {
-  rules <- gap_rules(lapply(model$parts, `[[`, "terms"))
-  rules <- Filter(function(rule) identical(rule$by, model$roles$alternative), rules)
+  rules <- gap_rules(lapply(utility_of(model)$pieces, `[[`, "terms"))
+  rules <- Filter(function(rule) identical(rule$by, rows_of(model)$roles$alternative), rules)
   lacking <- setNames(lapply(rules, `[[`, "values"), vapply(rules, `[[`, "", "column"))
-  if (length(columns) > 0) Reduce(intersect, lacking[columns], model$alternatives)
+  if (length(columns) > 0) Reduce(intersect, lacking[columns], rows_of(model)$alternatives)
 }
 
 #' Refuse what was a gap in one worker's files, and is a missing value beside the others'

@@ -1,11 +1,11 @@
 # Products in markets. Inside, a market is a situation and a product an alternative.
 
 #' Read the products, as `read_choices()` reads choices
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_markets <- function(request) {
   formula <- split_market_formula(request)
-  captured <- capture_variables(formula$parts, request$data)
+  captured <- capture_variables(formula$pieces, request$data)
   roles <- c(request$roles, situation = request$roles$market, alternative = request$roles$product)
   data <- used_columns(captured$data, c(unlist(roles), captured$variables))
   data[roles$firm] <- lapply(data[roles$firm], merge_spellings, in_code(roles$firm))
@@ -32,16 +32,16 @@ read_markets <- function(request) {
 }
 
 #' The terms of each of a request's formulas, and those that only `random` or `mean_shift` has
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 split_market_formula <- function(request) {
-  formula <- request$formula
+  formula <- utility_of(request)$formula
   shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
   if (is.null(shape) || shape[2] != 1 || shape[1] != 1 &&
-    (shape[1] != 0 || is.null(request$choices))) {
+    (shape[1] != 0 || is.null(rows_of(request)$choices))) {
     abort("argument", "`formula` must be share ~ terms, or with `choices`, ~ terms.")
   }
-  endogenous <- read_endogenous(request$endogenous)
+  endogenous <- read_endogenous(utility_of(request)$endogenous)
   one_sided <- function(side) stats::as.formula(call("~", side), environment(formula))
   side <- formula[[shape[1] + 2]]
   elsewhere <- c(
@@ -49,35 +49,35 @@ split_market_formula <- function(request) {
     if (shape[1] == 1) all.vars(formula[[2]])
   )
   given <- dotted_terms(one_sided(side), setdiff(names(request$data), elsewhere))
-  named <- as.character(c(names(request$random), names(request$mean_shift)))
+  named <- as.character(c(names(request$mixing$random), names(request$mixing$mean_shift)))
   meanless <- setdiff(intersect(named, names(request$data)), gsub("`", "", labels(given)))
   side <- Reduce(function(side, name) call("+", side, as.name(name)), meanless, given[[2]])
-  has_intercept <- attr(given, "intercept") == 1 && is.null(request$absorb)
+  has_intercept <- attr(given, "intercept") == 1 && is.null(rows_of(request)$absorb)
   as_terms <- function(formula, ones) {
     if (!is.null(formula)) {
       structure(without_subtracted(stats::terms(formula)), intercept = 1L, ones = ones)
     }
   }
-  if (any(attr(as_terms(request$absorb, FALSE), "order") > 1)) {
+  if (any(attr(as_terms(rows_of(request)$absorb, FALSE), "order") > 1)) {
     abort("unsupported", "`absorb` takes no `:` or `*`. Write interaction(a, b).")
   }
   as_one_term <- function(side) if (is.name(side)) side else call("I", side)
   parts <- list(
     generic = as_terms(one_sided(side), has_intercept || "(Intercept)" %in% named),
     instruments = as_terms(endogenous$instruments, FALSE),
-    cost = if (!is.null(request$cost)) as_terms(
-      request$cost, attr(stats::terms(request$cost), "intercept") == 1
+    cost = if (!is.null(rows_of(request)$cost)) as_terms(
+      rows_of(request)$cost, attr(stats::terms(rows_of(request)$cost), "intercept") == 1
     ),
-    absorb = if (!is.null(request$absorb)) as_terms(
+    absorb = if (!is.null(rows_of(request)$absorb)) as_terms(
       stats::reformulate(
-        sprintf("factor(%s)", labels(stats::terms(request$absorb))),
-        env = environment(request$absorb)
+        sprintf("factor(%s)", labels(stats::terms(rows_of(request)$absorb))),
+        env = environment(rows_of(request)$absorb)
       ), FALSE
     ),
     share = if (shape[1] == 1) as_terms(one_sided(as_one_term(formula[[2]])), FALSE)
   )
   list(
-    parts = Filter(Negate(is.null), parts),
+    pieces = Filter(Negate(is.null), parts),
     meanless = c(meanless, if (!has_intercept) "(Intercept)")
   )
 }
@@ -175,7 +175,7 @@ blp_instruments <- function(formula, data, market, firm = NULL, type = "sums") {
   )
   sample$person <- seq_len(max(sample$situation))
   attributes <- as_columns(
-    learn_part(complete_frames(sample, captured$formulas, "na.fail")$frames[[1]])$values, nrow(data)
+    learn_piece(complete_frames(sample, captured$formulas, "na.fail")$frames[[1]])$values, nrow(data)
   )
   owner <- if (is.null(firm)) sample$rows else number_groups(data[c(market, firm)])
   over <- function(group) {

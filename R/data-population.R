@@ -51,23 +51,23 @@
 NULL
 
 #' Check `population`, and refuse it where its weights would not do
-#' @param request List of arguments.
+#' @param given List of arguments.
 #' @noRd
-read_population <- function(request) {
-  if (is.null(request$population)) {
+read_population <- function(given) {
+  if (is.null(given$population)) {
     return(NULL)
   }
   problems <- c(
-    "method = \"bayes\": its weights make no likelihood" = request$method == "bayes",
-    "weight_type = \"frequency\". Repeat the rows" = request$weight_type == "frequency",
-    "files that workers read. Give `data` as a data frame" = !is.null(request$files),
+    "method = \"bayes\": its weights make no likelihood" = given$method == "bayes",
+    "weight_type = \"frequency\". Repeat the rows" = given$weight_type == "frequency",
+    "files that workers read. Give `data` as a data frame" = !is.null(given$files),
     "any `vcov` but \"robust\": weights leave the others wrong" =
-      !identical(request$vcov %||% "robust", "robust")
+      !identical(given$vcov %||% "robust", "robust")
   )
   if (any(problems)) {
     abort("unsupported", "`population` does not work with ", names(which(problems))[1], ".")
   }
-  read_named_shares(request$population, "population")
+  read_named_shares(given$population, "population")
 }
 
 #' Check some shares, and return them as a named vector
@@ -121,7 +121,7 @@ chosen_by_situation <- function(sample) {
 #' A sample with its `strata`, if it is choice-based
 #' @param sample List from `learn_columns()`.
 #' @param usable The same sample before it lost the situations that have one alternative.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 add_strata <- function(sample, usable, request) {
   if (is.null(request$population)) {

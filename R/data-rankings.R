@@ -135,15 +135,15 @@ count_answers <- function(sample) {
 
 #' Refuse a ranking in a model that cannot take it
 #' @param ranking String, or NULL for a plain choice.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 check_ranking_supported <- function(ranking, request) {
   if (is.null(ranking)) {
     return(invisible())
   }
-  takes_it <- is.null(request$kernel) ||
-    (ranking == "ranked" && identical(request$simulator, "ghk"))
-  if (!takes_it || !request$method %in% c("ml", "em", "bayes")) {
+  takes_it <- kernel_of(request)$kind == "logit" ||
+    (ranking == "ranked" && identical(kernel_of(request)$simulator, "ghk"))
+  if (!takes_it || !request$estimator$method %in% c("ml", "em", "bayes")) {
     abort(
       "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
       "fit_mixed_logit()",

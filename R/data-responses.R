@@ -10,29 +10,29 @@
 #' @param model List.
 #' @noRd
 is_response <- function(model) {
-  !is.null(model[["response"]])
+  inherits(outcome_kind(model), "outcome_response")
 }
 
 #' Whether a model is of answers to bids
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 is_valuation <- function(model) {
-  identical(model$response$kind, "valuation")
+  identical(rows_of(model)$response$kind, "valuation")
 }
 
 #' As `read_choices()`, for responses
 #'
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_responses <- function(request) {
   formula <- split_response_formula(request)
-  controls <- control_names(read_endogenous(request$endogenous)$variables)
+  controls <- control_names(read_endogenous(utility_of(request)$endogenous)$variables)
   if (length(controls) > 0) {
     request$data <- with_blank_controls(request$data, controls)
-    formula$parts$generic <- with_control_terms(formula$parts$generic, controls)
+    formula$pieces$generic <- with_control_terms(formula$pieces$generic, controls)
   }
-  terms <- c(formula$parts, extra_terms(request))
+  terms <- c(formula$pieces, extra_terms(request))
   captured <- capture_variables(c(list(outcome = formula$outcome), terms), request$data)
   outcome <- captured$formulas$outcome
   roles <- c(request$roles, situation = row_id)
@@ -40,82 +40,82 @@ read_responses <- function(request) {
   data[[row_id]] <- seq_len(nrow(data))
 
   sample <- drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
-  sample <- read_response_outcome(sample, outcome, request$response)
+  sample <- read_response_outcome(sample, outcome, rows_of(request)$kind)
   note_order(sample)
-  sample <- drop_unanswered(sample, request$response, request$na_action)
+  sample <- drop_unanswered(sample, rows_of(request)$kind, request$na_action)
   sample <- drop_missing(sample, sample$data[c(roles$weights, roles$cluster)], request$na_action)
-  is_log <- isTRUE(request$is_log)
-  if (request$response == "valuation") sample <- check_answers(sample, is_log)
+  is_log <- isTRUE(rows_of(request)$is_log)
+  if (rows_of(request)$kind == "valuation") sample <- check_answers(sample, is_log)
   usable_rows <- sample$rows
   if (sample$has_counts) {
     sample <- drop_situations(sample, rowSums(sample$outcome) == 0, "zero", "whose counts are 0")
   }
-  sample <- drop_weightless(sample, request$by_person)
+  sample <- drop_weightless(sample, request$mixing$by_person)
   idle_rows <- if (length(usable_rows) > length(sample$rows)) setdiff(usable_rows, sample$rows)
   sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
-  if (request$control$max_iterations > 0) sample <- drop_empty_categories(sample, request$response)
-  sample <- learn_columns(sample, request$by_person)
-  if (request$is_mixed || length(sample$categories) > 1) sample <- number_by_content(sample)
+  if (request$estimator$control$max_iterations > 0) sample <- drop_empty_categories(sample, rows_of(request)$kind)
+  sample <- learn_columns(sample, request$mixing$by_person)
+  if (request$mixing$is_mixed || length(sample$categories) > 1) sample <- number_by_content(sample)
   sample$order <- row_of_each(sample$situation)
   sample <- count_responses(sample)
   sample$idle_rows <- idle_rows
   sample <- add_strata(sample, sample, request)
 
   response <- list(
-    kind = request$response, outcomes = sample$categories, is_grouped = sample$has_counts,
-    answers = if (request$response == "valuation") max(count_bids(sample$outcome)), is_log = is_log
+    kind = rows_of(request)$kind, outcomes = sample$categories, is_grouped = sample$has_counts,
+    answers = if (rows_of(request)$kind == "valuation") max(count_bids(sample$outcome)), is_log = is_log
   )
-  layout <- list(
-    roles = roles, outcome = outcome, parts = sample$parts, constants = formula$constants,
-    alternatives = category_labels(sample$categories), response = response, largest_set = 1
+  rows <- new_rows(
+    response$kind, roles, category_labels(sample$categories), outcome = outcome, largest_set = 1,
+    population = sample$strata$ratio, response = response
   )
-  layout$population <- sample$strata$ratio
+  layout <- new_layout(rows, sample$pieces, formula$constants)
   choices <- list(sample = sample, layout = layout, data = captured$data)
   if (length(controls) > 0) add_first_stage(choices, request) else choices
 }
 
 #' The outcome, and the terms of the one part; a valuation's first bid is a part too
 #'
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 split_response_formula <- function(request) {
-  formula <- request$formula
+  formula <- utility_of(request)$formula
   shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
   if (!identical(shape, c(1L, 1L))) {
     abort("argument", "`formula` must be a formula with an outcome and one part: outcome ~ terms.")
   }
   formula <- stats::formula(formula)
   outcome <- formula[-3]
-  elsewhere <- c(unlist(request$roles), all.vars(outcome), instrument_columns(request$endogenous))
+  elsewhere <- c(unlist(request$roles), all.vars(outcome), instrument_columns(utility_of(request)$endogenous))
   terms <- dotted_terms(formula[-2], setdiff(names(request$data), elsewhere))
-  is_ordered <- request$response == "ordered"
+  is_ordered <- rows_of(request)$kind == "ordered"
   has_intercept <- attr(terms, "intercept") == 1
   if (is_ordered && !has_intercept) {
     abort("argument", "The thresholds take the place of an intercept. Remove the 0 or -1.")
   }
   attr(terms, "ones") <- if (is_ordered) any(
-    startsWith(as.character(names(request$random)), "(Intercept)")
+    startsWith(as.character(names(request$mixing$random)), "(Intercept)")
   ) else has_intercept
 
-  several <- has_several_outcomes(request)
-  if (several && !is.null(request$endogenous)) {
+  several <- is_ordered && length(bound_outcomes(outcome[[2]])) > 1
+  if (several && !is.null(utility_of(request)$endogenous)) {
     abort(
       "unsupported", "`endogenous` needs one coefficient for its control, and several outcomes ",
       "would each have their own. Fit them one at a time."
     )
   }
   parts <- setNames(list(terms), if (several) "by_person" else "generic")
-  if (request$response == "valuation") parts$bid <- bid_terms(outcome, request$is_log)
-  list(outcome = outcome, parts = parts, constants = has_intercept && !several)
+  if (rows_of(request)$kind == "valuation") parts$bid <- bid_terms(outcome, rows_of(request)$is_log)
+  list(outcome = outcome, pieces = parts, constants = has_intercept && !several)
 }
 
 #' Whether a request is for several ordered outcomes
 #'
-#' @param request List of arguments.
+#' @param given List of arguments.
 #' @noRd
-has_several_outcomes <- function(request) {
-  request$class == "optant_ordered" && inherits(request$formula, "formula") &&
-    length(bound_outcomes(request$formula[[2]])) > 1
+has_several_outcomes <- function(given) {
+  given$class == "optant_ordered" && inherits(given$formula, "formula") &&
+    length(bound_outcomes(given$formula[[2]])) > 1
 }
 
 #' The arguments of cbind(), or else the expression alone, as a named list
@@ -169,7 +169,7 @@ count_responses <- function(sample) {
     trials <- rowSums(counted)
     sample$log_ways <- lgamma(trials + 1) - rowSums(lgamma(counted + 1))
     sample$answers <- list(made = trials, log_possible = trials * log(2) - sample$log_ways)
-  } else if (!is.null(sample$parts$bid)) {
+  } else if (!is.null(sample$pieces$bid)) {
     sample$answers$log_possible <- log(2 * count_bids(sample$outcome)[sample$order])
   } else if (anyNA(sample$outcome)) {
     asked <- !is.na(sample$outcome[sample$order, ])

@@ -214,3 +214,17 @@ take_prepared_columns <- function(sample, rows) {
   sample$offset <- sample$offset[rows]
   sample
 }
+
+#' The rows that were dropped, apart from those that can be predicted all the same
+#' @param sample List from `read_choices()`.
+#' @param rows Number of the user's rows.
+#' @noRd
+omitted_rows <- function(sample, rows) {
+  if (length(sample$rows) == rows) {
+    return(integer())
+  }
+  kept <- logical(rows)
+  kept[c(sample$rows, sample$idle_rows)] <- TRUE
+  kept[sample$unavailable$row] <- kept[sample$unavailable$neighbour] %in% TRUE
+  which(!kept)
+}

@@ -13,7 +13,7 @@ refuse_sampling <- function(name) {
 
 #' A sample whose offset corrects for the sampling of its alternatives
 #' @param sample List from `complete_frames()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 correct_for_sampling <- function(sample, request) {
   name <- sample$roles$sampling
@@ -24,7 +24,7 @@ correct_for_sampling <- function(sample, request) {
   problems <- c(
     "counts(): each choice needs a set that was drawn around it" = sample$has_counts,
     "a ranking: its correction is for one choice from each set" = !is.null(sample$ranking),
-    "`endogenous`: the first stage would see too many chosen rows" = !is.null(request$endogenous)
+    "`endogenous`: the first stage would see too many chosen rows" = !is.null(utility_of(request)$endogenous)
   )
   if (any(problems)) {
     abort("unsupported", "`sampling` does not work with ", names(which(problems))[1], ".")
@@ -65,10 +65,10 @@ note_sampling_offset <- function(sample) {
 }
 
 #' Say that a forecast on the fitted data is for their sampled sets
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 note_sampled_sets <- function(model) {
-  if (!is.null(model$roles$sampling)) {
+  if (!is.null(rows_of(model)$roles$sampling)) {
     inform(
       "The fitted situations hold only samples of the alternatives, and these figures are for ",
       "choices among those. For a forecast, give the full sets as new data."

@@ -1,15 +1,5 @@
 # Text in the data: encodings, blanks, and numbers that were read as text.
 
-#' Text in UTF-8, taking what is not valid UTF-8 for Latin-1
-#' @param text Character vector.
-#' @noRd
-to_utf8 <- function(text) {
-  latin <- Encoding(text) == "latin1" | !validUTF8(text)
-  text[latin] <- iconv(text[latin], "latin1", "UTF-8")
-  Encoding(text) <- "UTF-8"
-  text
-}
-
 #' Text without the spaces around it, unbreakable ones too
 #' @param text Character vector.
 #' @noRd

@@ -2,16 +2,18 @@
 # no slopes to follow.
 
 #' Estimate a probit by that simulator; gives the elements of a fit that hold results
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 estimate_accept_reject <- function(problem, model, request) {
   smoothed <- model
-  smoothed$kernel$core$simulator <- match("smoothed_ar", simulators) - 1L
+  kernel_of(smoothed)$core$simulator <- match("smoothed_ar", simulators) - 1L
   found <- search_likelihood(problem, smoothed, request)
-  if (is.null(request$randomisations)) {
-    found$search <- judge_simulation(found, problem, smoothed, replace(request, "draws", 0))$search
+  if (is.null(request$estimator$randomisations)) {
+    counted <- request
+    counted$mixing$draws <- 0
+    found$search <- judge_simulation(found, problem, smoothed, counted)$search
   }
   with_objective(problem, model, found$space, function(objective) {
     here <- objective$evaluate(found$search$top$point)
@@ -27,7 +29,7 @@ estimate_accept_reject <- function(problem, model, request) {
       })
     }
     by_unit <- objective$evaluate(here$point, scores = TRUE)$unit_loglik
-    rejected <- sum(by_unit < log(0.75 / model$draws$count))
+    rejected <- sum(by_unit < log(0.75 / model$mixing$draws$count))
     if (rejected > 0) {
       warn(
         "simulation", "No draw was accepted for ", with_commas(rejected), " of ",

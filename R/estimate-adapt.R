@@ -3,67 +3,14 @@
 
 most_rounds <- 12
 
-#' Whether a model's draws are centred on each person
-#'
-#' @param model List with `shapes`.
-#' @param request List from `read_request()`.
-#' @noRd
-read_adaptive <- function(model, request) {
-  is_possible <- can_centre(model) && !request$method %in% c("msm", "mss")
-  asked <- request$control$adaptive
-  if (isTRUE(asked) && !is_possible) {
-    abort(
-      "unsupported", "`control$adaptive` needs tastes that are drawn, in a likelihood: not those ",
-      "that a probit takes exactly, nor \"msm\", \"mss\" or an accept-reject simulator."
-    )
-  }
-  asked %||% (is_possible && identical(request$draws, "auto"))
-}
-
-#' Whether a model has draws that could be centred
-#'
-#' @param model List with a kernel.
-#' @noRd
-can_centre <- function(model) {
-  length(drawn_columns(model)) > 0 && !has_grid(model) && !is_market(model) &&
-    (model$kernel$simulator %||% "ghk") == "ghk"
-}
-
-#' Whether a model's draws stay centred at one point while the parameters move
-#'
-#' @param model List from `build_model()`.
-#' @noRd
-holds_proposals <- function(model) {
-  isTRUE(model$draws$adaptive) && !follows(model)
-}
-
-#' The columns whose tastes take a dimension of the draws
-#'
-#' @param model List with a kernel.
-#' @noRd
-drawn_columns <- function(model) {
-  setdiff(random_columns(model), model$kernel$exact)
-}
-
-#' How many centred draws stay with the population, which bounds the weights
-#'
-#' Steady draws are for tastes that a normal may fit badly. With half of them plain, their variance
-#' is at most about twice that of the better kind.
-#'
-#' @param model List from `build_model()`.
-#' @noRd
-plain_draws <- function(model) {
-  as.integer((model$draws$count %||% 0) %/% if (is_steady(model)) 2 else 16)
-}
-
 #' A model with each person's `proposals` at some parameters, if its draws are adaptive
 #'
-#' @param model List from `build_model()`.
-#' @param problem List from `new_problem()`.
+#' @param model A model.
+#' @param problem A problem.
 #' @param core Numeric vector of all parameters, on the core's scale.
 #' @noRd
 adapt_draws <- function(model, problem, core) {
-  if (!isTRUE(model$draws$adaptive)) {
+  if (!isTRUE(model$mixing$draws$adaptive)) {
     return(model)
   }
   point <- point_for_core(core, model, problem$sample)
@@ -72,7 +19,7 @@ adapt_draws <- function(model, problem, core) {
   }
   pilot <- model
   count <- 2^min(max(ceiling(log2(8 * length(drawn_columns(model)))), 5), 9)
-  pilot$draws <- list(count = as.integer(count), type = "sobol", seed = -default_seed)
+  pilot$mixing$draws <- list(count = as.integer(count), type = "sobol", seed = -default_seed)
   # A fit's last point is visited with several sets of draws, which can share their proposals.
   last <- problem$last_centre %||% new.env()
   key <- list(problem$design, point, pilot)
@@ -82,7 +29,7 @@ adapt_draws <- function(model, problem, core) {
     last$proposals <- core_adapt(likelihood, point, problem$machine$threads)
     last$key <- key
   }
-  model$proposals <- last$proposals
+  model$mixing$proposals <- last$proposals
   model
 }
 
@@ -92,7 +39,7 @@ adapt_draws <- function(model, problem, core) {
 #' @noRd
 precisions <- function(model) {
   dimensions <- seq_along(drawn_columns(model))
-  widths <- lapply(length(dimensions) + cumsum(dimensions), function(row) model$proposals[row, ])
+  widths <- lapply(length(dimensions) + cumsum(dimensions), function(row) model$mixing$proposals[row, ])
   narrowest <- do.call(pmin, widths)
   ifelse(narrowest > 0, 1 / narrowest^2, 1)
 }
@@ -101,8 +48,8 @@ precisions <- function(model) {
 #'
 #' The result's `is_centred` is `FALSE` if the rounds ran out first.
 #'
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param space List from `new_space()`.
 #' @param start Numeric vector: a point.
 #' @param search Function of an objective, a point and the iterations so far. It gives a list with

@@ -8,37 +8,37 @@ usual_max_draws <- 32768
 
 #' Estimate a model, and again with better draws while it needs them; gives `results` and `model`
 #' @param model List with `draws`, if it has any.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param estimate Function of a model and a request, which gives results.
 #' @param usual Number: the most draws, unless `control` says.
 #' @param choices Number of choices that a person makes, on average.
 #' @noRd
 with_enough_draws <- function(model, request, estimate, usual = usual_max_draws, choices = 1) {
-  is_auto <- identical(request$draws, "auto") && !is.null(model$draws)
-  most <- request$control$max_draws
+  is_auto <- identical(request$mixing$draws, "auto") && !is.null(model$mixing$draws)
+  most <- request$estimator$control$max_draws
   if (!is.null(most) && !is_auto) {
     abort("unsupported", "`control$max_draws` needs a simulated model with draws = \"auto\".")
   }
-  if (is.null(model$draws)) {
+  if (is.null(model$mixing$draws)) {
     return(list(results = estimate(model, request), model = model))
   }
-  if (!is.null(most)) model$draws$count <- as.integer(min(model$draws$count, most))
+  if (!is.null(most)) model$mixing$draws$count <- as.integer(min(model$mixing$draws$count, most))
   if (choices >= many_choices && may_centre(model, request)) {
-    model$draws <- following_draws(model$draws)
+    model$mixing$draws <- following_draws(model$mixing$draws)
   }
   attempt <- hold_verdict(estimate(model, request))
   repeat {
     better <- steadier_draws(model, request, attempt$results) %||%
-      if (is_auto) more_draws(model$draws, attempt$results, most %||% usual)
+      if (is_auto) more_draws(model$mixing$draws, attempt$results, most %||% usual)
     if (is.null(better)) break
-    model$draws <- better
+    model$mixing$draws <- better
     attempt <- carry_on_from(attempt$results, model, request, estimate)
   }
   for (verdict in attempt$verdicts) warning(verdict)
   results <- attempt$results
   warn_if_too_sharp(results, model, request)
   if (is_auto && results$converged && shortfall(results) >= 1) {
-    warn_of_noise(results, model$draws$count)
+    warn_of_noise(results, model$mixing$draws$count)
     results[c("converged", "outcome")] <- list(FALSE, "too_few_draws")
   }
   list(results = results, model = model)
@@ -61,8 +61,8 @@ hold_verdict <- function(code) {
 #' @inheritParams with_enough_draws
 #' @noRd
 carry_on_from <- function(last, model, request, estimate) {
-  request$start <- last$coefficients
-  request$control[c("starts", "by_em")] <- list(1, FALSE)
+  request$estimator$start <- last$coefficients
+  request$estimator$control[c("starts", "by_em")] <- list(1, FALSE)
   attempt <- hold_verdict(suppressWarnings(
     without_messages(estimate(model, request)), classes = "optant_warning_data"
   ))

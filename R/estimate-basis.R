@@ -4,8 +4,8 @@
 
 #' The basis in which to estimate a model; NULL if its own will do
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 choose_basis <- function(sample, model, request) {
   if (!is.null(request$files)) {
@@ -16,7 +16,7 @@ choose_basis <- function(sample, model, request) {
   }
   periods <- period_basis(sample, model)
   # A prior is on the reported coefficients, and a grid makes its own columns.
-  keeps_columns <- request$method == "bayes" || has_grid(model)
+  keeps_columns <- request$estimator$method == "bayes" || has_grid(model)
   origins <- if (!keeps_columns) {
     without_controls(origin_basis, periods$sample %||% sample, periods$model %||% model)
   }
@@ -34,7 +34,7 @@ choose_basis <- function(sample, model, request) {
 #' A function of a basis, for the values that coef() shows
 #' @param convert Function of all parameters' values.
 #' @param values Named numeric vector.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 convert_shown <- function(convert, values, model) {
   shown <- !model$parameters$hidden
@@ -62,7 +62,7 @@ start_in_basis <- function(start, basis, model) {
 #' @inheritParams run_estimator
 #' @noRd
 estimate_in_basis <- function(basis, problem, model, request) {
-  request$start <- start_in_basis(request$start, basis, model)
+  request$estimator$start <- start_in_basis(request$estimator$start, basis, model)
   own <- new_problem(basis$sample, basis$model, request, problem$times)
   on.exit(close_problem(own))
   results <- estimate_as_written(own, basis$model, request)

@@ -94,51 +94,12 @@
 #' @name optant_bayes
 NULL
 
-#' @rdname optant_bayes
-#' @export
-continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = NULL) {
-  check_bayes(fit, "continue_sampling()")
-  opened <- reopen(fit, threads, workers)
-  posterior <- fit$posterior
-  total <- check_whole(iterations, "iterations", most = Inf) + posterior$sampling$iterations
-  check_run_size(replace(posterior$sampling, "iterations", total), fit$model, opened$sample)
-  problem <- new_problem(opened$sample, fit$model, opened$request)
-  on.exit(close_problem(problem))
-
-  added <- run_chains(problem, fit$model, posterior, iterations, opened$request)
-  chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
-  posterior$states <- added$states
-  posterior$sampling$iterations <- total
-  draws <- rbind(fit$replicates, added$draws)[order(chain), , drop = FALSE]
-  results <- collect_draws(draws, posterior, problem, fit$model)
-  replace(fit, names(results), results)
-}
-
 #' Whether a fit has a posterior
 #'
 #' @param fit A fit.
 #' @noRd
 is_bayes <- function(fit) {
   identical(fit$method, "bayes")
-}
-
-#' Refuse a verb that needs a posterior
-#'
-#' @param fit A fit.
-#' @param what String: the verb.
-#' @noRd
-check_bayes <- function(fit, what) {
-  if (!is_bayes(open_fit(fit))) abort("unsupported", what, " needs a fit with method = \"bayes\".")
-}
-
-#' Refuse a verb that needs the peak of a likelihood
-#'
-#' @inheritParams check_bayes
-#' @noRd
-check_not_bayes <- function(fit, what) {
-  if (is_bayes(open_fit(fit))) {
-    abort("unsupported", what, " does not apply to a Bayesian fit. Use its draws, or loo::loo().")
-  }
 }
 
 #' Sample a model's posterior; gives the elements of a fit that hold results

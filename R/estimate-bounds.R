@@ -12,7 +12,7 @@ is_on_bound <- function(point, bounds) {
 #' The rows of the parameters that are on a bound: each by its `own` value, or only `together`
 #' @param point Numeric vector.
 #' @param space List from `new_space()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 find_bounds <- function(point, space, model) {
   values <- space_reported(space, point)
@@ -72,7 +72,7 @@ bounds_of_shares <- function(simplex, values, reached) {
 }
 
 #' As `bounds_of_block()`, for the covariance of a probit's errors
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @inheritParams bounds_of_block
 #' @noRd
 bounds_of_errors <- function(model, values, reached) {

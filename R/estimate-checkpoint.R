@@ -23,12 +23,12 @@ read_checkpoint <- function(control) {
 }
 
 #' The checkpoint of a fit, with what its file holds; or NULL
-#' @param request List from `read_request()`.
-#' @param model List from `build_model()`.
+#' @param request A request.
+#' @param model A model.
 #' @param choices List from `read_choices()` or `read_file_choices()`.
 #' @noRd
 open_checkpoint <- function(request, model, choices) {
-  settings <- request$control$checkpoint
+  settings <- request$estimator$control$checkpoint
   if (is.null(settings)) {
     return(NULL)
   }
@@ -80,9 +80,9 @@ close_checkpoint <- function(checkpoint) {
 mark_of_fit <- function(request, model, choices) {
   # A digest depends on the number of workers, and the files' own hashes do not.
   sample <- if (is.null(choices$files)) choices$sample
-  request$control$checkpoint <- NULL
+  request$estimator$control$checkpoint <- NULL
   request[c("data", "files", "call", "machine", "threads", "workers")] <- NULL
-  request[c("subset", "na.action")] <- NULL
+  request$subset <- NULL
   # The text of a formula stands for it, since its environment may hold anything.
   as_plain <- function(value) {
     if (is.language(value)) value <- deparse(value)
@@ -178,7 +178,7 @@ open_remembered_likelihood <- function(problem, model, centre, cache) {
   list(
     evaluate = function(core, hessian = FALSE, scores = FALSE) {
       # Scores are as large as the data, and are seldom asked for.
-      key <- list(core, hessian, model$draws$count)
+      key <- list(core, hessian, model$mixing$draws$count)
       remember(if (!scores) checkpoint, key, compute(core, hessian, scores))
     },
     close = function() if (!is.null(own$likelihood)) own$likelihood$close()

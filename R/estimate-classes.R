@@ -9,45 +9,45 @@
 #' @noRd
 plan_classes <- function(problem, model, request) {
   base <- one_class(model)
-  index <- model$classes$index
+  index <- model$mixing$classes$index
   fixed <- model$parameters$fixed
   given <- complete_shares(
-    ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed), model
+    ifelse(is.na(fixed), place_values(request$estimator$start, model, "start"), fixed), model
   )
   is_common <- apply(index, 1, function(rows) all(rows == rows[1]))
   own_request <- request
-  own_request$start <- Filter(
+  own_request$estimator$start <- Filter(
     Negate(is.na),
     setNames(given[index[, 1]], base$parameters$name)[is_common & !base$parameters$hidden]
   )
   own <- plan_search(problem, base, own_request)
   start <- replace(numeric(length(fixed)), c(index), space_reported(own$space, own$first))
   spread <- diag(0, nrow(index))
-  if (request$control$max_iterations > 0) {
+  if (request$estimator$control$max_iterations > 0) {
     if (!is.null(problem$sample$values$membership)) {
       check_not_constant(problem$sample$values$membership, "membership")
     }
-    if (anyNA(given) || isTRUE(request$control$starts > 1)) {
+    if (anyNA(given) || isTRUE(request$estimator$control$starts > 1)) {
       plain <- plain_logit(problem, base, space_reported(own$space, own$first), own$units$column)
       means <- which(base$parameters$kind == "mean")
       if (all(base$parameters$kind == "mean") && is.null(model$price)) {
         start[index] <- plain$coefficients
       }
       # Beside a random taste's own spread, the error of a long panel would not tell classes apart.
-      people <- max(sum(problem$unit_weight), if (!is.null(model$draws)) problem$choices / 20)
+      people <- max(sum(problem$unit_weight), if (!is.null(model$mixing$draws)) problem$choices / 20)
       spread[means, means] <- person_spread(plain$information, people, base)
     }
   }
 
   unit <- replace(numeric(length(fixed)), c(index), own$units$parameter)
-  unit[model$classes$membership] <- usable_unit(sqrt(colMeans(membership_traits(problem$sample)^2)))
+  unit[model$mixing$classes$membership] <- usable_unit(sqrt(colMeans(membership_traits(problem$sample)^2)))
   space <- new_space(model, unit)
   start <- ifelse(is.na(given), start, given)
   check_blocks(model, start)
   first <- space_point(space, start)
   list(
     space = space,
-    first = if (request$control$max_iterations > 0) within_bounds(first, space) else first,
+    first = if (request$estimator$control$max_iterations > 0) within_bounds(first, space) else first,
     is_given = !anyNA(given), given = !is.na(given[space$free]), spread = spread * !is_common
   )
 }
@@ -71,11 +71,11 @@ person_spread <- function(information, people, model) {
 #'
 #' @param plan List from `plan_classes()`.
 #' @param count Whole number of starts.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param seed Whole number.
 #' @noRd
 scatter_classes <- function(plan, count, model, seed) {
-  index <- model$classes$index
+  index <- model$mixing$classes$index
   noise <- make_draws(length(index), 1, count, "pseudo", "normal", seed)
   lapply(seq_len(count), function(start) {
     own <- plan$spread %*% matrix(
@@ -86,7 +86,7 @@ scatter_classes <- function(plan, count, model, seed) {
   })
 }
 
-#' Searches with their classes in order: by share, or for a resample, like those of `request$start`
+#' Searches with their classes in order: by share, or for a resample, like those of `request$estimator$start`
 #'
 #' Only the best is searched again, for its Hessian under the new labels.
 #'
@@ -95,11 +95,11 @@ scatter_classes <- function(plan, count, model, seed) {
 #' @inheritParams estimate_ml
 #' @noRd
 label_classes <- function(searches, problem, model, space, request) {
-  classes <- model$classes
+  classes <- model$mixing$classes
   held <- matrix(model$parameters$fixed[classes$index], ncol = classes$count)
   is_labelled <- nrow(unique(t(held))) > 1 ||
     !all(is.na(model$parameters$fixed[classes$membership]))
-  if (is_labelled || request$control$max_iterations == 0) {
+  if (is_labelled || request$estimator$control$max_iterations == 0) {
     return(searches)
   }
   traits <- membership_traits(problem$sample)
@@ -109,17 +109,17 @@ label_classes <- function(searches, problem, model, space, request) {
       return(search)
     }
     values <- space_reported(space, search$top$point)
-    ranked <- if (isTRUE(request$is_resample)) {
+    ranked <- if (isTRUE(request$estimator$is_resample)) {
       match_classes(
         search$top$point,
-        space_point(space, replace(values, !model$parameters$hidden, request$start)), model, space
+        space_point(space, replace(values, !model$parameters$hidden, request$estimator$start)), model, space
       )
     } else {
       order(-colSums(problem$unit_weight * exp(log_membership(model, values, traits))))
     }
     point <- within_bounds(space_point(space, reorder_classes(values, ranked, model)), space)
     if (is_best && is.unsorted(ranked)) {
-      request$control$by_em <- FALSE
+      request$estimator$control$by_em <- FALSE
       return(search_from(point, problem, model, space, request, search$iterations))
     }
     search$top$point[] <- if (is_best) search$top$point else point
@@ -136,12 +136,12 @@ match_classes <- function(point, target, model, space) {
   by_class <- function(point) {
     t(
       matrix(
-        replace(numeric(nrow(model$parameters)), space$free, point)[model$classes$index],
-        ncol = model$classes$count
+        replace(numeric(nrow(model$parameters)), space$free, point)[model$mixing$classes$index],
+        ncol = model$mixing$classes$count
       )
     )
   }
-  classes <- seq_len(model$classes$count)
+  classes <- seq_len(model$mixing$classes$count)
   distance <- as.matrix(
     stats::dist(rbind(by_class(target), by_class(point)))
   )[classes, -classes, drop = FALSE]
@@ -160,16 +160,16 @@ match_classes <- function(point, target, model, space) {
 #' @inheritParams label_classes
 #' @noRd
 judge_classes <- function(search, problem, model, space) {
-  if (search$outcome %in% c("not_estimated", "failed_start") || model$classes$count == 1) {
+  if (search$outcome %in% c("not_estimated", "failed_start") || model$mixing$classes$count == 1) {
     return(search)
   }
-  index <- model$classes$index
+  index <- model$mixing$classes$index
   members <- colSums(problem$unit_weight * search$top$probabilities) / mean(problem$unit_weight)
   point <- replace(numeric(nrow(model$parameters)), space$free, search$top$point)
   distance <- as.matrix(stats::dist(t(matrix(point[index], nrow(index)))))
   twins <- which(distance < 1e-3 & upper.tri(distance), arr.ind = TRUE)
   running <- setdiff(
-    space$free[search$flat], c(model$classes$membership, index[index[, 1] == index[, 2]])
+    space$free[search$flat], c(model$mixing$classes$membership, index[index[, 1] == index[, 2]])
   )
   fault <- if (min(members) < 0.5) {
     paste("class", which.min(members), "is empty")
@@ -190,7 +190,7 @@ judge_classes <- function(search, problem, model, space) {
   warn(
     "convergence", "The fit did not converge",
     if (ran_out) paste(" in", count_of(search$iterations, "iteration")), ": ", fault,
-    ". The data may not bear ", model$classes$count, " classes. Use fewer, ",
+    ". The data may not bear ", model$mixing$classes$count, " classes. Use fewer, ",
     if (ran_out) "raise `control$max_iterations`, ", "or name coefficients in `shared`."
   )
   replace(search, "outcome", "too_many_classes")

@@ -5,18 +5,11 @@
 #'
 #' They are not if they share tastes or a first stage's residuals; and fractions are shares.
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 splits_counts <- function(sample, model) {
-  isTRUE(sample$has_counts) && length(varying_columns(model)) == 0 && !isTRUE(model$by_person) &&
-    is.null(model$endogenous) && all(is_whole(sample$outcome))
-}
-
-#' Which numbers are whole, but for rounding
-#' @param values Numeric vector or matrix.
-#' @noRd
-is_whole <- function(values) {
-  abs(values - round(values)) < 1e-8
+  isTRUE(sample$has_counts) && length(varying_columns(model)) == 0 && !isTRUE(model$mixing$by_person) &&
+    is.null(utility_of(model)$endogenous) && all(is_whole(sample$outcome))
 }
 
 #' Each count above 0: its `place` in the sample's outcome, its `situation` and the `count`
@@ -42,8 +35,8 @@ with_single_choices <- function(objective, problem, model, space) {
 
 #' As `counted_cells()`, with the `weight`, `unit_loglik` and `scores` of one choice in each; NULL
 #' if the counts do not stand for single choices
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param space List from `new_space()`.
 #' @param point Numeric vector.
 #' @noRd
@@ -69,7 +62,7 @@ evaluate_by_choice <- function(problem, model, space, point) {
 
 #' The work of `evaluate_by_choice()` on the data that one process holds, by the core's parameters
 #' @param shard List or environment with the `problem`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param core Numeric vector of all parameters.
 #' @noRd
 evaluate_own_choices <- function(shard, model, core) {

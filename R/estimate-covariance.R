@@ -24,7 +24,7 @@ reported_covariance <- function(inner, search, space, at_bound = integer()) {
 #' The covariance of a point's coordinates, or NULL if there is none
 #' @param search List from `maximise()`.
 #' @param objective List from `with_objective()`.
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @param type String: "hessian", "bhhh" or "robust".
 #' @noRd
 space_covariance <- function(search, objective, problem, type) {
@@ -66,7 +66,7 @@ score_variance <- function(scores, problem) {
 #' The `scores` of what a sandwich takes as independent, with all that `score_variance()` needs
 #' @param objective List from `with_objective()`.
 #' @param point Numeric vector.
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @noRd
 independent_units <- function(objective, point, problem) {
   needed <- c("unit_weight", "has_sampling_weights", "cluster", "strata")
@@ -98,11 +98,11 @@ enough_units <- 30
 
 #' Warn if errors rest on the spread of too few scores
 #' @param problem List from `new_problem()`; for market shares, its `description` and `cluster`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 warn_of_few_units <- function(problem, model, request) {
-  if (!request$vcov %in% c("robust", "bhhh")) {
+  if (!request$estimator$vcov %in% c("robust", "bhhh")) {
     return(invisible())
   }
   is_clustered <- !is.null(problem$cluster)
@@ -123,7 +123,7 @@ warn_of_few_units <- function(problem, model, request) {
   units <- if (is_clustered) {
     paste("clusters of", in_code(request$roles$cluster))
   } else {
-    if (is_split) "choices" else if (isTRUE(request$by_person)) "people" else "observations"
+    if (is_split) "choices" else if (isTRUE(request$mixing$by_person)) "people" else "observations"
   }
   warn(
     "few_units", "The standard errors rest on only ", with_commas(round(count)), " ", units,
@@ -131,4 +131,46 @@ warn_of_few_units <- function(problem, model, request) {
     ", so they are unreliable, and most likely too small. Compare them with those of ",
     "vcov(fit, type = \"hessian\")", if (is_clustered) ", or use finer clusters", "."
   )
+}
+
+#' A matrix whose cross-product is the fit's covariance; NULL if that is unknown
+#' @param fit A fit.
+#' @noRd
+sampling_axes <- function(fit) {
+  variance <- diag(fit$vcov)
+  if (anyNA(variance) && !fit$converged) {
+    return(NULL)
+  }
+  varies <- which(variance > 0)
+  # Columns far from their origin leave the covariance too few digits, so the fit has its axes too.
+  axes <- fit[["axes"]]
+  if (!is.null(axes)) {
+    gaps <- abs(tcrossprod(axes) - fit$vcov)[varies, varies]
+    if (isTRUE(all(gaps < 1e-9 * sqrt(tcrossprod(variance[varies]))))) {
+      return(axes)
+    }
+  }
+  if (length(varies) == 0) {
+    return(matrix(0, length(variance), 0))
+  }
+  parts <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
+  kept <- parts$values > 2e-15
+  axes <- matrix(0, length(variance), sum(kept))
+  axes[varies, ] <- sqrt(variance[varies]) *
+    sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(parts$values[kept]), `*`)
+  axes
+}
+
+# In standard errors.
+delta_step <- 0.002
+
+#' The slopes of a figure along the sampling axes
+#' @param values Matrix from `at_points()`, for a plan of the delta method.
+#' @noRd
+delta_slopes <- function(values) {
+  forwards <- 1 + seq_len((ncol(values) - 1) / 2)
+  ahead <- values[, forwards, drop = FALSE] - values[, 1]
+  behind <- values[, 1] - values[, forwards + length(forwards), drop = FALSE]
+  # Beside the edge of the valid models, one side must do.
+  (ifelse(is.na(ahead), behind, ahead) + ifelse(is.na(behind), ahead, behind)) / (2 * delta_step)
 }

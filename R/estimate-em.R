@@ -51,14 +51,14 @@ climb_by_em <- function(objective, here, tolerance, steps) {
 #' its Hessian would be dear, a BHHH step.
 #'
 #' @param here An evaluation.
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param space List from `new_space()`.
 #' @noRd
 em_step <- function(here, problem, model, space) {
   move <- rep(NA_real_, length(here$point))
-  if (!is.null(model$draws)) {
-    index <- model$classes$index %||% cbind(seq_len(nrow(model$parameters)))
+  if (!is.null(model$mixing$draws)) {
+    index <- model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
     place <- matrix(match(index, space$free[!space$charted]), nrow(index))
     place[] <- which(!space$charted)[place]
     if (ncol(index) > 1) place[index[, 1] == index[, 2], ] <- NA
@@ -75,7 +75,7 @@ em_step <- function(here, problem, model, space) {
     }
   }
   rest <- is.na(move)
-  curvature <- if (is.null(model$draws)) -here$complete else here$outer
+  curvature <- if (is.null(model$mixing$draws)) -here$complete else here$outer
   move[rest] <- ascent_direction(
     lapply(here[c("point", "gradient")], `[`, rest), curvature[rest, rest, drop = FALSE],
     lapply(space[c("lower", "upper")], `[`, rest)
@@ -98,7 +98,7 @@ normal_step <- function(model, core, gradient, sample, weight) {
   parameters <- model$parameters
   random <- random_columns(model)
   shifts <- group_values(
-    do.call(c, unname(sample$values[shift_parts(model)])), sample, TRUE, "a shift"
+    do.call(c, unname(sample$values[shift_pieces(model)])), sample, TRUE, "a shift"
   )
   row <- match(parameters$slot, random)
   column <- parameters$factor - nrow(shifts)

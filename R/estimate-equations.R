@@ -3,37 +3,37 @@
 # should be zero, and their `slopes` if it knows them; or NULL where it cannot be computed.
 
 #' Estimate by "msm" or "mss"; gives the elements of a fit that hold results
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 estimate_equations <- function(problem, model, request) {
   if (problem$sample$has_counts) {
-    abort("unsupported", "method = ", in_quotes(request$method), " does not work with counts().")
+    abort("unsupported", "method = ", in_quotes(request$estimator$method), " does not work with counts().")
   }
   if (!any(is_free(model$parameters))) {
     return(estimate_ml(problem, model, request))
   }
-  is_ratio <- request$method == "mss" && request$by_person
+  is_ratio <- request$estimator$method == "mss" && request$mixing$by_person
   pilot <- request
-  pilot$control$algorithm <- "auto"
+  pilot$estimator$control$algorithm <- "auto"
   apart <- with_draws_apart(model, is_ratio)
   first <- search_likelihood(problem, apart, pilot)
-  if (is.null(request$randomisations)) first <- judge_simulation(first, problem, apart, pilot)
+  if (is.null(request$estimator$randomisations)) first <- judge_simulation(first, problem, apart, pilot)
   space <- first$space
   start <- first$search$top$point
   # At a spread of zero, its own instrument would vanish.
-  if (request$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
+  if (request$estimator$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
 
   with_equations <- function(model, action) {
     apart <- with_draws_apart(model, is_ratio)
     if (is_ratio) {
       return(with_score_ratios(problem, model, apart, space, action))
     }
-    with_residual_moments(problem, model, apart, space, action, if (request$method == "msm") start)
+    with_residual_moments(problem, model, apart, space, action, if (request$estimator$method == "msm") start)
   }
   found <- with_equations(model, function(equations, objective) {
-    c(solve_equations(equations, objective, start, problem, request$control), list(space = space))
+    c(solve_equations(equations, objective, start, problem, request$estimator$control), list(space = space))
   })
   found$sharpness <- first$sharpness
   # What the likelihood leaves open, equations can determine only by their noise.
@@ -52,19 +52,19 @@ estimate_equations <- function(problem, model, request) {
 }
 
 #' A model with other draws, so that starts, instruments and denominators do not share its errors
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param is_ratio Logical: whether they are for denominators.
 #' @noRd
 with_draws_apart <- function(model, is_ratio) {
-  count <- model$draws$count * if (is_ratio) 16 else 1
-  model$draws$count <- as.integer(min(max(count, 256), most_draws))
-  model$draws$seed <- bitwXor(model$draws$seed, 1000003L)
-  if (model$draws$type == "halton") model$draws$type <- "sobol"
+  count <- model$mixing$draws$count * if (is_ratio) 16 else 1
+  model$mixing$draws$count <- as.integer(min(max(count, 256), most_draws))
+  model$mixing$draws$seed <- bitwXor(model$mixing$draws$seed, 1000003L)
+  if (model$mixing$draws$type == "halton") model$mixing$draws$type <- "sobol"
   model
 }
 
 #' Call a function with the equations "slope of the probability over the probability", by person
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @param model,apart Lists from `build_model()`: with the draws of numerator and of denominator.
 #' @param space List from `new_space()`.
 #' @param action Function of the equations and an objective.
@@ -84,7 +84,7 @@ with_score_ratios <- function(problem, model, apart, space, action) {
 #' Call a function with the equations "residual times instrument", summed over all outcomes
 #'
 #' An outcome's instruments are its scores, which are the ideal ones.
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @param model,apart Lists from `build_model()`: with the draws of residuals and of instruments.
 #' @param space List from `new_space()`.
 #' @param action Function of the equations and an objective.
@@ -116,7 +116,7 @@ with_residual_moments <- function(problem, model, apart, space, action, instrume
 }
 
 #' Call a function with the objectives of two models
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @param one,other Lists from `build_model()`.
 #' @param space List from `new_space()`.
 #' @param action Function of two objectives.
@@ -131,7 +131,7 @@ with_two_objectives <- function(problem, one, other, space, action) {
 #' @param equations Function, as described above.
 #' @param objective List from `with_objective()`, for its bounds.
 #' @param start Numeric vector.
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @param control List from `read_control()`.
 #' @noRd
 solve_equations <- function(equations, objective, start, problem, control) {

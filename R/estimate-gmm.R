@@ -8,8 +8,8 @@
 
 #' All that an estimator of market shares needs
 #' @param markets List from `read_markets()`.
-#' @param model List from `build_market_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model of market shares.
+#' @param request A request.
 #' @noRd
 new_market_problem <- function(markets, model, request) {
   sample <- markets$sample
@@ -29,11 +29,11 @@ new_market_problem <- function(markets, model, request) {
   )
   instruments <- sorted(sample$values$instruments)
   problem$equations <- list(demand = demand_equation(problem, model, instruments, request))
-  if (!is.null(request$cost)) {
+  if (!is.null(rows_of(request)$cost)) {
     problem$prices <- read_prices(sample, model)
     columns <- sorted(sample$values$cost)
     check_not_collinear(columns, "`cost`")
-    exogenous <- model$markets$attributes[, !problem$equations$demand$is_endogenous, drop = FALSE]
+    exogenous <- rows_of(model)$markets$attributes[, !problem$equations$demand$is_endogenous, drop = FALSE]
     problem$equations$cost <- list(
       basis = orthonormal(independent_columns(cbind(columns, exogenous, instruments))),
       columns = columns,
@@ -60,15 +60,15 @@ check_not_collinear <- function(columns, where) {
 
 #' The equation of demand, with the tests of its instruments
 #' @param problem List with `effects` and `cluster`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param instruments Numeric matrix.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 demand_equation <- function(problem, model, instruments, request) {
   parameters <- model$parameters
-  attributes <- absorb_effects(model$markets$attributes, problem$effects)
+  attributes <- absorb_effects(rows_of(model)$markets$attributes, problem$effects)
   is_endogenous <- holds_variables(
-    model$columns$term, read_endogenous(request$endogenous)$variables
+    model$columns$term, read_endogenous(utility_of(request)$endogenous)$variables
   )
   is_shown <- !model$columns$hidden & colSums(attributes != 0) > 0
   tastes <- taste_parameters(model)
@@ -81,9 +81,9 @@ demand_equation <- function(problem, model, instruments, request) {
   check_not_collinear(
     attributes[, linear[is_free(parameters)[linear]], drop = FALSE], "the formula"
   )
-  resting <- c(intersect(which(is_endogenous), linear), if (is.null(request$choices)) tastes)
+  resting <- c(intersect(which(is_endogenous), linear), if (is.null(rows_of(request)$choices)) tastes)
   needed <- parameters$name[intersect(resting, which(is_free(parameters)))]
-  check_instruments(exogenous, excluded, if (request$control$max_iterations > 0) needed)
+  check_instruments(exogenous, excluded, if (request$estimator$control$max_iterations > 0) needed)
   list(
     basis = orthonormal(cbind(exogenous, excluded)), columns = attributes[, linear, drop = FALSE],
     linear = linear, scale = 1, is_endogenous = is_endogenous,
@@ -97,7 +97,7 @@ demand_equation <- function(problem, model, instruments, request) {
 
 #' The moments, their derivatives by all parameters, and the residuals; `NULL` if there are none
 #' @param problem List from `new_market_problem()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param values Numeric vector of all parameters.
 #' @noRd
 market_moments <- function(problem, model, values) {
@@ -106,7 +106,7 @@ market_moments <- function(problem, model, values) {
   if (length(state$failed) > 0) {
     return(NULL)
   }
-  outcomes <- list(cbind(state$delta - model$markets$attributes %*% state$level, state$jacobian))
+  outcomes <- list(cbind(state$delta - rows_of(model)$markets$attributes %*% state$level, state$jacobian))
   by <- list(wanted)
   if (!is.null(problem$prices)) {
     means <- priced_means(problem, model)
@@ -134,10 +134,10 @@ market_moments <- function(problem, model, values) {
 
 #' The linear coefficients that markups depend on
 #' @param problem List from `new_market_problem()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 priced_means <- function(problem, model) {
-  if (is.null(problem$prices) || model$markets$pricing != "nash") {
+  if (is.null(problem$prices) || rows_of(model)$markets$pricing != "nash") {
     return(integer())
   }
   intersect(which(colSums(problem$prices$change != 0) > 0), problem$equations$demand$linear)
@@ -161,7 +161,7 @@ moment_variance <- function(problem, residuals, type) {
 
 #' The GMM objective as a log-likelihood, over the space of the parameters that are not solved for
 #' @param problem List from `new_market_problem()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param space List from `market_space()`.
 #' @param solved Integer vector: the parameters that are.
 #' @param root Numeric matrix, whose cross-product weights the moments.

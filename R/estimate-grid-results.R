@@ -3,7 +3,7 @@
 #' The elements of a fit that hold results, with the grid's support and the `axes` of its errors
 #'
 #' @param search List from `climb()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @inheritParams profile_grid
 #' @noRd
 collect_grid <- function(search, points, problem, model, space, request) {
@@ -16,7 +16,7 @@ collect_grid <- function(search, points, problem, model, space, request) {
   } else {
     information
   }
-  if (request$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
+  if (request$estimator$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
   axes <- sampling_axes(list(vcov = inner, converged = TRUE))
   is_own <- seq_along(size) <= length(top$point)
   shown <- !model$parameters$hidden
@@ -29,13 +29,13 @@ collect_grid <- function(search, points, problem, model, space, request) {
       shares = rbind(axes[!is_own, , drop = FALSE], -colSums(axes[!is_own, , drop = FALSE]))
     )
   )
-  model$grid <- grid
+  model$mixing$grid <- grid
   coefficients <- setNames(
     with_moments(space_reported(space, top$point), support, model), model$parameters$name
   )[shown]
   slopes <- delta_slopes(cbind(coefficients, grid_steps(model, coefficients)$points))
 
-  outcome <- grid_outcome(search, request$control)
+  outcome <- grid_outcome(search, request$estimator$control)
   estimates <- outcome != "not_estimated"
   if (estimates) inform_of_edges(support, points)
   list(
@@ -74,8 +74,8 @@ grid_outcome <- function(search, control) {
 #' @param coefficients Numeric vector.
 #' @noRd
 grid_steps <- function(model, coefficients) {
-  steps <- lapply(model$grid$axes, function(axes) delta_step * cbind(axes, -axes))
-  support <- model$grid$support
+  steps <- lapply(model$mixing$grid$axes, function(axes) delta_step * cbind(axes, -axes))
+  support <- model$mixing$grid$support
   supports <- lapply(
     asplit(steps$shares, 2),
     function(step) replace(support, "shares", list(support$shares + c(step)))

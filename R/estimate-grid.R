@@ -14,13 +14,13 @@ estimate_grid <- function(problem, model, request) {
     "Use fewer points."
   )
   moments <- grid_moments(model)
-  for (name in intersect(names(request$fixed), model$parameters$name[moments])) {
+  for (name in intersect(names(request$estimator$fixed), model$parameters$name[moments])) {
     abort(
       "unsupported", "`fixed` cannot hold ", in_code(name),
       ", which follows from the grid's shares."
     )
   }
-  request$start <- request$start[!names(request$start) %in% model$parameters$name[moments]]
+  request$estimator$start <- request$estimator$start[!names(request$estimator$start) %in% model$parameters$name[moments]]
   plan <- plan_search(problem, model, request)
   space <- plan$space
   objective <- list(
@@ -29,12 +29,12 @@ estimate_grid <- function(problem, model, request) {
   )
   here <- objective$evaluate(plan$first)
   if (!is.finite(here$loglik)) abort("argument", "The model cannot be computed at `start`.")
-  algorithm <- if (request$control$algorithm == "auto") "bfgs" else request$control$algorithm
+  algorithm <- if (request$estimator$control$algorithm == "auto") "bfgs" else request$estimator$control$algorithm
   if (!algorithm %in% c("bfgs", "bhhh", "dfp")) {
     abort("unsupported", "A `grid` takes the algorithms \"bfgs\", \"bhhh\" and \"dfp\".")
   }
   search <- climb(
-    objective, here, algorithm, max(request$control$tolerance, 1e-3), request$control$max_iterations
+    objective, here, algorithm, max(request$estimator$control$tolerance, 1e-3), request$estimator$control$max_iterations
   )
   collect_grid(search, points, problem, model, space, request)
 }
@@ -72,16 +72,6 @@ profile_grid <- function(point, points, problem, model, space) {
     point = point, loglik = result$loglik, gradient = own$gradient, outer = crossprod(left),
     scores = cbind(own$scores, by_share), support = support, gap = found$gap
   )
-}
-
-#' The core's parameters, with a grid's coefficients as 0 plus 1 times the table
-#'
-#' @param core Numeric vector, by parameter.
-#' @param model List from `build_model()`.
-#' @noRd
-to_table_core <- function(core, model) {
-  moments <- grid_moments(model)
-  replace(core, moments, model$parameters$kind[moments] == "spread")
 }
 
 grid_chunk <- 4096
@@ -125,7 +115,7 @@ best_shares <- function(table, weight) {
   total <- sum(weight)
   chunk <- rep(seq_along(table), vapply(table, nrow, 1L))
   slopes <- function(mixture) unlist(lapply(table, `%*%`, weight / mixture))
-  rows_of <- function(points) {
+  likelihoods_at <- function(points) {
     t(
       do.call(
         rbind,
@@ -156,7 +146,7 @@ best_shares <- function(table, weight) {
   # Then the steepest point of each stretch of the grid joins those, for a Newton step (Wang 2007).
   stretch <- ceiling(seq_along(chunk) * 128 / length(chunk))
   for (step in seq_len(500)) {
-    likelihoods <- rows_of(points)
+    likelihoods <- likelihoods_at(points)
     mixture <- drop(likelihoods %*% shares)
     gain <- slopes(mixture) - total
     if (max(gain) < grid_tolerance) break
@@ -165,13 +155,13 @@ best_shares <- function(table, weight) {
     added <- setdiff(rising[!duplicated(stretch[rising])], points)
     points <- c(points, added)
     moved <- newton_shares(
-      cbind(likelihoods, if (length(added) > 0) rows_of(added)), c(shares, 0 * added), weight
+      cbind(likelihoods, if (length(added) > 0) likelihoods_at(added)), c(shares, 0 * added), weight
     )
     points <- points[moved > 0]
     shares <- moved[moved > 0]
   }
   ranked <- order(-shares)
-  likelihoods <- rows_of(points[ranked])
+  likelihoods <- likelihoods_at(points[ranked])
   list(
     points = points[ranked], shares = shares[ranked],
     ratios = likelihoods / drop(likelihoods %*% shares[ranked]), gap = max(gain)

@@ -5,8 +5,8 @@
 #' `evaluate()` gives what `core_evaluate()` does, or NULL where the model cannot be computed. With
 #' centred draws it adds the weighted sum of the proposals' `precision`.
 #'
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param centre Numeric vector of the core's parameters, for adaptive draws; or NULL.
 #' @param cache Number of bytes for its draws.
 #' @noRd
@@ -23,12 +23,12 @@ open_likelihood <- function(problem, model, centre = NULL, cache = cache_size())
   if (is_dynamic(model)) {
     return(open_dynamic_likelihood(problem, model))
   }
-  if (follows(model) && is.null(model$proposals)) {
+  if (follows(model) && is.null(model$mixing$proposals)) {
     return(open_following_likelihood(problem, model))
   }
   if (!is.null(centre)) model <- adapt_draws(model, problem, centre)
   likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
-  precision <- if (!is.null(model$proposals)) sum(problem$unit_weight * precisions(model))
+  precision <- if (!is.null(model$mixing$proposals)) sum(problem$unit_weight * precisions(model))
   evaluate <- function(core, hessian = FALSE, scores = FALSE, weight = NULL) {
     at <- point_for_core(core, model, problem$sample, hessian)
     if (!all_finite(at)) {
@@ -55,14 +55,14 @@ open_likelihood <- function(problem, model, centre = NULL, cache = cache_size())
 #' @inheritParams open_likelihood
 #' @noRd
 open_class_likelihood <- function(problem, model, centre, cache) {
-  classes <- seq_len(model$classes$count)
-  index <- model$classes$index
+  classes <- seq_len(model$mixing$classes$count)
+  index <- model$mixing$classes$index
   traits <- membership_traits(problem$sample)
   parts <- lapply(classes, function(class) {
     open_likelihood(problem, one_class(model), centre[index[, class]], cache / length(classes))
   })
   by_person <- function(table) {
-    if (is.null(model$draws)) core_sum_by_person(problem$design, table) else table
+    if (is.null(model$mixing$draws)) core_sum_by_person(problem$design, table) else table
   }
 
   evaluate <- function(core, hessian = FALSE, scores = FALSE) {
@@ -97,7 +97,7 @@ open_class_likelihood <- function(problem, model, centre, cache) {
 
 #' An evaluation from the classes' scores, with all of its Hessians but the classes' own
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param own List of each class's scores: matrices of people by its parameters.
 #' @param joint Matrix of people by classes: the log-probability of the class and the choices.
 #' @param prior Matrix of people by classes: the probability of the class.
@@ -106,7 +106,7 @@ open_class_likelihood <- function(problem, model, centre, cache) {
 #' @param hessian Logical.
 #' @noRd
 mix_scores <- function(model, own, joint, prior, traits, weight, hessian) {
-  membership <- model$classes$membership
+  membership <- model$mixing$classes$membership
   size <- nrow(model$parameters)
   unit_loglik <- row_log_sums(joint)
   probabilities <- exp(joint - unit_loglik)
@@ -118,7 +118,7 @@ mix_scores <- function(model, own, joint, prior, traits, weight, hessian) {
     by_odds <- -expected
     by_odds[, col(membership) == class - 1] <- by_odds[, col(membership) == class - 1] +
       if (class > 1) traits else 0
-    places <- c(model$classes$index[, class], membership)
+    places <- c(model$mixing$classes$index[, class], membership)
     both <- cbind(own[[class]], by_odds)
     scores[, places] <- scores[, places] + probabilities[, class] * both
     if (!hessian) next

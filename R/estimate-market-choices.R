@@ -2,12 +2,12 @@
 
 #' The likelihood of the consumers' choices, with the constants solved inside it
 #' @param problem List from `new_market_problem()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param space List from `market_space()`.
 #' @noRd
 choice_objective <- function(problem, model, space) {
-  weight <- model$markets$agents$counts
-  person <- rep(seq_along(weight), each = model$draws$count %||% 1)
+  weight <- rows_of(model)$markets$agents$counts
+  person <- rep(seq_along(weight), each = model$mixing$draws$count %||% 1)
   jacobian <- market_jacobian(space)
   evaluate <- function(point, hessian = FALSE) {
     if (hessian) {
@@ -31,10 +31,10 @@ choice_objective <- function(problem, model, space) {
 #' The `covariance` of the parameters that the consumers' choices gave, and its `axes`
 #' @param search List from `search_markets()`.
 #' @param space List from `market_space()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 choice_covariance <- function(search, space, model) {
-  weight <- model$markets$agents$counts
+  weight <- rows_of(model)$markets$agents$counts
   inner <- space_covariance(
     search, c(space, evaluate = function(...) search$top),
     list(unit_weight = weight, has_sampling_weights = TRUE),

@@ -10,12 +10,12 @@ collect_markets <- function(problem, model, request, searches, step) {
   last <- searches[[length(searches)]]
   values <- last$top$values
   of_all <- function(name) unlist(lapply(searches, `[[`, name))
-  at_bound <- c(last$at_bound, if (!is.null(request$choices)) searches[[1]]$at_bound)
+  at_bound <- c(last$at_bound, if (!is.null(rows_of(request)$choices)) searches[[1]]$at_bound)
   inference <- gmm_inference(
     problem, market_moments(problem, model, values), step$root, setdiff(step$varied, at_bound),
-    step$earlier, request$vcov
+    step$earlier, request$estimator$vcov
   )
-  noise <- noise_variance(model, request, max(model$markets$market), function(model) {
+  noise <- noise_variance(model, request, max(rows_of(model)$markets$market), function(model) {
     market_moves(problem, model, values, inference, searches[[1]])
   })
   covariance <- inference$covariance
@@ -32,14 +32,14 @@ collect_markets <- function(problem, model, request, searches, step) {
     axes = market_axes(inference, searches[[1]], covariance, shown),
     objective = -2 * last$top$loglik, converged = outcome == "converged", outcome = outcome,
     iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
-    at_bound = model$parameters$name[unique(at_bound)], steps = request$steps,
-    choice_loglik = if (length(searches) > request$steps) searches[[1]]$top$loglik,
+    at_bound = model$parameters$name[unique(at_bound)], steps = request$estimator$steps,
+    choice_loglik = if (length(searches) > request$estimator$steps) searches[[1]]$top$loglik,
     instrument_tests = rbind(problem$equations$demand$tests, inference$test),
     simulation = if (!is.null(noise)) {
-      weight <- if (shares_sequence(model$draws)) {
+      weight <- if (shares_sequence(model$mixing$draws)) {
         Inf
       } else {
-        typical_weight(model$markets$agents$counts)
+        typical_weight(rows_of(model)$markets$agents$counts)
       }
       describe_noise(noise[c(shown, TRUE), c(shown, TRUE)], weight)[c("sd", "bias")]
     }
@@ -81,7 +81,7 @@ market_moves <- function(problem, model, values, inference, of_choices) {
     return(NULL)
   }
   moments <- do.call(cbind, Map(function(equation, own) {
-    rowsum(equation$basis * c(own), model$markets$market)
+    rowsum(equation$basis * c(own), rows_of(model)$markets$market)
   }, problem$equations, asplit(residuals, 2)))
   moves <- cbind(moments %*% t(replace(inference$response, is.na(inference$response), 0)), 0)
   space <- of_choices$space
@@ -92,6 +92,6 @@ market_moves <- function(problem, model, values, inference, of_choices) {
   if (is.finite(here$loglik)) {
     carried <- t(inference$carried[, space$free, drop = FALSE] %*% market_jacobian(space))
     own <- here$scores %*% newton_matrix(of_choices$top, space) %*% carried
-    rbind(moves, model$markets$agents$counts * cbind(own, here$unit_loglik))
+    rbind(moves, rows_of(model)$markets$agents$counts * cbind(own, here$unit_loglik))
   }
 }

@@ -1,19 +1,19 @@
 # The space in which a fit to market shares searches, whatever its variables' units and origins.
 
 #' The typical size of each column of utility
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 column_sizes <- function(model) {
-  usable_unit(unname(sqrt(colMeans(model$markets$attributes^2))))
+  usable_unit(unname(sqrt(colMeans(rows_of(model)$markets$attributes^2))))
 }
 
 #' By how much a change of 1 in each parameter moves utility
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 market_units <- function(model) {
   parameters <- model$parameters
   of_column <- ifelse(distributions[model$columns$distribution, "is_log"], 1, column_sizes(model))
-  of_shift <- sqrt(colMeans(model$markets$agents$shifts^2))
+  of_shift <- sqrt(colMeans(rows_of(model)$markets$agents$shifts^2))
   usable_unit(
     of_column[parameters$slot] * ifelse(
       parameters$kind == "shift", c(1, of_shift)[parameters$factor + 1], 1
@@ -22,7 +22,7 @@ market_units <- function(model) {
 }
 
 #' The space of some parameters, with the others held at their values
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param values Numeric vector of all parameters.
 #' @param searched Integer vector.
 #' @noRd
@@ -32,7 +32,7 @@ market_space <- function(model, values, searched) {
   model$parameters$fixed <- replace(values, searched, NA)
   space <- new_space(model, replace(unit, chart$members, 1))
   if (!is.null(chart)) space$charts <- c(space$charts, list(chart))
-  if (!is.null(model$markets$agents$given)) {
+  if (!is.null(rows_of(model)$markets$agents$given)) {
     space$lower[] <- -Inf
     space$mirrored[] <- FALSE
   }
@@ -52,7 +52,7 @@ market_space <- function(model, values, searched) {
 #' @noRd
 origin_chart <- function(model, searched, unit) {
   parameters <- model$parameters
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   members <- sort(searched[parameters$kind[searched] != "spread"])
   if (length(members) == 0) {
     return(NULL)

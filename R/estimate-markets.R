@@ -15,14 +15,14 @@ solve_markets <- function(markets, model, request) {
 
 #' Estimate a model of market shares
 #' @param problem List from `new_market_problem()`.
-#' @param model List from `build_market_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model of market shares.
+#' @param request A request.
 #' @noRd
 estimate_markets <- function(problem, model, request) {
   parameters <- model$parameters
   free <- which(is_free(parameters))
   values <- market_start(problem, model, request)
-  by_choices <- if (!is.null(request$choices)) intersect(taste_parameters(model), free)
+  by_choices <- if (!is.null(rows_of(request)$choices)) intersect(taste_parameters(model), free)
   earlier <- diag(0, length(values))
   searches <- list()
   if (length(by_choices) > 0) {
@@ -38,7 +38,7 @@ estimate_markets <- function(problem, model, request) {
   )
   solved <- setdiff(free, c(searched, by_choices))
   root <- diag(sum(vapply(problem$equations, function(equation) ncol(equation$basis), 1L)))
-  for (step in seq_len(request$steps)) {
+  for (step in seq_len(request$estimator$steps)) {
     if (step == 2) {
       root <- efficient_weights(problem, market_moments(problem, model, values), request)
     }
@@ -61,9 +61,9 @@ estimate_markets <- function(problem, model, request) {
 #' @noRd
 market_start <- function(problem, model, request) {
   parameters <- model$parameters
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   given <- ifelse(
-    is.na(parameters$fixed), place_signed(request$start, model, "start"), parameters$fixed
+    is.na(parameters$fixed), place_signed(request$estimator$start, model, "start"), parameters$fixed
   )
   basis <- problem$equations$demand$basis
   shown <- which(!model$columns$hidden)
@@ -89,13 +89,13 @@ market_start <- function(problem, model, request) {
 #' The best peak of an objective, from one start or several
 #' @param objective List from `search_objective()`.
 #' @param space List from `market_space()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param is_far Logical: whether the start may be far from the peak.
 #' @noRd
 search_markets <- function(objective, space, request, is_far = TRUE) {
-  control <- request$control
+  control <- request$estimator$control
   starts <- scatter_starts(
-    space$first, if (is_far) control$starts %||% 1 else 1, space, request$seed
+    space$first, if (is_far) control$starts %||% 1 else 1, space, request$estimator$seed
   )
   searches <- lapply(starts, function(start) {
     if (is_far && any(space$mirrored) && control$max_iterations > 0) {
@@ -118,7 +118,7 @@ search_markets <- function(objective, space, request, is_far = TRUE) {
       "coefficient must not be 0."
     )
   }
-  warn_unless_converged(best, space$names, names(request$start))
+  warn_unless_converged(best, space$names, names(request$estimator$start))
   c(
     best,
     list(at_bound = space$free[!is_inside(best$top$point, space)], unknown = space$free[best$flat])
@@ -141,10 +141,10 @@ check_solved_for <- function(values, parameters) {
 #' The root of the weights of a second step
 #' @param problem List from `new_market_problem()`.
 #' @param result List from `market_moments()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 efficient_weights <- function(problem, result, request) {
-  variance <- moment_variance(problem, result$residuals, request$vcov)
+  variance <- moment_variance(problem, result$residuals, request$estimator$vcov)
   if (is.na(quadratic_form(result$moments, variance))) {
     abort(
       "identification", "A second step needs the variance of the ", nrow(variance),

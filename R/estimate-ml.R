@@ -1,9 +1,9 @@
 # Maximum likelihood, simulated where the model has draws (Train 2009, chapters 8 and 10).
 
 #' Estimate a model; gives the elements of a fit that hold results
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 estimate_ml <- function(problem, model, request) {
   found <- search_likelihood(problem, model, request)
@@ -12,19 +12,19 @@ estimate_ml <- function(problem, model, request) {
 }
 
 #' Search from each start; gives the best `search`, its `space` and covariance, and the `peaks`
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 search_likelihood <- function(problem, model, request) {
-  control <- request$control
+  control <- request$estimator$control
   plan <- plan_search(in_this_process(problem), model, request)
   space <- plan$space
   count <- control$starts %||% usual_starts(problem, model, plan, control)
   starts <- if (has_classes(model)) {
-    scatter_classes(plan, count, model, request$seed)
+    scatter_classes(plan, count, model, request$estimator$seed)
   } else {
-    scatter_starts(plan$first, count, space, request$seed)
+    scatter_starts(plan$first, count, space, request$estimator$seed)
   }
   # A complete start is most likely near the peak already.
   starts <- Map(list, point = starts, is_far = !plan$is_given | seq_along(starts) > 1)
@@ -46,7 +46,7 @@ search_likelihood <- function(problem, model, request) {
 #' @noRd
 explore_from <- function(start, problem, model, request, space) {
   point <- start$point
-  if (start$is_far) point <- approach_on_few_draws(problem, model, space, point, request$control)
+  if (start$is_far) point <- approach_on_few_draws(problem, model, space, point, request$estimator$control)
   search_from(point, problem, model, space, request)
 }
 
@@ -59,9 +59,9 @@ explore_from <- function(start, problem, model, request, space) {
 #' @noRd
 search_from <- function(start, problem, model, space, request, before = 0) {
   climb_to_peak <- function(objective, start, spent) {
-    search <- maximise(objective, start, request$control, max(spent, before))
+    search <- maximise(objective, start, request$estimator$control, max(spent, before))
     objective <- with_single_choices(objective, problem, model, space)
-    c(search, list(inner = space_covariance(search, objective, problem, request$vcov)))
+    c(search, list(inner = space_covariance(search, objective, problem, request$estimator$vcov)))
   }
   search <- search_until_centred(problem, model, space, start, climb_to_peak, near = 4)
   if (!search$is_centred && search$outcome == "converged") search$outcome <- "uncentred"
@@ -75,13 +75,13 @@ search_from <- function(start, problem, model, space, request, before = 0) {
 #' The elements of a fit that hold results; warns if the search did not converge
 #' @param found List of the `search` and its `space`; and where they are known, the covariance
 #'   `inner` of the point's coordinates, their `noise` and the `peaks`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 collect_estimates <- function(found, model, request) {
   search <- found$search
   space <- found$space
-  warn_unless_converged(search, space$names, names(request$start))
+  warn_unless_converged(search, space$names, names(request$estimator$start))
   shown <- !model$parameters$hidden
   labels <- model$parameters$name[shown]
   bounds <- find_bounds(search$top$point, space, model)
@@ -103,9 +103,9 @@ collect_estimates <- function(found, model, request) {
 }
 
 #' Check that a model can be estimated; gives the space to search, and the first point
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 plan_search <- function(problem, model, request) {
   if (has_classes(model)) {
@@ -114,11 +114,11 @@ plan_search <- function(problem, model, request) {
   if (is_dynamic(model)) {
     return(plan_dynamics(problem, model, request))
   }
-  estimates <- request$control$max_iterations > 0
+  estimates <- request$estimator$control$max_iterations > 0
   survey <- survey_columns(problem)
   if (estimates) check_identification(model, problem$sample, survey)
   fixed <- model$parameters$fixed
-  given <- ifelse(is.na(fixed), place_values(request$start, model, "start"), fixed)
+  given <- ifelse(is.na(fixed), place_values(request$estimator$start, model, "start"), fixed)
   given <- complete_shares(given, model)
   units <- parameter_units(model, problem$sample, survey, given)
   space <- new_space(model, units$parameter)
@@ -130,19 +130,19 @@ plan_search <- function(problem, model, request) {
 }
 
 #' Move a start close to its peak cheaply, with a fraction of the draws
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param space List from `new_space()`.
 #' @param start Numeric vector.
 #' @param control List from `read_control()`.
 #' @noRd
 approach_on_few_draws <- function(problem, model, space, start, control) {
-  if (is.null(model$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
+  if (is.null(model$mixing$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
     return(start)
   }
-  least <- if (identical(model$kernel$simulator, "ghk")) 16L else 64L
-  model$draws$count <- min(
-    model$draws$count, max(least, as.integer(2^floor(log2(model$draws$count / 6))))
+  least <- if (identical(kernel_of(model)$simulator, "ghk")) 16L else 64L
+  model$mixing$draws$count <- min(
+    model$mixing$draws$count, max(least, as.integer(2^floor(log2(model$mixing$draws$count / 6))))
   )
   steps <- min(control$max_iterations, 200)
   # From afar, a gradient's long steps let one class widen until it has swallowed the others.
@@ -165,7 +165,7 @@ approach_on_few_draws <- function(problem, model, space, start, control) {
 #' The distinct places at which searches ended, best first; attribute `best` is the best search
 #' @param searches List of results of `maximise()`.
 #' @param space List from `new_space()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 list_peaks <- function(searches, space, model) {
   loglik <- vapply(searches, function(search) search$top$loglik, 1)

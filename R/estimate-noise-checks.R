@@ -7,13 +7,13 @@
 #' @noRd
 judge_simulation <- function(found, problem, model, request) {
   found$noise <- search_noise(problem, model, request, found)
-  if (request$control$max_iterations > 0 && !isTRUE(request$is_resample)) {
+  if (request$estimator$control$max_iterations > 0 && !isTRUE(request$estimator$is_resample)) {
     found$sharpness <- measure_sharpness(found, problem, model)
     found$search <- judge_curvature(found, problem, model)
   }
-  is_wanted <- !is.null(request$randomisations) ||
-    (identical(request$draws, "auto") && found$search$outcome == "converged")
-  if (is_wanted && !is.null(found$noise) && request$method %in% c("ml", "em")) {
+  is_wanted <- !is.null(request$estimator$randomisations) ||
+    (identical(request$mixing$draws, "auto") && found$search$outcome == "converged")
+  if (is_wanted && !is.null(found$noise) && request$estimator$method %in% c("ml", "em")) {
     found$error_noise <- error_noise(found, problem, model, request)
   }
   found
@@ -26,9 +26,9 @@ error_noise <- function(found, problem, model, request) {
   top <- found$search$top
   jacobian <- reported_jacobian(found$space, top$point)[!model$parameters$hidden, , drop = FALSE]
   log_errors <- function(here) {
-    if (request$vcov == "bhhh") here$hessian <- -here$outer
+    if (request$estimator$vcov == "bhhh") here$hessian <- -here$outer
     inverse <- newton_matrix(here, found$space)
-    if (request$vcov == "robust") inverse <- inverse %*% here$outer %*% inverse
+    if (request$estimator$vcov == "robust") inverse <- inverse %*% here$outer %*% inverse
     log(pmax(rowSums(jacobian %*% inverse * jacobian), 0)) / 2
   }
   change <- function(time, count) {
@@ -38,16 +38,16 @@ error_noise <- function(found, problem, model, request) {
     difference <- unname(log_errors(here) - log_errors(top))
     replace(difference, !is.finite(difference), 0)
   }
-  count <- model$draws$count
+  count <- model$mixing$draws$count
   # A Hessian is dear. Noise falls at least as the root of the draws, so a few can often clear it.
-  if (is.null(request$randomisations) && count >= 256 && is_steady(model) == follows(model)) {
+  if (is.null(request$estimator$randomisations) && count >= 256 && is_steady(model) == follows(model)) {
     few <- max(count %/% 16L, 64L)
     at_most <- abs(change(1, few)) * sqrt(few / count)
     if (max(at_most) < enough_for_errors / 2) {
       return(at_most)
     }
   }
-  times <- request$randomisations %||% if (is_steady(model) || kernel_simulates(model)) 1 else 2
+  times <- request$estimator$randomisations %||% if (is_steady(model) || kernel_simulates(model)) 1 else 2
   changes <- cbind(0, do.call(cbind, lapply(seq_len(times), change, count)))
   apply(changes, 1, stats::sd)
 }
@@ -87,7 +87,7 @@ judge_curvature <- function(found, problem, model) {
   point[lifted] <- pmax(point[lifted], 0.7)
   whitening <- sweep(axes$vectors, 2, sqrt(curvature), `/`)
   # Few draws clear most fits; more of them decide the rest.
-  few <- max(model$draws$count, 128L)
+  few <- max(model$mixing$draws$count, 128L)
   for (is_first in c(TRUE, FALSE)) {
     count <- if (is_first) few else max(few, min(8 * few, 8192))
     known <- true_information(problem, model, space, point, count)[moves, moves, drop = FALSE]
@@ -116,8 +116,8 @@ judge_curvature <- function(found, problem, model) {
 #' @inheritParams with_objective
 #' @noRd
 true_information <- function(problem, model, space, point, count) {
-  model$draws$type <- "sobol"
-  if (can_centre(model)) model$draws[c("adaptive", "steady")] <- TRUE
+  model$mixing$draws$type <- "sobol"
+  if (can_centre(model)) model$mixing$draws[c("adaptive", "steady")] <- TRUE
   scores <- lapply(1:2, function(time) {
     other <- other_draws(model, time, as.integer(count))
     evaluate_once(problem, other, space, point, scores = TRUE)$scores

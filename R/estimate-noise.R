@@ -4,17 +4,17 @@
 
 #' The variance over randomisations of the summed moves; or NULL if it is not wanted, or unknown
 #' @param model List with `draws`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param units Number of units.
 #' @param find_moves Function of a model. It gives a matrix with a row for each unit, or NULL.
 #' @noRd
 noise_variance <- function(model, request, units, find_moves) {
-  is_wanted <- request$control$max_iterations > 0 && !isTRUE(request$is_resample)
-  if (is.null(model$draws) || !(is_wanted || !is.null(request$randomisations))) {
+  is_wanted <- request$estimator$control$max_iterations > 0 && !isTRUE(request$estimator$is_resample)
+  if (is.null(model$mixing$draws) || !(is_wanted || !is.null(request$estimator$randomisations))) {
     return(NULL)
   }
-  is_shared <- shares_sequence(model$draws)
-  times <- request$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
+  is_shared <- shares_sequence(model$mixing$draws)
+  times <- request$estimator$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
   mean <- squares <- 0
   for (time in seq_len(times)) {
     moves <- find_moves(other_draws(model, time))
@@ -33,19 +33,19 @@ noise_variance <- function(model, request, units, find_moves) {
 #' @param time Whole number: which one.
 #' @param count Whole number of draws.
 #' @noRd
-other_draws <- function(model, time, count = model$draws$count) {
-  if (model$draws$type == "halton") model$draws$type <- "randomized_halton"
-  model$draws$seed <- as.integer((model$draws$seed + 7919 * 104729 * time) %% .Machine$integer.max)
-  model$draws$count <- count
+other_draws <- function(model, time, count = model$mixing$draws$count) {
+  if (model$mixing$draws$type == "halton") model$mixing$draws$type <- "randomized_halton"
+  model$mixing$draws$seed <- as.integer((model$mixing$draws$seed + 7919 * 104729 * time) %% .Machine$integer.max)
+  model$mixing$draws$count <- count
   model
 }
 
 #' The noise of a search: the variance of its point's coordinates, and then of the log-likelihood
 #'
 #' Its attribute `of_gradient` is the variance of what the search made zero.
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @param found List with a `search` and its `space`.
 #' @param find_slopes Function of a model, its objective and its evaluation at the point, which
 #'   gives each unit's part of what the search made zero.
@@ -70,7 +70,7 @@ search_noise <- function(problem, model, request, found,
   to_moves <- diag(nrow(noise))
   to_moves[own, own] <- newton_matrix(top, found$space)
   # Moments take no logs, and the total over a shared sequence says little of the units' own logs.
-  has_bias <- !request$method %in% c("msm", "mss") && !shares_sequence(model$draws)
+  has_bias <- !request$estimator$method %in% c("msm", "mss") && !shares_sequence(model$mixing$draws)
   weight <- if (has_bias) typical_weight(problem$unit_weight) else Inf
   structure(
     to_moves %*% noise %*% to_moves, weight = weight, of_gradient = noise[own, own, drop = FALSE]
@@ -103,7 +103,7 @@ newton_matrix <- function(top, bounds) {
 #' @param noise Matrix from `search_noise()`, or NULL.
 #' @param point Numeric vector.
 #' @param space List from `new_space()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 report_noise <- function(noise, point, space, model) {
   if (is.null(noise)) {

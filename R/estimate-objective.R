@@ -5,8 +5,8 @@
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
 #' progress, four facts on its shape, and the `em_step()` from an evaluation.
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param space List from `new_space()`.
 #' @param action Function of the objective.
 #' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
@@ -34,12 +34,12 @@ with_objective <- function(problem, model, space, action, centre = NULL, cache =
   }
 
   is_differenced <- kernel_simulates(model) || is_steady(model)
-  cost <- if (is_differenced) "high" else if (is.null(model$draws)) "low" else "some"
+  cost <- if (is_differenced) "high" else if (is.null(model$mixing$draws)) "low" else "some"
   action(list(
     evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     hessian_cost = cost, is_rough = is_steady(model),
-    is_concave = all(model$parameters$kind == "mean") && is.null(c(model$price, model$dynamics)),
+    is_concave = all(model$parameters$kind == "mean") && is.null(c(model$price, rows_of(model)$dynamics)),
     has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, space)
   ))
 }

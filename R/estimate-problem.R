@@ -2,14 +2,14 @@
 
 #' All that an estimator needs beside the model; end with `close_problem()`
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @param times Numeric vector, by unit: how often each is counted.
 #' @noRd
 new_problem <- function(sample, model, request, times = 1) {
-  unit_weight <- unit_weights(sample, request$by_person, request$weight_type)
+  unit_weight <- unit_weights(sample, request$mixing$by_person, request$weight_type)
   unit_weight <- resampled_weights(times, unit_weight, sample$strata)
-  weight <- if (request$by_person) unit_weight[sample$person] else unit_weight
+  weight <- if (request$mixing$by_person) unit_weight[sample$person] else unit_weight
   description <- describe_sample(sample, weight, request)
   list(
     rows = length(sample$rows), checkpoint = request$checkpoint,
@@ -18,7 +18,7 @@ new_problem <- function(sample, model, request, times = 1) {
     },
     sample = sample, description = description, choices = description$choices,
     times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
-    cluster = unit_clusters(sample, request$by_person), machine = request$machine,
+    cluster = unit_clusters(sample, request$mixing$by_person), machine = request$machine,
     design = if (!is_dynamic(model)) {
       new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine)
     },
@@ -28,7 +28,7 @@ new_problem <- function(sample, model, request, times = 1) {
 }
 
 #' Free what a problem holds
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @noRd
 close_problem <- function(problem) {
   if (!is.null(problem$design)) core_free_design(problem$design)
@@ -44,7 +44,7 @@ unit_log_ways <- function(sample) {
 }
 
 #' A problem that leaves its workers alone, if this process has the data
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @noRd
 in_this_process <- function(problem) {
   if (!is.null(problem$design)) problem$shards <- NULL
@@ -52,7 +52,7 @@ in_this_process <- function(problem) {
 }
 
 #' The core's survey of the columns, with the numbers of `rows` and `situations`
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @noRd
 survey_columns <- function(problem) {
   problem$survey %||% c(

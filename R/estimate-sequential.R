@@ -6,17 +6,17 @@
 # A coefficient that several nests share thus keeps one value.
 
 #' Estimate in stages; gives the elements of a fit that hold results
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 estimate_sequential <- function(problem, model, request) {
   check_sequential(model, request)
   plan <- plan_search(problem, model, request)
   space <- plan$space
-  height <- node_heights(model$kernel$nests)[core_order(model$kernel$nests)]
+  height <- node_heights(kernel_of(model)$nests)[core_order(kernel_of(model)$nests)]
   at_stage <- function(level, action) {
-    model$kernel$core$nodes$counts <- as.integer(height %in% level)
+    kernel_of(model)$core$nodes$counts <- as.integer(height %in% level)
     with_objective(problem, model, space, function(objective) {
       action(with_single_choices(objective, problem, model, space))
     })
@@ -26,7 +26,7 @@ estimate_sequential <- function(problem, model, request) {
   stages <- list()
   for (level in seq_len(max(height))) {
     stages[[level]] <- at_stage(level, function(objective) {
-      run_stage(objective, point, open, level == max(height), request$control)
+      run_stage(objective, point, open, level == max(height), request$estimator$control)
     })
     point <- stages[[level]]$point
     open <- stages[[level]]$open
@@ -43,25 +43,25 @@ estimate_sequential <- function(problem, model, request) {
   inner <- if (search$outcome == "converged" && length(point) > 0) {
     results <- lapply(seq_along(stages), at_stage, function(objective) {
       result <- objective$evaluate(point, hessian = TRUE)
-      if (request$vcov == "bhhh") result$outer <- outer_of_units(result, objective)
-      if (request$vcov == "robust") result$units <- independent_units(objective, point, problem)
+      if (request$estimator$vcov == "bhhh") result$outer <- outer_of_units(result, objective)
+      if (request$estimator$vcov == "robust") result$units <- independent_units(objective, point, problem)
       result
     })
-    staged_covariance(results, lapply(stages, `[[`, "found"), request$vcov)
+    staged_covariance(results, lapply(stages, `[[`, "found"), request$estimator$vcov)
   }
   collect_estimates(list(search = search, inner = inner, space = space), model, request)
 }
 
 #' Refuse what sequential estimation cannot do
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 check_sequential <- function(model, request) {
   obstacles <- c(
-    "overlapping nests" = model$kernel$overlaps, "random tastes" = request$is_mixed,
-    "`wtp_space`" = !is.null(model$price), "`scale`" = !is.null(request$scale),
-    "`nonlinear`" = !is.null(model$nonlinear),
-    "`control$starts`" = isTRUE(request$control$starts > 1)
+    "overlapping nests" = kernel_of(model)$overlaps, "random tastes" = request$mixing$is_mixed,
+    "`wtp_space`" = !is.null(model$price), "`scale`" = !is.null(utility_of(request)$scale),
+    "`nonlinear`" = !is.null(utility_of(model)$nonlinear),
+    "`control$starts`" = isTRUE(request$estimator$control$starts > 1)
   )
   if (any(obstacles)) {
     abort(

@@ -5,7 +5,7 @@
 least_diagonal <- 1e-3
 
 #' The size of each parameter's effect on utility
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param survey List from `core_survey()`.
 #' @param start Numeric vector of all parameters, NA where the user gave none.
@@ -14,38 +14,31 @@ parameter_units <- function(model, sample, survey, start) {
   size <- function(values) sqrt(mean(values^2))
   kind <- model$parameters$kind
   rivals <- survey$rows - if (is_response(model)) 0 else survey$situations
-  sigma <- model$kernel$usual_sigma %||% 1
+  sigma <- kernel_of(model)$usual_sigma %||% 1
   of_column <- usable_unit(sqrt(diag(survey$products) / rivals)) / sigma
   of_slot <- of_column
   if (!is.null(model$price)) of_slot[-model$price] <- of_slot[-model$price] / of_slot[model$price]
   of_slot[distributions[model$columns$distribution, "is_log"]] <- 1
-  if (!is.null(model$nonlinear)) {
+  if (!is.null(utility_of(model)$nonlinear)) {
     at <- start[kind == "nonlinear"]
-    slopes <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
+    slopes <- evaluate_nonlinear(utility_of(model)$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
     of_slot <- c(of_slot, apply(slopes, 2, stats::sd))
   }
   of_slot <- c(
-    of_slot, vapply(sample$values$scale, size, 1), rep(1 / sigma, NROW(model$kernel$parameters))
+    of_slot, vapply(sample$values$scale, size, 1), rep(1 / sigma, NROW(kernel_of(model)$parameters))
   )
-  of_shift <- vapply(do.call(c, unname(sample$values[shift_parts(model)])), size, 1)
+  of_shift <- vapply(do.call(c, unname(sample$values[shift_pieces(model)])), size, 1)
   unit <- of_slot[model$parameters$slot]
   is_shift <- kind == "shift"
   unit[is_shift] <- unit[is_shift] * of_shift[model$parameters$factor[is_shift]]
   list(column = of_column, parameter = usable_unit(unname(unit)))
 }
 
-#' Units, with 1 for any that is zero or not a number
-#' @param unit Numeric vector.
-#' @noRd
-usable_unit <- function(unit) {
-  replace(unit, !is.finite(unit) | unit == 0, 1)
-}
-
 #' The optimiser's space for a model
 #'
 #' A block moves on the core's scale, where every point is valid, unless one of its reported
 #' parameters is held.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param unit Numeric vector, by parameter.
 #' @noRd
 new_space <- function(model, unit) {
@@ -59,7 +52,7 @@ new_space <- function(model, unit) {
   )
   entries <- which(kind == "covariance")
   if (length(entries) > 0) {
-    charts <- c(charts, list(covariance_chart(model$kernel$structure, entries, all(free[entries]))))
+    charts <- c(charts, list(covariance_chart(kernel_of(model)$structure, entries, all(free[entries]))))
   }
   in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))
   lower <- ifelse(kind == "spread", least_diagonal * in_block, parameters$lower)

@@ -2,8 +2,8 @@
 # from the plain model of that response.
 
 #' A start for each parameter, on the scale of coef()
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
 #' @param units List from `parameter_units()`.
 #' @noRd
@@ -11,9 +11,9 @@ starting_values <- function(problem, model, given, units) {
   kind <- model$parameters$kind
   start <- model$parameters$start
   is_plain <- all(kind == "mean") && is.null(model$price)
-  if (!is_plain && anyNA(given) && is.null(model$kernel$usual_sigma)) {
+  if (!is_plain && anyNA(given) && is.null(kernel_of(model)$usual_sigma)) {
     logit <- plain_logit(problem, model, given, units$column)
-    size <- model$kernel$utility_scale %||% 1
+    size <- kernel_of(model)$utility_scale %||% 1
     tastes <- size * logit$coefficients
     reach <- size / units$column
     if (!is.null(model$price)) {
@@ -36,7 +36,7 @@ starting_values <- function(problem, model, given, units) {
 #' Given values, and the usual ones where none is given; thresholds move so as to stay in order
 #'
 #' @param start,given Numeric vectors, by parameter; `given` has NA where it is silent.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 fill_start <- function(start, given, model) {
   for (members in threshold_sets(model)) {
@@ -56,8 +56,8 @@ fill_start <- function(start, given, model) {
 
 #' The plain logit's coefficients, their ratios to their errors, their `information`, and
 #' those `running` off
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param given Numeric vector of all parameters, NA where the user gave none.
 #' @param unit Numeric vector, by column.
 #' @param control List of settings for the search.
@@ -75,13 +75,14 @@ plain_logit <- function(problem, model, given, unit,
   plain <- model
   plain$parameters$fixed <- held
   plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
-  plain$kernel <- if (is_response(model)) {
-    independent_kernel(model$kernel)
+  kernel_of(plain) <- if (is_response(model)) {
+    independent_kernel(kernel_of(model))
   } else {
-    logit_kernel(model$ranking)
+    logit_kernel(rows_of(model)$ranking)
   }
   plain$columns$distribution[] <- "none"
-  plain[c("price", "draws", "blocks", "simplexes", "shapes")] <- NULL
+  plain[c("price", "blocks", "simplexes")] <- NULL
+  plain$mixing <- list(kind = "none")
   space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, space, function(objective) {
     first <- space_point(space, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
@@ -101,7 +102,7 @@ plain_logit <- function(problem, model, given, unit,
 }
 
 #' Warn of a distribution that forces the sign that the plain logit rejects
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param z Numeric vector, by column: the logit's tastes over their standard errors.
 #' @noRd
 warn_of_wrong_signs <- function(model, z) {
@@ -117,11 +118,11 @@ warn_of_wrong_signs <- function(model, z) {
 }
 
 #' Refuse starting or fixed values that make no covariance matrix
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param start Numeric vector of all parameters.
 #' @noRd
 check_blocks <- function(model, start) {
-  terms <- model$kernel$structure$terms
+  terms <- kernel_of(model)$structure$terms
   entries <- start[model$parameters$kind == "covariance"]
   if (!is.null(terms) && is.null(try_cholesky(structure_matrix(terms, entries)))) {
     abort(
@@ -149,20 +150,20 @@ check_blocks <- function(model, start) {
 }
 
 #' The number of starts where the user gives none: several if they are of use, and cheap
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @param plan List from `plan_search()`.
 #' @param control List from `read_control()`.
 #' @noRd
 usual_starts <- function(problem, model, plan, control) {
   if (has_classes(model)) {
-    count <- model$classes$count
+    count <- model$mixing$classes$count
     searches <- count > 1 && !plan$is_given && control$max_iterations > 0
-    return(if (!searches) 1 else if (is.null(model$draws)) min(10 * count, 50) else 2 * count)
+    return(if (!searches) 1 else if (is.null(model$mixing$draws)) min(10 * count, 50) else 2 * count)
   }
-  has_peaks <- any(plan$space$kind %in% model$kernel$parameters$kind) && !is_response(model)
-  is_cheap <- is.null(model$draws) && control$algorithm %in% c("auto", "newton") &&
-    problem$rows * model$kernel$cost <= 2e5
+  has_peaks <- any(plan$space$kind %in% kernel_of(model)$parameters$kind) && !is_response(model)
+  is_cheap <- is.null(model$mixing$draws) && control$algorithm %in% c("auto", "newton") &&
+    problem$rows * kernel_of(model)$cost <= 2e5
   if (has_peaks && is_cheap && !plan$is_given && control$max_iterations > 0) 8 else 1
 }
 

@@ -9,25 +9,11 @@
 least_sharpness <- 20
 many_choices <- 200
 
-#' Whether a model's draws are steady
-#' @param model List from `build_model()`.
-#' @noRd
-is_steady <- function(model) {
-  isTRUE(model$draws$steady)
-}
-
-#' Whether a model's draws follow the parameters
-#' @inheritParams is_steady
-#' @noRd
-follows <- function(model) {
-  isTRUE(model$draws$follows)
-}
-
 #' Whether a model's draws may be centred, if they turn out to need it
 #' @inheritParams estimate_ml
 #' @noRd
 may_centre <- function(model, request) {
-  can_centre(model) && !request$method %in% c("msm", "mss") && !isFALSE(request$control$adaptive)
+  can_centre(model) && !request$estimator$method %in% c("msm", "mss") && !isFALSE(request$estimator$control$adaptive)
 }
 
 #' Draws that follow the parameters; says so if they were plain
@@ -54,11 +40,11 @@ steadier_draws <- function(model, request, results) {
   }
   is_lost <- results$outcome == "uncentred" || (is_steady(model) && results$outcome == "stalled")
   if (is_lost || is_too_sharp(results, model)) {
-    return(following_draws(model$draws))
+    return(following_draws(model$mixing$draws))
   }
-  is_hard <- results$converged && identical(request$draws, "auto") &&
+  is_hard <- results$converged && identical(request$mixing$draws, "auto") &&
     (any(results$simulation$of_errors >= enough_for_errors) || shortfall(results) >= 4)
-  if (is_hard && !is_steady(model) && !kernel_simulates(model)) c(model$draws, steady = TRUE)
+  if (is_hard && !is_steady(model) && !kernel_simulates(model)) c(model$mixing$draws, steady = TRUE)
 }
 
 #' The mean precision of people's proposals where a search ended; NULL if they can have none
@@ -66,10 +52,10 @@ steadier_draws <- function(model, request, results) {
 #' @noRd
 measure_sharpness <- function(found, problem, model) {
   top <- found$search$top
-  if (is.null(model$draws) || !can_centre(model) || !is.finite(top$loglik)) {
+  if (is.null(model$mixing$draws) || !can_centre(model) || !is.finite(top$loglik)) {
     return(NULL)
   }
-  model$draws[c("count", "adaptive")] <- list(1L, TRUE)
+  model$mixing$draws[c("count", "adaptive")] <- list(1L, TRUE)
   total <- top$precision %||% evaluate_once(problem, model, found$space, top$point)$precision
   if (!is.null(total)) total / sum(problem$unit_weight)
 }
@@ -78,7 +64,7 @@ measure_sharpness <- function(found, problem, model) {
 #' @inheritParams steadier_draws
 #' @noRd
 is_too_sharp <- function(results, model) {
-  is_missed <- !isTRUE(model$draws$adaptive) && shortfall(results) >= 1
+  is_missed <- !isTRUE(model$mixing$draws$adaptive) && shortfall(results) >= 1
   isTRUE(results$sharpness >= least_sharpness / if (is_missed) 2 else 1)
 }
 
@@ -86,11 +72,11 @@ is_too_sharp <- function(results, model) {
 #' @inheritParams steadier_draws
 #' @noRd
 warn_if_too_sharp <- function(results, model, request) {
-  if (!follows(model) && is_too_sharp(results, model) && request$method != "msm") {
+  if (!follows(model) && is_too_sharp(results, model) && request$estimator$method != "msm") {
     warn(
       "simulation", "Each person's choices say so much about their tastes that plain draws miss ",
       "them, and the estimates and their errors may be far off. ",
-      if (request$method == "mss") "Use method = \"ml\"." else "Leave `control$adaptive` out."
+      if (request$estimator$method == "mss") "Use method = \"ml\"." else "Leave `control$adaptive` out."
     )
   }
 }
@@ -101,7 +87,7 @@ warn_if_too_sharp <- function(results, model, request) {
 open_following_likelihood <- function(problem, model) {
   evaluate <- function(core, ...) {
     centred <- adapt_draws(model, problem, core)
-    if (is.null(centred$proposals)) {
+    if (is.null(centred$mixing$proposals)) {
       return(NULL)
     }
     likelihood <- open_likelihood(problem, centred, cache = 0)

@@ -57,20 +57,18 @@ fit_binary <- function(formula, data, link = "logit", person = NULL, ..., random
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
                        seed = NULL, threads = NULL, workers = NULL, endogenous = NULL,
                        joint = FALSE, population = NULL) {
-  request <- read_request("Binary", "optant_binary", environment(), match.call(), parent.frame())
-  fit_request(with_link(request, "binary"))
+  given <- read_arguments("fit_binary", environment(), match.call(), parent.frame())
+  fit_request(request_with_link(given, "Binary", "binary"))
 }
 
-#' A request for a binary or ordered response, with its link checked
-#'
-#' @param request List from `read_request()`.
-#' @param kind String.
+#' The request for a binary or ordered response
+#' @param given List from `read_arguments()`.
+#' @param title,kind Strings: the start of the title, and the kind of outcome.
 #' @noRd
-with_link <- function(request, kind) {
-  check_option(request$link, c("logit", "probit"), "link")
-  title <- if (request$is_mixed) paste("Mixed", tolower(request$title)) else request$title
-  request[c("title", "response", "kernel")] <- list(
-    paste(title, request$link), kind, "threshold_kernel"
+request_with_link <- function(given, title, kind) {
+  check_option(given$link, c("logit", "probit"), "link")
+  new_request(
+    given, paste(if (given$is_mixed) paste("Mixed", tolower(title)) else title, given$link),
+    describe_rows(kind), describe_kernel("threshold", given["link"])
   )
-  request
 }

@@ -84,15 +84,18 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
                     start = NULL, fixed = NULL, vcov = "robust", cluster = NULL, control = list(),
                     seed = NULL, threads = NULL, normalize_weights = TRUE) {
   check_given(match.call(), c("market", "product", "endogenous"), "fit_blp")
-  request <- read_request("", "optant_blp", environment(), match.call(), parent.frame(), "ml")
-  check_market_request(request)
-  varies <- length(c(random, request$mean_shift)) > 0
-  request[c("title", "method")] <- list(
-    paste(if (varies) "Mixed logit" else "Logit", "of market shares"), "gmm"
+  given <- read_arguments("fit_blp", environment(), match.call(), parent.frame(), "ml")
+  check_market_request(given)
+  varies <- length(c(random, given$mean_shift)) > 0
+  given$method <- "gmm"
+  options <- c("agents", "choices", "absorb", "cost", "pricing", "markup", "normalize_weights")
+  request <- new_request(
+    given, paste(if (varies) "Mixed logit" else "Logit", "of market shares"),
+    describe_rows("market", given[options])
   )
   markets <- read_markets(request)
   model <- build_market_model(markets, request)
-  most <- max(most_consumers %/% length(model$markets$agents$market), 1)
+  most <- max(most_consumers %/% length(rows_of(model)$markets$agents$market), 1)
   found <- with_enough_draws(model, request, usual = min(most, usual_max_draws), function(...) {
     solve_markets(markets, ...)
   })
@@ -104,36 +107,36 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
 }
 
 #' Refuse arguments of `fit_blp()` that do not go together
-#' @param request List from `read_request()`.
+#' @param given List from `read_arguments()`.
 #' @noRd
-check_market_request <- function(request) {
-  if (is.null(request$endogenous)) {
+check_market_request <- function(given) {
+  if (is.null(given$endogenous)) {
     abort_value("endogenous", "a formula, such as price ~ z1 + z2", NULL)
   }
-  check_flag(request$normalize_weights, "normalize_weights")
-  check_whole(request$steps, "steps", most = 2)
-  for (name in c("absorb", "cost")) if (!is.null(request[[name]])) check_one_sided(
-    request[[name]], name
+  check_flag(given$normalize_weights, "normalize_weights")
+  check_whole(given$steps, "steps", most = 2)
+  for (name in c("absorb", "cost")) if (!is.null(given[[name]])) check_one_sided(
+    given[[name]], name
   )
   is_fixed <- check_option(
-    request$pricing, c("nash", "marginal_cost", "fixed_markup"), "pricing"
+    given$pricing, c("nash", "marginal_cost", "fixed_markup"), "pricing"
   ) == "fixed_markup"
-  if (is_fixed && !isTRUE(is_number(request$markup) && request$markup >= 1)) {
-    abort_value("markup", "the price over the marginal cost, which is 1 or more", request$markup)
+  if (is_fixed && !isTRUE(is_number(given$markup) && given$markup >= 1)) {
+    abort_value("markup", "the price over the marginal cost, which is 1 or more", given$markup)
   }
-  has_people <- !is.null(request$agents) || !is.null(request$choices)
+  has_people <- !is.null(given$agents) || !is.null(given$choices)
   problems <- c(
-    "`markup` needs pricing = \"fixed_markup\"." = !is_fixed && !is.null(request$markup),
-    "Give `agents` or `choices`, not both." = !is.null(request$agents) && !is.null(request$choices),
-    "`mean_shift` needs consumers, in `agents` or `choices`." = length(request$mean_shift) > 0 &&
+    "`markup` needs pricing = \"fixed_markup\"." = !is_fixed && !is.null(given$markup),
+    "Give `agents` or `choices`, not both." = !is.null(given$agents) && !is.null(given$choices),
+    "`mean_shift` needs consumers, in `agents` or `choices`." = length(given$mean_shift) > 0 &&
       !has_people,
-    "`agents` needs `random` or `mean_shift`." = !is.null(request$agents) &&
-      length(c(request$random, request$mean_shift)) == 0,
-    "`draws` and `draw_type` need `random`." = length(request$random) == 0 &&
-      !identical(request[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol")),
-    "GMM has no scores, so vcov = \"bhhh\" does not apply." = request$vcov == "bhhh",
-    "`control$checkpoint` does not apply to market shares." = !is.null(request$control$checkpoint),
-    "`control$adaptive` does not apply to market shares." = !is.null(request$control$adaptive)
+    "`agents` needs `random` or `mean_shift`." = !is.null(given$agents) &&
+      length(c(given$random, given$mean_shift)) == 0,
+    "`draws` and `draw_type` need `random`." = length(given$random) == 0 &&
+      !identical(given[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol")),
+    "GMM has no scores, so vcov = \"bhhh\" does not apply." = given$vcov == "bhhh",
+    "`control$checkpoint` does not apply to market shares." = !is.null(given$control$checkpoint),
+    "`control$adaptive` does not apply to market shares." = !is.null(given$control$adaptive)
   )
   if (any(problems)) abort("unsupported", names(which(problems))[1])
 }

@@ -54,12 +54,11 @@ fit_dynamic_logit <- function(formula, data, state, design, transitions, discoun
   call <- match.call()
   check_given(call, c("state", "design", "transitions", "discount"), "fit_dynamic_logit")
   # This column is the design's, and not a role of the data.
-  request <- read_request(
-    "Dynamic logit", "optant_dynamic_logit", environment(), call[names(call) != "available"],
-    parent.frame(), "ml"
+  given <- read_arguments(
+    "fit_dynamic_logit", environment(), call[names(call) != "available"], parent.frame(), "ml"
   )
-  request$available <- request$call$available <- available
-  if (isTRUE(request$control$adaptive)) {
+  given$call$available <- available
+  if (isTRUE(given$control$adaptive)) {
     abort("unsupported", "`control$adaptive` needs draws, and a dynamic logit has none.")
   }
   if (!identical(horizon, Inf)) check_whole(horizon, "horizon", most = 1e5)
@@ -69,5 +68,6 @@ fit_dynamic_logit <- function(formula, data, state, design, transitions, discoun
       "depend on the period, and otherwise they do not."
     )
   }
-  fit_request(request)
+  options <- c(given[c("design", "transitions", "discount", "horizon")], list(available = available))
+  fit_request(new_request(given, "Dynamic logit", describe_rows("decision", options)))
 }

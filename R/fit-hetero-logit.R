@@ -33,23 +33,7 @@ fit_hetero_logit <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                              prior = NULL, control = list(), seed = NULL, threads = NULL,
                              endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  request <- read_request(
-    "Heteroskedastic logit", "optant_hetero_logit", environment(), match.call(), parent.frame()
-  )
-  request$kernel <- "heteroskedastic_kernel"
-  if (request$is_mixed) request$title <- "Mixed heteroskedastic logit"
-  fit_request(request)
-}
-
-#' The kernel with a scale for each alternative but the reference
-#' @param model List with the layout of `read_choices()`.
-#' @param ... Ignored.
-#' @noRd
-heteroskedastic_kernel <- function(model, ...) {
-  check_labelled(model$alternatives, "A heteroskedastic logit")
-  rivals <- setdiff(model$alternatives, model$reference)
-  parameters <- parameter_table(paste0("scale.", rivals), "error_scale", 0, 0)
-  parameters[c("start", "lower")] <- list(1, 0.01)
-  scales <- core_settings(match(model$alternatives, rivals))
-  new_kernel("heteroskedastic", parameters, list(scales = scales), cost = 20, label_needs = "scale")
+  given <- read_arguments("fit_hetero_logit", environment(), match.call(), parent.frame())
+  title <- if (given$is_mixed) "Mixed heteroskedastic logit" else "Heteroskedastic logit"
+  fit_request(new_request(given, title, kernel = describe_kernel("heteroskedastic")))
 }

@@ -75,64 +75,68 @@ fit_latent_class <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "em", vcov = NULL, cluster = NULL,
                              control = list(), seed = NULL, threads = NULL, workers = NULL,
                              population = NULL) {
-  request <- read_request(
-    "Latent class logit", "optant_latent_class", environment(), match.call(), parent.frame(),
+  given <- read_arguments(
+    "fit_latent_class", environment(), match.call(), parent.frame(),
     methods = c("em", if (is.null(grid)) "ml")
   )
-  check_class_request(request)
-  request$by_person <- !is.null(request$roles$person)
-  if (!is.null(nests)) request$kernel <- "nested_kernel"
-  request$title <- paste0(
+  check_class_request(given)
+  given$by_person <- !is.null(given$roles$person)
+  kernel <- describe_kernel(
+    if (is.null(nests)) "logit" else "nested", given[c("nests", "same_lambda")]
+  )
+  title <- paste0(
     if (!is.null(grid)) {
       "Fixed-point mixed"
     } else {
-      if (request$is_mixed) "Latent class mixed" else "Latent class"
+      if (given$is_mixed) "Latent class mixed" else "Latent class"
     },
     if (!is.null(nests)) " nested", " logit"
   )
-  if (!is.null(grid) && is.null(vcov) && request$vcov == "hessian") request$vcov <- "bhhh"
+  if (!is.null(grid) && is.null(vcov) && given$vcov == "hessian") given$vcov <- "bhhh"
+  request <- new_request(given, title, kernel = kernel)
   if (length(classes) > 1) compare_classes(request) else fit_request(request)
 }
 
 #' Check the arguments of classes and grids
 #'
-#' @param request List from `read_request()`.
+#' @param given List from `read_arguments()`.
 #' @noRd
-check_class_request <- function(request) {
-  has_grid <- !is.null(request$grid)
-  if (has_grid == !is.null(request$classes)) {
+check_class_request <- function(given) {
+  has_grid <- !is.null(given$grid)
+  if (has_grid == !is.null(given$classes)) {
     abort("argument", "Give either `classes`, such as 3, or a `grid`.")
   }
-  if (!has_grid && (!is.numeric(request$classes) || length(request$classes) == 0)) {
-    abort_value("classes", "one or more whole numbers", request$classes)
+  if (!has_grid && (!is.numeric(given$classes) || length(given$classes) == 0)) {
+    abort_value("classes", "one or more whole numbers", given$classes)
   }
-  for (count in request$classes) check_whole(count, "classes", 1, 200)
-  if (!is.null(request$membership)) check_one_sided(request$membership, "membership")
-  if (!is.null(request$shared) && (!is.character(request$shared) || anyNA(request$shared))) {
-    abort_value("shared", "names of terms or parameters", request$shared)
+  for (count in given$classes) check_whole(count, "classes", 1, 200)
+  if (!is.null(given$membership)) check_one_sided(given$membership, "membership")
+  if (!is.null(given$shared) && (!is.character(given$shared) || anyNA(given$shared))) {
+    abort_value("shared", "names of terms or parameters", given$shared)
   }
   problems <- c(
     "A `grid` takes no `membership`, `shared`, `random` or `error_components`." =
-      has_grid && (request$is_mixed || !is.null(c(request$membership, request$shared))),
+      has_grid && (given$is_mixed || !is.null(c(given$membership, given$shared))),
     "A `grid` has one peak, so `control$starts` does not apply." = has_grid &&
-      !is.null(request$control$starts),
+      !is.null(given$control$starts),
     "A `grid` has errors from the scores, so vcov = \"hessian\" does not apply." =
-      has_grid && identical(request$call$vcov, "hessian"),
-    "`same_lambda` needs `nests`." = is.null(request$nests) && !is.null(request$same_lambda)
+      has_grid && identical(given$call$vcov, "hessian"),
+    "`same_lambda` needs `nests`." = is.null(given$nests) && !is.null(given$same_lambda)
   )
   if (any(problems)) abort("unsupported", names(which(problems))[1])
 }
 
 #' The best of several numbers of classes, with the `comparison` of them all
 #'
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 compare_classes <- function(request) {
-  counts <- sort(unique(request$classes))
+  counts <- sort(unique(request$mixing$classes))
   fits <- lapply(counts, function(count) {
-    path <- request$control$checkpoint$path
-    if (!is.null(path)) request$control$checkpoint$path <- paste0(path, ".", count)
-    fit_one <- function() fit_request(replace(request, "classes", count))
+    path <- request$estimator$control$checkpoint$path
+    if (!is.null(path)) request$estimator$control$checkpoint$path <- paste0(path, ".", count)
+    request$mixing$classes <- count
+    fit_one <- function() fit_request(request)
     suppressWarnings(
       if (count == counts[1]) fit_one() else without_messages(fit_one()),
       classes = "optant_warning_convergence"
@@ -153,6 +157,6 @@ compare_classes <- function(request) {
     )
     if (best$converged) inform(failed) else warn("convergence", failed)
   }
-  best$call$classes <- best$request$classes
+  best$call$classes <- best$request$mixing$classes
   replace(best, "comparison", list(table))
 }

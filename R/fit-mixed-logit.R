@@ -100,15 +100,15 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             prior = NULL, control = list(), seed = NULL, threads = NULL,
                             endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  request <- read_request(
-    "Mixed logit", "optant_mixed_logit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "em", "msm", "mss", "bayes")
+  given <- read_arguments(
+    "fit_mixed_logit", environment(), match.call(), parent.frame(),
+    c("ml", "em", "msm", "mss", "bayes")
   )
-  if (!request$is_mixed) {
+  if (!given$is_mixed) {
     abort(
       "argument", "A mixed logit needs `random`, such as c(time = \"normal\"), or ",
       "`error_components`. Without them, use fit_logit()."
     )
   }
-  fit_request(request)
+  fit_request(new_request(given, "Mixed logit"))
 }

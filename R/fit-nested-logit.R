@@ -72,11 +72,11 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                              prior = NULL, control = list(), seed = NULL, threads = NULL,
                              endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  request <- read_request(
-    "Nested logit", "optant_nested_logit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "sequential", "bayes")
+  given <- read_arguments(
+    "fit_nested_logit", environment(), match.call(), parent.frame(), c("ml", "sequential", "bayes")
   )
-  request$kernel <- "nested_kernel"
-  if (request$is_mixed) request$title <- "Mixed nested logit"
-  fit_request(request)
+  fit_request(new_request(
+    given, if (given$is_mixed) "Mixed nested logit" else "Nested logit",
+    kernel = describe_kernel("nested", given[c("nests", "same_lambda")])
+  ))
 }

@@ -1,7 +1,7 @@
 # A fit is plain R data, so that saveRDS() keeps all of it.
 
 # Raise this, and convert older fits in `open_fit()`, whenever a stored element changes its meaning.
-format_version <- 1L
+format_version <- 2L
 
 #' The fitted model
 #'
@@ -41,9 +41,10 @@ format_version <- 1L
 NULL
 
 #' Fit the model that a request describes
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 fit_request <- function(request) {
+  check_workers_apply(request)
   if (is.null(request$files)) {
     choices <- read_choices(request)
   } else {
@@ -54,7 +55,7 @@ fit_request <- function(request) {
   sample <- choices$sample
   model <- build_model(choices$layout, request, sample)
   has_tastes <- length(varying_columns(model)) > 0
-  if (has_tastes && sample$has_counts && !request$by_person && !is_response(model)) {
+  if (has_tastes && sample$has_counts && !request$mixing$by_person && !is_response(model)) {
     abort(
       "unsupported", "counts() with random tastes needs `person`: the choices that a situation ",
       "counts share one set of tastes. For different people, use a situation for each alternative ",
@@ -68,7 +69,7 @@ fit_request <- function(request) {
     new_file_problem(choices, model, request, shards)
   }
   on.exit(close_problem(problem))
-  if (!is.null(model$people)) model$people <- choices$people %||% model$people
+  if (!is.null(model$mixing$people)) model$mixing$people <- choices$people %||% model$mixing$people
   warn_of_far_scale(sample, model)
   estimate <- function(model) {
     with_enough_draws(
@@ -86,12 +87,12 @@ fit_request <- function(request) {
     model = with_grid(found$model, results$grid), data = choices$data, files = choices$files,
     omitted = choices$omitted %||% omitted_rows(sample, nrow(choices$data)), request = request
   )
-  if (!is.null(model$endogenous)) {
+  if (!is.null(utility_of(model)$endogenous)) {
     stage <- results$first_stage
     pieces <- keep_first_stage(
       pieces, sample,
       matrix(
-        stage$estimate, ncol = length(model$endogenous$controls),
+        stage$estimate, ncol = length(utility_of(model)$endogenous$controls),
         dimnames = list(unique(stage$term), NULL)
       )
     )
@@ -112,62 +113,16 @@ new_fit <- function(results, pieces, problem) {
   if (results$converged) warn_of_few_units(problem, model, request)
   fit <- c(results, list(
     format_version = format_version, title = request$title, call = request$call,
-    formula = move_formulas(stats::formula(request$formula), globalenv()), model = model,
+    formula = move_formulas(stats::formula(utility_of(request)$formula), globalenv()), model = model,
     sample = problem$description, data = pieces$data, files = pieces$files,
     omitted = pieces$omitted, na_action = request$na_action,
-    request = stored_request(request, model), method = request$method,
-    algorithm = request$control$algorithm, vcov_type = request$vcov,
-    weight_type = if (!is.null(c(model$roles$weights, model$population))) request$weight_type,
+    request = stored_request(request, model), estimator = request$estimator$kind,
+    method = request$estimator$method,
+    algorithm = request$estimator$control$algorithm, vcov_type = request$estimator$vcov,
+    weight_type = if (!is.null(c(rows_of(model)$roles$weights, rows_of(model)$population))) request$weight_type,
     clusters = if (!is.null(problem$cluster)) max(problem$cluster)
   ))
   structure(fit, class = c(request$class, "optant_fit"))
-}
-
-#' Estimate by the method that a request names; gives the elements of a fit that hold results
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
-#' @noRd
-run_estimator <- function(problem, model, request) {
-  basis <- choose_basis(problem$sample, model, request)
-  if (is.null(basis)) {
-    return(estimate_as_written(problem, model, request))
-  }
-  estimate_in_basis(basis, problem, model, request)
-}
-
-#' As `run_estimator()`, in the model's own terms
-#' @inheritParams run_estimator
-#' @noRd
-estimate_as_written <- function(problem, model, request) {
-  special <- c(
-    ar = identical(request$simulator, "ar"), grid = has_grid(model),
-    controls = !is.null(model$endogenous)
-  )
-  switch(c(names(which(special)), request$method)[1],
-    controls = estimate_with_controls(problem, model, request),
-    grid = estimate_grid(problem, model, request),
-    em = ,
-    ml = estimate_ml(problem, model, request),
-    bayes = estimate_bayes(problem, model, request),
-    ar = estimate_accept_reject(problem, model, request),
-    sequential = estimate_sequential(problem, model, request),
-    estimate_equations(problem, model, request)
-  )
-}
-
-#' The rows that were dropped, apart from those that can be predicted all the same
-#' @param sample List from `read_choices()`.
-#' @param rows Number of the user's rows.
-#' @noRd
-omitted_rows <- function(sample, rows) {
-  if (length(sample$rows) == rows) {
-    return(integer())
-  }
-  kept <- logical(rows)
-  kept[c(sample$rows, sample$idle_rows)] <- TRUE
-  kept[sample$unavailable$row] <- kept[sample$unavailable$neighbour] %in% TRUE
-  which(!kept)
 }
 
 #' A stored fit in today's form
@@ -184,5 +139,28 @@ open_fit <- function(fit) {
       format_version, ". Update optant."
     )
   }
-  with_frozen_terms(fit)
+  if (fit$format_version == 1) with_frozen_terms(from_format_1(fit)) else fit
+}
+
+#' Refuse a fit of market shares or of forward-looking choices
+#' @param fit Any object.
+#' @param what String: what was asked of it.
+#' @param allowed Character vector: those of "market" and "dynamic" that will do.
+#' @noRd
+check_family <- function(fit, what, allowed = character()) {
+  fit <- open_fit(fit)
+  model <- fit$model
+  if (is_dynamic(model) && !"dynamic" %in% allowed) {
+    abort(
+      "unsupported", what,
+      " does not apply after fit_dynamic_logit(), where a change in one state ",
+      "moves choices in all. Give a changed design to predict() or simulate()."
+    )
+  }
+  if (is_market(model) && !"market" %in% allowed) {
+    abort(
+      "unsupported", what, " needs a likelihood of single choices, which fit_blp() does not have."
+    )
+  }
+  fit
 }

@@ -13,17 +13,17 @@ with_frozen_terms <- function(fit) {
     if (!is.null(attr(part$terms, "is_across")) || length(formula_variables(part$terms)) == 0) {
       return(FALSE)
     }
-    data <- fit$request[["design"]] %||% fit$data
+    data <- rows_of(fit$request)[["design"]] %||% fit$data
     fitted <- list(data = data, scope = environment(part$terms))
     learnt <- as.list(attr(part$terms, "predvars"))[-1]
     any(vapply(data[intersect(all.vars(part$terms), names(data))], is_time, TRUE)) ||
       !all(mapply(is_settled, formula_variables(part$terms), learnt, list(fitted)))
   }
-  parts <- c(fit$model$parts, fit$model$endogenous$parts)
+  parts <- c(utility_of(fit$model)$pieces, utility_of(fit$model)$endogenous$pieces)
   if (is.null(fit$data) || !any(vapply(parts, is_open, TRUE))) {
     return(fit)
   }
-  request <- c(fit$request, list(data = fit$data))
+  request <- replace(fit$request, "data", list(fit$data))
   # Data that today's checks refuse must not keep the fit from opening.
   choices <- tryCatch(optant_error = function(error) NULL, suppressWarnings(
     without_messages(if (is_market(fit$model)) read_markets(request) else read_choices(request)),
@@ -39,9 +39,9 @@ with_frozen_terms <- function(fit) {
     for (name in intersect(names(parts), names(learnt))) parts[[name]]$terms <- learnt[[name]]$terms
     parts
   }
-  fit$model$parts <- renew(fit$model$parts, choices$layout$parts %||% choices$sample$parts)
-  if (!is.null(fit$model$endogenous$parts)) {
-    fit$model$endogenous$parts <- renew(fit$model$endogenous$parts, choices$layout$endogenous$parts)
+  utility_of(fit$model)$pieces <- renew(utility_of(fit$model)$pieces, utility_of(choices$layout)$pieces %||% choices$sample$pieces)
+  if (!is.null(utility_of(fit$model)$endogenous$pieces)) {
+    utility_of(fit$model)$endogenous$pieces <- renew(utility_of(fit$model)$endogenous$pieces, utility_of(choices$layout)$endogenous$pieces)
   }
   fit
 }
@@ -52,7 +52,7 @@ with_frozen_terms <- function(fit) {
 #' @noRd
 check_read_as_fitted <- function(choices, fit) {
   is_alike <- length(choices$sample$person) == fit$sample$situations &&
-    identical(choices$layout$response$outcomes, fit$model$response$outcomes)
+    identical(rows_of(choices$layout)$response$outcomes, rows_of(fit$model)$response$outcomes)
   if (!is_alike) {
     abort(
       "format", "An earlier optant dropped rows of this fit's data that count, or took its ",

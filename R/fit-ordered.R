@@ -44,14 +44,11 @@ fit_ordered <- function(formula, data, link = "logit", person = NULL, ..., rando
                         vcov = NULL, cluster = NULL, prior = NULL, control = list(), seed = NULL,
                         threads = NULL, workers = NULL, endogenous = NULL, joint = FALSE,
                         population = NULL) {
-  request <- read_request("Ordered", "optant_ordered", environment(), match.call(), parent.frame())
-  if (has_several_outcomes(request)) {
-    request$title <- "Multivariate ordered"
-    if (identical(link, "logit")) {
-      abort(
-        "unsupported", "Several outcomes have correlated normal errors. Give link = \"probit\"."
-      )
-    }
+  given <- read_arguments("fit_ordered", environment(), match.call(), parent.frame())
+  has_several <- has_several_outcomes(given)
+  if (has_several && identical(link, "logit")) {
+    abort("unsupported", "Several outcomes have correlated normal errors. Give link = \"probit\".")
   }
-  fit_request(with_link(request, "ordered"))
+  title <- if (has_several) "Multivariate ordered" else "Ordered"
+  fit_request(request_with_link(given, title, "ordered"))
 }

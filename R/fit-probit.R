@@ -80,32 +80,31 @@ fit_probit <- function(formula, data, situation, alternative = NULL, person = NU
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
                        seed = NULL, threads = NULL,
                        endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  request <- read_request(
-    "Probit", "optant_probit", environment(), match.call(), parent.frame(),
-    methods = c("ml", "msm", "mss", "bayes")
+  given <- read_arguments(
+    "fit_probit", environment(), match.call(), parent.frame(), c("ml", "msm", "mss", "bayes")
   )
-  check_probit_request(request, !missing(smoothing))
-  request$by_person <- request$by_person || serial != "none"
-  request$kernel <- "probit_kernel"
-  fit_request(request)
+  check_probit_request(given, !missing(smoothing))
+  given$by_person <- given$by_person || serial != "none"
+  kernel <- describe_kernel("probit", given[c("covariance", "serial", "simulator", "smoothing")])
+  fit_request(new_request(given, "Probit", kernel = kernel))
 }
 
 #' Check the probit's own arguments
-#' @param request List from `read_request()`.
+#' @param given List from `read_arguments()`.
 #' @param has_smoothing Logical: whether the call gives `smoothing`.
 #' @noRd
-check_probit_request <- function(request, has_smoothing) {
-  serial <- check_option(request$serial, serial_kinds, "serial")
-  simulator <- check_option(request$simulator, simulators, "simulator")
-  if (!is_number(request$smoothing) || request$smoothing <= 0) {
-    abort_value("smoothing", "a positive number", request$smoothing)
+check_probit_request <- function(given, has_smoothing) {
+  serial <- check_option(given$serial, serial_kinds, "serial")
+  simulator <- check_option(given$simulator, simulators, "simulator")
+  if (!is_number(given$smoothing) || given$smoothing <= 0) {
+    abort_value("smoothing", "a positive number", given$smoothing)
   }
   problems <- c(
-    "`serial` needs `person`." = serial != "none" && is.null(request$roles$person),
-    "`period` needs serial = \"ar1\"." = serial != "ar1" && !is.null(request$roles$period),
+    "`serial` needs `person`." = serial != "none" && is.null(given$roles$person),
+    "`period` needs serial = \"ar1\"." = serial != "ar1" && !is.null(given$roles$period),
     "`smoothing` does not apply to simulator = \"ghk\"." = has_smoothing && simulator == "ghk",
     "simulator = \"ar\" has no slopes, so it works only with method = \"ml\"." =
-      simulator == "ar" && request$method != "ml"
+      simulator == "ar" && given$method != "ml"
   )
   if (any(problems)) abort("unsupported", names(which(problems))[1])
 }

@@ -41,12 +41,12 @@ fit_valuation <- function(formula, data, distribution = "normal", ..., person = 
                           start = NULL, fixed = NULL, scale = NULL, method = "ml", vcov = NULL,
                           cluster = NULL, prior = NULL, control = list(), seed = NULL,
                           threads = NULL, workers = NULL) {
-  request <- read_request("", "optant_valuation", environment(), match.call(), parent.frame())
+  given <- read_arguments("fit_valuation", environment(), match.call(), parent.frame())
   if (is_string(distribution)) distribution <- sub("^log[-_]", "log", tolower(distribution))
   check_option(distribution, rownames(valuation_distributions), "distribution")
-  request[c("link", "is_log")] <- valuation_distributions[distribution, ]
-  request[c("title", "response", "kernel")] <- list(
-    paste0("Contingent valuation (", distribution, ")"), "valuation", "threshold_kernel"
-  )
-  fit_request(request)
+  law <- as.list(valuation_distributions[distribution, ])
+  fit_request(new_request(
+    given, paste0("Contingent valuation (", distribution, ")"),
+    describe_rows("valuation", law["is_log"]), describe_kernel("threshold", law["link"])
+  ))
 }

@@ -5,6 +5,7 @@
 #' @noRd
 #' @exportS3Method knitr::knit_print
 knit_print.optant_fit <- function(x, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   knitr::knit_print(summary(x))
 }
 

@@ -15,6 +15,7 @@
 #' @noRd
 #' @exportS3Method marginaleffects::set_coef
 set_coef.optant_fit <- function(model, coefs, ...) { # nolint: object_name_linter.
+  model <- open_fit(model)
   if (has_grid(model$model)) {
     abort("unsupported", "marginaleffects cannot find a grid's errors. Use marginal_effects().")
   }
@@ -27,6 +28,7 @@ set_coef.optant_fit <- function(model, coefs, ...) { # nolint: object_name_linte
 #' @noRd
 #' @exportS3Method marginaleffects::get_coef
 get_coef.optant_fit <- function(model, ...) { # nolint: object_name_linter.
+  model <- open_fit(model)
   coef(model)
 }
 
@@ -39,6 +41,7 @@ get_coef.optant_fit <- function(model, ...) { # nolint: object_name_linter.
 #' @exportS3Method marginaleffects::get_predict
 get_predict.optant_fit <- function(model, newdata, type = "response", ..., # nolint
                                    conditional = FALSE, threads = NULL) {
+  model <- open_fit(model)
   # It finds errors by moving the coefficients, so a posterior is taken as normal about its mean.
   model$method <- "ml"
   type <- if (is.null(type) || type == "response") "probability" else type
@@ -65,7 +68,7 @@ get_predict.optant_fit <- function(model, newdata, type = "response", ..., # nol
 grid_mark <- "optant_row"
 
 #' Whether a model's rows are alternatives, which compete with the other rows of their situation
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 has_rival_rows <- function(model) {
   !is_response(model) && !is_dynamic(model)
@@ -93,7 +96,8 @@ check_whole_sets <- function(newdata, fit) {
 #' @noRd
 #' @exportS3Method insight::get_data
 get_data.optant_fit <- function(x, ...) { # nolint: object_name_linter.
-  data <- fitted_data(open_fit(x))
+  x <- open_fit(x)
+  data <- fitted_data(x)
   if (has_rival_rows(x$model) && length(frames_of("marginaleffects")) > 0) {
     data[[grid_mark]] <- seq_len(nrow(data))
   }
@@ -107,16 +111,17 @@ get_data.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method insight::find_predictors
 find_predictors.optant_fit <- function(x, effects = "fixed", component = "all", # nolint
                                        flatten = FALSE, ...) {
-  model <- open_fit(x)$model
-  roles <- unlist(model$roles[setdiff(names(model$roles), c("weights", "cluster"))])
+  x <- open_fit(x)
+  model <- x$model
+  roles <- unlist(rows_of(model)$roles[setdiff(names(rows_of(model)$roles), c("weights", "cluster"))])
   variables <- all.vars(stats::delete.response(stats::terms(x)))
-  if (!is_market(model) && !is_dynamic(model)) variables <- union(variables, part_variables(model))
-  not_columns <- c(names(captured_scope(model, emptyenv())), model$endogenous$controls)
+  if (!is_market(model) && !is_dynamic(model)) variables <- union(variables, model_variables(model))
+  not_columns <- c(names(captured_scope(model, emptyenv())), utility_of(model)$endogenous$controls)
   variables <- setdiff(variables, not_columns)
   # Grids keep these columns, and nothing is differentiated by them.
   ids <- if (effects != "fixed" && component == "all") {
     is_marked <- has_rival_rows(model) && length(frames_of("marginaleffects")) > 0
-    setdiff(c(roles, model$dynamics$state, if (is_marked) grid_mark), c(variables, row_id))
+    setdiff(c(roles, rows_of(model)$dynamics$state, if (is_marked) grid_mark), c(variables, row_id))
   }
   found <- Filter(length, list(conditional = variables, cluster = ids))
   if (flatten) unlist(found, use.names = FALSE) else found
@@ -128,6 +133,7 @@ find_predictors.optant_fit <- function(x, effects = "fixed", component = "all", 
 #' @noRd
 #' @exportS3Method insight::get_varcov
 get_varcov.optant_fit <- function(x, verbose = TRUE, vcov = NULL, vcov_args = NULL, ...) { # nolint
+  x <- open_fit(x)
   cluster <- vcov_args$cluster
   is_usual <- identical(vcov, "vcovCL") && inherits(cluster, "formula") &&
     length(all.vars(cluster)) == 1 && !any(c("type", "cadjust") %in% names(vcov_args))

@@ -29,6 +29,7 @@ NULL
 #' @rdname optant_draws
 #' @exportS3Method posterior::as_draws
 as_draws.optant_fit <- function(x, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   check_no_dots(list(...), character(), "as_draws")
   check_bayes(x, "as_draws()")
   shape <- c(x$iterations, x$posterior$sampling$chains, ncol(x$replicates))
@@ -38,6 +39,7 @@ as_draws.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname optant_draws
 #' @exportS3Method coda::as.mcmc.list
 as.mcmc.list.optant_fit <- function(x, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   check_no_dots(list(...), character(), "as.mcmc.list")
   check_bayes(x, "as.mcmc.list()")
   sampling <- x$posterior$sampling
@@ -52,17 +54,18 @@ as.mcmc.list.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname optant_draws
 #' @exportS3Method loo::loo
 loo.optant_fit <- function(x, ..., replicates = NULL, threads = NULL) { # nolint
+  x <- open_fit(x)
   check_bayes(x, "loo()")
   # Its own method would swallow any others.
   known <- c("save_psis", "cores", "is_method")
   check_no_dots(list(...)[!(...names() %||% character(...length())) %in% known], known, "loo")
-  if (!is.null(x$model$roles$weights)) {
+  if (!is.null(rows_of(x$model)$roles$weights)) {
     abort("unsupported", "loo() does not work with `weights`. Repeat the rows instead.")
   }
-  usual <- if (is.null(x$model$draws)) nrow(x$replicates) else 1000
+  usual <- if (is.null(x$model$mixing$draws)) nrow(x$replicates) else 1000
   draws <- spaced_draws(x, check_whole(replicates %||% usual, "replicates", 2))
   opened <- reopen(x, threads)
-  model <- if (isTRUE(x$model$draws$adaptive) || kernel_simulates(x$model)) {
+  model <- if (isTRUE(x$model$mixing$draws$adaptive) || kernel_simulates(x$model)) {
     for_each_draw(x)$model
   } else {
     x$model

@@ -6,7 +6,7 @@
 #' @param hessian Logical: whether it is needed.
 #' @noRd
 sandwich_parts <- function(fit, hessian) {
-  is_smooth <- !identical(open_fit(fit)$model$kernel$simulator, "ar") && !has_grid(fit$model)
+  is_smooth <- !identical(kernel_of(open_fit(fit)$model)$simulator, "ar") && !has_grid(fit$model)
   if (!fit$method %in% c("ml", "em") || !is_smooth || !is.null(fit$instrument_tests)) {
     abort(
       "unsupported",
@@ -125,7 +125,7 @@ clusters_by_unit <- function(cluster, fit, opened = reopen(fit)) {
     name <- request$roles$cluster
     sample$roles$cluster <- name
     sample$data[[name]] <- request$data[[name]][sample$rows]
-    unit_clusters(sample, request$by_person)[given]
+    unit_clusters(sample, request$mixing$by_person)[given]
   }))
 }
 
@@ -134,8 +134,9 @@ clusters_by_unit <- function(cluster, fit, opened = reopen(fit)) {
 #' @noRd
 #' @exportS3Method sandwich::estfun
 estfun.optant_fit <- function(x, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   if (length(frames_of("sandwich")) < 2) check_no_dots(list(...), character(), "estfun")
-  parts <- sandwich_parts(x, length(c(open_fit(x)$at_bound, x$at_edge)) > 0)
+  parts <- sandwich_parts(x, length(c(x$at_bound, x$at_edge)) > 0)
   jacobian <- parts$jacobian
   to_reported <- if (is.null(parts$hessian)) {
     solve(jacobian, tol = 0)
@@ -155,6 +156,7 @@ estfun.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @noRd
 #' @exportS3Method sandwich::bread
 bread.optant_fit <- function(x, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   check_no_dots(list(...), character(), "bread")
   parts <- sandwich_parts(x, TRUE)
   information <- -parts$hessian[parts$inside, parts$inside, drop = FALSE]
@@ -168,10 +170,11 @@ bread.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @noRd
 #' @exportS3Method sandwich::vcovHC
 vcovHC.optant_fit <- function(x, type = NULL, sandwich = TRUE, ...) { # nolint: object_name_linter.
+  x <- open_fit(x)
   check_table_dots(list(...), c("type", "sandwich"), "vcovHC")
-  model <- open_fit(x)$model
-  has_leverage <- identical(model$response$kind, "binary") && !model$response$is_grouped &&
-    is.null(c(model$draws, model$population))
+  model <- x$model
+  has_leverage <- identical(rows_of(model)$response$kind, "binary") && !rows_of(model)$response$is_grouped &&
+    is.null(c(model$mixing$draws, rows_of(model)$population))
   type <- type %||% if (has_leverage) "HC3" else "HC0"
   check_option(type, c("HC", "HC0", "HC1", "HC2", "HC3"), "type")
   scores <- estfun.optant_fit(x)
@@ -209,6 +212,7 @@ binary_leverage <- function(fit) {
 #' @exportS3Method sandwich::vcovBS
 vcovBS.optant_fit <- function(x, cluster = NULL, R = 250, ..., type = "xy", # nolint
                               center = "mean") {
+  x <- open_fit(x)
   check_table_dots(list(...), c("cluster", "R", "type", "center"), "vcovBS")
   check_option(type, c("xy", "fractional", "jackknife"), "type")
   check_option(center, c("mean", "estimate"), "center")

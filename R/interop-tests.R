@@ -9,6 +9,7 @@
 #' @noRd
 #' @exportS3Method lmtest::coeftest
 coeftest.optant_fit <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE) { # nolint
+  x <- open_fit(x)
   covariance <- asked_covariance(x, vcov., ...)
   diag(covariance)[which(diag(covariance) == 0)] <- NA
   lmtest::coeftest.default(x, covariance, df, save = save)
@@ -20,6 +21,7 @@ coeftest.optant_fit <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE) {
 #' @noRd
 #' @exportS3Method lmtest::coefci
 coefci.optant_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint
+  x <- open_fit(x)
   lmtest::coefci.default(x, parm, level, asked_covariance(x, vcov., ...), df)
 }
 
@@ -49,6 +51,7 @@ asked_covariance <- function(fit, given, ...) {
 #' @noRd
 #' @exportS3Method lmtest::lrtest
 lrtest.optant_fit <- function(object, ..., name = NULL) { # nolint: object_name_linter.
+  object <- open_fit(object)
   fits <- fits_to_compare(object, list(...), "lrtest")
   table <- do.call(stats::anova, fits)
   names(table)[1] <- "#Df"
@@ -65,6 +68,7 @@ lrtest.optant_fit <- function(object, ..., name = NULL) { # nolint: object_name_
 #' @noRd
 #' @exportS3Method lmtest::waldtest
 waldtest.optant_fit <- function(object, ..., vcov = NULL, test = "Chisq", name = NULL) { # nolint
+  object <- open_fit(object)
   fits <- fits_to_compare(object, list(...), "waldtest")
   Map(pair_fits, fits[-length(fits)], fits[-1])
   # It picks rows by their position in coef(), which a sandwich without fixed parameters upsets.
@@ -137,13 +141,13 @@ Anova.optant_fit <- function(mod, type = "II", test.statistic = "Chisq", # nolin
 }
 
 #' The names of the free coefficients of some columns, in every class; none if 0 is not "no effect"
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param columns Integer vector.
 #' @noRd
 coefficients_of <- function(model, columns) {
   if (any(distributions[model$columns$distribution[columns], "is_log"])) {
     return(character())
   }
-  rows <- if (has_classes(model)) unique(c(model$classes$index[columns, ])) else columns
+  rows <- if (has_classes(model)) unique(c(model$mixing$classes$index[columns, ])) else columns
   model$parameters$name[rows[is_free(model$parameters)[rows]]]
 }

@@ -94,8 +94,9 @@ frames_of <- function(package) {
 #' @rdname tidy.optant_fit
 #' @export
 glance.optant_fit <- function(x, ...) {
+  x <- open_fit(x)
   check_table_dots(list(...), character(), "glance")
-  if (is_market(open_fit(x)$model)) {
+  if (is_market(x$model)) {
     return(
       data.frame(
         objective = x$objective, df = sum(is_free(x$model$parameters)), nobs = nobs(x),
@@ -116,14 +117,15 @@ glance.optant_fit <- function(x, ...) {
 #' @rdname tidy.optant_fit
 #' @export
 augment.optant_fit <- function(x, newdata = NULL, ..., data = NULL) {
+  x <- open_fit(x)
   check_no_dots(list(...), c("newdata", "data"), "augment")
   if (!is.null(data) && !is.null(newdata)) abort("argument", "Give `data` or `newdata`, not both.")
-  if (!identical(data, open_fit(x)$data)) newdata <- newdata %||% data
+  if (!identical(data, x$data)) newdata <- newdata %||% data
   if (!is.null(newdata)) {
     newdata$.fitted <- predict(x, newdata)
     return(newdata)
   }
-  data <- if (open_fit(x)$na_action == "na.exclude") stored_data(x) else fitted_data(x)
+  data <- if (x$na_action == "na.exclude") stored_data(x) else fitted_data(x)
   data[c(".fitted", ".resid")] <- list(fitted(x), stats::residuals(x))
   data
 }

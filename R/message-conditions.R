@@ -65,3 +65,10 @@ saying_once <- function(code) {
     assign("texts", c(said$texts, conditionMessage(note)), said)
   })
 }
+
+#' Run code without the messages that the fit has already given
+#' @param code Expression to evaluate.
+#' @noRd
+without_messages <- function(code) {
+  suppressMessages(code, classes = "optant_message")
+}

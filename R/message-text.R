@@ -63,3 +63,13 @@ describe_value <- function(value) {
 print_wrapped <- function(..., indent = 2) {
   writeLines(strwrap(paste0(...), width = min(getOption("width"), 80), exdent = indent))
 }
+
+#' Text in UTF-8, taking what is not valid UTF-8 for Latin-1
+#' @param text Character vector.
+#' @noRd
+to_utf8 <- function(text) {
+  latin <- Encoding(text) == "latin1" | !validUTF8(text)
+  text[latin] <- iconv(text[latin], "latin1", "UTF-8")
+  Encoding(text) <- "UTF-8"
+  text
+}

@@ -11,85 +11,69 @@
 
 #' Describe a model completely
 #' @param layout List from `read_choices()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param sample List from `read_choices()`.
 #' @noRd
 build_model <- function(layout, request, sample) {
+  layout$mixing <- list(kind = request$mixing$kind)
   if (is_dynamic(layout)) {
     return(build_dynamic_model(layout, request))
   }
-  check_ranking_supported(layout$ranking, request)
+  check_ranking_supported(rows_of(layout)$ranking, request)
   model <- add_random_tastes(
     if (is_response(layout)) add_response_columns(layout) else add_columns(layout), request
   )
-  model$price <- read_price(request$wtp_space, model)
-  model$nonlinear <- request$nonlinear[c("parameters", "expression", "first", "second")]
-  model$kernel <- if (is.null(request$kernel)) {
-    logit_kernel(model$ranking)
-  } else {
-    get(request$kernel)(model, request, sample)
-  }
+  model$price <- read_price(utility_of(request)$wtp_space, model)
+  utility_of(model)$nonlinear <- utility_of(request)$nonlinear[c("parameters", "expression", "first", "second")]
+  kernel_of(model) <- complete_kernel(model, request, sample)
   model <- list_parameters(model, request)
-  if (!is.null(request$classes)) model <- add_classes(model, request, sample)
+  if (!is.null(request$mixing$classes)) model <- add_classes(model, request, sample)
   model <- size_draws(model, sample)
   is_adaptive <- read_adaptive(model, request)
-  if (length(model$shapes) > 0 && !has_grid(model)) {
-    model$draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
-    model$draws$adaptive <- is_adaptive
+  if (length(model$mixing$shapes) > 0 && !has_grid(model)) {
+    model$mixing$draws <- read_draws(request$mixing$draws, request$mixing$draw_type, request$estimator$seed, length(model$mixing$shapes))
+    model$mixing$draws$adaptive <- is_adaptive
   }
-  if (!is.null(model$draws) || is_discrete(model)) {
-    model$by_person <- request$by_person
-    model$people <- people_of(
-      sample, if (request$by_person) model$roles$person else id_columns(model$roles)
+  if (!is.null(model$mixing$draws) || is_discrete(model)) {
+    model$mixing$by_person <- request$mixing$by_person
+    model$mixing$people <- people_of(
+      sample, if (request$mixing$by_person) rows_of(model)$roles$person else id_columns(rows_of(model)$roles)
     )
   }
   model
 }
 
 #' Note the distribution of each dimension of a draw: the tastes', and then the kernel's
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `new_sample()`.
 #' @noRd
 size_draws <- function(model, sample) {
   of_kernel <- if (kernel_simulates(model)) {
-    if (is_response(model)) joint_shapes(model, sample) else error_shapes(model$kernel, sample)
+    if (is_response(model)) joint_shapes(model, sample) else error_shapes(kernel_of(model), sample)
   }
-  model$kernel$core$dimensions <- length(of_kernel)
-  passed_over <- rep("unit", model$kernel$skip %||% 0)
-  model$shapes <- c(
+  kernel_of(model)$core$dimensions <- length(of_kernel)
+  passed_over <- rep("unit", kernel_of(model)$skip %||% 0)
+  model$mixing$shapes <- c(
     distributions[model$columns$distribution[drawn_columns(model)], "shape"], passed_over, of_kernel
   )
   model
-}
-
-#' Refuse a formula that would make too many columns
-#' @param model List from `read_choices()`.
-#' @noRd
-check_column_count <- function(model) {
-  count <- function(part) length(model$parts[[part]]$columns)
-  labels <- length(model$alternatives)
-  check_parameter_count(
-    count("generic") + (model$constants + count("by_person")) * max(labels - 1, 0) +
-      count("by_alternative") * labels,
-    paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
-  )
 }
 
 #' Add the columns of utility: generic ones, constants, and those of parts 2 and 3
 #' @param model List from `read_choices()`.
 #' @noRd
 add_columns <- function(model) {
-  generic <- model$parts$generic
-  person <- model$parts$by_person
-  own <- model$parts$by_alternative
-  labels <- model$alternatives
-  rivals <- labels != model$reference
+  generic <- utility_of(model)$pieces$generic
+  person <- utility_of(model)$pieces$by_person
+  own <- utility_of(model)$pieces$by_alternative
+  labels <- rows_of(model)$alternatives
+  rivals <- labels != rows_of(model)$reference
   check_column_count(model)
   model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
-  model$specific <- list()
+  utility_of(model)$specific <- list()
   variables <- c("(Intercept)", person$columns, own$columns)
   terms <- c("(Intercept)", person$term, own$term)
-  for (index in setdiff(seq_along(variables), if (!model$constants) 1)) {
+  for (index in setdiff(seq_along(variables), if (!utility_of(model)$constants) 1)) {
     lacking <- c(person$lacking, own$lacking)[[variables[index]]]
     has_column <- (rivals | index > 1 + length(person$columns)) & !labels %in% lacking
     if (!any(has_column)) next
@@ -126,7 +110,7 @@ add_specific <- function(model, source, column, added, sign = 1) {
   term <- list(
     source = as.integer(source), sign = sign, column = as.integer(column + nrow(model$columns))
   )
-  model$specific <- c(model$specific, list(term))
+  utility_of(model)$specific <- c(utility_of(model)$specific, list(term))
   model$columns <- rbind(model$columns, added)
   model
 }
@@ -158,7 +142,7 @@ read_price <- function(wtp_space, model) {
   }
   if (!is_string(wtp_space)) abort_value("wtp_space", "the name of the price variable", wtp_space)
   price <- find_columns(wtp_space, model, "`wtp_space`")
-  if (length(price) != 1 || price > length(model$parts$generic$columns)) {
+  if (length(price) != 1 || price > length(utility_of(model)$pieces$generic$columns)) {
     abort(
       "unsupported", "`wtp_space` needs a price with one coefficient for all alternatives. Put ",
       in_code(wtp_space), " in part 1 of the formula, as a number."

@@ -6,33 +6,34 @@
 
 #' Whether a model has latent classes
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 has_classes <- function(model) {
-  !is.null(model$classes)
+  !is.null(model$mixing$classes)
 }
 
 #' The model of one class
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 one_class <- function(model) {
   if (!has_classes(model)) {
     return(model)
   }
-  model[names(model$classes$base)] <- model$classes$base
-  model$classes <- NULL
+  model[names(model$mixing$classes$base)] <- model$mixing$classes$base
+  model$mixing$classes <- NULL
+  model$mixing$kind <- if (length(random_columns(model)) > 0) "continuous" else "none"
   model
 }
 
 #' Give a model's parameters a copy for each class, and add those of membership
 #'
 #' @param model List from `list_parameters()`, without the user's `fixed`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param sample List from `read_choices()`.
 #' @noRd
 add_classes <- function(model, request, sample) {
-  count <- request$classes
+  count <- request$mixing$classes
   if (count > max(sample$person)) {
     abort(
       "identification", "There are more `classes` than the ",
@@ -41,11 +42,11 @@ add_classes <- function(model, request, sample) {
   }
   base <- model$parameters
   is_own <- !base$hidden & !base$kind %in% c("scale", "nonlinear", "allocation") &
-    !shared_parameters(request$shared, model)
+    !shared_parameters(request$mixing$shared, model)
   if (!any(is_own & is.na(base$fixed)) && count > 1) {
     abort("identification", "Every parameter is `shared`, so the classes cannot be told apart.")
   }
-  traits <- c("(Intercept)", model$parts$membership$columns)
+  traits <- c("(Intercept)", utility_of(model)$pieces$membership$columns)
   check_parameter_count(
     sum(is_own) * count + length(traits) * (count - 1), "Use fewer classes, or share more."
   )
@@ -63,7 +64,7 @@ add_classes <- function(model, request, sample) {
     "membership.%s:class%d", traits, rep(seq_len(count)[-1], each = length(traits))
   )
 
-  model$classes <- list(
+  model$mixing$classes <- list(
     count = count, base = model[c("parameters", "blocks", "simplexes")], index = index,
     membership = matrix(length(rows) + seq_along(membership), length(traits))
   )
@@ -74,7 +75,7 @@ add_classes <- function(model, request, sample) {
     })))
   }
   model[c("blocks", "simplexes")] <- list(copies(model$blocks), copies(model$simplexes))
-  given <- place_values(request$fixed[!names(request$fixed) %in% base$name], model, "fixed")
+  given <- place_values(request$estimator$fixed[!names(request$estimator$fixed) %in% base$name], model, "fixed")
   model$parameters$fixed <- ifelse(is.na(given), model$parameters$fixed, given)
   model
 }
@@ -119,12 +120,12 @@ membership_traits <- function(sample) {
 
 #' The log of each person's probability of each class, before their choices are seen
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param core Numeric vector, by parameter.
 #' @param traits Matrix from `membership_traits()`.
 #' @noRd
 log_membership <- function(model, core, traits) {
-  odds <- cbind(0, traits %*% matrix(core[model$classes$membership], ncol(traits)))
+  odds <- cbind(0, traits %*% matrix(core[model$mixing$classes$membership], ncol(traits)))
   odds - row_log_sums(odds)
 }
 
@@ -141,13 +142,21 @@ row_log_sums <- function(logs) {
 #'
 #' @param values Numeric vector, by parameter.
 #' @param order Integer vector: the old number of each new class.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 reorder_classes <- function(values, order, model) {
-  classes <- model$classes
+  classes <- model$mixing$classes
   odds <- cbind(
     0, matrix(values[classes$membership], nrow(classes$membership))
   )[, order, drop = FALSE]
   values[classes$index] <- values[classes$index[, order]]
   replace(values, c(classes$membership), (odds - odds[, 1])[, -1])
+}
+
+#' Whether a model has classes or a grid
+#'
+#' @param model A model.
+#' @noRd
+is_discrete <- function(model) {
+  has_classes(model) || has_grid(model)
 }

@@ -25,13 +25,6 @@ lower_matrix <- function(values, order) {
   matrix
 }
 
-#' A matrix's Cholesky factor, upper triangular; NULL if it is not positive definite
-#' @param matrix Symmetric matrix.
-#' @noRd
-try_cholesky <- function(matrix) {
-  tryCatch(chol(matrix), error = function(error) NULL)
-}
-
 #' The Cholesky factor; NA if the correlations are impossible
 #' @param block List from `correlation_block()`.
 #' @param values Numeric vector of its reported parameters.

@@ -6,14 +6,15 @@
 
 #' The model of a dynamic layout
 #' @param layout List from `read_decisions()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 build_dynamic_model <- function(layout, request) {
-  cells <- length(layout$dynamics$offset) * (if (is.finite(request$horizon)) request$horizon else 1)
+  cells <- length(rows_of(layout)$dynamics$offset) * (if (is.finite(rows_of(request)$horizon)) rows_of(request)$horizon else 1)
   check_memory(
-    32 * cells * (3 + ncol(layout$dynamics$columns)), "These values", "Use fewer states or periods."
+    32 * cells * (3 + ncol(rows_of(layout)$dynamics$columns)), "These values", "Use fewer states or periods."
   )
-  list_parameters(c(add_columns(layout), list(kernel = logit_kernel(NULL))), request)
+  kernel_of(layout) <- logit_kernel(NULL)
+  list_parameters(add_columns(layout), request)
 }
 
 #' Products with the stacked transitions F, and the system I - discount P of a policy
@@ -124,7 +125,7 @@ without_levels <- function(dynamics) {
 #' @noRd
 dynamic_basis <- function(sample, model) {
   free <- is_free(model$parameters)
-  columns <- without_levels(model$dynamics)$columns
+  columns <- without_levels(rows_of(model)$dynamics)$columns
   own <- columns[, free, drop = FALSE]
   if (sum(free) < 2 || length(collinear_columns(own)) > 0) {
     return(NULL)
@@ -135,7 +136,7 @@ dynamic_basis <- function(sample, model) {
   }
   map <- diag(length(free))
   map[free, free] <- backsolve(root / diag(root), diag(sum(free)))
-  model$dynamics$columns <- columns %*% map
+  rows_of(model)$dynamics$columns <- columns %*% map
   list(
     sample = sample, model = model, moves = free, jacobian = function(values) map,
     to = function(values) backsolve(map, values), from = function(values) drop(map %*% values)
@@ -143,11 +144,11 @@ dynamic_basis <- function(sample, model) {
 }
 
 #' The likelihood of decisions, as `open_likelihood()` gives that of choices
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
+#' @param problem A problem.
+#' @param model A model.
 #' @noRd
 open_dynamic_likelihood <- function(problem, model) {
-  dynamics <- without_levels(model$dynamics)
+  dynamics <- without_levels(rows_of(model)$dynamics)
   moves <- open_transitions(dynamics)
   cell <- problem$sample$cell
   cells <- length(dynamics$offset)
@@ -200,60 +201,4 @@ curvature_weights <- function(stages, taken, moves, dynamics) {
     arriving <- moves$back(taken[, stage] + weights[, stage])
   }
   c(weights)
-}
-
-#' The plan of a dynamic model's search, as from `plan_search()`
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
-#' @noRd
-plan_dynamics <- function(problem, model, request) {
-  parameters <- model$parameters
-  free <- is_free(parameters)
-  # A variable that is the same for all actions still counts if they lead to different states.
-  likelihood <- open_dynamic_likelihood(problem, model)
-  scores <- likelihood$evaluate(0 * parameters$start, scores = TRUE)$scores
-  cell <- problem$sample$cell
-  effects <- sqrt(rowsum(problem$unit_weight, cell, FALSE)[, 1] / problem$choices) *
-    scores[!duplicated(cell), , drop = FALSE]
-  unit <- sqrt(colSums(effects^2))
-  size <- function(dynamics) sqrt(colMeans(dynamics$columns^2))
-  is_idle <- free &
-    unit <= 1e-9 * size(without_levels(model$dynamics)) + 1e-14 * size(model$dynamics)
-  effects <- sweep(effects, 2, usable_unit(unit), `/`)[, free, drop = FALSE]
-  involved <- if (any(is_idle)) which(is_idle)[1] else which(free)[collinear_columns(effects)]
-  if (length(involved) > 0 && request$control$max_iterations > 0) {
-    abort(
-      "identification", enumerate(in_code(parameters$name[involved])),
-      if (length(involved) > 1) " are collinear in" else " makes no difference to",
-      " the values of the actions. Remove one term, or hold it with `fixed`."
-    )
-  }
-  if (request$control$max_iterations > 0) check_all_taken(model, problem$sample, free)
-  given <- ifelse(free, place_values(request$start, model, "start"), parameters$fixed)
-  space <- new_space(model, usable_unit(unit))
-  list(
-    space = space, first = space_point(space, ifelse(is.na(given), 0, given)),
-    is_given = !anyNA(given)
-  )
-}
-
-#' Refuse an action that is never taken, if a constant would run off because of it
-#' @param model List from `build_model()`.
-#' @param sample List from `read_decisions()`.
-#' @param free Logical vector, by column.
-#' @noRd
-check_all_taken <- function(model, sample, free) {
-  dynamics <- model$dynamics
-  action <- rep(seq_along(dynamics$actions), each = length(dynamics$states))
-  is_open <- dynamics$offset > -Inf
-  columns <- without_origins(cbind(1, dynamics$columns[is_open, free, drop = FALSE]))
-  for (never in setdiff(action[is_open], action[(sample$cell - 1) %% length(action) + 1])) {
-    if (max(abs(qr.resid(qr(columns), as.double(action[is_open] == never)))) < 1e-8) {
-      abort(
-        "identification", "The action ", in_quotes(dynamics$actions[never]), " is never taken, so ",
-        "its constant has no finite estimate. Hold the constant with `fixed`, or close the action."
-      )
-    }
-  }
 }

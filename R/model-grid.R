@@ -32,15 +32,15 @@ grid_columns <- function(grid, model) {
 
 #' A grid's points: a matrix with a column for each coefficient on it, in the model's order
 #'
-#' @param request List from `read_request()`.
-#' @param model List from `build_model()`.
+#' @param request A request.
+#' @param model A model.
 #' @noRd
 grid_points <- function(request, model) {
-  grid <- request$grid
+  grid <- request$mixing$grid
   columns <- grid_columns(grid, model)
   source <- rep(seq_along(columns), lengths(columns))[order(unlist(columns))]
   is_listed <- is.data.frame(grid) || is.matrix(grid)
-  is_sampled <- !identical(request$draws, "auto")
+  is_sampled <- !identical(request$mixing$draws, "auto")
   if (is_listed && (is_sampled || anyDuplicated(source))) {
     abort(
       "unsupported",
@@ -51,7 +51,7 @@ grid_points <- function(request, model) {
   size <- if (is_listed) {
     nrow(grid)
   } else {
-    if (is_sampled) check_whole(request$draws, "draws", most = Inf) else prod(lengths(values))
+    if (is_sampled) check_whole(request$mixing$draws, "draws", most = Inf) else prod(lengths(values))
   }
   if (size > most_grid_points) {
     abort(
@@ -63,7 +63,7 @@ grid_points <- function(request, model) {
   points <- if (is_listed) {
     unique(as.matrix(as.data.frame(grid))[, source, drop = FALSE])
   } else if (is_sampled) {
-    units <- make_draws(size, length(values), 1, request$draw_type, seed = request$seed)
+    units <- make_draws(size, length(values), 1, request$mixing$draw_type, seed = request$estimator$seed)
     codes <- Map(
       function(own, unit) as.integer(ceiling(unit * length(own))), values, asplit(units, 2)
     )
@@ -88,7 +88,7 @@ grid_moments <- function(model) {
 #'
 #' @param values Numeric vector, by parameter.
 #' @param support List of `points` and `shares`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 with_moments <- function(values, support, model) {
   mean <- colSums(support$shares * support$points)
@@ -98,11 +98,11 @@ with_moments <- function(values, support, model) {
 
 #' The support at some coefficients
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param coefficients Numeric vector.
 #' @noRd
 support_at <- function(model, coefficients) {
-  attr(coefficients, "support") %||% model$grid$support
+  attr(coefficients, "support") %||% model$mixing$grid$support
 }
 
 #' The model whose draws are a support's points
@@ -110,19 +110,19 @@ support_at <- function(model, coefficients) {
 #' @inheritParams with_moments
 #' @noRd
 on_support <- function(model, support) {
-  model$draws <- list(
+  model$mixing$draws <- list(
     count = nrow(support$points), type = "table", seed = default_seed, table = support$points,
     log_weights = log(pmax(support$shares, 1e-300))
   )
   model
 }
 
-#' A model with the grid that was estimated, if it has one
+#' The core's parameters, with a grid's coefficients as 0 plus 1 times the table
 #'
-#' @param model List from `build_model()`.
-#' @param grid List from `collect_grid()`, or NULL.
+#' @param core Numeric vector, by parameter.
+#' @param model A model.
 #' @noRd
-with_grid <- function(model, grid) {
-  model$grid <- grid
-  model
+to_table_core <- function(core, model) {
+  moments <- grid_moments(model)
+  replace(core, moments, model$parameters$kind[moments] == "spread")
 }

@@ -2,7 +2,7 @@
 # how each column differs between the chosen row and its rivals.
 
 #' Refuse a model whose parameters the data cannot determine
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param survey List from `core_survey()`.
 #' @param has_prior Logical: whether a prior may hold back coefficients that would run off.
@@ -26,14 +26,14 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
   if (!is_response(model)) check_error_components(model)
   entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
   has_variables <- any(model$columns$term != "(Intercept)") ||
-    !is.null(c(model$nonlinear, sample$offset))
+    !is.null(c(utility_of(model)$nonlinear, sample$offset))
   if (length(entries) > 0 && !has_variables) {
     abort(
       "identification", "Constants alone fit the shares exactly, so the data say nothing of ",
       enumerate(in_code(entries)), ". Add a variable, or use covariance = \"independent\"."
     )
   }
-  for (part in intersect(c("scale", shift_parts(model)), names(model$parts))) {
+  for (part in intersect(c("scale", shift_pieces(model)), names(utility_of(model)$pieces))) {
     check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
   }
 }
@@ -42,7 +42,7 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
 #' @inheritParams check_identification
 #' @noRd
 stray_label_hint <- function(model, sample) {
-  labels <- model$alternatives
+  labels <- rows_of(model)$alternatives
   rows <- if (!is_response(model) && !is.null(labels)) tabulate(sample$alternative, length(labels))
   stray <- which(rows > 0 & rows <= 3 & rows < max(rows, 0) / 20)[1]
   if (!is.na(stray)) {
@@ -61,7 +61,7 @@ stray_label_hint <- function(model, sample) {
 #' @noRd
 check_estimates_exist <- function(model, sample, survey, free) {
   # Being worst counts against a row, so there the search itself must find what runs off.
-  if (identical(model$ranking, "best_worst")) {
+  if (identical(rows_of(model)$ranking, "best_worst")) {
     return(invisible())
   }
   if (!is_response(model)) check_all_chosen(model, sample, free)
@@ -69,7 +69,7 @@ check_estimates_exist <- function(model, sample, survey, free) {
 }
 
 #' Refuse a column that is the same for all alternatives of every situation
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param columns Integer vector: those to check.
 #' @param survey List from `core_survey()`.
@@ -102,30 +102,13 @@ check_columns_vary <- function(model, sample, columns, survey) {
   }
 }
 
-#' The members of one linear dependence among some columns; none if they are independent
-#' @param products Matrix of their cross-products. Columns of zeros are the first to be named.
-#' @noRd
-dependent_columns <- function(products) {
-  zeros <- which(diag(products) == 0)
-  if (nrow(products) < 2 || length(zeros) > 0) {
-    return(zeros)
-  }
-  factor <- suppressWarnings(chol(stats::cov2cor(products), pivot = TRUE, tol = 1e-11))
-  rank <- attr(factor, "rank")
-  if (rank == nrow(products)) {
-    return(integer())
-  }
-  share <- abs(backsolve(factor, factor[seq_len(rank), rank + 1], rank))
-  sort(attr(factor, "pivot")[c(which(share > 1e-4 * max(share)), rank + 1)])
-}
-
 #' Refuse, or warn of, an alternative that is never chosen
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param free Integer vector: the columns whose coefficients are estimated.
 #' @noRd
 check_all_chosen <- function(model, sample, free) {
-  labels <- model$alternatives
+  labels <- rows_of(model)$alternatives
   if (is.null(labels)) {
     return(invisible())
   }
@@ -138,7 +121,7 @@ check_all_chosen <- function(model, sample, free) {
     free, which(model$columns$term == "(Intercept)")
   )]
   with_constant <- labels %in% c(
-    constants, if (length(constants) == length(labels) - 1) model$reference
+    constants, if (length(constants) == length(labels) - 1) rows_of(model)$reference
   )
   if (any(never & with_constant)) {
     abort(
@@ -160,7 +143,7 @@ check_all_chosen <- function(model, sample, free) {
 }
 
 #' Refuse a column in which the chosen row is never beaten
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param free Integer vector: the columns whose coefficients are estimated.
 #' @param survey List from `core_survey()`.
 #' @noRd
@@ -182,7 +165,7 @@ check_separation <- function(model, free, survey) {
 }
 
 #' Refuse error components whose variances cannot be told apart in differences of utility
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 check_error_components <- function(model) {
   parameters <- model$parameters
@@ -193,8 +176,8 @@ check_error_components <- function(model) {
     return(invisible())
   }
   member <- vapply(spreads$slot, function(slot) {
-    Reduce(`|`, lapply(model$specific, function(term) term$column %in% slot))
-  }, logical(length(model$alternatives)))
+    Reduce(`|`, lapply(utility_of(model)$specific, function(term) term$column %in% slot))
+  }, logical(length(rows_of(model)$alternatives)))
   # Each adds its variance times d d' to the covariance of the differences, d being its own.
   differences <- sweep(member, 2, member[1, ])
   alike <- dependent_columns(crossprod(differences)^2)

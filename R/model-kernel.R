@@ -22,7 +22,7 @@ new_kernel <- function(kind, parameters, core = list(), cost = 1, ...) {
 #' @param model List with a kernel.
 #' @noRd
 kernel_simulates <- function(model) {
-  !is.null(model$kernel$simulator)
+  !is.null(kernel_of(model)$simulator)
 }
 
 #' The logit's kernel
@@ -40,9 +40,28 @@ core_settings <- function(parameter, constant = 1) {
   list(parameter = from_zero(parameter), constant = rep_len(constant, length(parameter)))
 }
 
-#' Indices counted from 0, with -1 for NA
-#' @param index Integer vector.
+#' A model in which every random taste is drawn, even those that a probit would take exactly
+#' @param model A model.
 #' @noRd
-from_zero <- function(index) {
-  ifelse(is.na(index), -1L, as.integer(index) - 1L)
+with_drawn_tastes <- function(model) {
+  if (kernel_simulates(model)) {
+    kernel_of(model)$exact <- integer()
+    kernel_of(model)$core$simulator <- 0L
+  }
+  model
+}
+
+#' The kernel that a request describes, for the columns and alternatives of a model
+#' @param model A model, as far as its columns.
+#' @param request A request.
+#' @param sample A sample.
+#' @noRd
+complete_kernel <- function(model, request, sample) {
+  switch(kernel_of(request)$kind,
+    logit = logit_kernel(rows_of(model)$ranking),
+    nested = nested_kernel(model, request, sample),
+    heteroskedastic = heteroskedastic_kernel(model),
+    probit = probit_kernel(model, request, sample),
+    threshold = threshold_kernel(model, request, sample)
+  )
 }

@@ -8,11 +8,11 @@ share_tolerance <- 1e-13
 #' Its result, a *state*, has those of `core_solve_markets()`; the `linear` coefficients; the
 #' `columns` whose `tastes` vary; and for the parameters that were `wanted`, their `slopes`. The
 #' mean shift of each column is its `level`, which is in `linear` and the constants, not the tastes.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param machine List from `choose_machine()`.
 #' @noRd
 open_markets <- function(model, machine) {
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   parameters <- model$parameters
   agents <- expand_agents(model)
   own <- taste_parameters(model)
@@ -26,7 +26,7 @@ open_markets <- function(model, machine) {
     first_product = c(0L, cumsum(tabulate(markets$market))),
     first_agent = c(0L, cumsum(tabulate(agents$market)))
   )
-  centres <- c(0, colMeans(markets$agents$shifts), numeric(length(model$shapes)))
+  centres <- c(0, colMeans(markets$agents$shifts), numeric(length(model$mixing$shapes)))
   delta <- logit
   function(values, wanted = integer(), with_choices = FALSE) {
     loadings <- matrix(0, ncol(agents$factors), length(columns))
@@ -70,7 +70,7 @@ logit_constants <- function(markets) {
 
 #' Refuse a state in which the constants were not found
 #' @param state List from `open_markets()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param where,cure Strings.
 #' @noRd
 check_solved <- function(state, model, where, cure = "") {
@@ -84,12 +84,12 @@ check_solved <- function(state, model, where, cure = "") {
 }
 
 #' Some of a model's markets, in words
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param markets Integer vector.
 #' @noRd
 name_markets <- function(model, markets) {
-  ids <- model$markets$ids
-  name_situations(list(data = ids, roles = model$roles, situation = seq_len(nrow(ids))), markets)
+  ids <- rows_of(model)$markets$ids
+  name_situations(list(data = ids, roles = rows_of(model)$roles, situation = seq_len(nrow(ids))), markets)
 }
 
 #' One market's consumers among some products
@@ -157,4 +157,25 @@ column_slopes <- function(sample, model, variable) {
     }
   }
   ((at(step) - at(-step)) / ((values + step) - (values - step)))[sample$order, , drop = FALSE]
+}
+
+#' Each consumer once for each of their draws
+#' @param model A model of market shares.
+#' @return A list with `market`, `weight`, `chosen`, and `factors`: 1, the shifts, and the draws.
+#' @noRd
+expand_agents <- function(model) {
+  agents <- rows_of(model)$markets$agents
+  draws <- model$mixing$draws
+  count <- draws$count %||% 1L
+  rows <- rep(seq_along(agents$market), each = count)
+  drawn <- agents$given %||% if (!is.null(draws)) {
+    make_draws(
+      count, length(model$mixing$shapes), length(agents$market), draws$type, model$mixing$shapes, draws$seed
+    )
+  }
+  list(
+    market = agents$market[rows], weight = agents$weight[rows] / count,
+    chosen = agents$chosen[rows],
+    factors = cbind(1, agents$shifts[rows, , drop = FALSE], drawn)
+  )
 }

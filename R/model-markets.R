@@ -10,41 +10,45 @@
 #' @param model List from `build_model()` or `build_market_model()`.
 #' @noRd
 is_market <- function(model) {
-  !is.null(model$markets)
+  rows_of(model)$kind == "market"
 }
 
 #' The model of some markets
 #' @param markets List from `read_markets()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 build_market_model <- function(markets, request) {
   sample <- markets$sample
-  model <- list(
-    roles = sample$roles, parts = sample$parts["generic"], constants = FALSE,
-    alternatives = levels(sample$alternative), reference = levels(sample$alternative)[1],
-    largest_set = max(tabulate(sample$situation))
+  labels <- levels(sample$alternative)
+  rows <- new_rows(
+    "market", sample$roles, labels, labels[1], largest_set = max(tabulate(sample$situation))
   )
+  model <- new_layout(rows, sample$pieces["generic"], FALSE)
+  model$mixing <- list(kind = request$mixing$kind)
   model <- add_random_tastes(add_columns(model), request)
-  endogenous <- read_endogenous(request$endogenous)$variables
+  endogenous <- read_endogenous(utility_of(request)$endogenous)$variables
   check_endogenous_used(endogenous, model$columns$term)
   people <- read_agents(request, sample, model$columns$name[random_columns(model)])
-  model$markets <- c(sorted_products(sample), list(
+  rows_of(model)$markets <- c(sorted_products(sample), list(
     share = read_shares(markets$share, people$agents, sample), agents = people$agents,
     price = endogenous[1],
     ids = take_rows(sample$data[sample$roles$market], row_of_each(sample$situation)),
-    pricing = request$pricing, markup = request$markup, effects = markets$effects
+    pricing = rows_of(request)$pricing, markup = rows_of(request)$markup, effects = markets$effects
   ))
   model$columns$hidden <- find_meanless(model, markets, request, endogenous)
-  model$kernel <- list(
-    parameters = parameter_table(sprintf("cost.%s", sample$parts$cost$columns), "cost", 0, 0)
+  kernel_of(model) <- list(
+    parameters = parameter_table(sprintf("cost.%s", sample$pieces$cost$columns), "cost", 0, 0)
   )
-  with_shifts <- replace(model, "parts", list(c(model$parts, people$parts)))
-  model$parameters <- list_parameters(with_shifts, replace(request, "fixed", list(NULL)))$parameters
-  given <- place_signed(request$fixed, model, "fixed")
+  with_shifts <- model
+  utility_of(with_shifts)$pieces <- c(utility_of(model)$pieces, people$pieces)
+  unheld <- request
+  unheld$estimator["fixed"] <- list(NULL)
+  model$parameters <- list_parameters(with_shifts, unheld)$parameters
+  given <- place_signed(request$estimator$fixed, model, "fixed")
   model$parameters$fixed <- ifelse(is.na(given), model$parameters$fixed, given)
-  model$shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]
-  if (length(model$shapes) > 0 && is.null(people$agents$given)) {
-    model$draws <- read_agent_draws(model, request)
+  model$mixing$shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]
+  if (length(model$mixing$shapes) > 0 && is.null(people$agents$given)) {
+    model$mixing$draws <- read_agent_draws(model, request)
   }
   model
 }
@@ -96,7 +100,7 @@ read_shares <- function(frame, agents, sample) {
 #' Which columns have no mean to estimate, as the formula lacks them or fixed effects absorb them
 #' @param model List with `columns` and `markets`.
 #' @param markets List from `read_markets()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param endogenous Character vector of variables.
 #' @noRd
 find_meanless <- function(model, markets, request, endogenous) {
@@ -104,9 +108,9 @@ find_meanless <- function(model, markets, request, endogenous) {
   is_linear <- distributions[columns$distribution, "sign"] == 0
   is_unlisted <- gsub("`", "", columns$term) %in% markets$meanless
   is_absorbed <- colSums(
-    absorb_effects(model$markets$attributes, markets$effects) != 0
+    absorb_effects(rows_of(model)$markets$attributes, markets$effects) != 0
   ) == 0 & !is_unlisted & is_linear
-  shifted <- unlist(lapply(names(request$mean_shift), find_columns, model, "`mean_shift`"))
+  shifted <- unlist(lapply(names(request$mixing$mean_shift), find_columns, model, "`mean_shift`"))
   is_of_use <- seq_along(is_linear) %in% c(random_columns(model), shifted) &
     length(markets$effects) > 0
   is_needed <- !is_of_use | holds_variables(columns$term, endogenous)
@@ -130,18 +134,18 @@ find_meanless <- function(model, markets, request, endogenous) {
 #' @param name String: the argument.
 #' @noRd
 place_signed <- function(values, model, name) {
-  if (!is.null(model$markets$agents$given)) model$parameters$kind[] <- "mean"
+  if (!is.null(rows_of(model)$markets$agents$given)) model$parameters$kind[] <- "mean"
   place_values(values, model, name)
 }
 
 #' The settings of each consumer's draws
 #' @param model List with `markets` and `shapes`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_agent_draws <- function(model, request) {
-  agents <- model$markets$agents
-  draws <- read_draws(request$draws, request$draw_type, request$seed, length(model$shapes))
-  if (identical(request$draws, "auto")) {
+  agents <- rows_of(model)$markets$agents
+  draws <- read_draws(request$mixing$draws, request$mixing$draw_type, request$estimator$seed, length(model$mixing$shapes))
+  if (identical(request$mixing$draws, "auto")) {
     each <- 2^ceiling(log2(256 / min(tabulate(agents$market))))
     draws$count <- as.integer(max(each, if (is.null(agents$chosen)) 1 else 32))
   }
@@ -154,17 +158,17 @@ read_agent_draws <- function(model, request) {
 #' @param count Whole number of draws for each.
 #' @noRd
 check_agent_memory <- function(model, count) {
-  market <- model$markets$agents$market
+  market <- rows_of(model)$markets$agents$market
   check_memory(
     8 * count * (
-      6 * length(market) * nrow(model$parameters) + 4 * max(tabulate(market)) * model$largest_set
+      6 * length(market) * nrow(model$parameters) + 4 * max(tabulate(market)) * rows_of(model)$largest_set
     ),
     "These consumers' draws", "Use fewer `draws`."
   )
 }
 
 #' The parameters that make tastes differ, and so move the constants
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 taste_parameters <- function(model) {
   parameters <- model$parameters

@@ -42,7 +42,7 @@ ordered_nests <- function(order = NULL, width = 2) {
 #' @param sample List from `read_choices()`.
 #' @noRd
 expand_pattern <- function(pattern, model, sample) {
-  labels <- model$alternatives
+  labels <- rows_of(model)$alternatives
   if (pattern$pattern == "paired") {
     check_parameter_count(choose(length(labels), 2), "paired_nests() has a nest for each pair.")
     nests <- utils::combn(labels, 2, simplify = FALSE)
@@ -64,11 +64,11 @@ expand_pattern <- function(pattern, model, sample) {
 #' @param sample List from `read_choices()`.
 #' @noRd
 read_order <- function(order, model, sample) {
-  name <- model$roles$alternative
+  name <- rows_of(model)$roles$alternative
   if (is.null(order) && is_text(sample$data[[name]])) {
-    numbers <- leading_numbers(model$alternatives)
-    if (!is.null(numbers) && is_alphabetical(model$alternatives)) {
-      return(model$alternatives[base::order(numbers)])
+    numbers <- leading_numbers(rows_of(model)$alternatives)
+    if (!is.null(numbers) && is_alphabetical(rows_of(model)$alternatives)) {
+      return(rows_of(model)$alternatives[base::order(numbers)])
     }
   }
   if (is.null(order) && is.character(sample$data[[name]])) {
@@ -78,10 +78,10 @@ read_order <- function(order, model, sample) {
       "`order`, or make the column a factor."
     )
   }
-  known <- c(model$alternatives, model$absent_labels)
-  order <- match_labels(order %||% model$alternatives, known, "`order`")
+  known <- c(rows_of(model)$alternatives, rows_of(model)$absent_labels)
+  order <- match_labels(order %||% rows_of(model)$alternatives, known, "`order`")
   if (anyDuplicated(order)) {
     abort("argument", "`order` has ", in_quotes(order[anyDuplicated(order)]), " twice.")
   }
-  intersect(order, model$alternatives)
+  intersect(order, rows_of(model)$alternatives)
 }

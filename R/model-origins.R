@@ -20,10 +20,10 @@ is_far_from_origin <- function(values) {
 
 #' The variables of a sample that are far from their origin, or make a term that is
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 far_variables <- function(sample, model) {
-  used <- intersect(part_variables(model), names(sample$data))
+  used <- intersect(model_variables(model), names(sample$data))
   made <- unlist(lapply(unname(sample$frames), Filter, f = is_far_from_origin), FALSE)
   in_made <- unlist(lapply(names(made), function(name) all.vars(parse_name(name))))
   union(names(Filter(is_far_from_origin, sample$data[used])), intersect(used, in_made))
@@ -41,9 +41,9 @@ origin_basis <- function(sample, model) {
   size <- nrow(model$parameters)
   map <- diag(size)
   is_reduced <- FALSE
-  parts <- c("generic", "by_person", "by_alternative", "membership", shift_parts(model))
-  for (name in intersect(parts, names(model$parts))) {
-    is_far <- holds_variables(model$parts[[name]]$term, far)
+  parts <- c("generic", "by_person", "by_alternative", "membership", shift_pieces(model))
+  for (name in intersect(parts, names(utility_of(model)$pieces))) {
+    is_far <- holds_variables(utility_of(model)$pieces[[name]]$term, far)
     turns <- c(which(!is_far), which(is_far))
     for (index in turns[is_far[turns] | kernel_simulates(model)]) {
       step <- reduce_source(sample, model, name, index, turns[seq_len(match(index, turns) - 1)])
@@ -107,20 +107,20 @@ reduce_source <- function(sample, model, part, index, earlier) {
 #' @noRd
 source_parameters <- function(model, part, index) {
   if (part == "membership") {
-    return(model$classes$membership[index + 1, ])
+    return(model$mixing$classes$membership[index + 1, ])
   }
   base <- one_class(model)$parameters
   before <- function(parts) {
     earlier <- parts[seq_len(match(part, parts) - 1)]
-    sum(lengths(lapply(model$parts[earlier], `[[`, "columns")))
+    sum(lengths(lapply(utility_of(model)$pieces[earlier], `[[`, "columns")))
   }
   rows <- if (part == "generic") {
     index
-  } else if (part %in% shift_parts(model)) {
-    which(base$kind == "shift" & base$factor == before(shift_parts(model)) + index)
+  } else if (part %in% shift_pieces(model)) {
+    which(base$kind == "shift" & base$factor == before(shift_pieces(model)) + index)
   } else {
     source <- before(c("generic", "by_person", "by_alternative")) + index
-    columns <- unlist(lapply(model$specific, function(term) if (term$source == source) term$column))
+    columns <- unlist(lapply(utility_of(model)$specific, function(term) if (term$source == source) term$column))
     unique(columns[!is.na(columns)])
   }
   in_each_class(model, rows)
@@ -131,7 +131,7 @@ source_parameters <- function(model, part, index) {
 #' @inheritParams far_variables
 #' @noRd
 in_each_class <- function(model, rows) {
-  if (has_classes(model)) c(model$classes$index[rows, ]) else rows
+  if (has_classes(model)) c(model$mixing$classes$index[rows, ]) else rows
 }
 
 #' Whether some parameters are free, and add to utility or to an index in proportion to themselves
@@ -157,8 +157,8 @@ can_take_up <- function(model, own, by) {
   }
   rows <- unlist(by)
   # A parameter that classes share cannot take up something else in each.
-  if (isTRUE(model$classes$count > 1)) {
-    shared <- intersect(model$classes$index[, 1], model$classes$index[, 2])
+  if (isTRUE(model$mixing$classes$count > 1)) {
+    shared <- intersect(model$mixing$classes$index[, 1], model$mixing$classes$index[, 2])
     if (any(rows %in% shared) && !all(own %in% shared)) {
       return(FALSE)
     }
@@ -174,7 +174,7 @@ can_take_up <- function(model, own, by) {
 constant_sources <- function(sample, model, part, own) {
   ones <- rep(1, length(sample$rows))
   slots <- model$parameters$slot[own]
-  classes <- model$classes$count %||% 1
+  classes <- model$mixing$classes$count %||% 1
   class <- rep(seq_len(classes), each = length(own) / classes)
   source <- function(values, columns, sign = 1) {
     in_class <- function(rows, class) matrix(in_each_class(model, rows), ncol = classes)[, class]
@@ -182,9 +182,9 @@ constant_sources <- function(sample, model, part, own) {
   }
   columns <- model$columns
   if (part == "membership") {
-    return(list(list(values = ones, by = as.list(model$classes$membership[1, ]), sign = 1)))
+    return(list(list(values = ones, by = as.list(model$mixing$classes$membership[1, ]), sign = 1)))
   }
-  if (part %in% shift_parts(model)) {
+  if (part %in% shift_pieces(model)) {
     return(list(source(ones, as.list(slots))))
   }
   if (is_response(model)) {
@@ -200,7 +200,7 @@ constant_sources <- function(sample, model, part, own) {
       source(ones * (sample$alternative == label), list(of_label(label)))
     })))
   }
-  is_reference <- columns$alternative[slots] == model$reference
+  is_reference <- columns$alternative[slots] == rows_of(model)$reference
   by <- lapply(columns$alternative[slots], of_label)
   by[is_reference] <- list(constants)
   if (length(constants) > 0) list(source(ones, by, ifelse(is_reference, -1, 1)))

@@ -9,22 +9,22 @@
 
 #' Add the table of parameters to a model
 #' @param model List with columns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 list_parameters <- function(model, request) {
   own <- list(
     mean = model$columns$name,
-    nonlinear = model$nonlinear$parameters,
-    scale = sprintf("scale.%s", model$parts$scale$columns)
+    nonlinear = utility_of(model)$nonlinear$parameters,
+    scale = sprintf("scale.%s", utility_of(model)$pieces$scale$columns)
   )
   slots <- parameter_table(unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)), 0)
   slots$hidden[which(model$columns$hidden)] <- TRUE
-  slots$start[seq_along(model$kernel$column_start)] <- as.double(model$kernel$column_start)
-  own_parameters <- model$kernel$parameters
+  slots$start[seq_along(kernel_of(model)$column_start)] <- as.double(kernel_of(model)$column_start)
+  own_parameters <- kernel_of(model)$parameters
   own_parameters$slot <- nrow(slots) + seq_len(nrow(own_parameters))
-  shifts <- list_shifts(model, names(request$mean_shift))
+  shifts <- list_shifts(model, names(request$mixing$mean_shift))
   model$parameters <- rbind(slots, own_parameters, shifts)
-  model <- add_spreads(model, correlated_columns(request$correlated, model), max(0, shifts$factor))
+  model <- add_spreads(model, correlated_columns(request$mixing$correlated, model), max(0, shifts$factor))
 
   parameters <- model$parameters
   shown <- parameters$name[!parameters$hidden]
@@ -41,10 +41,10 @@ list_parameters <- function(model, request) {
   held <- ifelse(parameters$hidden, 0, parameters$fixed)
   model$parameters$derived[grid_moments(model)] <- TRUE
   # With classes, the other names are those of one class.
-  is_own <- is.null(request$classes) | names(request$fixed) %in% shown
-  given <- place_values(request$fixed[is_own], model, "fixed")
+  is_own <- is.null(request$mixing$classes) | names(request$estimator$fixed) %in% shown
+  given <- place_values(request$estimator$fixed[is_own], model, "fixed")
   model$parameters$fixed <- ifelse(is.na(given), held, given)
-  add_simplexes(model, lapply(model$kernel$shares, `+`, nrow(slots)))
+  add_simplexes(model, lapply(kernel_of(model)$shares, `+`, nrow(slots)))
 }
 
 #' Which parameters are estimated freely
@@ -74,7 +74,7 @@ parameter_table <- function(name, kind, slot, factor) {
 list_shifts <- function(model, targets) {
   shifts <- NULL
   for (index in seq_along(targets)) {
-    variables <- model$parts[[shift_parts(model)[index]]]$columns
+    variables <- utility_of(model)$pieces[[shift_pieces(model)[index]]]$columns
     columns <- find_columns(targets[index], model, "`mean_shift`")
     slot <- rep(columns, each = length(variables))
     shifts <- rbind(shifts, parameter_table(
@@ -189,4 +189,20 @@ reporting_jacobian <- function(core, blocks) {
     jacobian[block$members, block$members] <- block_jacobian(block, core[block$members])
   }
   jacobian
+}
+
+#' All of a model's parameters on the core's scale; NULL if the coefficients make no valid model
+#' @param model A model.
+#' @param coefficients Numeric vector, as from coef().
+#' @noRd
+core_parameters <- function(model, coefficients) {
+  parameters <- model$parameters
+  kind <- parameters$kind
+  core <- to_core(replace(parameters$fixed, !parameters$hidden, coefficients), model$blocks)
+  terms <- kernel_of(model)$structure$terms
+  is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
+    all(abs(core[kind == "rho"]) < 1) &&
+    !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
+    (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
+  if (is_valid) to_table_core(core, model)
 }

@@ -29,16 +29,16 @@ in_period_units <- function(sample, unit) {
 }
 
 #' The basis whose periods count in typical gaps; NULL if they do already
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @inheritParams period_gaps
 #' @noRd
 period_basis <- function(sample, model) {
-  gap <- if (identical(model$kernel$serial, "ar1")) typical_gap(period_gaps(sample))
-  if (is.null(gap) || (gap == 1 && is.null(model$kernel$period_unit))) {
+  gap <- if (identical(kernel_of(model)$serial, "ar1")) typical_gap(period_gaps(sample))
+  if (is.null(gap) || (gap == 1 && is.null(kernel_of(model)$period_unit))) {
     return(NULL)
   }
   sample <- in_period_units(sample, gap)
-  power <- gap / (model$kernel$period_unit %||% 1)
+  power <- gap / (kernel_of(model)$period_unit %||% 1)
   moves <- model$parameters$kind == "rho"
   raise <- function(values, power, moves) {
     replace(values, moves, sign(values[moves]) * abs(values[moves])^power)
@@ -53,7 +53,7 @@ period_basis <- function(sample, model) {
     replace(parameters, "fixed", list(to_gap(parameters$fixed, rows)))
   }
   model$parameters <- renew(model$parameters)
-  if (has_classes(model)) model$classes$base$parameters <- renew(model$classes$base$parameters)
+  if (has_classes(model)) model$mixing$classes$base$parameters <- renew(model$mixing$classes$base$parameters)
   list(
     sample = sample, model = model, moves = moves, to = function(values) to_gap(values, moves),
     from = function(values) raise(values, 1 / power, moves),
@@ -68,7 +68,7 @@ period_basis <- function(sample, model) {
 #' @inheritParams period_basis
 #' @noRd
 with_own_period_unit <- function(model, sample, coefficients) {
-  if (!identical(model$kernel$serial, "ar1")) {
+  if (!identical(kernel_of(model)$serial, "ar1")) {
     return(NULL)
   }
   gap <- typical_gap(period_gaps(sample))
@@ -82,6 +82,6 @@ with_own_period_unit <- function(model, sample, coefficients) {
     "`rho` is the correlation over ", signif(gap, 6), " units of the periods, their typical gap. ",
     "No number would give it over one unit."
   )
-  model$kernel$period_unit <- gap
+  kernel_of(model)$period_unit <- gap
   model
 }

@@ -9,13 +9,13 @@ most_error_dimensions <- 900
 
 #' The kernel for a probit request
 #' @param model List with columns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param sample List from `read_choices()`.
 #' @noRd
 probit_kernel <- function(model, request, sample) {
-  is_independent <- identical(request$covariance, "independent")
-  if (!is_independent) check_labelled(model$alternatives, "Any `covariance` but \"independent\"")
-  if (request$serial != "none") check_labelled(model$alternatives, "`serial`")
+  is_independent <- identical(kernel_of(request)$covariance, "independent")
+  if (!is_independent) check_labelled(rows_of(model)$alternatives, "Any `covariance` but \"independent\"")
+  if (kernel_of(request)$serial != "none") check_labelled(rows_of(model)$alternatives, "`serial`")
   if (sample$has_counts) {
     abort(
       "unsupported",
@@ -23,20 +23,20 @@ probit_kernel <- function(model, request, sample) {
       "was chosen, with its count as a frequency weight."
     )
   }
-  structure <- if (!is.null(model$alternatives)) {
-    read_error_structure(request$covariance, model$alternatives, model$reference)
+  structure <- if (!is.null(rows_of(model)$alternatives)) {
+    read_error_structure(kernel_of(request)$covariance, rows_of(model)$alternatives, rows_of(model)$reference)
   }
   parameters <- parameter_table(structure$names, "covariance", 0, 0)
   if (nrow(parameters) > 0) parameters$start <- starting_covariance(structure)
   variance <- if (is_independent) 1 else structure_matrix(structure$terms, parameters$start)[1]
   new_kernel(
-    "probit", rbind(parameters, serial_parameter(request$serial, sample)),
+    "probit", rbind(parameters, serial_parameter(kernel_of(request)$serial, sample)),
     list(
-      serial = match(request$serial, serial_kinds) - 1L, smoothing = request$smoothing,
-      simulator = match(request$simulator, simulators) - 1L
+      serial = match(kernel_of(request)$serial, serial_kinds) - 1L, smoothing = kernel_of(request)$smoothing,
+      simulator = match(kernel_of(request)$simulator, simulators) - 1L
     ),
     structure = structure, is_independent = is_independent, exact = exact_tastes(model, request),
-    serial = request$serial, simulator = request$simulator,
+    serial = kernel_of(request)$serial, simulator = kernel_of(request)$simulator,
     label_needs = if (!is_independent) "covariance",
     # A logistic curve is close to a normal one that is 1.7 times as wide.
     utility_scale = sqrt(abs(variance)) / 1.7
@@ -66,39 +66,16 @@ serial_parameter <- function(serial, sample) {
   rho
 }
 
-#' Each situation's period, for errors that fade with time
-#' @param sample List from `new_sample()`.
-#' @noRd
-read_periods <- function(sample) {
-  name <- sample$roles$period %||% sample$roles$situation
-  values <- sample$data[[name[1]]]
-  if (length(name) > 1 || is_text(values) || !all(is.finite(values))) {
-    abort(
-      "data", "serial = \"ar1\" needs each situation's time as a finite number or a date, which ",
-      enumerate(in_code(name)), " does not give. Name such a column in `period`."
-    )
-  }
-  period <- value_by_group(as.double(values), name, sample, FALSE, "the period")
-  repeated <- which(duplicated(number_groups(list(sample$person, period))))
-  if (length(repeated) > 0) {
-    abort(
-      "data", "A person has the same ", in_code(name), " twice, in ",
-      name_situations(sample, repeated), ". Each of a person's situations needs its own period."
-    )
-  }
-  period
-}
-
 #' The columns whose random coefficients can be part of the normal errors
 #' @param model List with columns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 exact_tastes <- function(model, request) {
-  if (!is.null(model$price) || !is.null(request$scale)) {
+  if (!is.null(model$price) || !is.null(utility_of(request)$scale)) {
     return(integer())
   }
   normal <- which(model$columns$distribution == "normal")
-  correlated <- correlated_columns(request$correlated, model)
+  correlated <- correlated_columns(request$mixing$correlated, model)
   if (all(correlated %in% normal)) normal else setdiff(normal, correlated)
 }
 
@@ -107,7 +84,7 @@ exact_tastes <- function(model, request) {
 #' @noRd
 connect_probit <- function(model) {
   parameters <- model$parameters
-  kernel <- model$kernel
+  kernel <- kernel_of(model)
   entries <- function(parameter, factor, row, column) {
     c(core_settings(parameter, factor), list(row = row - 1L, column = column - 1L))
   }
@@ -120,13 +97,13 @@ connect_probit <- function(model) {
   )
   exact <- source %in% kernel$exact
 
-  size <- if (kernel$is_independent) 0L else length(model$alternatives)
+  size <- if (kernel$is_independent) 0L else length(rows_of(model)$alternatives)
   terms <- matrix(0, size^2, 1 + length(kernel$structure$names))
-  is_rival <- model$alternatives != model$reference
+  is_rival <- rows_of(model)$alternatives != rows_of(model)$reference
   if (size > 0) terms[c(outer(is_rival, is_rival, `&`)), ] <- kernel$structure$terms
   used <- which(terms[, -1, drop = FALSE] != 0, arr.ind = TRUE)
   cell <- arrayInd(used[, 1], c(size, size))
-  model$kernel$core <- c(kernel$core, list(
+  kernel_of(model)$core <- c(kernel$core, list(
     alternatives = size, constant_covariance = terms[, 1],
     covariance = entries(
       which(parameters$kind == "covariance")[used[, 2]], terms[, -1, drop = FALSE][used], cell[, 1],

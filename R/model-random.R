@@ -25,16 +25,16 @@ random_columns <- function(model) {
 #' The names of the parts that shift means
 #' @param model List with parts.
 #' @noRd
-shift_parts <- function(model) {
-  grep("^shift", names(model$parts), value = TRUE)
+shift_pieces <- function(model) {
+  grep("^shift", names(utility_of(model)$pieces), value = TRUE)
 }
 
 #' Give columns their distributions, and add error components
 #' @param model List with columns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 add_random_tastes <- function(model, request) {
-  random <- request$random
+  random <- request$mixing$random
   if (is.list(random) && all(lengths(random) == 1)) random <- unlist(random)
   if (length(random) > 0) {
     if (!is.character(random) || anyNA(random)) {
@@ -50,10 +50,10 @@ add_random_tastes <- function(model, request) {
       model$columns$distribution[covered[[index]]] <- random[[index]]
     }
   }
-  if (!is.null(request$grid)) {
-    model$columns$distribution[unlist(grid_columns(request$grid, model))] <- "grid"
+  if (!is.null(request$mixing$grid)) {
+    model$columns$distribution[unlist(grid_columns(request$mixing$grid, model))] <- "grid"
   }
-  model <- add_error_components(model, request$error_components)
+  model <- add_error_components(model, request$mixing$error_components)
   if (length(random_columns(model)) > most_dimensions) {
     abort(
       "limit", "The model has ", count_of(length(random_columns(model)), "random coefficient"),
@@ -76,11 +76,11 @@ add_error_components <- function(model, components) {
   }
   check_named(components, "error_components", "list(public = c(\"bus\", \"rail\"))")
   for (name in names(components)) {
-    labels <- c(model$alternatives, model$absent_labels)
+    labels <- c(rows_of(model)$alternatives, rows_of(model)$absent_labels)
     members <- match_labels(components[[name]], labels, "`error_components`")
     added <- column_table(name, component_term, name, NA)
     added$distribution <- "normal"
-    model <- add_specific(model, 0, ifelse(model$alternatives %in% members, 1, NA), added)
+    model <- add_specific(model, 0, ifelse(rows_of(model)$alternatives %in% members, 1, NA), added)
   }
   model
 }
@@ -143,4 +143,14 @@ taste_moments <- function(distribution, centre, spread) {
   mean <- centre * above + edge
   square <- (centre^2 + spread^2) * above + centre * edge
   c(sign * mean, sign * max(centre, 0), sqrt(max(square - mean^2, 0)))
+}
+
+#' The columns whose coefficients differ between people
+#'
+#' @param model A model.
+#' @noRd
+varying_columns <- function(model) {
+  index <- model$mixing$classes$index
+  by_class <- if (has_classes(model)) which(apply(index, 1, function(rows) any(rows != rows[1])))
+  sort(union(random_columns(model), intersect(by_class, seq_len(nrow(model$columns)))))
 }

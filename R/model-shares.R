@@ -41,7 +41,7 @@ remaining_share <- function(given, total, names, argument) {
 
 #' Starting values in which a set of shares is given wholly or not at all
 #' @param given Numeric vector of all parameters, NA where the user gave none.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 complete_shares <- function(given, model) {
   for (simplex in model$simplexes) {

@@ -3,13 +3,13 @@
 
 #' Markups, with their derivatives by the parameters that the state has slopes for, and by `means`
 #' @param state List from `open_markets()`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @param prices List of the `price` and the columns' `change` with it, in sorted order.
 #' @param means Integer vector: linear coefficients.
 #' @return A matrix with the markups in its first column.
 #' @noRd
 find_markups <- function(state, model, prices, means = integer()) {
-  markets <- model$markets
+  markets <- rows_of(model)$markets
   markups <- matrix(0, length(markets$share), 1 + length(state$moved) + length(means))
   if (markets$pricing != "nash") {
     return(
@@ -47,9 +47,9 @@ find_markups <- function(state, model, prices, means = integer()) {
 
 #' A sample's prices and its columns' derivatives by them, in sorted order
 #' @param sample List with `frames` and `order`.
-#' @param model List from `build_market_model()`.
+#' @param model A model of market shares.
 #' @noRd
 read_prices <- function(sample, model) {
-  name <- model$markets$price
+  name <- rows_of(model)$markets$price
   list(change = column_slopes(sample, model, name), price = sample$data[[name]][sample$order])
 }

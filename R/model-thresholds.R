@@ -11,45 +11,45 @@ links <- c("logit", "probit", "weibull")
 #' @param model List with the layout of `read_responses()`.
 #' @noRd
 add_response_columns <- function(model) {
-  generic <- model$parts$generic
-  own <- model$parts$by_person
-  categories <- model$response$outcomes
+  generic <- utility_of(model)$pieces$generic
+  own <- utility_of(model)$pieces$by_person
+  categories <- rows_of(model)$response$outcomes
   owner <- rep(seq_along(categories), lengths(categories))
   check_parameter_count(
     length(generic$columns) + length(own$columns) * length(categories), "Use fewer terms."
   )
   model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
-  model$specific <- list()
+  utility_of(model)$specific <- list()
   for (index in seq_along(own$columns)) {
     added <- column_table(
       paste0(own$columns[index], ":", names(categories)), own$term[index], own$columns[index], NA
     )
     model <- add_specific(model, index, owner, added)
   }
-  if (model$response$kind != "ordered") {
+  if (rows_of(model)$response$kind != "ordered") {
     return(model)
   }
 
   model$columns$hidden <- model$columns$term == "(Intercept)"
   below <- which(duplicated(owner, fromLast = TRUE))
-  cuts <- paste0(unlist(categories)[below], "|", model$alternatives[below + 1])
+  cuts <- paste0(unlist(categories)[below], "|", rows_of(model)$alternatives[below + 1])
   added <- column_table(cuts, threshold_term, cuts, NA)
   add_specific(model, 0, match(seq_along(owner), below), added, sign = -1)
 }
 
 #' For each outcome, the columns of its thresholds
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 threshold_sets <- function(model) {
   columns <- which(model$columns$term == threshold_term)
-  sizes <- lengths(model$response$outcomes) - 1
+  sizes <- lengths(rows_of(model)$response$outcomes) - 1
   if (length(columns) > 0) unname(split(columns, rep(seq_along(sizes), sizes)))
 }
 
 #' The names of the coefficients that set a response's shares
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 response_constants <- function(model) {
   columns <- model$columns
@@ -59,27 +59,27 @@ response_constants <- function(model) {
 #' The kernel of a response
 #'
 #' @param model List with columns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param sample List from `read_responses()`.
 #' @noRd
 threshold_kernel <- function(model, request, sample) {
   check_response_tastes(model, request)
-  response <- model$response
+  response <- rows_of(model)$response
   sizes <- lengths(response$outcomes)
   core <- list(
-    link = match(request$link, links) - 1L, is_grouped = response$is_grouped,
+    link = match(kernel_of(request)$link, links) - 1L, is_grouped = response$is_grouped,
     sigma = core_settings(if (is_valuation(model)) 1 else NA),
     outcome = rep(seq_along(sizes), sizes) - 1L
   )
   kernel <- new_kernel(
-    "threshold", parameter_table(character(), "", 0, 0), core, link = request$link
+    "threshold", parameter_table(character(), "", 0, 0), core, link = kernel_of(request)$link
   )
   kernel$column_start <- numeric(nrow(model$columns))
   for (index in seq_along(threshold_sets(model))) {
     counted <- cumsum(tabulate(sample$outcome[, index], sizes[index]) + 0.5)
     kernel$column_start[threshold_sets(model)[[index]]] <-
       stats::qlogis(counted[-sizes[index]] / counted[sizes[index]]) /
-        if (request$link == "probit") 1.7 else 1
+        if (kernel_of(request)$link == "probit") 1.7 else 1
   }
   if (is_valuation(model)) kernel <- add_sigma(kernel, model, sample, request)
   if (length(sizes) > 1) kernel <- add_correlations(kernel, names(sizes))
@@ -102,7 +102,7 @@ check_response_tastes <- function(model, request) {
       "\"normal\", \"uniform\" or \"triangular\"."
     )
   }
-  if ("(Intercept)" %in% random$term && !request$by_person && !model$response$is_grouped) {
+  if ("(Intercept)" %in% random$term && !request$mixing$by_person && !rows_of(model)$response$is_grouped) {
     abort(
       "identification",
       "With one response each, a random intercept cannot be told from the error. ",
@@ -118,9 +118,9 @@ check_response_tastes <- function(model, request) {
 #' @noRd
 add_sigma <- function(kernel, model, sample, request) {
   bids <- c(sample$outcome[, c(TRUE, FALSE)])
-  if (model$response$is_log) bids <- log(bids)
+  if (rows_of(model)$response$is_log) bids <- log(bids)
   spread <- usable_unit(stats::sd(bids))
-  if (request$control$max_iterations > 0 && !"sigma" %in% names(request$fixed)) {
+  if (request$estimator$control$max_iterations > 0 && !"sigma" %in% names(request$estimator$fixed)) {
     check_bids_vary(bids, sample, model)
   }
   kernel$parameters <- parameter_table("sigma", "error_scale", 0, 0)
@@ -136,7 +136,7 @@ add_sigma <- function(kernel, model, sample, request) {
 #' @inheritParams threshold_kernel
 #' @noRd
 check_bids_vary <- function(bids, sample, model) {
-  if (model$response$answers == 2) {
+  if (rows_of(model)$response$answers == 2) {
     return(invisible())
   }
   products <- crossprod(do.call(cbind, c(sample$values$generic, list(bids))))
@@ -194,14 +194,14 @@ independent_kernel <- function(kernel) {
 
 #' The distribution of each dimension of a draw that several outcomes' errors take
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List. Without an outcome it is for predictions, which need no such draws.
 #' @noRd
 joint_shapes <- function(model, sample) {
   if (is.null(sample$outcome)) {
     return(character())
   }
-  count <- max(tabulate(sample$person)) * (length(model$response$outcomes) - 1)
+  count <- max(tabulate(sample$person)) * (length(rows_of(model)$response$outcomes) - 1)
   check_error_dimensions(count)
   rep("unit", count)
 }

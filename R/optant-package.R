@@ -53,10 +53,3 @@
 #' @importFrom stats coef vcov logLik nobs predict fitted setNames simulate
 #' @keywords internal
 "_PACKAGE"
-
-#' The first value, or the second if the first is NULL
-#' @param value,otherwise Any object.
-#' @noRd
-`%||%` <- function(value, otherwise) {
-  if (is.null(value)) otherwise else value
-}

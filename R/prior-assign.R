@@ -23,14 +23,14 @@ read_prior <- function(prior) {
 
 #' The free parameters that share a prior, as a list of sets
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 prior_sets <- function(model) {
   parameters <- model$parameters
   free <- is.na(parameters$fixed)
   matrices <- c(
     lapply(model$blocks, `[[`, "members"),
-    if (isTRUE(model$kernel$structure$is_full)) list(which(parameters$kind == "covariance"))
+    if (isTRUE(kernel_of(model)$structure$is_full)) list(which(parameters$kind == "covariance"))
   )
   for (members in Filter(function(members) !all(free[members]), matrices)) {
     abort(
@@ -39,14 +39,14 @@ prior_sets <- function(model) {
       enumerate(in_code(parameters$name[members[!free[members]]])), "."
     )
   }
-  is_errors <- isTRUE(model$kernel$structure$is_full) & seq_along(matrices) == length(matrices)
+  is_errors <- isTRUE(kernel_of(model)$structure$is_full) & seq_along(matrices) == length(matrices)
   singles <- setdiff(which(free & parameters$kind != "allocation"), unlist(matrices))
   c(
     lapply(singles, function(member) {
       list(members = member, order = 1, is_errors = FALSE)
     }),
     Map(function(members, is_errors) {
-      order <- if (is_errors) length(model$kernel$structure$rivals) else model$blocks[[1]]$order
+      order <- if (is_errors) length(kernel_of(model)$structure$rivals) else model$blocks[[1]]$order
       list(members = members, order = order, is_errors = is_errors)
     }, matrices, is_errors)
   )
@@ -54,7 +54,7 @@ prior_sets <- function(model) {
 
 #' The sets of `prior_sets()`, each with its `prior`
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param given List from `read_prior()`.
 #' @param reach List from `prior_reach()`.
 #' @noRd
@@ -83,7 +83,7 @@ assign_priors <- function(model, given, reach) {
 #'
 #' @param name String.
 #' @param sets List from `prior_sets()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 covered_sets <- function(name, sets, model) {
   parameters <- model$parameters
@@ -123,7 +123,7 @@ covered_sets <- function(name, sets, model) {
 #' @param prior A prior.
 #' @param set An element of `prior_sets()`.
 #' @param name String: its name in `prior`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 check_prior_suits <- function(prior, set, name, model) {
   row <- model$parameters[set$members[1], ]
@@ -143,7 +143,7 @@ check_prior_suits <- function(prior, set, name, model) {
     "it is for all the coefficients of a choice model without random tastes or `wtp_space`" =
       prior$family == "conjugate" && !(is_plain && name == "coefficients" && !is_response(model)),
     "it is for a probit with a full covariance, without random tastes or `wtp_space`" =
-      isTRUE(prior$unscaled) && !(is_plain && isTRUE(model$kernel$structure$is_full)),
+      isTRUE(prior$unscaled) && !(is_plain && isTRUE(kernel_of(model)$structure$is_full)),
     "it has no weight within the parameter's range" = range[1] >= range[2]
   )
   for (problem in names(which(problems))) {
@@ -164,7 +164,7 @@ prior_range <- function(prior, set, model) {
   own <- switch(if (set$is_errors) "errors" else model$parameters$kind[set$members[1]],
     spread = ,
     error_scale = c(0, Inf),
-    lambda = if (model$kernel$overlaps) c(0, Inf),
+    lambda = if (kernel_of(model)$overlaps) c(0, Inf),
     covariance = if (is_response(model)) c(-1, 1)
   ) %||% c(-Inf, Inf)
   c(max(own[1], prior$range[1]), min(own[2], prior$range[2]))
@@ -210,7 +210,7 @@ fit_prior_to_set <- function(prior, set, rows, total, model, reach) {
 #' A table of the priors, for the summary
 #'
 #' @param sets List from `assign_priors()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 describe_priors <- function(sets, model) {
   term <- vapply(sets, function(set) {

@@ -6,7 +6,7 @@
 #' back, so that a variable's origin does not matter. `unit` is that of `parameter_units()`, and
 #' `size` is from `error_size()`.
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @param survey List from `core_survey()`.
 #' @param units List from `parameter_units()`.
@@ -25,7 +25,7 @@ prior_reach <- function(model, sample, survey, units, start) {
   own[seq_along(is_log)] <- ifelse(is_log, 1, in_money * column_reach(model, sample, survey, units))
   own[parameters$kind == "scale"] <- trait_reach(sample$values$scale)
 
-  traits <- do.call(c, unname(sample$values[shift_parts(model)]))
+  traits <- do.call(c, unname(sample$values[shift_pieces(model)]))
   is_shift <- parameters$kind == "shift"
   for (column in unique(parameters$slot[is_shift])) {
     shifts <- which(is_shift & parameters$slot == column)
@@ -56,7 +56,7 @@ column_reach <- function(model, sample, survey, units) {
   means <- solve(products[constants, constants]) %*% products[constants, others, drop = FALSE]
   # A valuation's bids are its offset.
   offset <- if (is_response(model)) abs(mean(sample$offset %||% 0)) else 0
-  reach[constants] <- (model$kernel$usual_sigma %||% 1) + offset +
+  reach[constants] <- (kernel_of(model)$usual_sigma %||% 1) + offset +
     abs(means) %*% ifelse(is.na(fixed), reach, abs(fixed))[others]
   reach
 }
@@ -88,7 +88,7 @@ inflation <- function(products) {
 #' The default prior of a set of parameters
 #'
 #' @param set An element of `prior_sets()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param reach List from `prior_reach()`.
 #' @noRd
 default_prior <- function(set, model, reach) {
@@ -124,17 +124,17 @@ default_prior <- function(set, model, reach) {
 #'
 #' @param sets List from `prior_sets()`, with priors.
 #' @param stated Integer vector: the sets whose priors the user gives.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 join_error_priors <- function(sets, stated, model) {
   kind <- model$parameters$kind[vapply(sets, function(set) set$members[1], 1)]
   places <- which(kind %in% c("covariance", "error_scale"))
-  if (is_response(model) || isTRUE(model$kernel$structure$is_full) || any(places %in% stated)) {
+  if (is_response(model) || isTRUE(kernel_of(model)$structure$is_full) || any(places %in% stated)) {
     return(sets)
   }
   for (place in places) {
     sets[[place]]$prior <- if (kind[place] == "covariance") {
-      new_prior("wishart", list(df = length(model$alternatives) + 2))
+      new_prior("wishart", list(df = length(rows_of(model)$alternatives) + 2))
     } else {
       new_prior("dirichlet", list(shape = scale_shape))
     }

@@ -5,23 +5,23 @@
 
 #' The size of a typical error, as the core's `ErrorSize` describes it; NULL if it is always 1
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @noRd
 error_size <- function(model, sample) {
   kind <- model$parameters$kind
   size <- list(members = integer(), weights = 1, root = 1)
-  if (model$kernel$kind == "heteroskedastic") {
+  if (kernel_of(model)$kind == "heteroskedastic") {
     # The mean of the scales.
     size$members <- which(kind == "error_scale")
-    size$weights <- proportions(rep(1, length(model$alternatives)))
-  } else if (model$kernel$kind == "probit" && !is.null(model$kernel$structure)) {
+    size$weights <- proportions(rep(1, length(rows_of(model)$alternatives)))
+  } else if (kernel_of(model)$kind == "probit" && !is.null(kernel_of(model)$structure)) {
     # The root of the mean variance of the differences, over all pairs of alternatives.
-    order <- length(model$kernel$structure$rivals)
+    order <- length(kernel_of(model)$structure$rivals)
     pairs <- 2 * (diag(order) - 1 / (order + 1)) / order
     size <- list(
       members = which(kind == "covariance"), root = 0.5,
-      weights = zapsmall(c(crossprod(model$kernel$structure$terms, c(pairs))), 14)
+      weights = zapsmall(c(crossprod(kernel_of(model)$structure$terms, c(pairs))), 14)
     )
   }
   # A scale divides the error. In a valuation, `sigma` must make up for it.
@@ -44,7 +44,7 @@ error_size_at <- function(size, values) {
 
 #' How each parameter follows the errors' size: 0 not at all, 1 in proportion, 2 by its log
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 size_relations <- function(model) {
   kind <- model$parameters$kind
@@ -60,7 +60,7 @@ size_relations <- function(model) {
 #' The errors' size with the priors that depend on it, as the core reads them; or NULL
 #'
 #' @param sets List from `assign_priors()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param size List from `error_size()`, or NULL.
 #' @noRd
 core_error_size <- function(sets, model, size) {
@@ -72,13 +72,13 @@ core_error_size <- function(sets, model, size) {
   relations[!seq_along(relations) %in% unlist(lapply(relative, `[[`, "members"))] <- 0L
   families <- vapply(sets, function(set) set$prior$family, "")
   own <- list(power = 0, terms = numeric())
-  if ("dirichlet" %in% families) own$power <- -scale_shape * length(model$alternatives)
+  if ("dirichlet" %in% families) own$power <- -scale_shape * length(rows_of(model)$alternatives)
   if ("wishart" %in% families) {
     # The density is the determinant, among the matrices of size 1. The power takes it from there to
     # those of coef(). Where numbers set the scale, it also keeps the posterior's variance finite.
-    structure <- model$kernel$structure
+    structure <- kernel_of(model)$structure
     own$power <- -length(structure$rivals) - ncol(structure$terms) - 2 * structure$sets_scale
-    of_scale <- numeric(nrow(structure$terms) * length(model$parts$scale$columns))
+    of_scale <- numeric(nrow(structure$terms) * length(utility_of(model)$pieces$scale$columns))
     own$terms <- c(structure$terms, of_scale)
   }
   size$members <- size$members - 1L

@@ -5,7 +5,7 @@
 #' As `read_choices()`, with the digest as the `sample`
 #'
 #' It also gives the `files`, the `omitted` rows, all `people`, and each shard's `units`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @param shards Environment from `new_shards()`.
 #' @noRd
 read_file_choices <- function(request, shards) {
@@ -15,7 +15,8 @@ read_file_choices <- function(request, shards) {
     function(place) if (place %in% owner) list(request$files[owner == place, ], request$uses)
   ))
   forms <- agree_on_columns(do.call(c, sketches), request$files$path, request$uses)
-  portable <- request[setdiff(names(request), c("data", "call", "workers", "machine", "reference"))]
+  portable <- request[setdiff(names(request), c("data", "call", "workers", "machine"))]
+  rows_of(portable)["reference"] <- list(NULL)
   portable <- move_formulas(portable, outside_scope(request))
   parts <- ask_shards(shards, "read_own_files", forms, portable)
   each <- function(name) lapply(parts, `[[`, name)
@@ -43,11 +44,11 @@ read_file_choices <- function(request, shards) {
 }
 
 #' An environment with what a request's formulas take from around them
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 outside_scope <- function(request) {
   outside <- setdiff(names_in_formulas(request), c(names(request$data), outcome_markers))
-  values <- lapply(setNames(nm = outside), get0, environment(request$formula) %||% globalenv())
+  values <- lapply(setNames(nm = outside), get0, environment(utility_of(request)$formula) %||% globalenv())
   is_own <- !mapply(identical, values, lapply(outside, get0, baseenv()))
   list2env(Filter(Negate(is.null), values[is_own]), parent = globalenv())
 }
@@ -84,7 +85,7 @@ open_own_files <- function(shard, files, uses) {
 #' On a worker, read a shard's choices as far as they can be read alone
 #' @param shard Environment from `open_own_files()`.
 #' @param forms List from `agree_on_columns()`.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 read_own_files <- function(shard, forms, request) {
   paths <- shard$paths
@@ -115,9 +116,9 @@ read_own_files <- function(shard, forms, request) {
     files = data.frame(path = paths, md5 = unname(tools::md5sum(paths))), rows = nrow(request$data),
     omitted = omitted_rows(sample, nrow(request$data)), digest = take_rows(sample$data, rows),
     frames = lapply(sample$frames, take_rows, rows),
-    ids = people_of(sample, if (request$by_person) roles$person else id_columns(roles)),
-    weight = unit_weights(sample, request$by_person, "frequency"),
-    cluster = if (!is.null(roles$cluster)) own_clusters(sample, request$by_person)
+    ids = people_of(sample, if (request$mixing$by_person) roles$person else id_columns(roles)),
+    weight = unit_weights(sample, request$mixing$by_person, "frequency"),
+    cluster = if (!is.null(roles$cluster)) own_clusters(sample, request$mixing$by_person)
   )
 }
 
@@ -192,14 +193,17 @@ check_rowwise <- function(frames, parts) {
 
 #' As `new_problem()`, for data that only workers hold
 #' @param choices List from `read_file_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @inheritParams read_file_choices
 #' @noRd
 new_file_problem <- function(choices, model, request, shards) {
   units <- choices$units
   scale <- if (request$weight_type == "sampling") mean(units$weight) else 1
   parts <- ask_shards(
-    shards, "make_own_columns", without_people(model), request[c("by_person", "weight_type")],
+    shards, "make_own_columns", without_people(model), list(
+      parts = list(list(rows = rows_of(request)["kind"])), mixing = request$mixing["by_person"],
+      weight_type = request$weight_type
+    ),
     units$stream, scale
   )
   joined <- function(group, name, join = `+`) {
@@ -227,7 +231,7 @@ new_file_problem <- function(choices, model, request, shards) {
 
 #' On a worker, give a shard the model's columns; gives its `description` and `survey`
 #' @param shard Environment.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param request List with `by_person` and `weight_type`.
 #' @param streams List of integer vectors, named by shard.
 #' @param scale Number that divides the weights.
@@ -235,15 +239,39 @@ new_file_problem <- function(choices, model, request, shards) {
 make_own_columns <- function(shard, model, request, streams, scale) {
   sample <- shard$sample
   rm("sample", envir = shard)
-  sample$values <- Map(apply_part, model$parts, sample$frames[names(model$parts)])
+  sample$values <- Map(apply_piece, utility_of(model)$pieces, sample$frames[names(utility_of(model)$pieces)])
   if (!is.null(sample$alternative)) {
-    labels <- known_spelling(levels(sample$alternative), model$alternatives)
-    sample$alternative <- factor(labels, model$alternatives)[as.integer(sample$alternative)]
+    labels <- known_spelling(levels(sample$alternative), rows_of(model)$alternatives)
+    sample$alternative <- factor(labels, rows_of(model)$alternatives)[as.integer(sample$alternative)]
   }
-  weight <- unit_weights(sample, request$by_person, "frequency") / scale
+  weight <- unit_weights(sample, request$mixing$by_person, "frequency") / scale
   hold_people(shard, sample, model, weight, streams[[as.character(shard$place)]])
   list(
     description = describe_sample(sample, weight[sample$person], request),
     survey = survey_columns(shard$problem)
   )
+}
+
+#' A request whose `data` named files: with all their rows, or if workers read them, a few
+#' @param given List of arguments.
+#' @param roles List of column names by role.
+#' @param subset Expression, or `NULL`.
+#' @noRd
+read_file_request <- function(given, roles, subset) {
+  written <- unname(unlist(given$data))
+  paths <- full_path(written)
+  for (path in written[duplicated(normalizePath(paths, mustWork = FALSE))]) {
+    abort("data", "`data` names ", in_quotes(path), " twice.")
+  }
+  given$uses <- column_uses(given, Filter(is.character, roles), subset)
+  given$compared <- setdiff(names(given$uses), c(roles$person, roles$situation, roles$cluster))
+  if (is.null(given$workers)) {
+    given$data <- read_files(paths, given)
+  } else {
+    given$files <- data.frame(path = paths, given = written, host = Sys.info()[["nodename"]])
+    given$data <- ask_workers(
+      given$workers, "preview_file", list(list(given$files[1, ], given$uses))
+    )[[1]]
+  }
+  given
 }

@@ -5,8 +5,8 @@
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @param task String: the task's name.
 #' @param problem List from `new_problem()`, or one with only the `sample`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param model A model.
+#' @param request A request.
 #' @param ... Further arguments of the task.
 #' @noRd
 open_jobs <- function(workers, task, problem, model, request, ...) {

@@ -82,17 +82,17 @@
 NULL
 
 #' Refuse `workers`, files and checkpoints where they do not work; gives the request
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 check_workers_apply <- function(request) {
-  method <- paste0("method = ", in_quotes(request$method))
+  method <- paste0("method = ", in_quotes(request$estimator$method))
   lacks_likelihood <- setNames(
-    c(request$method %in% c("msm", "mss", "sequential"), !is.null(request$grid)),
+    c(request$estimator$method %in% c("msm", "mss", "sequential"), !is.null(request$mixing$grid)),
     c(method, "a `grid`")
   )
   used <- c(
     "`workers`" = !is.null(request$workers),
-    "`control$checkpoint`" = !is.null(request$control$checkpoint)
+    "`control$checkpoint`" = !is.null(request$estimator$control$checkpoint)
   )
   if (any(used) && any(lacks_likelihood)) {
     abort(
@@ -104,8 +104,8 @@ check_workers_apply <- function(request) {
   needs_all <- c(
     "models with one row a response" = is.null(request$roles$situation),
     "latent classes" = request$class == "optant_latent_class",
-    setNames(request$method != "ml", method), "`endogenous`" = !is.null(request$endogenous),
-    "`subset`" = !is.null(request$subset), "serial = \"ar1\"" = identical(request$serial, "ar1")
+    setNames(request$estimator$method != "ml", method), "`endogenous`" = !is.null(utility_of(request)$endogenous),
+    "`subset`" = !is.null(request$subset), "serial = \"ar1\"" = identical(kernel_of(request)$serial, "ar1")
   )
   if (!is.null(request$files) && any(needs_all)) {
     abort(

@@ -11,7 +11,7 @@ new_shards <- function(workers) {
 #' Shards of a sample; it is sent when a likelihood first needs it
 #' @param workers Environment from `open_workers()`.
 #' @param sample List from `read_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param unit_weight Numeric vector.
 #' @noRd
 plan_shards <- function(workers, sample, model, unit_weight) {
@@ -37,10 +37,11 @@ deal_out <- function(sizes, owners) {
 }
 
 #' A model without its table of people, which no worker needs
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 without_people <- function(model) {
-  model[names(model) != "people"]
+  model$mixing$people <- NULL
+  model
 }
 
 #' What a likelihood needs of a run of a sample's people
@@ -129,7 +130,7 @@ on_shard <- function(key, task, arguments) {
 #' Make a shard's problem
 #' @param shard Environment.
 #' @param sample List from `take_people()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param unit_weight Numeric vector.
 #' @param stream Integer vector, by unit: whose draws they take, from 0.
 #' @noRd

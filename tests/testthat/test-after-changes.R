@@ -137,7 +137,7 @@ test_that("the effects of a factor of many levels are those of setting each", {
     expect_forecast(
       table[table$level == "c", ], fit,
       function(fit) by_mode(fit, set_to("c")) - by_mode(fit, set_to("a")),
-      if (is.null(fit$model$draws)) 5e-3 else 0.03
+      if (is.null(fit$model$mixing$draws)) 5e-3 else 0.03
     )
   }
   data <- withr::with_seed(1, transform(ratings, line = sample(letters[1:20], nrow(ratings), TRUE)))

@@ -37,9 +37,9 @@ test_that("draws are added until the error is small, or the cap is named", {
   }
   ratio <- function(fit) with(simulation_error(fit), max(simulation_sd / std.error))
   fit <- rough(control = list(adaptive = FALSE))
-  expect_gt(fit$model$draws$count, 512)
+  expect_gt(fit$model$mixing$draws$count, 512)
   expect_lt(ratio(fit), 0.1)
-  expect_same_fit(fit, update(fit, draws = fit$model$draws$count), 1e-6)
+  expect_same_fit(fit, update(fit, draws = fit$model$mixing$draws$count), 1e-6)
   expect_warning(
     capped <- rough(control = list(max_draws = 16)), "cap of 16 draws.*still [0-9.]+ of",
     class = "optant_warning_simulation"
@@ -48,7 +48,7 @@ test_that("draws are added until the error is small, or the cap is named", {
   expect_warning(probit(draws = "auto", control = list(max_draws = 2)), "cap of 2 draws")
   expect_error(mixed(control = list(max_draws = 64)), "auto", class = "optant_error_unsupported")
   market <- mixed_blp(draws = "auto", draw_type = "pseudo")
-  expect_gt(market$model$draws$count, 256)
+  expect_gt(market$model$mixing$draws$count, 256)
   expect_lt(ratio(market), 0.1)
 })
 

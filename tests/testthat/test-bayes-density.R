@@ -8,7 +8,7 @@ with_density <- function(action, fit_function, ...) {
   posterior <- quietly(plan_posterior(problem, opened$model, opened$request))
   input <- posterior_for_core(posterior, opened$model, opened$sample)
   size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model)) +
-    isTRUE(opened$model$kernel$structure$is_full)
+    isTRUE(kernel_of(opened$model)$structure$is_full)
   action(function(move, engine = problem$machine$engine) {
     core_log_posterior(problem$design, input, engine, list(move = move))
   }, size)

@@ -116,9 +116,12 @@ test_that("the formulas beside the main one are frozen too", {
 test_that("a fit that was stored without what it learnt gets it from its data", {
   fit <- logit(formula = choice ~ I(cost / mean(cost)) + time)
   stored <- fit
-  attributes(stored$model$parts$generic$terms)[c("predvars", "prototypes", "is_across")] <- list(
-    attr(fit$model$parts$generic$terms, "variables"), NULL, NULL
+  terms <- utility_of(fit$model)$pieces$generic$terms
+  attributes(terms)[c("predvars", "prototypes", "is_across")] <- list(
+    attr(terms, "variables"), NULL, NULL
   )
+  stored$model$parts[[1]]$utility$pieces$generic$terms <- terms
+  stored <- with_frozen_terms(stored)
   expect_identical(predict(stored, doubled), predict(fit, doubled))
   expect_identical(shares(stored, doubled), shares(fit, doubled))
   expect_identical(elasticities(stored, "cost"), elasticities(fit, "cost"))

@@ -79,7 +79,7 @@ test_that("centring is safe with one choice a person, and with 20 correlated coe
     problem <- new_problem(opened$sample, opened$model, opened$request)
     loglik <- function(seed, count, adaptive) {
       model <- opened$model
-      model$draws[c("count", "seed", "adaptive")] <- list(count, seed, adaptive)
+      model$mixing$draws[c("count", "seed", "adaptive")] <- list(count, seed, adaptive)
       with_unit_loglik(problem, model, start, function(at) sum(at(start)))
     }
     exact <- loglik(0L, 65536L, FALSE)

@@ -88,7 +88,7 @@ test_that("the default's errors are right where long tails make the Hessian nois
   })
 
   # Its draws are no noisier than as many plain ones.
-  plain <- in_money(draws = fit$model$draws$count, start = coef(fit), control = no_steps)
+  plain <- in_money(draws = fit$model$mixing$draws$count, start = coef(fit), control = no_steps)
   noise <- function(...) simulation_error(...)$simulation_sd
   expect_lt(max(noise(fit) / noise(plain, 2)), 1.5)
 })

@@ -81,7 +81,7 @@ test_that("rounds of centring that run out are no convergence, and the draws the
   settled <- mixed(draws = "auto")
   local_internals(most_rounds = 1, approach_on_few_draws = function(...) ..4)
   opened <- reopen(settled)
-  opened$request$start <- far
+  opened$request$estimator$start <- far
   expect_false(estimate_again(opened, settled$model)$converged)
 
   fit <- expect_silent(mixed(draws = "auto", start = far))

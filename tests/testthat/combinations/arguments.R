@@ -114,7 +114,7 @@ arguments <- list(
     chosen <- sampled_choices(data, case$fit)
     shares <- proportions(table(chosen) * seq_len(nlevels(chosen)))
     data$weight <- c(shares / table(chosen))[chosen]
-    if (isTRUE(case$fit$request$by_person)) data$id <- 6 * (data$id - 1) + data$task
+    if (isTRUE(case$fit$request$mixing$by_person)) data$id <- 6 * (data$id - 1) + data$task
     fit <- case$refit(data = data, population = shares)
     same(coef(fit), coef(case$refit(data = data, weights = "weight")), 1e-4)
     holds(fit$vcov_type == "robust")

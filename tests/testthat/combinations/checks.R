@@ -28,8 +28,8 @@ is_posterior <- function(fit) fit$method == "bayes"
 
 # Whether the estimates depend on random numbers.
 is_simulated <- function(fit) {
-  is_posterior(fit) || !is.null(fit$request$random) || inherits(fit, "optant_probit") ||
-    length(fit$model$response$outcomes) > 1
+  is_posterior(fit) || !is.null(fit$request$mixing$random) || inherits(fit, "optant_probit") ||
+    length(rows_of(fit$model)$response$outcomes) > 1
 }
 
 price_name <- function(fit) grep("^price", names(coef(fit)), value = TRUE)[1]

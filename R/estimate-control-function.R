@@ -38,31 +38,10 @@
 #' summary(fit_logit(choice ~ price, shop, "visit", endogenous = price ~ wage))
 NULL
 
-#' Refuse what a control function does not work with
-#' @param request List from `read_request()`.
-#' @noRd
-check_control_request <- function(request) {
-  controls <- control_names(read_endogenous(request$endogenous)$variables)
-  if (check_flag(request$joint %||% FALSE, "joint") && length(controls) == 0) {
-    abort("unsupported", "`joint` needs `endogenous`.")
-  }
-  problems <- c(
-    "any `method` but \"ml\" and \"em\"" = !request$method %in% c("ml", "em"),
-    "simulator = \"ar\"" = identical(request$simulator, "ar"),
-    "the control in the formula, `random` or `mean_shift`" =
-      any(
-        controls %in% c(all.vars(request$formula), names(request$random), names(request$mean_shift))
-      )
-  )
-  if (length(controls) > 0 && any(problems)) {
-    abort("unsupported", "`endogenous` does not work with ", names(which(problems))[1], ".")
-  }
-}
-
 #' Estimate a model with control functions
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @noRd
 estimate_with_controls <- function(problem, model, request) {
   stage <- fit_first_stage(problem)
@@ -74,16 +53,16 @@ estimate_with_controls <- function(problem, model, request) {
   if (!is.null(found$inner)) {
     result <- with_joint_objective(problem, model, request, found, stage, function(choices) {
       (
-        if (isTRUE(request$joint)) maximise_jointly else correct_for_first_stage
+        if (isTRUE(request$estimator$joint)) maximise_jointly else correct_for_first_stage
       )(choices, found, stage, problem, request)
     })
     found <- result$found
     stage <- result$stage
   }
   results <- collect_estimates(found, model, request)
-  controls <- match(model$endogenous$controls, gsub("`", "", names(results$coefficients)))
+  controls <- match(utility_of(model)$endogenous$controls, gsub("`", "", names(results$coefficients)))
   exogeneity <- test_rows(
-    "exogeneity", toString(model$endogenous$variables),
+    "exogeneity", toString(utility_of(model)$endogenous$variables),
     quadratic_form(results$coefficients[controls], results$vcov[controls, controls, drop = FALSE]),
     length(controls)
   )
@@ -91,7 +70,7 @@ estimate_with_controls <- function(problem, model, request) {
   c(results, list(
     instrument_tests = rbind(stage$tests, exogeneity),
     first_stage = data.frame(
-      variable = rep(model$endogenous$variables, each = nrow(stage$coefficients)),
+      variable = rep(utility_of(model)$endogenous$variables, each = nrow(stage$coefficients)),
       term = rownames(stage$coefficients), estimate = c(stage$coefficients),
       std.error = sqrt(rowSums(to_columns %*% stage$variance * to_columns))
     )
@@ -101,7 +80,7 @@ estimate_with_controls <- function(problem, model, request) {
 #' The first stage by least squares
 #'
 #' Its `basis` is the columns made orthonormal, and its `residuals` are divided by their `spread`.
-#' @param problem List from `new_problem()`.
+#' @param problem A problem.
 #' @noRd
 fit_first_stage <- function(problem) {
   data <- problem$sample$first_stage

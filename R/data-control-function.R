@@ -5,7 +5,7 @@
 #   coefficients          of the first stage, with a row for each of its columns
 #   known                 the fitted rows' ids, instruments and controls
 
-first_stage_parts <- c("outcomes", "instruments")
+first_stage_pieces <- c("outcomes", "instruments")
 
 #' The names of the controls
 #' @param variables Character vector.
@@ -47,13 +47,13 @@ with_control_terms <- function(terms, controls) {
 #' @param model List with `parts`, `constants` and `endogenous`.
 #' @noRd
 exogenous_columns <- function(sample, model) {
-  stage <- model$endogenous
+  stage <- utility_of(model)$endogenous
   of_part <- function(name) {
-    is_endogenous <- holds_variables(model$parts[[name]]$term, c(stage$variables, stage$controls))
+    is_endogenous <- holds_variables(utility_of(model)$pieces[[name]]$term, c(stage$variables, stage$controls))
     sample$values[[name]][!is_endogenous]
   }
   ones <- list("(Intercept)" = rep(1, length(sample$rows)))
-  specific <- c(if (model$constants) ones, of_part("by_person"), of_part("by_alternative"))
+  specific <- c(if (utility_of(model)$constants) ones, of_part("by_person"), of_part("by_alternative"))
   count <- length(of_part("generic")) + length(specific) * nlevels(sample$alternative)
   check_memory(
     3 * 8 * count * length(sample$rows), "The columns of the first stage",
@@ -69,32 +69,32 @@ exogenous_columns <- function(sample, model) {
 
 #' Move the first stage out of a sample's parts, and fill in the controls
 #' @param choices List with `sample` and `layout`, as `read_choices()` returns.
-#' @param request List from `read_request()`.
+#' @param request A request.
 #' @noRd
 add_first_stage <- function(choices, request) {
   sample <- choices$sample
   layout <- choices$layout
-  variables <- read_endogenous(request$endogenous)$variables
-  utility <- layout$parts[c("generic", "by_person", "by_alternative")]
+  variables <- read_endogenous(utility_of(request)$endogenous)$variables
+  utility <- utility_of(layout)$pieces[c("generic", "by_person", "by_alternative")]
   check_endogenous_used(
-    variables, c(unlist(lapply(utility, `[[`, "term")), all.vars(layout$parts$nonlinear$terms))
+    variables, c(unlist(lapply(utility, `[[`, "term")), all.vars(utility_of(layout)$pieces$nonlinear$terms))
   )
-  layout$endogenous <- list(
+  utility_of(layout)$endogenous <- list(
     variables = variables, controls = control_names(variables),
-    parts = layout$parts[first_stage_parts]
+    pieces = utility_of(layout)$pieces[first_stage_pieces]
   )
-  own <- lapply(sample$values[first_stage_parts], as_columns, length(sample$rows))
-  if (ncol(own$outcomes) != length(variables) || length(layout$parts$outcomes$levels) > 0) {
+  own <- lapply(sample$values[first_stage_pieces], as_columns, length(sample$rows))
+  if (ncol(own$outcomes) != length(variables) || length(utility_of(layout)$pieces$outcomes$levels) > 0) {
     abort(
       "unsupported", "A control function needs each endogenous variable to be one number a row."
     )
   }
-  if (!is.null(layout$alternatives)) check_column_count(layout)
+  if (!is.null(rows_of(layout)$alternatives)) check_column_count(layout)
   exogenous <- independent_columns(exogenous_columns(sample, layout))
   excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
-  check_instruments(exogenous, excluded, layout$endogenous$controls)
-  for (field in c("parts", "frames", "values")) sample[[field]][first_stage_parts] <- NULL
-  layout$parts <- sample$parts
+  check_instruments(exogenous, excluded, utility_of(layout)$endogenous$controls)
+  for (field in c("pieces", "frames", "values")) sample[[field]][first_stage_pieces] <- NULL
+  utility_of(layout)$pieces <- sample$pieces
   sample$first_stage <- list(
     outcomes = own$outcomes, columns = cbind(exogenous, excluded), excluded = colnames(excluded)
   )
@@ -118,23 +118,23 @@ with_residuals <- function(sample, model, coefficients) {
 #' @param controls Numeric matrix, by row of the sample.
 #' @noRd
 set_controls <- function(sample, model, controls) {
-  names <- model$endogenous$controls
+  names <- utility_of(model)$endogenous$controls
   sample$data[names] <- lapply(asplit(controls, 2), as.vector)
-  part <- model$parts$generic
-  sample$frames$generic <- part_frame(part$terms, sample$data)
+  part <- utility_of(model)$pieces$generic
+  sample$frames$generic <- piece_frame(part$terms, sample$data)
   # The other columns may be in a basis of their own.
   own <- holds_variables(part$term, names)
-  sample$values$generic[own] <- apply_part(part, sample$frames$generic)[own]
+  sample$values$generic[own] <- apply_piece(part, sample$frames$generic)[own]
   sample
 }
 
 #' A basis that leaves the controls alone, since they change with the first stage; or `NULL`
 #' @param find Function of a sample and a model, which gives their basis or `NULL`.
 #' @param sample List with `values`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 without_controls <- function(find, sample, model) {
-  own <- which(holds_variables(model$parts$generic$term, model$endogenous$controls))
+  own <- which(holds_variables(utility_of(model)$pieces$generic$term, utility_of(model)$endogenous$controls))
   controls <- sample$values$generic[own]
   if (length(own) > 0) sample$values$generic[own] <- lapply(controls, `*`, 0)
   basis <- find(sample, model)
@@ -161,16 +161,16 @@ row_keys <- function(sample) {
 #' @param coefficients Numeric matrix.
 #' @noRd
 keep_first_stage <- function(pieces, sample, coefficients) {
-  stage <- pieces$model$endogenous
+  stage <- utility_of(pieces$model)$endogenous
   sample <- with_residuals(sample, pieces$model, coefficients)
-  instruments <- part_variables(list(parts = stage$parts["instruments"]))
+  instruments <- piece_variables(stage$pieces["instruments"])
   stage$known <- list(
     keys = row_keys(sample), instruments = sample$data[instruments],
     controls = as.matrix(sample$data[stage$controls])
   )
   stage$coefficients <- pieces$request$first_stage <- coefficients
   for (name in stage$controls) pieces$data[[name]][sample$rows] <- sample$data[[name]]
-  pieces$model$endogenous <- stage
+  utility_of(pieces$model)$endogenous <- stage
   pieces
 }
 
@@ -182,8 +182,8 @@ keep_first_stage <- function(pieces, sample, coefficients) {
 #' @param fit A fit of responses, with `endogenous`.
 #' @noRd
 with_fitted_controls <- function(data, fit) {
-  stage <- fit$model$endogenous
-  instruments <- part_variables(list(parts = stage$parts["instruments"]))
+  stage <- utility_of(fit$model)$endogenous
+  instruments <- piece_variables(stage$pieces["instruments"])
   if (all(stage$controls %in% names(data)) || !all(instruments %in% names(data))) {
     return(data)
   }
@@ -199,16 +199,16 @@ with_fitted_controls <- function(data, fit) {
 
 #' New data's sample with its controls: those of the fitted rows, which a forecast holds still
 #' @param sample List from `read_new_choices()`, with controls of 0.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param data Data frame: the new data.
 #' @noRd
 find_controls <- function(sample, model, data) {
-  stage <- model$endogenous
+  stage <- utility_of(model)$endogenous
   known <- stage$known
-  needed <- part_variables(stage)
+  needed <- piece_variables(stage$pieces)
   own <- take_rows(used_columns(data, intersect(needed, names(data))), sample$rows)
   has_instruments <- all(needed %in% names(own)) &&
-    is_complete_but_for_gaps(own, lapply(stage$parts, `[[`, "terms"), sample)
+    is_complete_but_for_gaps(own, lapply(stage$pieces, `[[`, "terms"), sample)
   keys <- row_keys(sample)
   if (has_instruments) {
     # Other data may use the same ids, and then the instruments tell them apart.
@@ -217,7 +217,7 @@ find_controls <- function(sample, model, data) {
     keys[plain] <- own[plain]
     known$keys[plain] <- known$instruments[plain]
   }
-  place <- if (!is_response(model) && all(id_columns(model$roles) %in% names(keys))) {
+  place <- if (!is_response(model) && all(id_columns(rows_of(model)$roles) %in% names(keys))) {
     match_ids(keys, known$keys[names(keys)])
   } else {
     rep(NA, nrow(keys))
@@ -238,14 +238,14 @@ find_controls <- function(sample, model, data) {
 
 #' The first stage's residuals in new data
 #' @param sample List from `read_new_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param data Data frame with the first stage's variables, by row of the sample.
 #' @noRd
 new_residuals <- function(sample, model, data) {
-  stage <- model$endogenous
+  stage <- utility_of(model)$endogenous
   own <- lapply(
-    stage$parts,
-    function(part) as_columns(apply_part(part, part_frame(part$terms, data)), nrow(data))
+    stage$pieces,
+    function(part) as_columns(apply_piece(part, piece_frame(part$terms, data)), nrow(data))
   )
   columns <- cbind(exogenous_columns(sample, model), own$instruments)
   own$outcomes - columns[, rownames(stage$coefficients), drop = FALSE] %*% stage$coefficients

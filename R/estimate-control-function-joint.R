@@ -5,9 +5,9 @@
 # d.
 
 #' Act on the choices' likelihood as a function of the search's point, followed by d
-#' @param problem List from `new_problem()`.
-#' @param model List from `build_model()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param model A model.
+#' @param request A request.
 #' @param found List from `search_likelihood()`.
 #' @param stage List from `fit_first_stage()`.
 #' @param action Function of an objective.
@@ -17,12 +17,11 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
   sample <- problem$sample
   sample$values$generic[added] <- lapply(asplit(stage$basis, 2), as.vector)
   layout <- model
-  layout$parts$generic[c("columns", "term")] <- lapply(
-    model$parts$generic[c("columns", "term")], c, added
+  utility_of(layout)$pieces$generic[c("columns", "term")] <- lapply(
+    utility_of(model)$pieces$generic[c("columns", "term")], c, added
   )
-  wide <- replace(
-    without_messages(build_model(layout, request, sample)), "draws", list(model$draws)
-  )
+  wide <- without_messages(build_model(layout, request, sample))
+  wide$mixing$draws <- model$mixing$draws
   problem <- new_problem(sample, wide, request, problem$times)
   on.exit(close_problem(problem))
   own <- found$space
@@ -30,7 +29,7 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
     wide, c(own$unit, 1)[match(wide$parameters$name, own$names, length(own$unit) + 1)]
   )
   place <- match(c(own$names, added), space$names)
-  controls <- match(model$endogenous$controls, gsub("`", "", model$parameters$name))
+  controls <- match(utility_of(model)$endogenous$controls, gsub("`", "", model$parameters$name))
   size <- length(own$names)
   by_point <- stage$spread * sweep(outer(controls, own$free, `==`), 2, own$unit, `/`)
   spread_out <- function(values) replace(values, place, values)
@@ -68,15 +67,15 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
 #' @param choices The objective of `with_joint_objective()`.
 #' @param found List from `search_likelihood()`.
 #' @param stage List from `fit_first_stage()`.
-#' @param problem List from `new_problem()`.
-#' @param request List from `read_request()`.
+#' @param problem A problem.
+#' @param request A request.
 #' @noRd
 correct_for_first_stage <- function(choices, found, stage, problem, request) {
   point <- found$search$top$point
   here <- choices$evaluate(c(point, numeric(ncol(stage$influence))), TRUE)
   is_own <- seq_along(here$point) <= length(point)
   cross <- here$hessian[is_own, !is_own, drop = FALSE]
-  found$inner <- if (request$vcov == "robust") {
+  found$inner <- if (request$estimator$vcov == "robust") {
     scores <- here$scores[, is_own, drop = FALSE] + stage$influence %*% t(cross)
     space_covariance(
       found$search, c(found$space, evaluate = function(...) list(scores = scores)), problem,
@@ -125,9 +124,9 @@ maximise_jointly <- function(choices, found, stage, problem, request) {
   objective <- add_price_likelihood(choices, stage, problem$unit_weight)
   start <- c(found$search$top$point, numeric(ncol(stage$influence)))
   is_own <- seq_along(start) <= length(found$space$names)
-  control <- replace(request$control, "by_em", FALSE)
+  control <- replace(request$estimator$control, "by_em", FALSE)
   search <- maximise(objective, start, control, found$search$iterations)
-  inner <- space_covariance(search, objective, problem, request$vcov)
+  inner <- space_covariance(search, objective, problem, request$estimator$vcov)
   top <- search$top
   stage$coefficients <- stage$coefficients +
     sweep(stage$to_columns %*% matrix(top$point[!is_own], ncol(stage$basis)), 2, stage$spread, `*`)

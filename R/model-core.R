@@ -2,7 +2,7 @@
 
 #' A handle on the sample in the core's form; free it with `core_free_design()`
 #' @param sample List from `read_choices()` or `read_new_choices()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param weight Numeric vector, by situation.
 #' @param stream Integer vector, by person: whose draws they take, from 0.
 #' @param machine List from `choose_machine()`.
@@ -10,10 +10,10 @@
 new_design <- function(sample, model, weight, stream, machine) {
   values <- sample$values
   scale <- group_values(values$scale, sample, FALSE, "a variable of `scale`")
-  shifts <- do.call(c, unname(values[shift_parts(model)]))
+  shifts <- do.call(c, unname(values[shift_pieces(model)]))
   shift <- group_values(shifts, sample, TRUE, "a variable of `mean_shift`")
-  specific <- lapply(model$specific, function(term) {
-    column <- term$column[seq_len(max(nlevels(sample$alternative), length(model$alternatives)))]
+  specific <- lapply(utility_of(model)$specific, function(term) {
+    column <- term$column[seq_len(max(nlevels(sample$alternative), length(rows_of(model)$alternatives)))]
     list(source = term$source - 1L, sign = term$sign, column = from_zero(column))
   })
   rows <- list(
@@ -21,7 +21,7 @@ new_design <- function(sample, model, weight, stream, machine) {
     outcome_is_count = isTRUE(sample$has_counts) || !is.null(sample$ranking), cuts = NULL,
     data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation)))
   )
-  if (is_response(model) && !is.null(sample$outcome)) rows <- cut_rows(sample, model$response)
+  if (is_response(model) && !is.null(sample$outcome)) rows <- cut_rows(sample, rows_of(model)$response)
   core_design(c(rows, list(
     sources = utility_sources(values),
     columns = nrow(model$columns), generic = length(values$generic), specific = specific,
@@ -52,7 +52,7 @@ group_values <- function(values, sample, by_person, use) {
 
 #' A handle on a model's likelihood; free it with `core_free_likelihood()`
 #' @param design Handle from `new_design()`.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param machine List from `choose_machine()`.
 #' @param cache Number of bytes in which draws may be kept.
 #' @noRd
@@ -62,28 +62,28 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
 
 #' A model as the core reads it
 #'
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @noRd
 model_for_core <- function(model) {
-  if (model$kernel$kind == "probit") model <- connect_probit(model)
+  if (kernel_of(model)$kind == "probit") model <- connect_probit(model)
   parameters <- model$parameters
   list(
-    kernel = model$kernel$core, columns = nrow(model$columns),
+    kernel = kernel_of(model)$core, columns = nrow(model$columns),
     nonlinear_terms = sum(parameters$kind == "nonlinear"),
     scale_terms = sum(parameters$kind == "scale"),
-    shift_terms = sum(lengths(lapply(model$parts[shift_parts(model)], `[[`, "columns"))),
+    shift_terms = sum(lengths(lapply(utility_of(model)$pieces[shift_pieces(model)], `[[`, "columns"))),
     slot = parameters$slot - 1L, factor = parameters$factor,
     transform = distributions[model$columns$distribution, "transform"],
     price = if (is.null(model$price)) -1L else model$price - 1L,
-    draws = draws_for_core(model$draws, model$shapes),
-    proposals = as.double(model$proposals), skip = model$kernel$skip %||% 0L,
+    draws = draws_for_core(model$mixing$draws, model$mixing$shapes),
+    proposals = as.double(model$mixing$proposals), skip = kernel_of(model)$skip %||% 0L,
     plain = plain_draws(model), steady = is_steady(model)
   )
 }
 
 #' The parameters, and the nonlinear term at them, as the core reads them
 #' @param core Numeric vector of all parameters, on the core's scale.
-#' @param model List from `build_model()`.
+#' @param model A model.
 #' @param sample List with the values of the model's parts.
 #' @param hessian Logical: whether second derivatives are needed.
 #' @noRd
@@ -92,9 +92,9 @@ point_for_core <- function(core, model, sample, hessian = FALSE) {
     parameters = as.double(core), value = NULL, gradient = NULL, hessian = NULL, draw_loglik = NULL,
     weight = NULL
   )
-  if (!is.null(model$nonlinear)) {
+  if (!is.null(utility_of(model)$nonlinear)) {
     at <- core[model$parameters$kind == "nonlinear"]
-    term <- evaluate_nonlinear(model$nonlinear, at, sample$frames$nonlinear, hessian)
+    term <- evaluate_nonlinear(utility_of(model)$nonlinear, at, sample$frames$nonlinear, hessian)
     point[names(term)] <- term
   }
   point

@@ -139,7 +139,7 @@ for (backend in c("tbb", "tinythread")) {
   test_that(paste("an interrupt stops a long evaluation, and leaves R usable:", backend), {
     session <- local_session(backend)
     running <- interrupt_fit(
-      session, "new_core_likelihood", quote(identical(model$draws$count, 1000000L)),
+      session, "new_core_likelihood", quote(identical(model$mixing$draws$count, 1000000L)),
       draws = 1e6, control = no_steps
     )
     expect_true("core_evaluate" %in% running)

@@ -1,10 +1,10 @@
-# A part is one formula's worth of variables: a part of the main formula, `scale`, and so on. Once
+# A piece is one formula's worth of variables: a part of the main formula, `scale`, and so on. Once
 # learnt from the fitted data it holds all that new data need:
 #   terms, levels, contrasts     as in lm
 #   columns, term                the names of its columns, and each one's term
 #   lacking                      by column, the labels that have gaps in place of it, if any do
 
-#' The model frames of some parts, after dropping the situations that have missing values
+#' The model frames of some pieces, after dropping the situations that have missing values
 #'
 #' Any NA that is left in them comes from a gap.
 #' @param sample List from `new_sample()`.
@@ -14,16 +14,16 @@
 complete_frames <- function(sample, terms, na_action) {
   as_numbers <- unlist(lapply(unlist(lapply(terms, formula_variables)), numeric_variables))
   for (name in setdiff(intersect(as_numbers, names(sample$data)), sample$roles$alternative)) {
-    known_category <- any(vapply(terms, function(part) is_category(part, name), TRUE))
+    known_category <- any(vapply(terms, function(piece) is_category(piece, name), TRUE))
     if (!known_category) check_not_numbers_as_text(sample$data[[name]], name)
   }
-  is_new <- vapply(terms, function(part) is.null(attr(part, "dataClasses")), TRUE)
+  is_new <- vapply(terms, function(piece) is.null(attr(piece, "dataClasses")), TRUE)
   rules <- gap_rules(terms)
   sample <- carry_traits(sample, rules, any(is_new))
   repeat {
     gaps <- gaps_by_column(rules, sample)
-    frames <- tryCatch(Map(function(part, is_open) {
-      part_frame(if (is_open) learn_around_gaps(part, sample, gaps) else part, sample$data)
+    frames <- tryCatch(Map(function(piece, is_open) {
+      piece_frame(if (is_open) learn_around_gaps(piece, sample, gaps) else piece, sample$data)
     }, terms, is_new & length(gaps) > 0), optant_error = identity)
     failed <- inherits(frames, "optant_error")
     # Functions such as poly() refuse NA, so then the variables themselves must show where it is.
@@ -46,7 +46,7 @@ complete_frames <- function(sample, terms, na_action) {
   sample
 }
 
-#' Whether a fitted part took a variable as categories
+#' Whether a fitted piece took a variable as categories
 #' @param terms Terms.
 #' @param name String.
 #' @noRd
@@ -54,11 +54,11 @@ is_category <- function(terms, name) {
   isTRUE(attr(terms, "dataClasses")[name] %in% c("factor", "ordered", "character"))
 }
 
-#' One part's model frame
+#' One piece's model frame
 #' @param terms Terms.
 #' @param data Plain data frame.
 #' @noRd
-part_frame <- function(terms, data) {
+piece_frame <- function(terms, data) {
   prototypes <- attr(terms, "prototypes")
   for (name in names(prototypes)) {
     data[[name]] <- conform_time(data[[name]], prototypes[[name]], name)
@@ -90,10 +90,10 @@ check_finite <- function(column, name, sample) {
   }
 }
 
-#' Learn a part from the data to be fitted; gives the part and its columns
+#' Learn a piece from the data to be fitted; gives the piece and its columns
 #' @param frame Model frame.
 #' @noRd
-learn_part <- function(frame) {
+learn_piece <- function(frame) {
   terms <- attr(frame, "terms")
   known <- lapply(Filter(is_text, frame), function(column) levels(as.factor(column)))
   for (name in names(known)[lengths(known) < 2]) {
@@ -102,26 +102,26 @@ learn_part <- function(frame) {
       ", so it can have no coefficient. Remove it from the model."
     )
   }
-  part <- list(terms = terms, levels = known)
-  check_part_size(part, frame)
-  built <- build_columns(part, frame)
-  part[c("contrasts", "columns", "term")] <- list(
+  piece <- list(terms = terms, levels = known)
+  check_piece_size(piece, frame)
+  built <- build_columns(piece, frame)
+  piece[c("contrasts", "columns", "term")] <- list(
     built$contrasts, as.character(names(built$values)), built$term
   )
-  list(part = part, values = built$values)
+  list(piece = piece, values = built$values)
 }
 
-#' Refuse a part that is too large, before its columns are made
-#' @param part List: a part's terms and levels.
+#' Refuse a piece that is too large, before its columns are made
+#' @param piece List: a piece's terms and levels.
 #' @param frame Model frame.
 #' @noRd
-check_part_size <- function(part, frame) {
-  if (length(labels(part$terms)) == 0 || is_plain_part(part$terms, frame)) {
+check_piece_size <- function(piece, frame) {
+  if (length(labels(piece$terms)) == 0 || is_plain_piece(piece$terms, frame)) {
     return(invisible())
   }
   widths <- vapply(frame, NCOL, 1)
-  widths[names(part$levels)] <- lengths(part$levels) - 1
-  by_term <- apply(attr(part$terms, "factors") > 0, 2, function(within) prod(widths[within]))
+  widths[names(piece$levels)] <- lengths(piece$levels) - 1
+  by_term <- apply(attr(piece$terms, "factors") > 0, 2, function(within) prod(widths[within]))
   largest <- paste0(
     in_code(names(which.max(by_term))), " has ", count_of(max(by_term), "column"),
     ": merge its levels, or make it a number."
@@ -134,43 +134,43 @@ check_part_size <- function(part, frame) {
 #' @param terms Terms.
 #' @param frame Model frame.
 #' @noRd
-is_plain_part <- function(terms, frame) {
+is_plain_piece <- function(terms, frame) {
   all(attr(terms, "order") == 1) &&
     all(vapply(frame, function(column) is.numeric(column) && is.null(dim(column)), TRUE))
 }
 
-#' A part's columns, as a named list of doubles; an intercept only if its terms ask for `ones`
-#' @param part List: a part's terms, levels and, once learnt, contrasts.
+#' A piece's columns, as a named list of doubles; an intercept only if its terms ask for `ones`
+#' @param piece List: a piece's terms, levels and, once learnt, contrasts.
 #' @param frame Model frame.
 #' @noRd
-build_columns <- function(part, frame) {
-  built <- term_columns(part, frame)
+build_columns <- function(piece, frame) {
+  built <- term_columns(piece, frame)
   if (anyNA(frame, recursive = TRUE)) built$values <- lapply(built$values, zero_missing)
-  if (isTRUE(attr(part$terms, "ones"))) {
+  if (isTRUE(attr(piece$terms, "ones"))) {
     built$values <- c(list("(Intercept)" = rep(1, nrow(frame))), built$values)
     built$term <- c("(Intercept)", built$term)
   }
   built
 }
 
-#' The columns of a part's terms, and each one's term
+#' The columns of a piece's terms, and each one's term
 #'
 #' @inheritParams build_columns
 #' @noRd
-term_columns <- function(part, frame) {
-  term_names <- labels(part$terms)
+term_columns <- function(piece, frame) {
+  term_names <- labels(piece$terms)
   if (length(term_names) == 0) {
     return(list(values = list(), term = character()))
   }
-  if (is_plain_part(part$terms, frame)) {
-    position <- apply(attr(part$terms, "factors") > 0, 2, which)
+  if (is_plain_piece(piece$terms, frame)) {
+    position <- apply(attr(piece$terms, "factors") > 0, 2, which)
     return(
       list(values = setNames(lapply(frame[position], as.double), term_names), term = term_names)
     )
   }
   matrix <- explain_failure(
-    stats::model.matrix(part$terms, frame, contrasts.arg = part$contrasts),
-    in_code(deparse1(part$terms[[2]]))
+    stats::model.matrix(piece$terms, frame, contrasts.arg = piece$contrasts),
+    in_code(deparse1(piece$terms[[2]]))
   )
   term <- attr(matrix, "assign")
   names <- colnames(matrix)
@@ -181,24 +181,24 @@ term_columns <- function(part, frame) {
   )
 }
 
-#' A learnt part's columns for new data
-#' @param part List from `learn_part()`.
+#' A learnt piece's columns for new data
+#' @param piece List from `learn_piece()`.
 #' @param frame Model frame of the new data.
 #' @noRd
-apply_part <- function(part, frame) {
+apply_piece <- function(piece, frame) {
   for (name in names(frame)) {
-    frame[[name]] <- conform_variable(frame[[name]], name, part)
+    frame[[name]] <- conform_variable(frame[[name]], name, piece)
   }
-  build_columns(part, frame)$values
+  build_columns(piece, frame)$values
 }
 
 #' A variable of new data in the form that the fitted data gave it
 #' @param column Vector or matrix.
 #' @param name String.
-#' @param part List from `learn_part()`.
+#' @param piece List from `learn_piece()`.
 #' @noRd
-conform_variable <- function(column, name, part) {
-  known <- part$levels[[name]]
+conform_variable <- function(column, name, piece) {
+  known <- piece$levels[[name]]
   if (!is.null(known)) {
     given <- as_labels(column)
     padded <- known[match(trim(levels(given)), trim(known))]
@@ -206,7 +206,7 @@ conform_variable <- function(column, name, part) {
     check_known(levels(given), known, in_code(name), "a level of the fitted data", "data")
     return(factor(levels(given), known)[as.integer(given)])
   }
-  fitted <- attr(part$terms, "dataClasses")[[name]]
+  fitted <- attr(piece$terms, "dataClasses")[[name]]
   if (fitted == "logical") column <- as_yes_no(column) %||% column
   if (fitted == "numeric" && is.logical(column)) column <- as.double(column)
   if (stats::.MFclass(column) != fitted) {
@@ -229,4 +229,17 @@ total_offset <- function(frames) {
   }), "the offset")
   offsets <- Filter(Negate(is.null), offsets)
   if (length(offsets) > 0) as.double(Reduce(`+`, offsets))
+}
+
+#' Refuse a formula that would make too many columns
+#' @param model List from `read_choices()`.
+#' @noRd
+check_column_count <- function(model) {
+  count <- function(piece) length(utility_of(model)$pieces[[piece]]$columns)
+  labels <- length(rows_of(model)$alternatives)
+  check_parameter_count(
+    count("generic") + (utility_of(model)$constants + count("by_person")) * max(labels - 1, 0) +
+      count("by_alternative") * labels,
+    paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
+  )
 }

@@ -1,0 +1,61 @@
+# Fits of format 1 had one flat list for the model, and one for the request.
+
+#' A fit of format 1 in the form of format 2
+#' @param fit A stored fit.
+#' @noRd
+from_format_1 <- function(fit) {
+  request <- request_from_format_1(fit$request, fit$model)
+  fit$estimator <- if (fit$method == "recalibrated") fit$method else request$estimator$kind
+  fit$model <- model_from_format_1(fit$model, request)
+  fit$request <- stored_request(request, fit$model)
+  fit$format_version <- 2L
+  fit
+}
+
+#' A request of format 1, which held each argument under its public name
+#' @param old,model Lists, as they were stored.
+#' @noRd
+request_from_format_1 <- function(old, model) {
+  own <- function(...) old[intersect(c(...), names(old))]
+  kind <- c(
+    optant_blp = "market", optant_dynamic_logit = "decision", optant_binary = "binary",
+    optant_ordered = "ordered", optant_valuation = "valuation"
+  )[old$class]
+  rows <- describe_rows(if (is.na(kind)) "choice" else unname(kind), own(
+    "reference", "is_log", "design", "transitions", "discount", "horizon", "available", "agents",
+    "choices", "absorb", "cost", "pricing", "markup", "normalize_weights"
+  ))
+  kernel <- describe_kernel(
+    sub("_kernel", "", old[["kernel"]] %||% "logit"),
+    own("nests", "same_lambda", "covariance", "serial", "simulator", "smoothing", "link")
+  )
+  new_request(old, old$title, rows, kernel)
+}
+
+#' A model of format 1
+#' @param old List, as it was stored.
+#' @param request List from `new_request()`.
+#' @noRd
+model_from_format_1 <- function(old, request) {
+  rows <- new_rows(
+    old$ranking %||% rows_of(request)$kind, old$roles, old$alternatives, old$reference, old$outcome,
+    old$absent_labels, old$largest_set, old$population, old$ranking, old$response, old$markets,
+    old$dynamics
+  )
+  endogenous <- old$endogenous
+  if (!is.null(endogenous)) names(endogenous)[names(endogenous) == "parts"] <- "pieces"
+  utility <- list(
+    kind = "linear", pieces = old$parts, constants = old$constants, specific = old$specific,
+    nonlinear = old$nonlinear, endogenous = endogenous
+  )
+  mixing <- old[intersect(c("draws", "shapes", "by_person", "people", "classes", "grid"), names(old))]
+  c(
+    list(
+      parts = list(new_part(rows, utility, old$kernel)),
+      mixing = c(list(kind = request$mixing$kind), mixing)
+    ),
+    old[intersect(
+      c("columns", "price", "parameters", "blocks", "simplexes", "has_far_columns"), names(old)
+    )]
+  )
+}

@@ -1,0 +1,59 @@
+# The *kinds* of outcome, kernel, mixing and estimator. Requests, models and fits store only a
+# kind's name. A generic dispatches on the object that these functions give for it, as in
+#   f <- function(model) UseMethod("f", outcome_kind(model))
+
+#' The objects to dispatch on, for a set of kinds
+#' @param set String: the prefix of their classes, and the class that all share.
+#' @param ... For each kind, a character vector of the wider kinds whose methods it takes.
+#' @noRd
+new_kinds <- function(set, ...) {
+  parents <- list(...)
+  Map(function(name, wider) {
+    structure(list(name = name), class = c(paste0(set, "_", c(name, wider)), set))
+  }, names(parents), parents)
+}
+
+outcome_kinds <- new_kinds(
+  "outcome",
+  choice = NULL, ranked = c("ranking", "choice"), best_worst = c("ranking", "choice"),
+  binary = "response", ordered = "response", valuation = "response", decision = NULL, market = NULL
+)
+
+mixing_kinds <- new_kinds(
+  "mixing", none = NULL, continuous = NULL, classes = "discrete", grid = "discrete"
+)
+
+estimator_kinds <- new_kinds(
+  "estimator",
+  ml = NULL, em = "ml", grid = NULL, accept_reject = NULL, control_function = NULL,
+  sequential = NULL, msm = "equations", mss = "equations", bayes = NULL, gmm = NULL,
+  recalibrated = NULL
+)
+
+#' The kind of what a model's rows observe
+#' @param model A model or a request.
+#' @noRd
+outcome_kind <- function(model) {
+  outcome_kinds[[rows_of(model)$kind]]
+}
+
+#' The kind of a model's kernel. One that has no methods of its own needs no entry anywhere.
+#' @param model A model or a request.
+#' @noRd
+kernel_kind <- function(model) {
+  structure(list(), class = c(paste0("kernel_", kernel_of(model)$kind), "kernel"))
+}
+
+#' The kind of a model's mixing
+#' @param model A model or a request.
+#' @noRd
+mixing_kind <- function(model) {
+  mixing_kinds[[model$mixing$kind]]
+}
+
+#' The kind of an estimator
+#' @param name String: a fit's `estimator`, or the `kind` of a request's.
+#' @noRd
+estimator_kind <- function(name) {
+  estimator_kinds[[name]]
+}
