@@ -113,7 +113,7 @@ check_comparable <- function(fits) {
       " situations, or differ in their alternatives or weights. Fit them to the same rows."
     )
   }
-  if (any(vapply(fits, function(fit) !fit$outcome %in% c("converged", "not_estimated"), TRUE))) {
+  if (any(vapply(fits, function(fit) !fit$ending %in% c("converged", "not_estimated"), TRUE))) {
     warn("convergence", "A fit did not converge, so the test may mislead.")
   }
 }

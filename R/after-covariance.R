@@ -101,7 +101,7 @@ check_covariance_applies <- function(fit, type, cluster) {
     "A recalibrated fit has no other `type` or `cluster`. Choose them before recalibrate()." =
       fit$method == "recalibrated",
     "The fit did not converge, so it has no other `type` or `cluster`." =
-      !is_on_peak(fit) && !identical(fit$outcome, "not_estimated"),
+      !is_on_peak(fit) && !identical(fit$ending, "not_estimated"),
     "`cluster` gives robust errors, so it does not work with another `type`." =
       type != "robust" && !is.null(cluster) && !isFALSE(cluster),
     "This `method` gives robust errors, and no other `type`." =

@@ -60,15 +60,15 @@ evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(f
   }
   problem <- new_problem(basis$sample %||% opened$sample, model, request)
   on.exit(close_problem(problem))
-  plan <- plan_search(problem, model, request)
-  space <- plan$space
-  space$basis_jacobian <- basis$jacobian
-  result <- with_objective(problem, model, space, centre = plan$first, function(objective) {
-    objective$evaluate(plan$first, hessian, scores = TRUE)
+  setup <- prepare_search(problem, model, request)
+  coordinates <- setup$coordinates
+  coordinates$basis_jacobian <- basis$jacobian
+  result <- with_objective(problem, model, coordinates, centre = setup$first, function(objective) {
+    objective$evaluate(setup$first, hessian, scores = TRUE)
   })
   c(result, list(
-    weight = problem$unit_weight, space = space,
-    choices = if (by_choice) evaluate_by_choice(problem, model, space, plan$first)
+    weight = problem$unit_weight, coordinates = coordinates,
+    choices = if (by_choice) evaluate_by_choice(problem, model, coordinates, setup$first)
   ))
 }
 

@@ -5,7 +5,7 @@
 #' @noRd
 convergence_text <- function(fit) {
   steps <- count_of(fit$iterations, "iteration")
-  switch(fit$outcome,
+  switch(fit$ending,
     converged = sprintf(
       "Converged in %s (%s); g'(-H)^-1 g = %.1e", steps, fit$algorithm, fit$statistic
     ),

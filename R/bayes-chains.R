@@ -4,7 +4,7 @@
 #' Run the chains, from their `states` if they have any; gives the `draws` and the new `states`
 #' @param problem A problem.
 #' @param model A model.
-#' @param posterior List from `plan_posterior()`.
+#' @param posterior List from `prepare_posterior()`.
 #' @param iterations Whole number of draws for each chain to keep.
 #' @param request A request.
 #' @noRd

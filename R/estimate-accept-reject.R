@@ -15,10 +15,10 @@ estimate_accept_reject <- function(problem, model, request) {
     counted$mixing$draws <- 0
     found$search <- judge_simulation(found, problem, smoothed, counted)$search
   }
-  with_objective(problem, model, found$space, function(objective) {
+  with_objective(problem, model, found$coordinates, function(objective) {
     here <- objective$evaluate(found$search$top$point)
     root <- if (!is.null(found$inner)) try_cholesky(found$inner)
-    if (!is.null(root) && found$search$outcome == "converged") {
+    if (!is.null(root) && found$search$ending == "converged") {
       here <- compass_search(objective, here, t(root))
     }
     found$search$top[c("point", "loglik")] <- here[c("point", "loglik")]

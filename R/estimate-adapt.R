@@ -50,16 +50,16 @@ precisions <- function(model) {
 #'
 #' @param problem A problem.
 #' @param model A model.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param start Numeric vector: a point.
 #' @param search Function of an objective, a point and the iterations so far. It gives a list with
 #'   the evaluation `top`, and the `iterations` in all.
 #' @param near Number: the squared distance, in standard errors, that counts as staying.
 #' @noRd
-search_until_centred <- function(problem, model, space, start, search, near) {
+search_until_centred <- function(problem, model, coordinates, start, search, near) {
   iterations <- 0
   for (round in seq_len(most_rounds)) {
-    found <- with_objective(problem, model, space, centre = start, function(objective) {
+    found <- with_objective(problem, model, coordinates, centre = start, function(objective) {
       search(objective, start, iterations)
     })
     iterations <- found$iterations

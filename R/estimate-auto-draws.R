@@ -39,7 +39,7 @@ with_enough_draws <- function(model, request, estimate, usual = usual_max_draws,
   warn_if_too_sharp(results, model, request)
   if (is_auto && results$converged && shortfall(results) >= 1) {
     warn_of_noise(results, model$mixing$draws$count)
-    results[c("converged", "outcome")] <- list(FALSE, "too_few_draws")
+    results[c("converged", "ending")] <- list(FALSE, "too_few_draws")
   }
   list(results = results, model = model)
 }
@@ -104,7 +104,7 @@ more_draws <- function(draws, results, most) {
 #' @param fit A fit.
 #' @noRd
 is_on_peak <- function(fit) {
-  fit$converged || identical(fit$outcome, "too_few_draws")
+  fit$converged || identical(fit$ending, "too_few_draws")
 }
 
 #' Warn that the cap on draws came before the accuracy

@@ -108,7 +108,7 @@ is_bayes <- function(fit) {
 #' @noRd
 estimate_bayes <- function(problem, model, request) {
   problem <- in_this_process(problem)
-  posterior <- remember(problem$checkpoint, "posterior", plan_posterior(problem, model, request))
+  posterior <- remember(problem$checkpoint, "posterior", prepare_posterior(problem, model, request))
   sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations, request)
   posterior$states <- sampled$states
   collect_draws(sampled$draws, posterior, problem, model)
@@ -131,7 +131,7 @@ collect_draws <- function(draws, posterior, problem, model) {
     loglik = with_unit_loglik(
       problem, model, coefficients, function(at) sum(problem$unit_weight * at(coefficients))
     ),
-    converged = converged, outcome = if (converged) "converged" else "unmixed",
+    converged = converged, ending = if (converged) "converged" else "unmixed",
     iterations = as.integer(posterior$sampling$iterations)
   )
 }

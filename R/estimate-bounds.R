@@ -11,23 +11,23 @@ is_on_bound <- function(point, bounds) {
 
 #' The rows of the parameters that are on a bound: each by its `own` value, or only `together`
 #' @param point Numeric vector.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param model A model.
 #' @noRd
-find_bounds <- function(point, space, model) {
-  values <- space_reported(space, point)
+find_bounds <- function(point, coordinates, model) {
+  values <- point_to_reported(coordinates, point)
   rows <- seq_along(values)
-  reached <- rows %in% space$free[is_on_bound(point, space)]
+  reached <- rows %in% coordinates$free[is_on_bound(point, coordinates)]
   if (anyNA(values)) {
     return(list(own = which(reached), together = integer()))
   }
-  unit <- replace(rep(1, length(rows)), space$free, space$unit)
+  unit <- replace(rep(1, length(rows)), coordinates$free, coordinates$unit)
   sets <- c(
     lapply(model$blocks, bounds_of_block, values, reached, unit),
     lapply(model$simplexes, bounds_of_shares, values, reached),
     if ("covariance" %in% model$parameters$kind) list(bounds_of_errors(model, values, reached))
   )
-  joined <- function(name) intersect(which(is.na(space$fixed)), unlist(lapply(sets, `[[`, name)))
+  joined <- function(name) intersect(which(is.na(coordinates$fixed)), unlist(lapply(sets, `[[`, name)))
   own <- sort(c(setdiff(which(reached), joined("members")), joined("own")))
   list(own = own, together = setdiff(joined("together"), own))
 }

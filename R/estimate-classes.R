@@ -1,13 +1,13 @@
 # What the search needs for latent classes: starts that differ, an order, and a verdict.
 
-#' As `plan_search()`, with every class at the plain model's start
+#' As `prepare_search()`, with every class at the plain model's start
 #'
 #' It also gives the `spread` of a person's own estimates about that, as a matrix of axes, and which
 #' coordinates are `given`.
 #'
 #' @inheritParams estimate_ml
 #' @noRd
-plan_classes <- function(problem, model, request) {
+prepare_classes <- function(problem, model, request) {
   base <- one_class(model)
   index <- model$mixing$classes$index
   fixed <- model$parameters$fixed
@@ -20,15 +20,15 @@ plan_classes <- function(problem, model, request) {
     Negate(is.na),
     setNames(given[index[, 1]], base$parameters$name)[is_common & !base$parameters$hidden]
   )
-  own <- plan_search(problem, base, own_request)
-  start <- replace(numeric(length(fixed)), c(index), space_reported(own$space, own$first))
+  own <- prepare_search(problem, base, own_request)
+  start <- replace(numeric(length(fixed)), c(index), point_to_reported(own$coordinates, own$first))
   spread <- diag(0, nrow(index))
   if (request$estimator$control$max_iterations > 0) {
     if (!is.null(problem$sample$values$membership)) {
       check_not_constant(problem$sample$values$membership, "membership")
     }
     if (anyNA(given) || isTRUE(request$estimator$control$starts > 1)) {
-      plain <- plain_logit(problem, base, space_reported(own$space, own$first), own$units$column)
+      plain <- plain_logit(problem, base, point_to_reported(own$coordinates, own$first), own$units$column)
       means <- which(base$parameters$kind == "mean")
       if (all(base$parameters$kind == "mean") && is.null(model$price)) {
         start[index] <- plain$coefficients
@@ -41,14 +41,14 @@ plan_classes <- function(problem, model, request) {
 
   unit <- replace(numeric(length(fixed)), c(index), own$units$parameter)
   unit[model$mixing$classes$membership] <- usable_unit(sqrt(colMeans(membership_traits(problem$sample)^2)))
-  space <- new_space(model, unit)
+  coordinates <- new_coordinates(model, unit)
   start <- ifelse(is.na(given), start, given)
   check_blocks(model, start)
-  first <- space_point(space, start)
+  first <- to_point(coordinates, start)
   list(
-    space = space,
-    first = if (request$estimator$control$max_iterations > 0) within_bounds(first, space) else first,
-    is_given = !anyNA(given), given = !is.na(given[space$free]), spread = spread * !is_common
+    coordinates = coordinates,
+    first = if (request$estimator$control$max_iterations > 0) within_bounds(first, coordinates) else first,
+    is_given = !anyNA(given), given = !is.na(given[coordinates$free]), spread = spread * !is_common
   )
 }
 
@@ -69,20 +69,20 @@ person_spread <- function(information, people, model) {
 
 #' Starts whose classes lie apart; the first keeps what the user gave
 #'
-#' @param plan List from `plan_classes()`.
+#' @param setup List from `prepare_classes()`.
 #' @param count Whole number of starts.
 #' @param model A model.
 #' @param seed Whole number.
 #' @noRd
-scatter_classes <- function(plan, count, model, seed) {
+scatter_classes <- function(setup, count, model, seed) {
   index <- model$mixing$classes$index
   noise <- make_draws(length(index), 1, count, "pseudo", "normal", seed)
   lapply(seq_len(count), function(start) {
-    own <- plan$spread %*% matrix(
+    own <- setup$spread %*% matrix(
       noise[(start - 1) * length(index) + seq_along(index)], nrow(index)
     )
-    move <- replace(numeric(nrow(model$parameters)), c(index), own - rowMeans(own))[plan$space$free]
-    plan$first + if (start == 1) move * !plan$given else move
+    move <- replace(numeric(nrow(model$parameters)), c(index), own - rowMeans(own))[setup$coordinates$free]
+    setup$first + if (start == 1) move * !setup$given else move
   })
 }
 
@@ -91,10 +91,10 @@ scatter_classes <- function(plan, count, model, seed) {
 #' Only the best is searched again, for its Hessian under the new labels.
 #'
 #' @param searches List of results of `search_from()`.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @inheritParams estimate_ml
 #' @noRd
-label_classes <- function(searches, problem, model, space, request) {
+label_classes <- function(searches, problem, model, coordinates, request) {
   classes <- model$mixing$classes
   held <- matrix(model$parameters$fixed[classes$index], ncol = classes$count)
   is_labelled <- nrow(unique(t(held))) > 1 ||
@@ -103,24 +103,24 @@ label_classes <- function(searches, problem, model, space, request) {
     return(searches)
   }
   traits <- membership_traits(problem$sample)
-  best <- attr(list_peaks(searches, space, model), "best")
+  best <- attr(list_peaks(searches, coordinates, model), "best")
   Map(function(search, is_best) {
     if (!is.finite(search$top$loglik)) {
       return(search)
     }
-    values <- space_reported(space, search$top$point)
+    values <- point_to_reported(coordinates, search$top$point)
     ranked <- if (isTRUE(request$estimator$is_resample)) {
       match_classes(
         search$top$point,
-        space_point(space, replace(values, !model$parameters$hidden, request$estimator$start)), model, space
+        to_point(coordinates, replace(values, !model$parameters$hidden, request$estimator$start)), model, coordinates
       )
     } else {
       order(-colSums(problem$unit_weight * exp(log_membership(model, values, traits))))
     }
-    point <- within_bounds(space_point(space, reorder_classes(values, ranked, model)), space)
+    point <- within_bounds(to_point(coordinates, reorder_classes(values, ranked, model)), coordinates)
     if (is_best && is.unsorted(ranked)) {
       request$estimator$control$by_em <- FALSE
-      return(search_from(point, problem, model, space, request, search$iterations))
+      return(search_from(point, problem, model, coordinates, request, search$iterations))
     }
     search$top$point[] <- if (is_best) search$top$point else point
     search
@@ -132,11 +132,11 @@ label_classes <- function(searches, problem, model, space, request) {
 #' @param point,target Numeric vectors: points.
 #' @inheritParams label_classes
 #' @noRd
-match_classes <- function(point, target, model, space) {
+match_classes <- function(point, target, model, coordinates) {
   by_class <- function(point) {
     t(
       matrix(
-        replace(numeric(nrow(model$parameters)), space$free, point)[model$mixing$classes$index],
+        replace(numeric(nrow(model$parameters)), coordinates$free, point)[model$mixing$classes$index],
         ncol = model$mixing$classes$count
       )
     )
@@ -154,22 +154,22 @@ match_classes <- function(point, target, model, space) {
   matched
 }
 
-#' A search whose outcome says so, with a warning, if a class is empty, a twin, or runs off
+#' A search whose ending says so, with a warning, if a class is empty, a twin, or runs off
 #'
 #' @param search List from `search_from()`.
 #' @inheritParams label_classes
 #' @noRd
-judge_classes <- function(search, problem, model, space) {
-  if (search$outcome %in% c("not_estimated", "failed_start") || model$mixing$classes$count == 1) {
+judge_classes <- function(search, problem, model, coordinates) {
+  if (search$ending %in% c("not_estimated", "failed_start") || model$mixing$classes$count == 1) {
     return(search)
   }
   index <- model$mixing$classes$index
   members <- colSums(problem$unit_weight * search$top$probabilities) / mean(problem$unit_weight)
-  point <- replace(numeric(nrow(model$parameters)), space$free, search$top$point)
+  point <- replace(numeric(nrow(model$parameters)), coordinates$free, search$top$point)
   distance <- as.matrix(stats::dist(t(matrix(point[index], nrow(index)))))
   twins <- which(distance < 1e-3 & upper.tri(distance), arr.ind = TRUE)
   running <- setdiff(
-    space$free[search$flat], c(model$mixing$classes$membership, index[index[, 1] == index[, 2]])
+    coordinates$free[search$flat], c(model$mixing$classes$membership, index[index[, 1] == index[, 2]])
   )
   fault <- if (min(members) < 0.5) {
     paste("class", which.min(members), "is empty")
@@ -186,12 +186,12 @@ judge_classes <- function(search, problem, model, space) {
   if (is.null(fault)) {
     return(search)
   }
-  ran_out <- search$outcome == "ran_out"
+  ran_out <- search$ending == "ran_out"
   warn(
     "convergence", "The fit did not converge",
     if (ran_out) paste(" in", count_of(search$iterations, "iteration")), ": ", fault,
     ". The data may not bear ", model$mixing$classes$count, " classes. Use fewer, ",
     if (ran_out) "raise `control$max_iterations`, ", "or name coefficients in `shared`."
   )
-  replace(search, "outcome", "too_many_classes")
+  replace(search, "ending", "too_many_classes")
 }

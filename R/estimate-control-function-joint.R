@@ -24,22 +24,22 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
   wide$mixing$draws <- model$mixing$draws
   problem <- new_problem(sample, wide, request, problem$times)
   on.exit(close_problem(problem))
-  own <- found$space
-  space <- new_space(
+  own <- found$coordinates
+  coordinates <- new_coordinates(
     wide, c(own$unit, 1)[match(wide$parameters$name, own$names, length(own$unit) + 1)]
   )
-  place <- match(c(own$names, added), space$names)
+  place <- match(c(own$names, added), coordinates$names)
   controls <- match(utility_of(model)$endogenous$controls, gsub("`", "", model$parameters$name))
   size <- length(own$names)
   by_point <- stage$spread * sweep(outer(controls, own$free, `==`), 2, own$unit, `/`)
   spread_out <- function(values) replace(values, place, values)
   centre <- spread_out(c(found$search$top$point, numeric(length(added))))
-  with_objective(problem, wide, space, centre = centre, function(objective) {
+  with_objective(problem, wide, coordinates, centre = centre, function(objective) {
     whole <- objective
     objective$evaluate <- function(point, hessian = FALSE, scores = FALSE) {
       inner <- point[seq_len(size)]
       move <- matrix(point[seq_along(point) > size], length(added))
-      lambda <- stage$spread * space_core(own, inner)[controls]
+      lambda <- stage$spread * point_to_core(own, inner)[controls]
       result <- whole$evaluate(spread_out(c(inner, -move %*% lambda)), hessian, TRUE)
       jacobian <- rbind(
         diag(1, size, length(point)),
@@ -77,8 +77,8 @@ correct_for_first_stage <- function(choices, found, stage, problem, request) {
   cross <- here$hessian[is_own, !is_own, drop = FALSE]
   found$inner <- if (request$estimator$vcov == "robust") {
     scores <- here$scores[, is_own, drop = FALSE] + stage$influence %*% t(cross)
-    space_covariance(
-      found$search, c(found$space, evaluate = function(...) list(scores = scores)), problem,
+    point_covariance(
+      found$search, c(found$coordinates, evaluate = function(...) list(scores = scores)), problem,
       "robust"
     )
   } else {
@@ -123,10 +123,10 @@ add_price_likelihood <- function(choices, stage, unit_weight) {
 maximise_jointly <- function(choices, found, stage, problem, request) {
   objective <- add_price_likelihood(choices, stage, problem$unit_weight)
   start <- c(found$search$top$point, numeric(ncol(stage$influence)))
-  is_own <- seq_along(start) <= length(found$space$names)
+  is_own <- seq_along(start) <= length(found$coordinates$names)
   control <- replace(request$estimator$control, "by_em", FALSE)
   search <- maximise(objective, start, control, found$search$iterations)
-  inner <- space_covariance(search, objective, problem, request$estimator$vcov)
+  inner <- point_covariance(search, objective, problem, request$estimator$vcov)
   top <- search$top
   stage$coefficients <- stage$coefficients +
     sweep(stage$to_columns %*% matrix(top$point[!is_own], ncol(stage$basis)), 2, stage$spread, `*`)
@@ -137,8 +137,8 @@ maximise_jointly <- function(choices, found, stage, problem, request) {
   )
   search$flat <- search$flat[is_own]
   # This search holds the draws still, so it cannot see what was wrong with them.
-  if (search$outcome == "converged" && found$search$outcome %in% c("flat", "uncentred")) {
-    search[c("outcome", "flat")] <- found$search[c("outcome", "flat")]
+  if (search$ending == "converged" && found$search$ending %in% c("flat", "uncentred")) {
+    search[c("ending", "flat")] <- found$search[c("ending", "flat")]
   }
   found[c("search", "inner")] <- list(search, inner[is_own, is_own, drop = FALSE])
   list(found = found, stage = stage)

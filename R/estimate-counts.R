@@ -28,8 +28,8 @@ counted_cells <- function(sample) {
 #' @param objective List from `with_objective()`.
 #' @inheritParams evaluate_by_choice
 #' @noRd
-with_single_choices <- function(objective, problem, model, space) {
-  objective$by_choice <- function(point) evaluate_by_choice(problem, model, space, point)
+with_single_choices <- function(objective, problem, model, coordinates) {
+  objective$by_choice <- function(point) evaluate_by_choice(problem, model, coordinates, point)
   objective
 }
 
@@ -37,14 +37,14 @@ with_single_choices <- function(objective, problem, model, space) {
 #' if the counts do not stand for single choices
 #' @param problem A problem.
 #' @param model A model.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @noRd
-evaluate_by_choice <- function(problem, model, space, point) {
+evaluate_by_choice <- function(problem, model, coordinates, point) {
   if (!splits_counts(problem$sample, model)) {
     return(NULL)
   }
-  core <- unname(space_core(space, point))
+  core <- unname(point_to_core(coordinates, point))
   parts <- if (is.null(problem$design)) {
     ask_shards(problem$shards, "evaluate_own_choices", without_people(model), core)
   } else {
@@ -56,7 +56,7 @@ evaluate_by_choice <- function(problem, model, space, point) {
   cells <- lapply(setNames(nm = names(parts[[1]])), function(field) {
     do.call(if (field == "scores") rbind else c, lapply(parts, `[[`, field))
   })
-  cells$scores <- cells$scores %*% space_jacobian(space, point)
+  cells$scores <- cells$scores %*% point_jacobian(coordinates, point)
   cells
 }
 

@@ -3,17 +3,17 @@
 #' The covariance of all parameters, on the scale of coef(); 0 where fixed, and NA where unknown
 #' @param inner Matrix: the covariance of the point's coordinates; or NULL if there is none.
 #' @param search List from `maximise()`.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param at_bound Integer vector: the rows of the parameters that are on a bound.
 #' @noRd
-reported_covariance <- function(inner, search, space, at_bound = integer()) {
-  varies <- is.na(space$fixed)
+reported_covariance <- function(inner, search, coordinates, at_bound = integer()) {
+  varies <- is.na(coordinates$fixed)
   covariance <- diag(0, length(varies))
   covariance[varies, varies] <- NA
   if (is.null(inner)) {
     return(covariance)
   }
-  jacobian <- reported_jacobian(space, search$top$point)
+  jacobian <- reported_jacobian(coordinates, search$top$point)
   reported <- jacobian %*% inner %*% t(jacobian)
   known <- which(varies & diag(reported) > 0 & drop((jacobian != 0) %*% search$flat) == 0)
   known <- setdiff(known, at_bound)
@@ -27,8 +27,8 @@ reported_covariance <- function(inner, search, space, at_bound = integer()) {
 #' @param problem A problem.
 #' @param type String: "hessian", "bhhh" or "robust".
 #' @noRd
-space_covariance <- function(search, objective, problem, type) {
-  if (search$outcome == "failed_start") {
+point_covariance <- function(search, objective, problem, type) {
+  if (search$ending == "failed_start") {
     return(NULL)
   }
   top <- search$top

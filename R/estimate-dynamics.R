@@ -1,11 +1,11 @@
 # The search of a dynamic model.
 
-#' The plan of a dynamic model's search, as from `plan_search()`
+#' The setup of a dynamic model's search, as from `prepare_search()`
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
 #' @noRd
-plan_dynamics <- function(problem, model, request) {
+prepare_dynamics <- function(problem, model, request) {
   parameters <- model$parameters
   free <- is_free(parameters)
   # A variable that is the same for all actions still counts if they lead to different states.
@@ -29,9 +29,9 @@ plan_dynamics <- function(problem, model, request) {
   }
   if (request$estimator$control$max_iterations > 0) check_all_taken(model, problem$sample, free)
   given <- ifelse(free, place_values(request$estimator$start, model, "start"), parameters$fixed)
-  space <- new_space(model, usable_unit(unit))
+  coordinates <- new_coordinates(model, usable_unit(unit))
   list(
-    space = space, first = space_point(space, ifelse(is.na(given), 0, given)),
+    coordinates = coordinates, first = to_point(coordinates, ifelse(is.na(given), 0, given)),
     is_given = !anyNA(given)
   )
 }

@@ -53,32 +53,32 @@ climb_by_em <- function(objective, here, tolerance, steps) {
 #' @param here An evaluation.
 #' @param problem A problem.
 #' @param model A model.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @noRd
-em_step <- function(here, problem, model, space) {
+em_step <- function(here, problem, model, coordinates) {
   move <- rep(NA_real_, length(here$point))
   if (!is.null(model$mixing$draws)) {
     index <- model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
-    place <- matrix(match(index, space$free[!space$charted]), nrow(index))
-    place[] <- which(!space$charted)[place]
+    place <- matrix(match(index, coordinates$free[!coordinates$reparameterised]), nrow(index))
+    place[] <- which(!coordinates$reparameterised)[place]
     if (ncol(index) > 1) place[index[, 1] == index[, 2], ] <- NA
-    core <- space_core(space, here$point)
+    core <- point_to_core(coordinates, here$point)
     for (class in seq_len(ncol(index))) {
       own <- place[, class]
       weight <- problem$unit_weight * (here$probabilities[, class] %||% 1)
       if (sum(weight) < 1e-100) next
       change <- normal_step(
-        one_class(model), core[index[, class]], (here$gradient * space$unit)[own], problem$sample,
+        one_class(model), core[index[, class]], (here$gradient * coordinates$unit)[own], problem$sample,
         weight
       )
-      move[own[!is.na(change)]] <- (change * space$unit[own])[!is.na(change)]
+      move[own[!is.na(change)]] <- (change * coordinates$unit[own])[!is.na(change)]
     }
   }
   rest <- is.na(move)
   curvature <- if (is.null(model$mixing$draws)) -here$complete else here$outer
   move[rest] <- ascent_direction(
     lapply(here[c("point", "gradient")], `[`, rest), curvature[rest, rest, drop = FALSE],
-    lapply(space[c("lower", "upper")], `[`, rest)
+    lapply(coordinates[c("lower", "upper")], `[`, rest)
   )
   move
 }

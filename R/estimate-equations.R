@@ -20,32 +20,32 @@ estimate_equations <- function(problem, model, request) {
   apart <- with_draws_apart(model, is_ratio)
   first <- search_likelihood(problem, apart, pilot)
   if (is.null(request$estimator$randomisations)) first <- judge_simulation(first, problem, apart, pilot)
-  space <- first$space
+  coordinates <- first$coordinates
   start <- first$search$top$point
   # At a spread of zero, its own instrument would vanish.
-  if (request$estimator$control$max_iterations > 0) start[space$mirrored] <- pmax(start[space$mirrored], 0.1)
+  if (request$estimator$control$max_iterations > 0) start[coordinates$mirrored] <- pmax(start[coordinates$mirrored], 0.1)
 
   with_equations <- function(model, action) {
     apart <- with_draws_apart(model, is_ratio)
     if (is_ratio) {
-      return(with_score_ratios(problem, model, apart, space, action))
+      return(with_score_ratios(problem, model, apart, coordinates, action))
     }
-    with_residual_moments(problem, model, apart, space, action, if (request$estimator$method == "msm") start)
+    with_residual_moments(problem, model, apart, coordinates, action, if (request$estimator$method == "msm") start)
   }
   found <- with_equations(model, function(equations, objective) {
-    c(solve_equations(equations, objective, start, problem, request$estimator$control), list(space = space))
+    c(solve_equations(equations, objective, start, problem, request$estimator$control), list(coordinates = coordinates))
   })
   found$sharpness <- first$sharpness
   # What the likelihood leaves open, equations can determine only by their noise.
-  if (first$search$outcome == "flat" && found$search$outcome == "converged") {
-    found$search[c("outcome", "flat")] <- first$search[c("outcome", "flat")]
+  if (first$search$ending == "flat" && found$search$ending == "converged") {
+    found$search[c("ending", "flat")] <- first$search[c("ending", "flat")]
   }
   top <- found$search$top
   found$noise <- search_noise(problem, model, request, found, function(model, ...) {
     terms <- with_equations(model, function(equations, objective) equations(top$point)$terms)
     if (!is.null(terms)) -terms %*% t(top$pull)
   })
-  found$search$top$loglik <- with_objective(problem, model, space, function(objective) {
+  found$search$top$loglik <- with_objective(problem, model, coordinates, function(objective) {
     objective$evaluate(top$point)$loglik
   })
   collect_estimates(found, model, request)
@@ -66,11 +66,11 @@ with_draws_apart <- function(model, is_ratio) {
 #' Call a function with the equations "slope of the probability over the probability", by person
 #' @param problem A problem.
 #' @param model,apart Lists from `build_model()`: with the draws of numerator and of denominator.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param action Function of the equations and an objective.
 #' @noRd
-with_score_ratios <- function(problem, model, apart, space, action) {
-  with_two_objectives(problem, model, apart, space, function(own, other) {
+with_score_ratios <- function(problem, model, apart, coordinates, action) {
+  with_two_objectives(problem, model, apart, coordinates, function(own, other) {
     action(function(point) {
       above <- own$evaluate(point, scores = TRUE)
       below <- other$evaluate(point, scores = TRUE)
@@ -86,11 +86,11 @@ with_score_ratios <- function(problem, model, apart, space, action) {
 #' An outcome's instruments are its scores, which are the ideal ones.
 #' @param problem A problem.
 #' @param model,apart Lists from `build_model()`: with the draws of residuals and of instruments.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param action Function of the equations and an objective.
 #' @param instruments_at Numeric vector: the point of the instruments; or NULL to let them move.
 #' @noRd
-with_residual_moments <- function(problem, model, apart, space, action, instruments_at) {
+with_residual_moments <- function(problem, model, apart, coordinates, action, instruments_at) {
   every <- list_outcomes(problem$sample)
   weight <- problem$unit_weight[every$owner]
   problem$sample <- every
@@ -99,7 +99,7 @@ with_residual_moments <- function(problem, model, apart, space, action, instrume
   )
   on.exit(core_free_design(problem$design))
   model <- size_draws(model, every)
-  with_two_objectives(problem, model, size_draws(apart, every), space, function(own, other) {
+  with_two_objectives(problem, model, size_draws(apart, every), coordinates, function(own, other) {
     held <- if (!is.null(instruments_at)) other$evaluate(instruments_at, scores = TRUE)$scores
     action(function(point) {
       result <- own$evaluate(point, scores = TRUE)
@@ -118,12 +118,12 @@ with_residual_moments <- function(problem, model, apart, space, action, instrume
 #' Call a function with the objectives of two models
 #' @param problem A problem.
 #' @param one,other Lists from `build_model()`.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param action Function of two objectives.
 #' @noRd
-with_two_objectives <- function(problem, one, other, space, action) {
-  with_objective(problem, one, space, function(first) {
-    with_objective(problem, other, space, function(second) action(first, second))
+with_two_objectives <- function(problem, one, other, coordinates, action) {
+  with_objective(problem, one, coordinates, function(first) {
+    with_objective(problem, other, coordinates, function(second) action(first, second))
   })
 }
 
@@ -162,5 +162,5 @@ solve_equations <- function(equations, objective, start, problem, control) {
   objective[c("is_concave", "hessian_cost")] <- list(TRUE, "low")
   search <- maximise(objective, start, control)
   # Each unit has its own draws, so the spread of the terms holds the simulation noise too.
-  list(search = search, inner = space_covariance(search, objective, problem, "robust"))
+  list(search = search, inner = point_covariance(search, objective, problem, "robust"))
 }

@@ -159,17 +159,17 @@ moment_variance <- function(problem, residuals, type) {
   crossprod(basis) * crossprod(residuals)[owner, owner] / nrow(basis)
 }
 
-#' The GMM objective as a log-likelihood, over the space of the parameters that are not solved for
+#' The GMM objective as a log-likelihood, over the coordinates of the parameters that are not solved for
 #' @param problem List from `new_market_problem()`.
 #' @param model A model of market shares.
-#' @param space List from `market_space()`.
+#' @param coordinates List from `market_coordinates()`.
 #' @param solved Integer vector: the parameters that are.
 #' @param root Numeric matrix, whose cross-product weights the moments.
 #' @noRd
-gmm_objective <- function(problem, model, space, solved, root) {
-  jacobian <- market_jacobian(space)
-  search_objective(problem, space, function(point, ...) {
-    values <- space_core(space, point)
+gmm_objective <- function(problem, model, coordinates, solved, root) {
+  jacobian <- market_jacobian(coordinates)
+  search_objective(problem, coordinates, function(point, ...) {
+    values <- point_to_core(coordinates, point)
     result <- market_moments(problem, model, values)
     if (is.null(result)) {
       return(list(point = point, loglik = -Inf))
@@ -178,7 +178,7 @@ gmm_objective <- function(problem, model, space, solved, root) {
     linear <- qr(slopes[, solved, drop = FALSE], tol = 1e-12)
     moments <- drop(root %*% result$moments)
     values[solved] <- values[solved] - qr.coef(linear, moments)
-    rest <- qr.resid(linear, cbind(moments, slopes[, space$free, drop = FALSE] %*% jacobian))
+    rest <- qr.resid(linear, cbind(moments, slopes[, coordinates$free, drop = FALSE] %*% jacobian))
     outer <- crossprod(rest[, -1, drop = FALSE])
     list(
       point = point, values = values, loglik = -sum(rest[, 1]^2) / 2, outer = outer,
@@ -190,14 +190,14 @@ gmm_objective <- function(problem, model, space, solved, root) {
 
 #' An objective for `maximise()`, of which only first derivatives are known
 #' @param problem List from `new_market_problem()`.
-#' @param space List from `market_space()`.
+#' @param coordinates List from `market_coordinates()`.
 #' @param evaluate Function of a point.
 #' @noRd
-search_objective <- function(problem, space, evaluate) {
+search_objective <- function(problem, coordinates, evaluate) {
   list(
-    evaluate = evaluate, lower = space$lower, upper = space$upper, units = 1, choices = 1,
+    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper, units = 1, choices = 1,
     report = problem$progress$report, hessian_cost = "high", is_concave = FALSE,
-    has_kinks = space$has_kinks
+    has_kinks = coordinates$has_kinks
   )
 }
 

@@ -6,7 +6,7 @@
 #' @param request A request.
 #' @inheritParams profile_grid
 #' @noRd
-collect_grid <- function(search, points, problem, model, space, request) {
+collect_grid <- function(search, points, problem, model, coordinates, request) {
   top <- search$top
   support <- top$support
   information <- crossprod(sqrt(problem$unit_weight) * top$scores)
@@ -24,26 +24,26 @@ collect_grid <- function(search, points, problem, model, space, request) {
     support = support, size = nrow(points),
     axes = list(
       coefficients = (reported_jacobian(
-        space, top$point
+        coordinates, top$point
       ) %*% axes[is_own, , drop = FALSE])[shown, , drop = FALSE],
       shares = rbind(axes[!is_own, , drop = FALSE], -colSums(axes[!is_own, , drop = FALSE]))
     )
   )
   model$mixing$grid <- grid
   coefficients <- setNames(
-    with_moments(space_reported(space, top$point), support, model), model$parameters$name
+    with_moments(point_to_reported(coordinates, top$point), support, model), model$parameters$name
   )[shown]
   slopes <- delta_slopes(cbind(coefficients, grid_steps(model, coefficients)$points))
 
-  outcome <- grid_outcome(search, request$estimator$control)
-  estimates <- outcome != "not_estimated"
+  ending <- grid_ending(search, request$estimator$control)
+  estimates <- ending != "not_estimated"
   if (estimates) inform_of_edges(support, points)
   list(
     coefficients = coefficients,
     vcov = `dimnames<-`(tcrossprod(slopes), list(names(coefficients), names(coefficients))),
-    loglik = top$loglik, converged = outcome == "converged",
+    loglik = top$loglik, converged = ending == "converged",
     iterations = as.integer(search$iterations),
-    outcome = outcome, statistic = search$statistic + top$gap, grid = grid
+    ending = ending, statistic = search$statistic + top$gap, grid = grid
   )
 }
 
@@ -51,7 +51,7 @@ collect_grid <- function(search, points, problem, model, space, request) {
 #' @param search List from `climb()`.
 #' @param control List from `read_control()`.
 #' @noRd
-grid_outcome <- function(search, control) {
+grid_ending <- function(search, control) {
   if (control$max_iterations == 0) {
     return("not_estimated")
   }

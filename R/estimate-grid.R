@@ -21,13 +21,13 @@ estimate_grid <- function(problem, model, request) {
     )
   }
   request$estimator$start <- request$estimator$start[!names(request$estimator$start) %in% model$parameters$name[moments]]
-  plan <- plan_search(problem, model, request)
-  space <- plan$space
+  setup <- prepare_search(problem, model, request)
+  coordinates <- setup$coordinates
   objective <- list(
-    evaluate = function(point, ...) profile_grid(point, points, problem, model, space),
-    lower = space$lower, upper = space$upper, has_kinks = FALSE, report = problem$progress$report
+    evaluate = function(point, ...) profile_grid(point, points, problem, model, coordinates),
+    lower = coordinates$lower, upper = coordinates$upper, has_kinks = FALSE, report = problem$progress$report
   )
-  here <- objective$evaluate(plan$first)
+  here <- objective$evaluate(setup$first)
   if (!is.finite(here$loglik)) abort("argument", "The model cannot be computed at `start`.")
   algorithm <- if (request$estimator$control$algorithm == "auto") "bfgs" else request$estimator$control$algorithm
   if (!algorithm %in% c("bfgs", "bhhh", "dfp")) {
@@ -36,7 +36,7 @@ estimate_grid <- function(problem, model, request) {
   search <- climb(
     objective, here, algorithm, max(request$estimator$control$tolerance, 1e-3), request$estimator$control$max_iterations
   )
-  collect_grid(search, points, problem, model, space, request)
+  collect_grid(search, points, problem, model, coordinates, request)
 }
 
 #' The evaluation with the best shares for a point; its `scores` are by the point, and then by each
@@ -44,11 +44,11 @@ estimate_grid <- function(problem, model, request) {
 #'
 #' @param point Numeric vector.
 #' @param points Matrix from `grid_points()`.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @inheritParams estimate_ml
 #' @noRd
-profile_grid <- function(point, points, problem, model, space) {
-  core <- to_table_core(space_core(space, point), model)
+profile_grid <- function(point, points, problem, model, coordinates) {
+  core <- to_table_core(point_to_core(coordinates, point), model)
   table <- grid_likelihoods(core, points, problem, model)
   if (is.null(table)) {
     return(list(point = point, loglik = -Inf))
@@ -59,7 +59,7 @@ profile_grid <- function(point, points, problem, model, space) {
   likelihood <- open_likelihood(problem, on_support(model, support), cache = 0)
   on.exit(likelihood$close())
   result <- likelihood$evaluate(core, scores = TRUE)
-  own <- space_derivatives(space, point, result)
+  own <- point_derivatives(coordinates, point, result)
   last <- length(found$shares)
   by_share <- found$ratios[, -last, drop = FALSE] - found$ratios[, last]
   root <- sqrt(problem$unit_weight)

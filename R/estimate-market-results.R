@@ -23,14 +23,14 @@ collect_markets <- function(problem, model, request, searches, step) {
   covariance[unknown, ] <- covariance[, unknown] <- NA
   shown <- !model$parameters$hidden
   labels <- model$parameters$name[shown]
-  outcome <- c(setdiff(of_all("outcome"), "converged"), "converged")[1]
+  ending <- c(setdiff(of_all("ending"), "converged"), "converged")[1]
   list(
     coefficients = setNames(values[shown], labels),
     vcov = matrix(
       ((covariance + t(covariance)) / 2)[shown, shown], sum(shown), dimnames = list(labels, labels)
     ),
     axes = market_axes(inference, searches[[1]], covariance, shown),
-    objective = -2 * last$top$loglik, converged = outcome == "converged", outcome = outcome,
+    objective = -2 * last$top$loglik, converged = ending == "converged", ending = ending,
     iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
     at_bound = model$parameters$name[unique(at_bound)], steps = request$estimator$steps,
     choice_loglik = if (length(searches) > request$estimator$steps) searches[[1]]$top$loglik,
@@ -48,7 +48,7 @@ collect_markets <- function(problem, model, request, searches, step) {
 
 #' A root of the covariance, if columns far from their origin leave that too few digits; or `NULL`
 #' @param inference List from `gmm_inference()`.
-#' @param first List from `search_markets()`; of consumers' choices, with its `space` and `axes`.
+#' @param first List from `search_markets()`; of consumers' choices, with its `coordinates` and `axes`.
 #' @param covariance Numeric matrix, of all parameters.
 #' @param shown Logical vector: those that the fit reports.
 #' @noRd
@@ -60,7 +60,7 @@ market_axes <- function(inference, first, covariance, shown) {
   }
   axes <- cbind(
     inference$response %*% sampling_axes(list(vcov = inference$variance)),
-    if (!is.null(first$axes)) inference$carried[, first$space$free, drop = FALSE] %*% first$axes
+    if (!is.null(first$axes)) inference$carried[, first$coordinates$free, drop = FALSE] %*% first$axes
   )
   root <- t(qr.R(qr(t(axes[varies, , drop = FALSE]), tol = 0)))
   axes <- matrix(0, length(shown), ncol(root))
@@ -72,7 +72,7 @@ market_axes <- function(inference, first, covariance, shown) {
 #' @inheritParams estimate_markets
 #' @param values Numeric vector of all parameters.
 #' @param inference List from `gmm_inference()`.
-#' @param of_choices List from `search_markets()` with its `space`, if there are `choices`.
+#' @param of_choices List from `search_markets()` with its `coordinates`, if there are `choices`.
 #' @noRd
 market_moves <- function(problem, model, values, inference, of_choices) {
   problem$solve <- open_markets(model, problem$machine)
@@ -84,14 +84,14 @@ market_moves <- function(problem, model, values, inference, of_choices) {
     rowsum(equation$basis * c(own), rows_of(model)$markets$market)
   }, problem$equations, asplit(residuals, 2)))
   moves <- cbind(moments %*% t(replace(inference$response, is.na(inference$response), 0)), 0)
-  space <- of_choices$space
-  if (is.null(space)) {
+  coordinates <- of_choices$coordinates
+  if (is.null(coordinates)) {
     return(moves)
   }
-  here <- choice_objective(problem, model, space)$evaluate(of_choices$top$point)
+  here <- choice_objective(problem, model, coordinates)$evaluate(of_choices$top$point)
   if (is.finite(here$loglik)) {
-    carried <- t(inference$carried[, space$free, drop = FALSE] %*% market_jacobian(space))
-    own <- here$scores %*% newton_matrix(of_choices$top, space) %*% carried
+    carried <- t(inference$carried[, coordinates$free, drop = FALSE] %*% market_jacobian(coordinates))
+    own <- here$scores %*% newton_matrix(of_choices$top, coordinates) %*% carried
     rbind(moves, rows_of(model)$markets$agents$counts * cbind(own, here$unit_loglik))
   }
 }

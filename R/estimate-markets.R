@@ -26,12 +26,12 @@ estimate_markets <- function(problem, model, request) {
   earlier <- diag(0, length(values))
   searches <- list()
   if (length(by_choices) > 0) {
-    space <- market_space(model, values, by_choices)
-    found <- search_markets(choice_objective(problem, model, space), space, request)
-    values <- space_core(space, found$top$point)
-    first_step <- choice_covariance(found, space, model)
+    coordinates <- market_coordinates(model, values, by_choices)
+    found <- search_markets(choice_objective(problem, model, coordinates), coordinates, request)
+    values <- point_to_core(coordinates, found$top$point)
+    first_step <- choice_covariance(found, coordinates, model)
     earlier[by_choices, by_choices] <- first_step$covariance
-    searches <- list(c(found, list(space = space, axes = first_step$axes)))
+    searches <- list(c(found, list(coordinates = coordinates, axes = first_step$axes)))
   }
   searched <- setdiff(
     intersect(c(taste_parameters(model), priced_means(problem, model)), free), by_choices
@@ -42,9 +42,9 @@ estimate_markets <- function(problem, model, request) {
     if (step == 2) {
       root <- efficient_weights(problem, market_moments(problem, model, values), request)
     }
-    space <- market_space(model, values, searched)
+    coordinates <- market_coordinates(model, values, searched)
     found <- search_markets(
-      gmm_objective(problem, model, space, solved, root), space, request, step == 1
+      gmm_objective(problem, model, coordinates, solved, root), coordinates, request, step == 1
     )
     values <- found$top$values
     check_solved_for(values, parameters)
@@ -88,40 +88,40 @@ market_start <- function(problem, model, request) {
 
 #' The best peak of an objective, from one start or several
 #' @param objective List from `search_objective()`.
-#' @param space List from `market_space()`.
+#' @param coordinates List from `market_coordinates()`.
 #' @param request A request.
 #' @param is_far Logical: whether the start may be far from the peak.
 #' @noRd
-search_markets <- function(objective, space, request, is_far = TRUE) {
+search_markets <- function(objective, coordinates, request, is_far = TRUE) {
   control <- request$estimator$control
   starts <- scatter_starts(
-    space$first, if (is_far) control$starts %||% 1 else 1, space, request$estimator$seed
+    coordinates$first, if (is_far) control$starts %||% 1 else 1, coordinates, request$estimator$seed
   )
   searches <- lapply(starts, function(start) {
-    if (is_far && any(space$mirrored) && control$max_iterations > 0) {
+    if (is_far && any(coordinates$mirrored) && control$max_iterations > 0) {
       # A spread that may pass through zero cannot be caught there.
       open <- replace(objective, "lower", list(-Inf))
       here <- open$evaluate(start)
       if (is.finite(here$loglik)) {
-        start <- space_mirror(
-          space, climb(open, here, "bfgs", 1e-3, min(control$max_iterations, 100))$top$point
+        start <- mirror_point(
+          coordinates, climb(open, here, "bfgs", 1e-3, min(control$max_iterations, 100))$top$point
         )
       }
     }
     maximise(objective, start, control)
   })
   best <- searches[[which.max(vapply(searches, function(search) search$top$loglik, 1))]]
-  if (best$outcome == "failed_start") {
+  if (best$ending == "failed_start") {
     abort(
       "convergence",
       "The model cannot be computed at the starting values. Give others in `start`; a price's ",
       "coefficient must not be 0."
     )
   }
-  warn_unless_converged(best, space$names, names(request$estimator$start))
+  warn_unless_converged(best, coordinates$names, names(request$estimator$start))
   c(
     best,
-    list(at_bound = space$free[!is_inside(best$top$point, space)], unknown = space$free[best$flat])
+    list(at_bound = coordinates$free[!is_inside(best$top$point, coordinates)], unknown = coordinates$free[best$flat])
   )
 }
 

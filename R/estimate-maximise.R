@@ -10,7 +10,7 @@ maximise <- function(objective, start, control, iterations = 0) {
   wants_hessian <- control$max_iterations == 0 || objective$is_concave
   here <- objective$evaluate(start, hessian = wants_hessian)
   search <- list(
-    top = here, iterations = iterations, statistic = NA_real_, outcome = "failed_start"
+    top = here, iterations = iterations, statistic = NA_real_, ending = "failed_start"
   )
   if (!is.finite(here$loglik)) {
     return(search)
@@ -27,7 +27,7 @@ maximise <- function(objective, start, control, iterations = 0) {
   enough <- if (!ran_out) if (is_uneven(objective)) 0.1 else 1e-4
   reached <- is.null(better) && search$statistic < max(control$tolerance, enough)
   search$flat <- flat_directions(search$top, objective)
-  search$outcome <- if (control$max_iterations == 0) {
+  search$ending <- if (control$max_iterations == 0) {
     "not_estimated"
   } else if (!reached) {
     if (ran_out) "ran_out" else "stalled"
@@ -115,7 +115,7 @@ flat_directions <- function(top, objective) {
 #' @param given Character vector: those whose starts the user gave.
 #' @noRd
 warn_unless_converged <- function(search, names, given) {
-  if (search$outcome %in% c("converged", "not_estimated", "too_many_classes")) {
+  if (search$ending %in% c("converged", "not_estimated", "too_many_classes")) {
     return(invisible())
   }
   listed <- function(chosen) enumerate(in_code(names[chosen]), 8)
@@ -124,7 +124,7 @@ warn_unless_converged <- function(search, names, given) {
     pull <- abs(top$gradient) / sqrt(pmax(diag(top$outer), .Machine$double.xmin))
     listed(order(-pull)[seq_len(sum(pull >= 0.3 * max(pull)))])
   }
-  warn("convergence", "The fit did not converge", switch(search$outcome,
+  warn("convergence", "The fit did not converge", switch(search$ending,
     failed_start = paste0(
       ": the log-likelihood cannot be computed at the starting values of ",
       listed(names %in% given | !any(names %in% given)),

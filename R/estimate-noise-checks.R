@@ -2,7 +2,7 @@
 # is all the curvature that there is.
 
 #' A search with all that is known of its simulation error, and its verdict in the light of that
-#' @param found List with a `search` and its `space`.
+#' @param found List with a `search` and its `coordinates`.
 #' @inheritParams estimate_ml
 #' @noRd
 judge_simulation <- function(found, problem, model, request) {
@@ -12,7 +12,7 @@ judge_simulation <- function(found, problem, model, request) {
     found$search <- judge_curvature(found, problem, model)
   }
   is_wanted <- !is.null(request$estimator$randomisations) ||
-    (identical(request$mixing$draws, "auto") && found$search$outcome == "converged")
+    (identical(request$mixing$draws, "auto") && found$search$ending == "converged")
   if (is_wanted && !is.null(found$noise) && request$estimator$method %in% c("ml", "em")) {
     found$error_noise <- error_noise(found, problem, model, request)
   }
@@ -24,16 +24,16 @@ judge_simulation <- function(found, problem, model, request) {
 #' @noRd
 error_noise <- function(found, problem, model, request) {
   top <- found$search$top
-  jacobian <- reported_jacobian(found$space, top$point)[!model$parameters$hidden, , drop = FALSE]
+  jacobian <- reported_jacobian(found$coordinates, top$point)[!model$parameters$hidden, , drop = FALSE]
   log_errors <- function(here) {
     if (request$estimator$vcov == "bhhh") here$hessian <- -here$outer
-    inverse <- newton_matrix(here, found$space)
+    inverse <- newton_matrix(here, found$coordinates)
     if (request$estimator$vcov == "robust") inverse <- inverse %*% here$outer %*% inverse
     log(pmax(rowSums(jacobian %*% inverse * jacobian), 0)) / 2
   }
   change <- function(time, count) {
     other <- other_draws(model, time, count)
-    here <- evaluate_once(problem, other, found$space, top$point, hessian = TRUE)
+    here <- evaluate_once(problem, other, found$coordinates, top$point, hessian = TRUE)
     if (is.null(here$hessian)) here <- top
     difference <- unname(log_errors(here) - log_errors(top))
     replace(difference, !is.finite(difference), 0)
@@ -52,7 +52,7 @@ error_noise <- function(found, problem, model, request) {
   apply(changes, 1, stats::sd)
 }
 
-#' A search whose outcome is "flat" if its curvature in some direction is only simulation noise
+#' A search whose ending is "flat" if its curvature in some direction is only simulation noise
 #'
 #' People's draws differ, so a simulated likelihood has peaks even where the true one is level. But
 #' there every person's true score is zero. The product of their scores under two sets of draws has
@@ -61,10 +61,10 @@ error_noise <- function(found, problem, model, request) {
 #' @noRd
 judge_curvature <- function(found, problem, model) {
   search <- found$search
-  space <- found$space
+  coordinates <- found$coordinates
   point <- search$top$point
-  moves <- is_inside(point, space) | space$mirrored
-  if (search$outcome != "converged" || is.null(found$noise) || !any(moves)) {
+  moves <- is_inside(point, coordinates) | coordinates$mirrored
+  if (search$ending != "converged" || is.null(found$noise) || !any(moves)) {
     return(search)
   }
   noise <- attr(found$noise, "of_gradient")[moves, moves, drop = FALSE]
@@ -83,14 +83,14 @@ judge_curvature <- function(found, problem, model) {
   }
   # At a spread of zero its scores vanish too, however well the data determine it.
   takes_part <- rowSums(axes$vectors[, slight, drop = FALSE]^2) > 0.01
-  lifted <- space$mirrored & replace(moves, moves, takes_part)
+  lifted <- coordinates$mirrored & replace(moves, moves, takes_part)
   point[lifted] <- pmax(point[lifted], 0.7)
   whitening <- sweep(axes$vectors, 2, sqrt(curvature), `/`)
   # Few draws clear most fits; more of them decide the rest.
   few <- max(model$mixing$draws$count, 128L)
   for (is_first in c(TRUE, FALSE)) {
     count <- if (is_first) few else max(few, min(8 * few, 8192))
-    known <- true_information(problem, model, space, point, count)[moves, moves, drop = FALSE]
+    known <- true_information(problem, model, coordinates, point, count)[moves, moves, drop = FALSE]
     if (is.null(known)) {
       return(search)
     }
@@ -107,7 +107,7 @@ judge_curvature <- function(found, problem, model) {
   }
   # These owe a good part of their variance to the empty directions.
   owed <- rowSums(directions[, is_empty, drop = FALSE]^2) / rowSums(directions^2)
-  replace(search, c("outcome", "flat"), list("flat", replace(moves, moves, owed > 0.2 * max(owed))))
+  replace(search, c("ending", "flat"), list("flat", replace(moves, moves, owed > 0.2 * max(owed))))
 }
 
 #' The scores' outer product, free of simulation noise; NULL if it cannot be computed
@@ -115,12 +115,12 @@ judge_curvature <- function(found, problem, model) {
 #' @param count Number of draws.
 #' @inheritParams with_objective
 #' @noRd
-true_information <- function(problem, model, space, point, count) {
+true_information <- function(problem, model, coordinates, point, count) {
   model$mixing$draws$type <- "sobol"
   if (can_centre(model)) model$mixing$draws[c("adaptive", "steady")] <- TRUE
   scores <- lapply(1:2, function(time) {
     other <- other_draws(model, time, as.integer(count))
-    evaluate_once(problem, other, space, point, scores = TRUE)$scores
+    evaluate_once(problem, other, coordinates, point, scores = TRUE)$scores
   })
   if (!any(vapply(scores, is.null, TRUE))) {
     product <- crossprod(problem$unit_weight * scores[[1]], scores[[2]])

@@ -46,7 +46,7 @@ other_draws <- function(model, time, count = model$mixing$draws$count) {
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
-#' @param found List with a `search` and its `space`.
+#' @param found List with a `search` and its `coordinates`.
 #' @param find_slopes Function of a model, its objective and its evaluation at the point, which
 #'   gives each unit's part of what the search made zero.
 #' @noRd
@@ -57,7 +57,7 @@ search_noise <- function(problem, model, request, found,
     return(NULL)
   }
   noise <- noise_variance(model, request, length(problem$unit_weight), function(model) {
-    with_objective(problem, model, found$space, centre = top$point, cache = 0, function(objective) {
+    with_objective(problem, model, found$coordinates, centre = top$point, cache = 0, function(objective) {
       here <- objective$evaluate(top$point, scores = TRUE)
       slopes <- if (is.finite(here$loglik)) find_slopes(model, objective, here)
       if (!is.null(slopes)) problem$unit_weight * cbind(slopes, here$unit_loglik)
@@ -68,7 +68,7 @@ search_noise <- function(problem, model, request, found,
   }
   own <- seq_along(top$point)
   to_moves <- diag(nrow(noise))
-  to_moves[own, own] <- newton_matrix(top, found$space)
+  to_moves[own, own] <- newton_matrix(top, found$coordinates)
   # Moments take no logs, and the total over a shared sequence says little of the units' own logs.
   has_bias <- !request$estimator$method %in% c("msm", "mss") && !shares_sequence(model$mixing$draws)
   weight <- if (has_bias) typical_weight(problem$unit_weight) else Inf
@@ -102,14 +102,14 @@ newton_matrix <- function(top, bounds) {
 #' A fit's element `simulation`, from the noise of a search
 #' @param noise Matrix from `search_noise()`, or NULL.
 #' @param point Numeric vector.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param model A model.
 #' @noRd
-report_noise <- function(noise, point, space, model) {
+report_noise <- function(noise, point, coordinates, model) {
   if (is.null(noise)) {
     return(NULL)
   }
-  jacobian <- reported_jacobian(space, point)[!model$parameters$hidden, , drop = FALSE]
+  jacobian <- reported_jacobian(coordinates, point)[!model$parameters$hidden, , drop = FALSE]
   jacobian <- rbind(cbind(jacobian, 0), c(0 * point, 1))
   describe_noise(jacobian %*% noise %*% t(jacobian), attr(noise, "weight"))
 }

@@ -7,25 +7,25 @@
 #' progress, four facts on its shape, and the `em_step()` from an evaluation.
 #' @param problem A problem.
 #' @param model A model.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param action Function of the objective.
 #' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
 #' @param cache Number of bytes for its draws.
 #' @noRd
-with_objective <- function(problem, model, space, action, centre = NULL, cache = cache_size()) {
-  if (!is.null(centre)) centre <- space_core(space, centre)
+with_objective <- function(problem, model, coordinates, action, centre = NULL, cache = cache_size()) {
+  if (!is.null(centre)) centre <- point_to_core(coordinates, centre)
   likelihood <- open_likelihood(problem, model, centre, cache)
   on.exit(likelihood$close())
   has_kinks <- any(grepl("censored", model$columns$distribution))
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
     if (hessian && is_steady(model)) {
-      return(with_spanned_hessian(evaluate(point, FALSE, scores), evaluate, space))
+      return(with_spanned_hessian(evaluate(point, FALSE, scores), evaluate, coordinates))
     }
     if (hessian && kernel_simulates(model)) {
-      return(with_differenced_hessian(evaluate(point, FALSE, scores), evaluate, space, has_kinks))
+      return(with_differenced_hessian(evaluate(point, FALSE, scores), evaluate, coordinates, has_kinks))
     }
-    result <- likelihood$evaluate(to_table_core(space_core(space, point), model), hessian, scores)
-    derivatives <- if (!is.null(result)) space_derivatives(space, point, result)
+    result <- likelihood$evaluate(to_table_core(point_to_core(coordinates, point), model), hessian, scores)
+    derivatives <- if (!is.null(result)) point_derivatives(coordinates, point, result)
     if (is.null(derivatives) || !all_finite(derivatives)) {
       return(list(point = point, loglik = -Inf))
     }
@@ -36,11 +36,11 @@ with_objective <- function(problem, model, space, action, centre = NULL, cache =
   is_differenced <- kernel_simulates(model) || is_steady(model)
   cost <- if (is_differenced) "high" else if (is.null(model$mixing$draws)) "low" else "some"
   action(list(
-    evaluate = evaluate, lower = space$lower, upper = space$upper, units = sum(problem$unit_weight),
+    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper, units = sum(problem$unit_weight),
     choices = problem$choices, report = problem$progress$report,
     hessian_cost = cost, is_rough = is_steady(model),
     is_concave = all(model$parameters$kind == "mean") && is.null(c(model$price, rows_of(model)$dynamics)),
-    has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, space)
+    has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, coordinates)
   ))
 }
 
@@ -49,9 +49,9 @@ with_objective <- function(problem, model, space, action, centre = NULL, cache =
 #' @param ... Further arguments of the objective's `evaluate()`.
 #' @inheritParams with_objective
 #' @noRd
-evaluate_once <- function(problem, model, space, point, ...) {
+evaluate_once <- function(problem, model, coordinates, point, ...) {
   with_objective(
-    problem, model, space, function(objective) objective$evaluate(point, ...), point, cache = 0
+    problem, model, coordinates, function(objective) objective$evaluate(point, ...), point, cache = 0
   )
 }
 

@@ -14,7 +14,7 @@ new_problem <- function(sample, model, request, times = 1) {
   list(
     rows = length(sample$rows), checkpoint = request$checkpoint,
     shards = if (!is.null(request$workers)) {
-      plan_shards(request$workers, sample, model, unit_weight)
+      divide_units(request$workers, sample, model, unit_weight)
     },
     sample = sample, description = description, choices = description$choices,
     times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,

@@ -12,16 +12,16 @@
 #' @noRd
 estimate_sequential <- function(problem, model, request) {
   check_sequential(model, request)
-  plan <- plan_search(problem, model, request)
-  space <- plan$space
+  setup <- prepare_search(problem, model, request)
+  coordinates <- setup$coordinates
   height <- node_heights(kernel_of(model)$nests)[core_order(kernel_of(model)$nests)]
   at_stage <- function(level, action) {
     kernel_of(model)$core$nodes$counts <- as.integer(height %in% level)
-    with_objective(problem, model, space, function(objective) {
-      action(with_single_choices(objective, problem, model, space))
+    with_objective(problem, model, coordinates, function(objective) {
+      action(with_single_choices(objective, problem, model, coordinates))
     })
   }
-  point <- plan$first
+  point <- setup$first
   open <- diag(length(point))
   stages <- list()
   for (level in seq_len(max(height))) {
@@ -32,15 +32,15 @@ estimate_sequential <- function(problem, model, request) {
     open <- stages[[level]]$open
   }
 
-  outcomes <- vapply(stages, `[[`, "", "outcome")
+  endings <- vapply(stages, `[[`, "", "ending")
   search <- list(
     top = at_stage(height, function(objective) objective$evaluate(point)),
-    outcome = c(outcomes[outcomes != "converged"], "converged")[1],
+    ending = c(endings[endings != "converged"], "converged")[1],
     iterations = sum(vapply(stages, `[[`, 1, "iterations")),
     statistic = max(vapply(stages, `[[`, 1, "statistic")),
     flat = Reduce(`|`, lapply(stages, `[[`, "flat"))
   )
-  inner <- if (search$outcome == "converged" && length(point) > 0) {
+  inner <- if (search$ending == "converged" && length(point) > 0) {
     results <- lapply(seq_along(stages), at_stage, function(objective) {
       result <- objective$evaluate(point, hessian = TRUE)
       if (request$estimator$vcov == "bhhh") result$outer <- outer_of_units(result, objective)
@@ -49,7 +49,7 @@ estimate_sequential <- function(problem, model, request) {
     })
     staged_covariance(results, lapply(stages, `[[`, "found"), request$estimator$vcov)
   }
-  collect_estimates(list(search = search, inner = inner, space = space), model, request)
+  collect_estimates(list(search = search, inner = inner, coordinates = coordinates), model, request)
 }
 
 #' Refuse what sequential estimation cannot do
@@ -96,7 +96,7 @@ run_stage <- function(objective, point, open, is_last, control) {
   point <- point + drop(basis %*% search$top$point)
   flat <- rowSums(basis[, search$flat %||% FALSE, drop = FALSE]^2) > 0.01
   c(
-    divide(point), search[c("outcome", "iterations", "statistic")], list(point = point, flat = flat)
+    divide(point), search[c("ending", "iterations", "statistic")], list(point = point, flat = flat)
   )
 }
 

@@ -83,21 +83,21 @@ plain_logit <- function(problem, model, given, unit,
   plain$columns$distribution[] <- "none"
   plain[c("price", "blocks", "simplexes")] <- NULL
   plain$mixing <- list(kind = "none")
-  space <- new_space(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
-  search <- with_objective(problem, plain, space, function(objective) {
-    first <- space_point(space, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
+  coordinates <- new_coordinates(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
+  search <- with_objective(problem, plain, coordinates, function(objective) {
+    first <- to_point(coordinates, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
     maximise(objective, first, read_control(control))
   })
   z <- numeric(length(unit))
   information <- NULL
-  if (search$outcome == "converged" && length(space$free) > 0) {
-    z[space$free] <- search$top$point / sqrt(diag(chol2inv(chol(-search$top$hessian))))
+  if (search$ending == "converged" && length(coordinates$free) > 0) {
+    z[coordinates$free] <- search$top$point / sqrt(diag(chol2inv(chol(-search$top$hessian))))
     information <- diag(0, length(unit))
-    information[space$free, space$free] <- -search$top$hessian
+    information[coordinates$free, coordinates$free] <- -search$top$hessian
   }
   list(
-    coefficients = space_reported(space, search$top$point)[seq_along(unit)], z = z,
-    running = space$names[search$flat], information = information
+    coefficients = point_to_reported(coordinates, search$top$point)[seq_along(unit)], z = z,
+    running = coordinates$names[search$flat], information = information
   )
 }
 
@@ -152,28 +152,28 @@ check_blocks <- function(model, start) {
 #' The number of starts where the user gives none: several if they are of use, and cheap
 #' @param problem A problem.
 #' @param model A model.
-#' @param plan List from `plan_search()`.
+#' @param setup List from `prepare_search()`.
 #' @param control List from `read_control()`.
 #' @noRd
-usual_starts <- function(problem, model, plan, control) {
+usual_starts <- function(problem, model, setup, control) {
   if (has_classes(model)) {
     count <- model$mixing$classes$count
-    searches <- count > 1 && !plan$is_given && control$max_iterations > 0
+    searches <- count > 1 && !setup$is_given && control$max_iterations > 0
     return(if (!searches) 1 else if (is.null(model$mixing$draws)) min(10 * count, 50) else 2 * count)
   }
-  has_peaks <- any(plan$space$kind %in% kernel_of(model)$parameters$kind) && !is_response(model)
+  has_peaks <- any(setup$coordinates$kind %in% kernel_of(model)$parameters$kind) && !is_response(model)
   is_cheap <- is.null(model$mixing$draws) && control$algorithm %in% c("auto", "newton") &&
     problem$rows * kernel_of(model)$cost <= 2e5
-  if (has_peaks && is_cheap && !plan$is_given && control$max_iterations > 0) 8 else 1
+  if (has_peaks && is_cheap && !setup$is_given && control$max_iterations > 0) 8 else 1
 }
 
 #' Points to start from: the first as it is, and others scattered around it
 #' @param first Numeric vector.
 #' @param count Number of starts.
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param seed Whole number or NULL.
 #' @noRd
-scatter_starts <- function(first, count, space, seed) {
+scatter_starts <- function(first, count, coordinates, seed) {
   if (count == 1 || length(first) == 0) {
     return(list(first))
   }
@@ -181,14 +181,14 @@ scatter_starts <- function(first, count, space, seed) {
   others <- lapply(split(noise, rep(seq_len(count - 1), each = length(first))), function(shift) {
     point <- first + shift * 0.5 * pmax(abs(first), 1)
     # Correlations that move as they are reported would often be impossible.
-    point[space$charted] <- first[space$charted]
+    point[coordinates$reparameterised] <- first[coordinates$reparameterised]
     special <- cbind(
       lambda = first * 1.3 * stats::pnorm(shift)^1.2 + 0.05, error_scale = first * exp(0.6 * shift),
       allocation = stats::pnorm(shift)
     )
-    own <- which(space$kind %in% colnames(special))
-    point[own] <- special[cbind(own, match(space$kind[own], colnames(special)))]
-    space_mirror(space, point)
+    own <- which(coordinates$kind %in% colnames(special))
+    point[own] <- special[cbind(own, match(coordinates$kind[own], colnames(special)))]
+    mirror_point(coordinates, point)
   })
   c(list(first), unname(others))
 }

@@ -38,7 +38,7 @@ steadier_draws <- function(model, request, results) {
   if (follows(model) || is.null(results$sharpness) || !may_centre(model, request)) {
     return(NULL)
   }
-  is_lost <- results$outcome == "uncentred" || (is_steady(model) && results$outcome == "stalled")
+  is_lost <- results$ending == "uncentred" || (is_steady(model) && results$ending == "stalled")
   if (is_lost || is_too_sharp(results, model)) {
     return(following_draws(model$mixing$draws))
   }
@@ -56,7 +56,7 @@ measure_sharpness <- function(found, problem, model) {
     return(NULL)
   }
   model$mixing$draws[c("count", "adaptive")] <- list(1L, TRUE)
-  total <- top$precision %||% evaluate_once(problem, model, found$space, top$point)$precision
+  total <- top$precision %||% evaluate_once(problem, model, found$coordinates, top$point)$precision
   if (!is.null(total)) total / sum(problem$unit_weight)
 }
 

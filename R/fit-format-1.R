@@ -8,6 +8,7 @@ from_format_1 <- function(fit) {
   fit$estimator <- if (fit$method == "recalibrated") fit$method else request$estimator$kind
   fit$model <- model_from_format_1(fit$model, request)
   fit$request <- stored_request(request, fit$model)
+  names(fit)[names(fit) == "outcome"] <- "ending"
   fit$format_version <- 2L
   fit
 }

@@ -17,11 +17,11 @@ sandwich_parts <- function(fit, hessian) {
   cluster <- callers_cluster()
   parts <- evaluate_fit(fit, hessian = hessian, opened = opened, by_choice = is.null(cluster))
   parts$scores <- within_strata(parts$scores, parts$weight, opened$sample$strata)
-  space <- parts$space
-  parts$inside <- !is_on_bound(parts$point, space)
-  is_shown <- !space$free %in% find_bounds(parts$point, space, fit$model)$own
-  jacobian <- reported_jacobian(space, parts$point)[space$free, , drop = FALSE]
-  rownames(jacobian) <- space$names
+  coordinates <- parts$coordinates
+  parts$inside <- !is_on_bound(parts$point, coordinates)
+  is_shown <- !coordinates$free %in% find_bounds(parts$point, coordinates, fit$model)$own
+  jacobian <- reported_jacobian(coordinates, parts$point)[coordinates$free, , drop = FALSE]
+  rownames(jacobian) <- coordinates$names
   parts$jacobian <- jacobian[is_shown, parts$inside, drop = FALSE]
   parts$rows <- if (is.null(cluster)) {
     rows_of_units(parts, opened)

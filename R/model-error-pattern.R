@@ -144,16 +144,16 @@ starting_covariance <- function(structure) {
 # Nearer than this to a singular covariance, GHK is hardly smoother than accept-reject.
 least_error_diagonal <- 0.05
 
-#' The chart of a structure's parameters
+#' The reparameterisation of a structure's parameters
 #'
 #' A full matrix moves by its Cholesky factor, so that it can end on the edge of the valid ones.
 #' @param structure List from `read_error_structure()`.
 #' @param members Integer vector: its rows in the table of parameters.
 #' @param all_free Logical: whether none of them is fixed.
 #' @noRd
-covariance_chart <- function(structure, members, all_free) {
+reparameterise_covariance <- function(structure, members, all_free) {
   root <- function(values) try_cholesky(structure_matrix(structure$terms, values))
-  chart <- list(
+  reparameterisation <- list(
     members = members, lower = -Inf, upper = Inf, rescaled = FALSE, from_reported = identity,
     to_core = function(values) if (is.null(root(values))) NA_real_ else values,
     jacobian = function(values) diag(length(values))
@@ -161,11 +161,11 @@ covariance_chart <- function(structure, members, all_free) {
   if (structure$is_full && all_free) {
     order <- length(structure$rivals)
     square <- function(values) lower_part(tcrossprod(lower_matrix(c(1, values), order)))[-1]
-    chart$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_error_diagonal, -Inf)
-    chart$from_reported <- function(values) lower_part(t(root(values)))[-1]
-    chart$to_core <- square
+    reparameterisation$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_error_diagonal, -Inf)
+    reparameterisation$from_reported <- function(values) lower_part(t(root(values)))[-1]
+    reparameterisation$to_core <- square
     # Central differences of a quadratic are exact.
-    chart$jacobian <- function(values) central_difference(square, values, 0.5)
+    reparameterisation$jacobian <- function(values) central_difference(square, values, 0.5)
   }
-  chart
+  reparameterisation
 }

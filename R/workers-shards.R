@@ -14,7 +14,7 @@ new_shards <- function(workers) {
 #' @param model A model.
 #' @param unit_weight Numeric vector.
 #' @noRd
-plan_shards <- function(workers, sample, model, unit_weight) {
+divide_units <- function(workers, sample, model, unit_weight) {
   shards <- new_shards(workers)
   shards$send <- function() {
     owner <- deal_out(tabulate(sample$person[sample$situation]), length(workers$cluster))

@@ -54,9 +54,9 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
   model <- opened$model
   problem <- new_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
-  plan <- plan_search(problem, model, opened$request)
-  point <- plan$first + withr::with_seed(1, runif(length(plan$first), 0.02, 0.2))
-  with_objective(problem, model, plan$space, centre = plan$first, function(objective) {
+  setup <- prepare_search(problem, model, opened$request)
+  point <- setup$first + withr::with_seed(1, runif(length(setup$first), 0.02, 0.2))
+  with_objective(problem, model, setup$coordinates, centre = setup$first, function(objective) {
     difference <- function(what) {
       numDeriv::jacobian(
         function(at) objective$evaluate(at)[[what]], point, method.args = list(r = 2, d = step)

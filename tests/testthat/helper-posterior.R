@@ -24,7 +24,7 @@ joint_test <- function(opened, draw, steps, is_flawed = FALSE, replicates = 300,
                        adjust = identity) {
   model <- opened$model
   problem <- new_problem(opened$sample, model, opened$request)
-  posterior <- quietly(suppressWarnings(plan_posterior(problem, model, opened$request)))
+  posterior <- quietly(suppressWarnings(prepare_posterior(problem, model, opened$request)))
   close_problem(problem)
   posterior$coordinates <- adjust(posterior$coordinates)
   posterior$sampling[c("warmup", "thin")] <- list(0, steps)

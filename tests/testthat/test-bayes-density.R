@@ -5,7 +5,7 @@ with_density <- function(action, fit_function, ...) {
   opened <- open_call(fit_function, ..., method = "bayes")
   problem <- new_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
-  posterior <- quietly(plan_posterior(problem, opened$model, opened$request))
+  posterior <- quietly(prepare_posterior(problem, opened$model, opened$request))
   input <- posterior_for_core(posterior, opened$model, opened$sample)
   size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model)) +
     isTRUE(kernel_of(opened$model)$structure$is_full)

@@ -42,10 +42,10 @@ test_that("the other errors are the spread over samples", {
 test_that("bounds are named by what coef() shows", {
   named <- function(opened, ...) {
     model <- opened$model
-    space <- new_space(model, rep(1, nrow(model$parameters)))
+    coordinates <- new_coordinates(model, rep(1, nrow(model$parameters)))
     values <- place_values(c(...), model, "start")
-    point <- space_point(space, replace(values, is.na(values), 0))
-    lapply(find_bounds(within_bounds(point, space), space, model), function(rows) {
+    point <- to_point(coordinates, replace(values, is.na(values), 0))
+    lapply(find_bounds(within_bounds(point, coordinates), coordinates, model), function(rows) {
       model$parameters$name[rows]
     })
   }

@@ -2,8 +2,8 @@ with_call_objective <- function(action, ...) {
   opened <- open_call(...)
   problem <- new_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
-  plan <- plan_search(problem, opened$model, opened$request)
-  with_objective(problem, opened$model, plan$space, function(objective) action(objective, plan))
+  setup <- prepare_search(problem, opened$model, opened$request)
+  with_objective(problem, opened$model, setup$coordinates, function(objective) action(objective, setup))
 }
 both <- c(cost = "normal", time = "normal")
 start <- c(cost = -0.1, time = -0.03, sd.cost = 0.3, sd.time = 0.04, "cor.cost:time" = 0.3)
@@ -12,8 +12,8 @@ test_that("a step gives the weighted mean and covariance of the book's recipe", 
   stepped <- with_call_objective(
     fit_function = fit_mixed_logit, choice ~ cost + time | 0, trips, "trip", "mode", "id",
     random = both, correlated = TRUE, start = start, draws = 8192,
-    action = function(objective, plan) {
-      space_reported(plan$space, plan$first + objective$em_step(objective$evaluate(plan$first)))
+    action = function(objective, setup) {
+      point_to_reported(setup$coordinates, setup$first + objective$em_step(objective$evaluate(setup$first)))
     }
   )
   root <- chol(tcrossprod(start[3:4]) * matrix(c(1, 0.3, 0.3, 1), 2))
@@ -31,8 +31,8 @@ test_that("a step gives the weighted mean and covariance of the book's recipe", 
 })
 
 test_that("no step lowers the likelihood, and the leaps save most of them", {
-  check <- function(objective, plan) {
-    first <- objective$evaluate(plan$first, objective$hessian_cost == "low")
+  check <- function(objective, setup) {
+    first <- objective$evaluate(setup$first, objective$hessian_cost == "low")
     trace <- new.env()
     objective$report <- function(loglik) trace$loglik <- c(trace$loglik, loglik)
     found <- climb_by_em(objective, first, 1e-4, 200)

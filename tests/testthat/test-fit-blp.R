@@ -194,11 +194,11 @@ test_that("the moments' and the likelihood's derivatives match differences", {
       market_moments(problem, model, values)$slopes,
       differences(function(at) market_moments(problem, model, at)$moments, values), tolerance = 1e-6
     )
-    space <- market_space(model, values, taste_parameters(model))
-    objective <- choice_objective(problem, model, space)
+    coordinates <- market_coordinates(model, values, taste_parameters(model))
+    objective <- choice_objective(problem, model, coordinates)
     expect_equal(
-      objective$evaluate(space$first)$gradient,
-      drop(differences(function(at) objective$evaluate(at)$loglik, space$first)), tolerance = 1e-6
+      objective$evaluate(coordinates$first)$gradient,
+      drop(differences(function(at) objective$evaluate(at)$loglik, coordinates$first)), tolerance = 1e-6
     )
   }
 })

@@ -72,8 +72,8 @@ test_that("a search that ends on a saddle has not converged, whichever loop ran 
     lower = 0, upper = Inf, choices = 1, units = 1, is_concave = FALSE, hessian_cost = "low",
     has_kinks = FALSE, report = invisible
   )
-  expect_identical(maximise(objective, 0, read_control(list()), 500)$outcome, "ran_out")
-  expect_identical(maximise(objective, 0, read_control(list()))$outcome, "stalled")
+  expect_identical(maximise(objective, 0, read_control(list()), 500)$ending, "ran_out")
+  expect_identical(maximise(objective, 0, read_control(list()))$ending, "stalled")
 })
 
 test_that("rounds of centring that run out are no convergence, and the draws then follow", {

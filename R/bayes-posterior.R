@@ -4,7 +4,7 @@
 #'
 #' @inheritParams estimate_ml
 #' @noRd
-plan_posterior <- function(problem, model, request) {
+prepare_posterior <- function(problem, model, request) {
   sampling <- request$estimator$control$sampling
   sample <- problem$sample
   check_run_size(sampling, model, sample)
@@ -59,8 +59,8 @@ posterior_centre <- function(problem, model, request, units) {
     suppressWarnings(search_likelihood(problem, model, request), classes = "optant_warning"),
     optant_error_identification = function(error) NULL
   )
-  if (identical(found$search$outcome, "converged")) {
-    space_reported(found$space, found$search$top$point)
+  if (identical(found$search$ending, "converged")) {
+    point_to_reported(found$coordinates, found$search$top$point)
   } else {
     start
   }
@@ -122,7 +122,7 @@ check_proper <- function(problem, model, sets, survey, units) {
 
 #' A posterior as the core reads it
 #'
-#' @param posterior List from `plan_posterior()`.
+#' @param posterior List from `prepare_posterior()`.
 #' @param model A model.
 #' @param sample List from `read_choices()`.
 #' @noRd

@@ -1,4 +1,4 @@
-# The space in which the optimiser moves: the free parameters alone, each rescaled so that a step of
+# The coordinates in which the optimiser moves: the free parameters alone, each rescaled so that a step of
 # 1 changes utility by about 1. That is why a variable's units cannot change a fit.
 
 # A Cholesky factor's diagonal stays above this, so that its correlations exist.
@@ -34,74 +34,74 @@ parameter_units <- function(model, sample, survey, start) {
   list(column = of_column, parameter = usable_unit(unname(unit)))
 }
 
-#' The optimiser's space for a model
+#' The optimiser's coordinates for a model
 #'
 #' A block moves on the core's scale, where every point is valid, unless one of its reported
 #' parameters is held.
 #' @param model A model.
 #' @param unit Numeric vector, by parameter.
 #' @noRd
-new_space <- function(model, unit) {
+new_coordinates <- function(model, unit) {
   parameters <- model$parameters
   kind <- parameters$kind
   free <- is_free(parameters)
   is_whole <- vapply(model$blocks, function(block) all(free[block$members]), TRUE)
-  charts <- c(
-    lapply(model$blocks[!is_whole], function(block) reported_chart(block, kind[block$members])),
-    lapply(model$simplexes, share_chart)
+  reparameterisations <- c(
+    lapply(model$blocks[!is_whole], function(block) reparameterise_block(block, kind[block$members])),
+    lapply(model$simplexes, reparameterise_shares)
   )
   entries <- which(kind == "covariance")
   if (length(entries) > 0) {
-    charts <- c(charts, list(covariance_chart(kernel_of(model)$structure, entries, all(free[entries]))))
+    reparameterisations <- c(reparameterisations, list(reparameterise_covariance(kernel_of(model)$structure, entries, all(free[entries]))))
   }
   in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))
   lower <- ifelse(kind == "spread", least_diagonal * in_block, parameters$lower)
   upper <- parameters$upper
-  for (chart in charts) {
-    lower[chart$members] <- chart$lower
-    upper[chart$members] <- chart$upper
-    unit[chart$members[!chart$rescaled]] <- 1
+  for (reparameterisation in reparameterisations) {
+    lower[reparameterisation$members] <- reparameterisation$lower
+    upper[reparameterisation$members] <- reparameterisation$upper
+    unit[reparameterisation$members[!reparameterisation$rescaled]] <- 1
   }
-  charted <- seq_along(free) %in% unlist(lapply(charts, `[[`, "members"))
+  reparameterised <- seq_along(free) %in% unlist(lapply(reparameterisations, `[[`, "members"))
   list(
     free = which(free), names = parameters$name[free], kind = kind[free], unit = unit[free],
-    lower = lower[free], upper = upper[free], charted = charted[free],
-    mirrored = (kind == "spread" & !charted)[free], fixed = parameters$fixed,
-    blocks = model$blocks, whole_blocks = model$blocks[is_whole], charts = charts
+    lower = lower[free], upper = upper[free], reparameterised = reparameterised[free],
+    mirrored = (kind == "spread" & !reparameterised)[free], fixed = parameters$fixed,
+    blocks = model$blocks, whole_blocks = model$blocks[is_whole], reparameterisations = reparameterisations
   )
 }
 
-#' The point of a space that has some reported values
-#' @param space List from `new_space()`.
+#' The point of a coordinates that has some reported values
+#' @param coordinates List from `new_coordinates()`.
 #' @param reported Numeric vector of all parameters.
 #' @noRd
-space_point <- function(space, reported) {
-  values <- to_core(reported, space$whole_blocks)
-  for (chart in space$charts) values[chart$members] <- chart$from_reported(values[chart$members])
-  values[space$free] * space$unit
+to_point <- function(coordinates, reported) {
+  values <- to_core(reported, coordinates$whole_blocks)
+  for (reparameterisation in coordinates$reparameterisations) values[reparameterisation$members] <- reparameterisation$from_reported(values[reparameterisation$members])
+  values[coordinates$free] * coordinates$unit
 }
 
 #' All parameters at a point, on the core's scale
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @noRd
-space_core <- function(space, point) {
-  values <- replace(space$fixed, space$free, point / space$unit)
-  for (chart in space$charts) values[chart$members] <- chart$to_core(values[chart$members])
+point_to_core <- function(coordinates, point) {
+  values <- replace(coordinates$fixed, coordinates$free, point / coordinates$unit)
+  for (reparameterisation in coordinates$reparameterisations) values[reparameterisation$members] <- reparameterisation$to_core(values[reparameterisation$members])
   values
 }
 
 #' All parameters at a point, on the scale of coef()
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @noRd
-space_reported <- function(space, point) {
-  ifelse(is.na(space$fixed), to_reported(space_core(space, point), space$blocks), space$fixed)
+point_to_reported <- function(coordinates, point) {
+  ifelse(is.na(coordinates$fixed), to_reported(point_to_core(coordinates, point), coordinates$blocks), coordinates$fixed)
 }
 
 #' The nearest point within bounds
 #' @param point Numeric vector.
-#' @param bounds List with `lower` and `upper`: a space or an objective.
+#' @param bounds List with `lower` and `upper`: a coordinates or an objective.
 #' @noRd
 within_bounds <- function(point, bounds) {
   pmin(pmax(point, bounds$lower), bounds$upper)
@@ -109,66 +109,66 @@ within_bounds <- function(point, bounds) {
 
 #' Which of a point's coordinates are off their bounds
 #' @param point Numeric vector.
-#' @param bounds List with `lower` and `upper`: a space or an objective.
+#' @param bounds List with `lower` and `upper`: a coordinates or an objective.
 #' @noRd
 is_inside <- function(point, bounds) {
   point > bounds$lower & point < bounds$upper
 }
 
 #' The point within bounds that gives tastes the same distribution
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector, whose spreads may be negative.
 #' @noRd
-space_mirror <- function(space, point) {
-  for (block in space$whole_blocks) {
-    place <- match(block$members, space$free)
+mirror_point <- function(coordinates, point) {
+  for (block in coordinates$whole_blocks) {
+    place <- match(block$members, coordinates$free)
     point[place] <- block_to_positive(block, point[place])
   }
-  within_bounds(ifelse(space$mirrored, abs(point), point), space)
+  within_bounds(ifelse(coordinates$mirrored, abs(point), point), coordinates)
 }
 
 #' The derivatives of the core's parameters by a point's coordinates
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @noRd
-space_jacobian <- function(space, point) {
-  values <- replace(space$fixed, space$free, point / space$unit)
+point_jacobian <- function(coordinates, point) {
+  values <- replace(coordinates$fixed, coordinates$free, point / coordinates$unit)
   jacobian <- diag(length(values))
-  for (chart in space$charts) {
-    jacobian[chart$members, chart$members] <- chart$jacobian(values[chart$members])
+  for (reparameterisation in coordinates$reparameterisations) {
+    jacobian[reparameterisation$members, reparameterisation$members] <- reparameterisation$jacobian(values[reparameterisation$members])
   }
-  sweep(jacobian[, space$free, drop = FALSE], 2, space$unit, `/`)
+  sweep(jacobian[, coordinates$free, drop = FALSE], 2, coordinates$unit, `/`)
 }
 
 #' The derivatives of the reported parameters by a point's coordinates
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @noRd
-reported_jacobian <- function(space, point) {
-  jacobian <- space_jacobian(space, point)
-  if (length(space$blocks) > 0) {
-    jacobian <- reporting_jacobian(space_core(space, point), space$blocks) %*% jacobian
+reported_jacobian <- function(coordinates, point) {
+  jacobian <- point_jacobian(coordinates, point)
+  if (length(coordinates$blocks) > 0) {
+    jacobian <- reporting_jacobian(point_to_core(coordinates, point), coordinates$blocks) %*% jacobian
   }
-  if (is.null(space$basis_jacobian)) {
+  if (is.null(coordinates$basis_jacobian)) {
     return(jacobian)
   }
-  space$basis_jacobian(space_reported(space, point)) %*% jacobian
+  coordinates$basis_jacobian(point_to_reported(coordinates, point)) %*% jacobian
 }
 
 #' Turn derivatives by the core's parameters into derivatives by a point's coordinates
-#' @param space List from `new_space()`.
+#' @param coordinates List from `new_coordinates()`.
 #' @param point Numeric vector.
 #' @param result List from `core_evaluate()`.
 #' @noRd
-space_derivatives <- function(space, point, result) {
-  free <- space$free
-  is_linear <- length(space$charts) == 0
-  jacobian <- if (!is_linear) space_jacobian(space, point)
+point_derivatives <- function(coordinates, point, result) {
+  free <- coordinates$free
+  is_linear <- length(coordinates$reparameterisations) == 0
+  jacobian <- if (!is_linear) point_jacobian(coordinates, point)
   pull <- function(rows) {
     if (!is_linear) {
       rows %*% jacobian
     } else {
-      rows[, free, drop = FALSE] / rep(space$unit, each = nrow(rows))
+      rows[, free, drop = FALSE] / rep(coordinates$unit, each = nrow(rows))
     }
   }
   pulled <- list(gradient = drop(pull(rbind(result$gradient))), outer = pull(t(pull(result$outer))))
@@ -180,7 +180,7 @@ space_derivatives <- function(space, point, result) {
     if (!is.null(result$complete)) pulled$complete <- pull(t(pull(result$complete)))
     if (!is_linear && length(free) > 0) {
       bend <- central_difference(
-        function(at) result$gradient %*% space_jacobian(space, at), point, 1e-6
+        function(at) result$gradient %*% point_jacobian(coordinates, at), point, 1e-6
       )
       pulled$hessian <- pulled$hessian + (bend + t(bend)) / 2
     }

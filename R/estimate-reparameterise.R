@@ -1,15 +1,15 @@
-# A chart lets the optimiser move some parameters on a scale other than the core's. It has:
+# A reparameterisation lets the optimiser move some parameters on a scale other than the core's. It has:
 #   members            rows of the table of parameters
-#   lower, upper       bounds on the chart's scale
+#   lower, upper       bounds on the reparameterisation's scale
 #   rescaled           for each member, whether it has its variable's units
 #   from_reported, to_core, jacobian    functions of the members' values; the last is that of
 #   to_core
 
-#' The chart that moves a block as it is reported, so that some of its members can be held
+#' The reparameterisation that moves a block as it is reported, so that some of its members can be held
 #' @param block List from `correlation_block()`.
 #' @param kind Character vector: its members' kinds.
 #' @noRd
-reported_chart <- function(block, kind) {
+reparameterise_block <- function(block, kind) {
   list(
     members = block$members, lower = ifelse(kind == "spread", least_diagonal, -Inf), upper = Inf,
     rescaled = kind == "spread", from_reported = identity,
@@ -18,11 +18,11 @@ reported_chart <- function(block, kind) {
   )
 }
 
-#' The chart of shares with a known sum: each takes a fraction of what is left, and the last the
+#' The reparameterisation of shares with a known sum: each takes a fraction of what is left, and the last the
 #' rest
 #' @param simplex List with `members` and their `total`.
 #' @noRd
-share_chart <- function(simplex) {
+reparameterise_shares <- function(simplex) {
   last <- length(simplex$members)
   to_shares <- function(fractions) {
     simplex$total * c(fractions[-last], 1) * cumprod(c(1, 1 - fractions[-last]))

@@ -1,4 +1,4 @@
-# The space in which a fit to market shares searches, whatever its variables' units and origins.
+# The coordinates in which a fit to market shares searches, whatever its variables' units and origins.
 
 #' The typical size of each column of utility
 #' @param model A model of market shares.
@@ -21,36 +21,36 @@ market_units <- function(model) {
   )
 }
 
-#' The space of some parameters, with the others held at their values
+#' The coordinates of some parameters, with the others held at their values
 #' @param model A model of market shares.
 #' @param values Numeric vector of all parameters.
 #' @param searched Integer vector.
 #' @noRd
-market_space <- function(model, values, searched) {
+market_coordinates <- function(model, values, searched) {
   unit <- market_units(model)
-  chart <- origin_chart(model, searched, unit)
+  reparameterisation <- reparameterise_origins(model, searched, unit)
   model$parameters$fixed <- replace(values, searched, NA)
-  space <- new_space(model, replace(unit, chart$members, 1))
-  if (!is.null(chart)) space$charts <- c(space$charts, list(chart))
+  coordinates <- new_coordinates(model, replace(unit, reparameterisation$members, 1))
+  if (!is.null(reparameterisation)) coordinates$reparameterisations <- c(coordinates$reparameterisations, list(reparameterisation))
   if (!is.null(rows_of(model)$markets$agents$given)) {
-    space$lower[] <- -Inf
-    space$mirrored[] <- FALSE
+    coordinates$lower[] <- -Inf
+    coordinates$mirrored[] <- FALSE
   }
   c(
-    space,
+    coordinates,
     list(
-      first = space_point(space, values),
+      first = to_point(coordinates, values),
       has_kinks = any(grepl("censored", model$columns$distribution))
     )
   )
 }
 
-#' A chart of the means and shifts, if their columns nearly follow from others, as years do from a
+#' A reparameterisation of the means and shifts, if their columns nearly follow from others, as years do from a
 #' constant; otherwise `NULL`
 #' @param unit Numeric vector from `market_units()`.
-#' @inheritParams market_space
+#' @inheritParams market_coordinates
 #' @noRd
-origin_chart <- function(model, searched, unit) {
+reparameterise_origins <- function(model, searched, unit) {
   parameters <- model$parameters
   markets <- rows_of(model)$markets
   members <- sort(searched[parameters$kind[searched] != "spread"])
@@ -86,9 +86,9 @@ origin_chart <- function(model, searched, unit) {
   )
 }
 
-#' The derivatives of a space's parameters by its coordinates, which are the same everywhere
-#' @param space List from `market_space()`.
+#' The derivatives of a coordinates's parameters by its coordinates, which are the same everywhere
+#' @param coordinates List from `market_coordinates()`.
 #' @noRd
-market_jacobian <- function(space) {
-  space_jacobian(space, space$first)[space$free, , drop = FALSE]
+market_jacobian <- function(coordinates) {
+  point_jacobian(coordinates, coordinates$first)[coordinates$free, , drop = FALSE]
 }
