@@ -2,15 +2,6 @@
 
 nest_types <- c("nest_probability", "inclusive_value")
 
-#' Each node's lambda or allocation
-#' @param fit A fit, or the part of it that a summary keeps.
-#' @param coefficients Named numeric vector.
-#' @noRd
-node_values <- function(fit, coefficients = fit$coefficients) {
-  nodes <- kernel_of(fit$model)$nests
-  ifelse(is.na(nodes$parameter), nodes$constant, coefficients[nodes$parameter])
-}
-
 #' Each nest's lambda, tested against 1; NULL for a model without nests
 #' @param fit A fit.
 #' @noRd
@@ -20,7 +11,7 @@ describe_nests <- function(fit) {
     return(NULL)
   }
   rows <- which(!nodes$is_leaf)[-1]
-  lambda <- node_values(fit)[rows]
+  lambda <- node_values(nodes, fit$coefficients)[rows]
   error <- unname(sqrt(diag(fit$vcov))[nodes$parameter[rows]])
   error[error %in% 0] <- NA
   table <- data.frame(
@@ -31,39 +22,10 @@ describe_nests <- function(fit) {
     z <- (lambda - 1) / error
     return(cbind(table, statistic = z, p.value = 2 * stats::pnorm(-abs(z))))
   }
-  values <- do.call(cbind, lapply(asplit(fit$replicates, 1), node_values, fit = fit))
+  values <- do.call(cbind, lapply(asplit(fit$replicates, 1), node_values, nodes = nodes))
   is_idle <- tabulate(nodes$parent, nrow(nodes)) < 2
   agrees <- ((values > 0 & values <= lambda_bounds(nodes, values)) | is_idle)[rows, , drop = FALSE]
   structure(cbind(table, probability = rowMeans(agrees)), probability = mean(colSums(!agrees) == 0))
-}
-
-#' The most that each node's lambda can be under utility maximisation
-#'
-#' @param nodes Data frame from `read_nest_graph()`.
-#' @param lambda Numeric matrix, with a row for each node.
-#' @noRd
-lambda_bounds <- function(nodes, lambda) {
-  children <- tabulate(nodes$parent, nrow(nodes))
-  bound <- 1 + 0 * lambda
-  # A nest of one member passes on the bound that it has from above.
-  for (node in seq_len(nrow(nodes))[-1]) {
-    parent <- nodes$parent[node]
-    bound[node, ] <- if (children[parent] > 1) lambda[parent, ] else bound[parent, ]
-  }
-  bound
-}
-
-#' A fit whose nests name the lambdas of one class
-#'
-#' @param fit A fit with classes.
-#' @param class Whole number.
-#' @noRd
-within_class <- function(fit, class) {
-  classes <- fit$model$mixing$classes
-  base <- match(kernel_of(fit$model)$nests$parameter, classes$base$parameters$name)
-  kernel_of(fit$model)$nests$parameter <- fit$model$parameters$name[classes$index[base, class]]
-  fit$model$mixing$classes <- NULL
-  fit
 }
 
 #' Draw the tree
@@ -72,7 +34,7 @@ within_class <- function(fit, class) {
 #' @noRd
 print_nests <- function(fit, tests) {
   nodes <- kernel_of(fit$model)$nests
-  values <- node_values(fit)
+  values <- node_values(nodes, fit$coefficients)
   text <- ifelse(is.na(nodes$parameter), nodes$name, sprintf("%s (%.2f)", nodes$name, values))
   verdict <- if (is_bayes(fit)) {
     sprintf(", probability %.3f", tests$probability)
@@ -108,42 +70,6 @@ print_nests <- function(fit, tests) {
     ":\n", sep = ""
   )
   draw(1, "")
-}
-
-#' Sentences on the lambdas that do not agree with utility maximisation; NULL if all do
-#' @param fit A fit, or the part of it that a summary keeps.
-#' @noRd
-lambda_notes <- function(fit) {
-  nodes <- kernel_of(fit$model)$nests
-  if (is.null(nodes)) {
-    return(NULL)
-  }
-  if (has_classes(fit$model)) {
-    return(unique(unlist(lapply(seq_len(fit$model$mixing$classes$count), function(class) {
-      lambda_notes(within_class(fit, class))
-    }))))
-  }
-  if (is_bayes(fit)) {
-    return(sprintf(
-      "The lambdas all agree with utility maximisation with a posterior probability of %.3f.",
-      attr(describe_nests(fit), "probability")
-    ))
-  }
-  lambda <- node_values(fit)
-  children <- tabulate(nodes$parent, nrow(nodes))
-  bound <- lambda_bounds(nodes, cbind(lambda))[, 1]
-  note <- function(applies, state, meaning) {
-    labels <- unique(nodes$parameter[applies & children > 1 & !is.na(nodes$parameter)])
-    if (length(labels) > 0) {
-      paste0(enumerate(labels), if (length(labels) > 1) " are " else " is ", state, ": ", meaning)
-    }
-  }
-  partly <- "the model agrees with utility maximisation for only some values of the variables."
-  c(
-    note(lambda > 1, "above 1", partly),
-    note(lambda > bound & lambda <= 1 & bound > 0, "above the parent nest's", partly),
-    note(lambda < 0, "negative", "that contradicts utility maximisation, so try other nests.")
-  )
 }
 
 #' A matrix with a row for each row of the data, and a column for each nest

@@ -86,14 +86,8 @@ plot_nests <- function(fit) {
   nodes <- kernel_of(fit$model)$nests
   if (is.null(nodes)) abort("unsupported", "type = \"nests\" needs a fit of fit_nested_logit().")
   labels <- unique(nodes$name[nodes$is_leaf])
-  values <- node_values(fit)
-  if (has_classes(fit$model)) {
-    by_class <- vapply(
-      seq_len(fit$model$mixing$classes$count), function(class) node_values(within_class(fit, class)),
-      nodes$constant
-    )
-    values <- drop(by_class %*% class_shares(fit)$estimate)
-  }
+  by_class <- vapply(nests_by_class(fit$model), node_values, nodes$constant, fit$coefficients)
+  values <- drop(by_class %*% if (ncol(by_class) > 1) class_shares(fit)$estimate else 1)
   nodes$x <- vapply(labels_under(nodes), function(under) mean(match(under, labels)), 1)
   nodes$y <- node_heights(nodes)
   # Overlapping nests may share a centre, so a crowded level is spread out evenly.

@@ -153,7 +153,14 @@ note_lines <- function(fit, fixed) {
       )
     },
     if (is_dynamic(model)) dynamics_text(rows_of(model)$dynamics),
-    lambda_notes(fit),
+    if (is_bayes(fit)) {
+      sprintf(
+        "The lambdas all agree with utility maximisation with a posterior probability of %.3f.",
+        attr(describe_nests(fit), "probability")
+      )
+    } else {
+      kernel_notes(model, fit$coefficients)
+    },
     if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged) bound_notes(fit)
   )

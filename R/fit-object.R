@@ -98,7 +98,7 @@ fit_request <- function(request) {
     )
   }
   fit <- new_fit(results[names(results) != "grid"], pieces, problem)
-  if (fit$converged && !is_bayes(fit)) for (note in lambda_notes(fit)) inform(note)
+  if (fit$converged && !is_bayes(fit)) for (note in kernel_notes(fit$model, fit$coefficients)) inform(note)
   fit
 }
 
