@@ -187,34 +187,6 @@ drop_outside_subset <- function(sample, subset, rows) {
   )
 }
 
-#' Keep some rows of a sample whose columns are already made
-#' @param sample List from `read_choices()` or `read_scenario()`.
-#' @param keep Logical vector, by row.
-#' @noRd
-keep_prepared_rows <- function(sample, keep) {
-  kept <- which(keep)
-  remains <- tabulate(sample$situation[kept], length(sample$person)) > 0
-  sample <- take_prepared_columns(sample, kept)
-  sample$weight <- sample[["weight"]][remains]
-  sample <- keep_rows(sample, keep)
-  sample$order <- order_rows(sample)
-  sample
-}
-
-#' A sample with some rows of its values, frames and offset
-#'
-#' @param sample List with `values`.
-#' @param rows Integer vector.
-#' @noRd
-take_prepared_columns <- function(sample, rows) {
-  sample$values <- lapply(sample$values, lapply, `[`, rows)
-  sample$frames <- lapply(
-    sample$frames, function(frame) structure(take_rows(frame, rows), terms = attr(frame, "terms"))
-  )
-  sample$offset <- sample$offset[rows]
-  sample
-}
-
 #' The rows that were dropped, apart from those that can be predicted all the same
 #' @param sample List from `read_choices()`.
 #' @param rows Number of the user's rows.
