@@ -6,10 +6,10 @@
 #' @param workers A cluster or NULL.
 #' @noRd
 reopen_request <- function(fit, threads = NULL, workers = NULL) {
-  request <- c(open_fit(fit)$request, list(
-    data = stored_data(fit), call = fit$call, machine = choose_machine(threads),
-    workers = open_workers(workers, threads)
-  ))
+  request <- on_machine(
+    with_data(fit$request, stored_data(fit)), choose_machine(threads),
+    open_workers(workers, threads)
+  )
   request$estimator$start <- fit$coefficients
   request$estimator$control$starts <- 1
   request$estimator$is_resample <- TRUE

@@ -103,7 +103,7 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
     model = found$model, data = markets$data, request = request,
     omitted = omitted_rows(markets$sample, nrow(markets$data))
   )
-  new_fit(found$results[names(found$results) != "problem"], pieces, found$results$problem)
+  finish_fit(found$results[names(found$results) != "problem"], pieces, found$results$problem)
 }
 
 #' Refuse arguments of `fit_blp()` that do not go together

@@ -5,12 +5,15 @@
 #' @noRd
 from_format_1 <- function(fit) {
   request <- request_from_format_1(fit$request, fit$model)
-  fit$estimator <- if (fit$method == "recalibrated") fit$method else request$estimator$kind
-  fit$model <- model_from_format_1(fit$model, request)
-  fit$request <- stored_request(request, fit$model)
-  names(fit)[names(fit) == "outcome"] <- "ending"
-  fit$format_version <- 2L
-  fit
+  blank <- new_fit(
+    list(), request, model_from_format_1(fit$model, request), fit$sample, fit$clusters, fit$data,
+    fit$files, fit$omitted
+  )
+  kept <- setdiff(names(fit), c("format_version", "model", "request", "outcome"))
+  with_results(blank, c(unclass(fit)[kept], list(
+    ending = fit$outcome,
+    estimator = if (fit$method == "recalibrated") fit$method else request$estimator$kind
+  )))
 }
 
 #' A request of format 1, which held each argument under its public name

@@ -97,32 +97,127 @@ fit_request <- function(request) {
       )
     )
   }
-  fit <- new_fit(results[names(results) != "grid"], pieces, problem)
+  fit <- finish_fit(results[names(results) != "grid"], pieces, problem)
   if (fit$converged && !is_bayes(fit)) for (note in kernel_notes(fit$model, fit$coefficients)) inform(note)
   fit
 }
 
-#' The stored form of a fit
+#' The fit that some results make
 #' @param results List from an estimator.
 #' @param pieces List of `model`, `request`, `data` or `files`, and the rows `omitted`.
 #' @param problem List with `description` and `cluster`.
 #' @noRd
-new_fit <- function(results, pieces, problem) {
-  model <- pieces$model
-  request <- pieces$request
-  if (results$converged) warn_of_few_units(problem, model, request)
-  fit <- c(results, list(
-    format_version = format_version, title = request$title, call = request$call,
-    formula = move_formulas(stats::formula(utility_of(request)$formula), globalenv()), model = model,
-    sample = problem$description, data = pieces$data, files = pieces$files,
-    omitted = pieces$omitted, na_action = request$na_action,
-    request = stored_request(request, model), estimator = request$estimator$kind,
-    method = request$estimator$method,
-    algorithm = request$estimator$control$algorithm, vcov_type = request$estimator$vcov,
-    weight_type = if (!is.null(c(rows_of(model)$roles$weights, rows_of(model)$population))) request$weight_type,
-    clusters = if (!is.null(problem$cluster)) max(problem$cluster)
-  ))
-  structure(fit, class = c(request$class, "optant_fit"))
+finish_fit <- function(results, pieces, problem) {
+  if (results$converged) warn_of_few_units(problem, pieces$model, pieces$request)
+  new_fit(
+    results, pieces$request, pieces$model, problem$description,
+    if (!is.null(problem$cluster)) max(problem$cluster), pieces$data, pieces$files, pieces$omitted
+  )
+}
+
+#' A fit
+#' @param results List from an estimator, with some of the fields that start as NULL here.
+#' @param request A request.
+#' @param model A model.
+#' @param sample List from `describe_sample()`.
+#' @param clusters Number of clusters, or NULL.
+#' @param data,files The data frame that was fitted, or else a table of the files that workers read.
+#' @param omitted Integer vector: the rows of the data that were left out.
+#' @noRd
+new_fit <- function(results, request, model, sample, clusters, data, files, omitted) {
+  rows <- rows_of(model)
+  fit <- list(
+    coefficients = NULL,
+    vcov = NULL,
+    axes = NULL, # A root of `vcov`, where that has too few digits.
+    loglik = NULL,
+    converged = NULL,
+    ending = NULL, # How the search ended.
+    iterations = NULL,
+    statistic = NULL, # What was left of the test of convergence.
+    at_bound = NULL, # The names of the parameters that ended on a bound,
+    at_edge = NULL, # and of those that together make a covariance singular.
+    peaks = NULL, # Where the searches from several starts ended.
+    simulation = NULL, # The noise and bias that draws leave in the estimates.
+    sharpness = NULL, # How narrow people's posteriors are, beside the population.
+    replicates = NULL, # The coefficients of bootstrap samples, or the posterior's draws.
+    supports = NULL, # A grid's support in each bootstrap sample.
+    posterior = NULL, # The priors, settings, diagnostics and last states of the chains.
+    first_stage = NULL, # A control function's table of coefficients.
+    instrument_tests = NULL,
+    objective = NULL, # What GMM minimised,
+    steps = NULL, # in how many steps,
+    choice_loglik = NULL, # and the log-likelihood of its consumers' choices.
+    comparison = NULL, # The table of several numbers of classes.
+    format_version = format_version,
+    title = request$title,
+    call = request$call,
+    formula = move_formulas(stats::formula(utility_of(request)$formula), globalenv()),
+    model = model,
+    sample = sample,
+    data = data,
+    files = files,
+    omitted = omitted,
+    na_action = request$na_action,
+    request = stored_request(request, model),
+    estimator = request$estimator$kind, # A name of `estimator_kinds`,
+    method = request$estimator$method, # and the `method` by which the user knows it.
+    algorithm = request$estimator$control$algorithm,
+    vcov_type = request$estimator$vcov,
+    weight_type = if (!is.null(c(rows$roles$weights, rows$population))) request$weight_type,
+    clusters = clusters
+  )
+  with_results(structure(fit, class = c(request$class, "optant_fit")), results)
+}
+
+#' A fit with other results
+#' @param fit A fit.
+#' @param results List of some of its fields.
+#' @noRd
+with_results <- function(fit, results) {
+  stopifnot(names(results) %in% names(fit))
+  replace(fit, names(results), results)
+}
+
+#' A fit with another model, or at other coefficients
+#' @param fit A fit.
+#' @param model A model.
+#' @param coefficients Named numeric vector.
+#' @noRd
+with_model <- function(fit, model = fit$model, coefficients = fit$coefficients) {
+  revise(fit, model = model, coefficients = coefficients)
+}
+
+#' A fit with another covariance, and nothing of the one that it had
+#' @param fit A fit.
+#' @param vcov Matrix.
+#' @param type String: what the covariance is called.
+#' @param axes,clusters,replicates,supports As in `new_fit()`.
+#' @noRd
+with_vcov <- function(fit, vcov, type, axes = NULL, clusters = NULL, replicates = NULL,
+                      supports = NULL) {
+  revise(
+    fit, vcov = vcov, vcov_type = type, axes = axes, clusters = clusters, replicates = replicates,
+    supports = supports
+  )
+}
+
+#' A fit whose constants were moved to give other shares
+#' @inheritParams with_model
+#' @param vcov Matrix.
+#' @noRd
+as_recalibrated <- function(fit, model, coefficients, vcov) {
+  revise(
+    fit, model = model, coefficients = coefficients, vcov = vcov, estimator = "recalibrated",
+    method = "recalibrated", replicates = NULL, posterior = NULL
+  )
+}
+
+#' A fit that is taken for a peak of the likelihood, however it was estimated
+#' @param fit A fit.
+#' @noRd
+as_peak <- function(fit) {
+  revise(fit, estimator = "ml", method = "ml")
 }
 
 #' A stored fit in today's form

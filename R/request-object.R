@@ -82,3 +82,76 @@ describe_estimator <- function(given, kernel, mixing) {
     steps = given$steps, randomisations = NULL, is_resample = NULL
   )
 }
+
+#' A request whose estimator has other settings
+#' @param request A request.
+#' @param ... Fields of the estimator, by name.
+#' @param control Named list: the settings of `control` that change.
+#' @noRd
+with_estimator <- function(request, ..., control = list()) {
+  settings <- replace(request$estimator$control, names(control), control)
+  revise(request, estimator = revise(request$estimator, ..., control = settings))
+}
+
+#' A request for other data
+#' @param request A request.
+#' @param data Data frame.
+#' @noRd
+with_data <- function(request, data) {
+  revise(request, data = data)
+}
+
+#' A request with other clusters
+#' @param request A request.
+#' @param name String: their column; or NULL for none.
+#' @param data Data frame that has it.
+#' @noRd
+with_cluster_column <- function(request, name, data = request$data) {
+  request$roles$cluster <- name
+  with_data(request, data)
+}
+
+#' A request with another formula
+#' @param request A request.
+#' @param formula Formula.
+#' @noRd
+with_formula <- function(request, formula) {
+  request$parts[[1]]$utility$formula <- formula
+  request
+}
+
+#' A request with another reference alternative
+#' @param request A request.
+#' @param reference String, or NULL for the first.
+#' @noRd
+with_reference <- function(request, reference) {
+  request$parts[[1]]$rows["reference"] <- list(reference)
+  request
+}
+
+#' A request whose control function has a known first stage
+#' @param request A request.
+#' @param coefficients Matrix of its terms by the endogenous variables.
+#' @noRd
+with_first_stage <- function(request, coefficients) {
+  revise(request, first_stage = coefficients)
+}
+
+#' A request to run elsewhere
+#' @param request A request.
+#' @param machine List from `choose_machine()`, or NULL.
+#' @param workers List from `open_workers()`, or NULL.
+#' @noRd
+on_machine <- function(request, machine, workers = NULL) {
+  revise(request, machine = machine, workers = workers)
+}
+
+#' A request as plain data: without its data, its call, and all that tells where it runs
+#' @param request A request.
+#' @param scope Environment for its formulas.
+#' @noRd
+portable_request <- function(request, scope) {
+  request <- revise(on_machine(request, NULL), data = NULL, files = NULL, call = NULL)
+  request$checkpoint <- NULL
+  move_formulas(with_estimator(request, control = list(checkpoint = NULL)), scope)
+}

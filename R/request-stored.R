@@ -5,9 +5,7 @@
 #' @param model A model.
 #' @noRd
 stored_request <- function(request, model) {
-  request[c("data", "call", "machine", "workers", "files", "checkpoint")] <- NULL
-  request$estimator$control$checkpoint <- NULL
-  move_formulas(request, captured_scope(model, globalenv()))
+  portable_request(request, captured_scope(model, globalenv()))
 }
 
 #' An environment with the values that a model's formulas took from around them
