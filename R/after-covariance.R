@@ -166,10 +166,8 @@ with_estimated_covariance <- function(fit, type, cluster) {
 #' @param request List from `reopen_request()`.
 #' @noRd
 run_again <- function(model, request) {
-  if (is_market(model)) {
-    return(solve_markets(read_markets(request), model, request))
-  }
-  problem <- new_problem(read_choices(request)$sample, model, request)
+  reading <- if (is_market(model)) read_markets(request) else read_choices(request)
+  problem <- open_problem(reading$sample, model, request)
   on.exit(close_problem(problem))
   c(run_estimator(problem, model, request), list(problem = problem))
 }

@@ -131,7 +131,7 @@ find_people <- function(ids, known) {
 with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$threads)) {
   sample <- opened$sample
   model <- size_draws(with_drawn_tastes(fit$model), sample)
-  problem <- new_problem(sample, model, opened$request)
+  problem <- open_problem(sample, model, opened$request)
   on.exit(close_problem(problem))
   open <- function(model, centre = fit$coefficients) {
     open_conditioner(problem, model, core_parameters(model, centre))

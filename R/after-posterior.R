@@ -108,10 +108,10 @@ continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = 
   posterior <- fit$posterior
   total <- check_whole(iterations, "iterations", most = Inf) + posterior$sampling$iterations
   check_run_size(replace(posterior$sampling, "iterations", total), fit$model, opened$sample)
-  problem <- new_problem(opened$sample, fit$model, opened$request)
+  problem <- open_problem(opened$sample, fit$model, opened$request)
   on.exit(close_problem(problem))
 
-  added <- run_chains(problem, fit$model, posterior, iterations, opened$request)
+  added <- run_chains(problem, fit$model, posterior, iterations)
   chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
   posterior$states <- added$states
   posterior$sampling$iterations <- total

@@ -32,7 +32,7 @@ reopen <- function(fit, threads = NULL, workers = NULL) {
 #' @param times Numeric vector, by unit: how often each is counted.
 #' @noRd
 estimate_again <- function(opened, model, times = 1) {
-  problem <- new_problem(opened$sample, model, opened$request, times)
+  problem <- open_problem(opened$sample, model, opened$request, times)
   on.exit(close_problem(problem))
   suppressWarnings(
     without_messages(run_estimator(problem, model, opened$request)), classes = "optant_warning"
@@ -49,27 +49,7 @@ estimate_again <- function(opened, model, times = 1) {
 #' @noRd
 evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(fit, threads),
                          by_choice = FALSE) {
-  model <- if (has_grid(fit$model)) on_support(fit$model, fit$model$mixing$grid$support) else fit$model
-  request <- opened$request
-  request$estimator$start <- fit$coefficients
-  request$estimator$control$max_iterations <- 0
-  basis <- choose_basis(opened$sample, model, request)
-  if (!is.null(basis)) {
-    request$estimator$start <- start_in_basis(request$estimator$start, basis, model)
-    model <- basis$model
-  }
-  problem <- new_problem(basis$sample %||% opened$sample, model, request)
-  on.exit(close_problem(problem))
-  setup <- prepare_search(problem, model, request)
-  coordinates <- setup$coordinates
-  coordinates$basis_jacobian <- basis$jacobian
-  result <- with_objective(problem, model, coordinates, centre = setup$first, function(objective) {
-    objective$evaluate(setup$first, hessian, scores = TRUE)
-  })
-  c(result, list(
-    weight = problem$unit_weight, coordinates = coordinates,
-    choices = if (by_choice) evaluate_by_choice(problem, model, coordinates, setup$first)
-  ))
+  evaluate_model(opened$sample, fit$model, opened$request, fit$coefficients, hessian, by_choice)
 }
 
 #' The units of a sample's likelihood, in the order in which the data first show them

@@ -92,16 +92,16 @@ failure_text <- function(results) {
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @noRd
 open_refits <- function(opened, model, workers) {
-  open_jobs(workers, "refit_counted", opened["sample"], model, opened$request)
+  open_jobs(workers, "refit_counted", sample = opened$sample, model = model, request = opened$request)
 }
 
 #' The job of `open_refits()`
 #' @param job List from the `job()` of `resampling_cells()`.
 #' @param problem List with the `sample`.
-#' @inheritParams estimate_ml
+#' @inheritParams open_problem
 #' @noRd
-refit_counted <- function(job, problem, model, request) {
-  opened <- list(sample = with_counts(problem$sample, job$outcome), request = request)
+refit_counted <- function(job, sample, model, request) {
+  opened <- list(sample = with_counts(sample, job$outcome), request = request)
   tryCatch(
     {
       result <- estimate_again(opened, model, job$times)

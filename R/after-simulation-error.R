@@ -80,7 +80,7 @@ measure_again <- function(fit, times, threads, workers) {
   request$estimator$randomisations <- times
   results <- without_messages(suppressWarnings(classes = "optant_warning", {
     if (is_market(fit$model)) {
-      solve_markets(read_markets(request), fit$model, request)
+      estimate_again(c(read_markets(request), list(request = request)), fit$model)
     } else {
       check_workers_apply(request)
       estimate_again(c(read_choices(request), list(request = request)), fit$model)

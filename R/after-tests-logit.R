@@ -47,7 +47,7 @@ iia_test <- function(fit, drop) {
   opened$sample <- keep_prepared_rows(sample, rows & totals(sample$outcome) > 0 & totals(1) > 1)
 
   model <- fit$model
-  problem <- new_problem(opened$sample, model, opened$request)
+  problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
   products <- core_survey(problem$design, problem$machine$engine, problem$machine$threads)$products
   is_lost <- diag(products) == 0

@@ -6,9 +6,9 @@
 #' @param model A model.
 #' @param posterior List from `prepare_posterior()`.
 #' @param iterations Whole number of draws for each chain to keep.
-#' @param request A request.
 #' @noRd
-run_chains <- function(problem, model, posterior, iterations, request) {
+run_chains <- function(problem, model, posterior, iterations) {
+  workers <- problem$workers
   sampling <- posterior$sampling
   before <- if (!is.null(posterior$states)) sampling$iterations
   last <- sampling$warmup + sum(before, iterations) * sampling$thin
@@ -18,11 +18,11 @@ run_chains <- function(problem, model, posterior, iterations, request) {
     states = posterior$states, draws = vector("list", sampling$chains)
   )
   posterior$states <- NULL
-  jobs <- open_jobs(request$workers, "run_leg", problem, model, request, posterior = posterior)
+  jobs <- open_jobs(workers, "run_leg", problem = problem, model = model, posterior = posterior)
   on.exit(jobs$close())
-  owner <- deal_out(rep(1, sampling$chains), max(length(request$workers$cluster), 1))
+  owner <- deal_out(rep(1, sampling$chains), max(length(workers$cluster), 1))
   groups <- unname(split(seq_along(owner), owner))
-  stride <- if (is.null(checkpoint) && is.null(request$workers)) last else 8
+  stride <- if (is.null(checkpoint) && is.null(workers)) last else 8
   while (run$done < last) {
     until <- min(run$done + stride, last)
     began <- seconds_now()
@@ -50,7 +50,7 @@ run_chains <- function(problem, model, posterior, iterations, request) {
 #' @param leg List: the `chains`, their `states`, and the iterations `done`, `until` and `last`.
 #' @inheritParams run_chains
 #' @noRd
-run_leg <- function(leg, problem, model, request, posterior) {
+run_leg <- function(leg, problem, model, posterior) {
   run <- core_run(
     problem$design, posterior_for_core(posterior, model, problem$sample), problem$machine$engine,
     posterior$seeds[leg$chains], as.list(leg$states), leg$chains[1] - 1L, leg$done, leg$until,

@@ -2,9 +2,10 @@
 
 #' The `sampling` settings, `seeds`, `priors`, and the core's `coordinates` and `sampler`
 #'
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
-prepare_posterior <- function(problem, model, request) {
+prepare_posterior <- function(problem, model, estimator) {
+  request <- list(estimator = estimator)
   sampling <- request$estimator$control$sampling
   sample <- problem$sample
   check_run_size(sampling, model, sample)
@@ -46,7 +47,7 @@ prepare_posterior <- function(problem, model, request) {
 
 #' Values near the posterior, on the scale of coef(); where there may be several peaks, the best
 #'
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @param units List from `parameter_units()`.
 #' @noRd
 posterior_centre <- function(problem, model, request, units) {

@@ -5,8 +5,9 @@
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
+#' @export
 #' @noRd
-estimate_accept_reject <- function(problem, model, request) {
+estimate_model.estimator_accept_reject <- function(problem, model, request) {
   smoothed <- model
   kernel_of(smoothed)$core$simulator <- match("smoothed_ar", simulators) - 1L
   found <- search_likelihood(problem, smoothed, request)

@@ -7,13 +7,10 @@ enough_for_errors <- 0.05
 usual_max_draws <- 32768
 
 #' Estimate a model, and again with better draws while it needs them; gives `results` and `model`
-#' @param model List with `draws`, if it has any.
-#' @param request A request.
-#' @param estimate Function of a model and a request, which gives results.
-#' @param usual Number: the most draws, unless `control` says.
-#' @param choices Number of choices that a person makes, on average.
+#' @inheritParams estimate_model
 #' @noRd
-with_enough_draws <- function(model, request, estimate, usual = usual_max_draws, choices = 1) {
+with_enough_draws <- function(problem, model, request) {
+  estimate <- function(model, request) run_estimator(problem, model, request)
   is_auto <- identical(request$mixing$draws, "auto") && !is.null(model$mixing$draws)
   most <- request$estimator$control$max_draws
   if (!is.null(most) && !is_auto) {
@@ -23,13 +20,13 @@ with_enough_draws <- function(model, request, estimate, usual = usual_max_draws,
     return(list(results = estimate(model, request), model = model))
   }
   if (!is.null(most)) model$mixing$draws$count <- as.integer(min(model$mixing$draws$count, most))
-  if (choices >= many_choices && may_centre(model, request)) {
+  if (may_centre(model, request) && problem$choices / sum(problem$unit_weight) >= many_choices) {
     model$mixing$draws <- following_draws(model$mixing$draws)
   }
   attempt <- hold_verdict(estimate(model, request))
   repeat {
     better <- steadier_draws(model, request, attempt$results) %||%
-      if (is_auto) more_draws(model$mixing$draws, attempt$results, most %||% usual)
+      if (is_auto) more_draws(model$mixing$draws, attempt$results, most %||% problem$most_draws)
     if (is.null(better)) break
     model$mixing$draws <- better
     attempt <- carry_on_from(attempt$results, model, request, estimate)

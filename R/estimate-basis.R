@@ -3,21 +3,46 @@
 # all parameters' values: `to` and `from` its terms, and the `jacobian` of `from`. It `moves` some.
 
 #' The basis in which to estimate a model; NULL if its own will do
-#' @param sample List from `read_choices()`.
+#' @param problem A problem.
 #' @param model A model.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @noRd
-choose_basis <- function(sample, model, request) {
-  if (!is.null(request$files)) {
-    return(NULL)
+choose_basis <- function(problem, model, estimator) {
+  if (has_all_rows(problem)) {
+    model_basis(problem$sample, model, estimator_kind(estimator$kind)$moves_origins)
   }
-  if (is_dynamic(model)) {
-    return(dynamic_basis(sample, model))
-  }
+}
+
+#' The basis that a sample calls for, or NULL
+#' @param sample A sample.
+#' @param model A model.
+#' @param moves_origins Flag: whether it may change the columns of utility.
+#' @noRd
+model_basis <- function(sample, model, moves_origins) {
+  UseMethod("model_basis", outcome_kind(model))
+}
+
+#' @inheritParams model_basis
+#' @export
+#' @noRd
+model_basis.outcome_decision <- function(sample, model, moves_origins) {
+  dynamic_basis(sample, model)
+}
+
+#' GMM solves for the linear coefficients, and `reparameterise_origins()` sees to the others
+#' @inheritParams model_basis
+#' @export
+#' @noRd
+model_basis.outcome_market <- function(sample, model, moves_origins) {
+  NULL
+}
+
+#' @inheritParams model_basis
+#' @export
+#' @noRd
+model_basis.outcome <- function(sample, model, moves_origins) {
   periods <- period_basis(sample, model)
-  # A prior is on the reported coefficients, and a grid makes its own columns.
-  keeps_columns <- request$estimator$method == "bayes" || has_grid(model)
-  origins <- if (!keeps_columns) {
+  origins <- if (moves_origins) {
     without_controls(origin_basis, periods$sample %||% sample, periods$model %||% model)
   }
   if (is.null(periods) || is.null(origins)) {
@@ -57,15 +82,11 @@ start_in_basis <- function(start, basis, model) {
   replace(start, moved, setNames(basis$to(values), parameters$name)[moved])
 }
 
-#' Run an estimator in a basis, and give its results in the model's own terms
-#' @param basis List from `choose_basis()`.
-#' @inheritParams run_estimator
+#' Results that were found in a basis, in the model's own terms
+#' @param results List from `new_results()`.
+#' @inheritParams start_in_basis
 #' @noRd
-estimate_in_basis <- function(basis, problem, model, request) {
-  request$estimator$start <- start_in_basis(request$estimator$start, basis, model)
-  own <- new_problem(basis$sample, basis$model, request, problem$times)
-  on.exit(close_problem(own))
-  results <- estimate_as_written(own, basis$model, request)
+from_basis <- function(results, basis, model) {
   shown <- !model$parameters$hidden
   found <- results$coefficients
   jacobian <- basis$jacobian(replace(numeric(length(shown)), shown, found))

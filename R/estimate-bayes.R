@@ -104,12 +104,13 @@ is_bayes <- function(fit) {
 
 #' Sample a model's posterior; gives the elements of a fit that hold results
 #'
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
+#' @export
 #' @noRd
-estimate_bayes <- function(problem, model, request) {
+estimate_model.estimator_bayes <- function(problem, model, request) {
   problem <- in_this_process(problem)
-  posterior <- remember(problem$checkpoint, "posterior", prepare_posterior(problem, model, request))
-  sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations, request)
+  posterior <- remember(problem$checkpoint, "posterior", prepare_posterior(problem, model, request$estimator))
+  sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations)
   posterior$states <- sampled$states
   collect_draws(sampled$draws, posterior, problem, model)
 }

@@ -5,7 +5,7 @@
 #' It also gives the `spread` of a person's own estimates about that, as a matrix of axes, and which
 #' coordinates are `given`.
 #'
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 prepare_classes <- function(problem, model, request) {
   base <- one_class(model)
@@ -20,7 +20,7 @@ prepare_classes <- function(problem, model, request) {
     Negate(is.na),
     setNames(given[index[, 1]], base$parameters$name)[is_common & !base$parameters$hidden]
   )
-  own <- prepare_search(problem, base, own_request)
+  own <- prepare_search(problem, base, own_request$estimator)
   start <- replace(numeric(length(fixed)), c(index), point_to_reported(own$coordinates, own$first))
   spread <- diag(0, nrow(index))
   if (request$estimator$control$max_iterations > 0) {
@@ -92,7 +92,7 @@ scatter_classes <- function(setup, count, model, seed) {
 #'
 #' @param searches List of results of `search_from()`.
 #' @param coordinates List from `new_coordinates()`.
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 label_classes <- function(searches, problem, model, coordinates, request) {
   classes <- model$mixing$classes

@@ -22,7 +22,7 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
   )
   wide <- without_messages(build_model(layout, request, sample))
   wide$mixing$draws <- model$mixing$draws
-  problem <- new_problem(sample, wide, request, problem$times)
+  problem <- with_design(problem, sample, wide)
   on.exit(close_problem(problem))
   own <- found$coordinates
   coordinates <- new_coordinates(

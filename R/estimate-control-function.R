@@ -42,11 +42,12 @@ NULL
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
+#' @export
 #' @noRd
-estimate_with_controls <- function(problem, model, request) {
+estimate_model.estimator_control_function <- function(problem, model, request) {
   stage <- fit_first_stage(problem)
   sample <- with_residuals(problem$sample, model, stage$coefficients)
-  problem <- new_problem(sample, model, request, problem$times)
+  problem <- with_design(problem, sample, model)
   on.exit(close_problem(problem))
   found <- judge_simulation(search_likelihood(problem, model, request), problem, model, request)
   stage$variance <- score_variance(stage$influence, problem)

@@ -97,7 +97,7 @@ outer_of_units <- function(here, objective) {
 enough_units <- 30
 
 #' Warn if errors rest on the spread of too few scores
-#' @param problem List from `new_problem()`; for market shares, its `description` and `cluster`.
+#' @param problem List from `open_problem()`; for market shares, its `description` and `cluster`.
 #' @param model A model.
 #' @param request A request.
 #' @noRd

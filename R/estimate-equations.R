@@ -6,13 +6,14 @@
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
+#' @export
 #' @noRd
-estimate_equations <- function(problem, model, request) {
+estimate_model.estimator_equations <- function(problem, model, request) {
   if (problem$sample$has_counts) {
     abort("unsupported", "method = ", in_quotes(request$estimator$method), " does not work with counts().")
   }
   if (!any(is_free(model$parameters))) {
-    return(estimate_ml(problem, model, request))
+    return(estimate_model.estimator_ml(problem, model, request))
   }
   is_ratio <- request$estimator$method == "mss" && request$mixing$by_person
   pilot <- request

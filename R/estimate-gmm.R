@@ -6,42 +6,43 @@
 #   units
 # The linear coefficients are solved for, so the search is over the others alone.
 
-#' All that an estimator of market shares needs
-#' @param markets List from `read_markets()`.
-#' @param model A model of market shares.
-#' @param request A request.
+# draws = "auto" stops where the simulated consumers of all markets would be more than this.
+most_consumers <- 2^21
+
+#' The units are products in markets. Their shares are solved for only `with_solver()`.
+#' @inheritParams open_problem
+#' @export
 #' @noRd
-new_market_problem <- function(markets, model, request) {
-  sample <- markets$sample
+open_problem.outcome_market <- function(sample, model, request, times = 1, checkpoint = NULL) {
   rows <- length(sample$rows)
+  markets <- rows_of(model)$markets
   sorted <- function(values) as_columns(values, rows)[sample$order, , drop = FALSE]
   cluster <- if (!is.null(sample$roles$cluster)) {
     number_clusters(sample$data[sample$roles$cluster])[sample$order]
   }
-  problem <- list(
-    unit_weight = 1, has_sampling_weights = FALSE, cluster = cluster, effects = markets$effects,
-    progress = new_progress(),
-    solve = open_markets(model, request$machine), machine = request$machine,
+  units <- list(unit_weight = rep(1, rows), has_sampling_weights = FALSE, cluster = cluster)
+  instruments <- sorted(sample$values$instruments)
+  equations <- list(demand = demand_equation(units, model, instruments, request))
+  prices <- if (!is.null(rows_of(request)$cost)) read_prices(sample, model)
+  if (!is.null(prices)) {
+    columns <- sorted(sample$values$cost)
+    check_not_collinear(columns, "`cost`")
+    exogenous <- markets$attributes[, !equations$demand$is_endogenous, drop = FALSE]
+    equations$cost <- list(
+      basis = orthonormal(independent_columns(cbind(columns, exogenous, instruments))),
+      columns = columns, linear = which(model$parameters$kind == "cost"),
+      scale = usable_unit(sqrt(mean(qr.resid(qr(columns, tol = 0), prices$price)^2)))
+    )
+  }
+  new_problem(
+    sample, request$machine, units$unit_weight, cluster = cluster, equations = equations,
+    prices = prices,
     description = list(
       situations = max(sample$situation), nobs = rows,
       set_sizes = range(tabulate(sample$situation)), has_counts = FALSE, dropped = sample$dropped
-    )
+    ),
+    most_draws = min(max(most_consumers %/% length(markets$agents$market), 1), usual_max_draws)
   )
-  instruments <- sorted(sample$values$instruments)
-  problem$equations <- list(demand = demand_equation(problem, model, instruments, request))
-  if (!is.null(rows_of(request)$cost)) {
-    problem$prices <- read_prices(sample, model)
-    columns <- sorted(sample$values$cost)
-    check_not_collinear(columns, "`cost`")
-    exogenous <- rows_of(model)$markets$attributes[, !problem$equations$demand$is_endogenous, drop = FALSE]
-    problem$equations$cost <- list(
-      basis = orthonormal(independent_columns(cbind(columns, exogenous, instruments))),
-      columns = columns,
-      linear = which(model$parameters$kind == "cost"),
-      scale = usable_unit(sqrt(mean(qr.resid(qr(columns, tol = 0), problem$prices$price)^2)))
-    )
-  }
-  problem
 }
 
 #' Refuse regressors that determine one another
@@ -59,14 +60,15 @@ check_not_collinear <- function(columns, where) {
 }
 
 #' The equation of demand, with the tests of its instruments
-#' @param problem List with `effects` and `cluster`.
+#' @param units List, as for `score_variance()`.
 #' @param model A model of market shares.
 #' @param instruments Numeric matrix.
 #' @param request A request.
 #' @noRd
-demand_equation <- function(problem, model, instruments, request) {
+demand_equation <- function(units, model, instruments, request) {
   parameters <- model$parameters
-  attributes <- absorb_effects(rows_of(model)$markets$attributes, problem$effects)
+  markets <- rows_of(model)$markets
+  attributes <- absorb_effects(markets$attributes, markets$effects)
   is_endogenous <- holds_variables(
     model$columns$term, read_endogenous(utility_of(request)$endogenous)$variables
   )
@@ -76,7 +78,7 @@ demand_equation <- function(problem, model, instruments, request) {
   exogenous <- attributes[, intersect(which(is_shown & !is_endogenous), linear), drop = FALSE]
   excluded <- absorb_effects(
     instruments[, setdiff(colnames(instruments), colnames(exogenous)), drop = FALSE],
-    problem$effects
+    markets$effects
   )
   check_not_collinear(
     attributes[, linear[is_free(parameters)[linear]], drop = FALSE], "the formula"
@@ -89,14 +91,14 @@ demand_equation <- function(problem, model, instruments, request) {
     linear = linear, scale = 1, is_endogenous = is_endogenous,
     tests = test_relevance(
       attributes[, is_endogenous & is_shown, drop = FALSE], exogenous, excluded,
-      function(terms) score_variance(terms, problem),
+      function(terms) score_variance(terms, units),
       is_free = is_free(parameters)[which(is_endogenous & is_shown)]
     )
   )
 }
 
 #' The moments, their derivatives by all parameters, and the residuals; `NULL` if there are none
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
 #' @param model A model of market shares.
 #' @param values Numeric vector of all parameters.
 #' @noRd
@@ -133,7 +135,7 @@ market_moments <- function(problem, model, values) {
 }
 
 #' The linear coefficients that markups depend on
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
 #' @param model A model of market shares.
 #' @noRd
 priced_means <- function(problem, model) {
@@ -144,12 +146,13 @@ priced_means <- function(problem, model) {
 }
 
 #' The variance of the moments
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
+#' @param model A model of market shares.
 #' @param residuals Numeric matrix from `market_moments()`.
 #' @param type String: the `vcov`.
 #' @noRd
-moment_variance <- function(problem, residuals, type) {
-  residuals[, 1] <- absorb_effects(residuals[, 1, drop = FALSE], problem$effects)
+moment_variance <- function(problem, model, residuals, type) {
+  residuals[, 1] <- absorb_effects(residuals[, 1, drop = FALSE], rows_of(model)$markets$effects)
   bases <- lapply(unname(problem$equations), `[[`, "basis")
   owner <- rep(seq_along(bases), vapply(bases, ncol, 1L))
   basis <- do.call(cbind, bases)
@@ -160,7 +163,7 @@ moment_variance <- function(problem, residuals, type) {
 }
 
 #' The GMM objective as a log-likelihood, over the coordinates of the parameters that are not solved for
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
 #' @param model A model of market shares.
 #' @param coordinates List from `market_coordinates()`.
 #' @param solved Integer vector: the parameters that are.
@@ -189,7 +192,7 @@ gmm_objective <- function(problem, model, coordinates, solved, root) {
 }
 
 #' An objective for `maximise()`, of which only first derivatives are known
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
 #' @param coordinates List from `market_coordinates()`.
 #' @param evaluate Function of a point.
 #' @noRd
@@ -202,16 +205,17 @@ search_objective <- function(problem, coordinates, evaluate) {
 }
 
 #' The covariance of all parameters, and the test of the moments that are left over
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
+#' @param model A model of market shares.
 #' @param result List from `market_moments()`, at the estimates.
 #' @param root Numeric matrix of weights.
 #' @param varied Integer vector: the parameters that GMM estimated.
 #' @param earlier Numeric matrix: the covariance of all parameters from an earlier step.
 #' @param type String: the `vcov`.
 #' @noRd
-gmm_inference <- function(problem, result, root, varied, earlier, type) {
+gmm_inference <- function(problem, model, result, root, varied, earlier, type) {
   slopes <- result$slopes[, varied, drop = FALSE]
-  variance <- moment_variance(problem, result$residuals, type)
+  variance <- moment_variance(problem, model, result$residuals, type)
   response <- matrix(0, ncol(result$slopes), nrow(slopes))
   response[varied, ] <- -qr.coef(qr(root %*% slopes, tol = 1e-10), root)
   carried <- diag(nrow(response)) + replace(response, is.na(response), 0) %*% result$slopes

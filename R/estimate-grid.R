@@ -5,9 +5,10 @@ grid_tolerance <- 1e-4
 
 #' Estimate a model on a grid; gives the elements of a fit that hold results, and its `grid`
 #'
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
+#' @export
 #' @noRd
-estimate_grid <- function(problem, model, request) {
+estimate_model.estimator_grid <- function(problem, model, request) {
   points <- grid_points(request, model)
   check_memory(
     8 * length(problem$unit_weight) * (nrow(points) + 4 * grid_chunk), "The grid's likelihoods",
@@ -21,7 +22,7 @@ estimate_grid <- function(problem, model, request) {
     )
   }
   request$estimator$start <- request$estimator$start[!names(request$estimator$start) %in% model$parameters$name[moments]]
-  setup <- prepare_search(problem, model, request)
+  setup <- prepare_search(problem, model, request$estimator)
   coordinates <- setup$coordinates
   objective <- list(
     evaluate = function(point, ...) profile_grid(point, points, problem, model, coordinates),
@@ -45,7 +46,7 @@ estimate_grid <- function(problem, model, request) {
 #' @param point Numeric vector.
 #' @param points Matrix from `grid_points()`.
 #' @param coordinates List from `new_coordinates()`.
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 profile_grid <- function(point, points, problem, model, coordinates) {
   core <- to_table_core(point_to_core(coordinates, point), model)

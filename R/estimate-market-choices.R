@@ -1,7 +1,7 @@
 # The likelihood of consumers' own choices, with market constants (Train 2009, section 13.2.3).
 
 #' The likelihood of the consumers' choices, with the constants solved inside it
-#' @param problem List from `new_market_problem()`.
+#' @param problem A problem.
 #' @param model A model of market shares.
 #' @param coordinates List from `market_coordinates()`.
 #' @noRd

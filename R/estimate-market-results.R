@@ -1,7 +1,7 @@
 # What a fit to market shares reports, its simulation error included.
 
 #' The results of the searches
-#' @inheritParams estimate_markets
+#' @inheritParams estimate_model
 #' @param searches List of results of `search_markets()`, the last of GMM.
 #' @param step List of the weights' `root`, the `earlier` covariance and the parameters that GMM
 #'   `varied`.
@@ -12,8 +12,8 @@ collect_markets <- function(problem, model, request, searches, step) {
   of_all <- function(name) unlist(lapply(searches, `[[`, name))
   at_bound <- c(last$at_bound, if (!is.null(rows_of(request)$choices)) searches[[1]]$at_bound)
   inference <- gmm_inference(
-    problem, market_moments(problem, model, values), step$root, setdiff(step$varied, at_bound),
-    step$earlier, request$estimator$vcov
+    problem, model, market_moments(problem, model, values), step$root,
+    setdiff(step$varied, at_bound), step$earlier, request$estimator$vcov
   )
   noise <- noise_variance(model, request, max(rows_of(model)$markets$market), function(model) {
     market_moves(problem, model, values, inference, searches[[1]])
@@ -69,13 +69,13 @@ market_axes <- function(inference, first, covariance, shown) {
 }
 
 #' How far each market, and then each of the `choices`, moves all parameters and the log-likelihood
-#' @inheritParams estimate_markets
+#' @inheritParams estimate_model
 #' @param values Numeric vector of all parameters.
 #' @param inference List from `gmm_inference()`.
 #' @param of_choices List from `search_markets()` with its `coordinates`, if there are `choices`.
 #' @noRd
 market_moves <- function(problem, model, values, inference, of_choices) {
-  problem$solve <- open_markets(model, problem$machine)
+  problem <- with_solver(problem, model)
   residuals <- market_moments(problem, model, values)$residuals
   if (is.null(residuals)) {
     return(NULL)

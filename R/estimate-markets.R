@@ -1,24 +1,10 @@
 # The steps of a fit to market shares: the consumers' likelihood if there is one, and then GMM.
 
-# draws = "auto" stops where the simulated consumers of all markets would be more than this.
-most_consumers <- 2^21
-
-#' As `estimate_markets()`, from the data; the results hold what a fit tells of the `problem`
-#' @param markets List from `read_markets()`.
-#' @inheritParams estimate_markets
+#' @inheritParams estimate_model
+#' @export
 #' @noRd
-solve_markets <- function(markets, model, request) {
-  problem <- new_market_problem(markets, model, request)
-  on.exit(problem$progress$close())
-  c(estimate_markets(problem, model, request), list(problem = problem[c("description", "cluster")]))
-}
-
-#' Estimate a model of market shares
-#' @param problem List from `new_market_problem()`.
-#' @param model A model of market shares.
-#' @param request A request.
-#' @noRd
-estimate_markets <- function(problem, model, request) {
+estimate_model.estimator_gmm <- function(problem, model, request) {
+  problem <- with_solver(problem, model)
   parameters <- model$parameters
   free <- which(is_free(parameters))
   values <- market_start(problem, model, request)
@@ -40,7 +26,7 @@ estimate_markets <- function(problem, model, request) {
   root <- diag(sum(vapply(problem$equations, function(equation) ncol(equation$basis), 1L)))
   for (step in seq_len(request$estimator$steps)) {
     if (step == 2) {
-      root <- efficient_weights(problem, market_moments(problem, model, values), request)
+      root <- efficient_weights(problem, model, values, request$estimator$vcov)
     }
     coordinates <- market_coordinates(model, values, searched)
     found <- search_markets(
@@ -57,7 +43,7 @@ estimate_markets <- function(problem, model, request) {
 }
 
 #' Starting values, from the plain logit by two-stage least squares
-#' @inheritParams estimate_markets
+#' @inheritParams estimate_model
 #' @noRd
 market_start <- function(problem, model, request) {
   parameters <- model$parameters
@@ -139,12 +125,14 @@ check_solved_for <- function(values, parameters) {
 }
 
 #' The root of the weights of a second step
-#' @param problem List from `new_market_problem()`.
-#' @param result List from `market_moments()`.
-#' @param request A request.
+#' @param problem A problem.
+#' @param model A model of market shares.
+#' @param values Numeric vector of all parameters.
+#' @param type String: the `vcov`.
 #' @noRd
-efficient_weights <- function(problem, result, request) {
-  variance <- moment_variance(problem, result$residuals, request$estimator$vcov)
+efficient_weights <- function(problem, model, values, type) {
+  result <- market_moments(problem, model, values)
+  variance <- moment_variance(problem, model, result$residuals, type)
   if (is.na(quadratic_form(result$moments, variance))) {
     abort(
       "identification", "A second step needs the variance of the ", nrow(variance),

@@ -4,8 +4,9 @@
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
+#' @export
 #' @noRd
-estimate_ml <- function(problem, model, request) {
+estimate_model.estimator_ml <- function(problem, model, request) {
   found <- search_likelihood(problem, model, request)
   if (has_classes(model)) found$search <- judge_classes(found$search, problem, model, found$coordinates)
   collect_estimates(judge_simulation(found, problem, model, request), model, request)
@@ -18,7 +19,7 @@ estimate_ml <- function(problem, model, request) {
 #' @noRd
 search_likelihood <- function(problem, model, request) {
   control <- request$estimator$control
-  setup <- prepare_search(in_this_process(problem), model, request)
+  setup <- prepare_search(in_this_process(problem), model, request$estimator)
   coordinates <- setup$coordinates
   count <- control$starts %||% usual_starts(problem, model, setup, control)
   starts <- if (has_classes(model)) {
@@ -29,8 +30,8 @@ search_likelihood <- function(problem, model, request) {
   # A complete start is most likely near the peak already.
   starts <- Map(list, point = starts, is_far = !setup$is_given | seq_along(starts) > 1)
   # Workers take a start each if there are several, and otherwise some of the people.
-  workers <- if (length(starts) > 1 && !is.null(problem$design)) request$workers
-  jobs <- open_jobs(workers, "explore_from", problem, model, request, coordinates = coordinates)
+  workers <- if (length(starts) > 1 && has_all_rows(problem)) problem$workers
+  jobs <- open_jobs(workers, "explore_from", problem = problem, model = model, estimator = request$estimator, coordinates = coordinates)
   on.exit(jobs$close())
   searches <- jobs$run(starts, problem$checkpoint)
   if (!is.null(workers)) problem <- in_this_process(problem)
@@ -44,7 +45,8 @@ search_likelihood <- function(problem, model, request) {
 #' @param start List of the `point`, and whether it `is_far`.
 #' @inheritParams search_from
 #' @noRd
-explore_from <- function(start, problem, model, request, coordinates) {
+explore_from <- function(start, problem, model, estimator, coordinates) {
+  request <- list(estimator = estimator)
   point <- start$point
   if (start$is_far) point <- approach_on_few_draws(problem, model, coordinates, point, request$estimator$control)
   search_from(point, problem, model, coordinates, request)
@@ -55,7 +57,7 @@ explore_from <- function(start, problem, model, request, coordinates) {
 #' @param start Numeric vector: a point.
 #' @param coordinates List from `new_coordinates()`.
 #' @param before Number of iterations that are already spent.
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 search_from <- function(start, problem, model, coordinates, request, before = 0) {
   climb_to_peak <- function(objective, start, spent) {
@@ -107,7 +109,8 @@ collect_estimates <- function(found, model, request) {
 #' @param model A model.
 #' @param request A request.
 #' @noRd
-prepare_search <- function(problem, model, request) {
+prepare_search <- function(problem, model, estimator) {
+  request <- list(estimator = estimator)
   if (has_classes(model)) {
     return(prepare_classes(problem, model, request))
   }

@@ -3,7 +3,7 @@
 
 #' A search with all that is known of its simulation error, and its verdict in the light of that
 #' @param found List with a `search` and its `coordinates`.
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 judge_simulation <- function(found, problem, model, request) {
   found$noise <- search_noise(problem, model, request, found)

@@ -1,30 +1,53 @@
-# A problem is the data as an estimator sees them, wherever they are.
+# Opening and closing a problem.
 
-#' All that an estimator needs beside the model; end with `close_problem()`
-#' @param sample List from `read_choices()`.
+#' The problem of estimating a model from a sample; end with `close_problem()`
+#' @param sample A sample.
 #' @param model A model.
 #' @param request A request.
 #' @param times Numeric vector, by unit: how often each is counted.
+#' @param checkpoint Environment from `open_checkpoint()`, or NULL.
 #' @noRd
-new_problem <- function(sample, model, request, times = 1) {
-  unit_weight <- unit_weights(sample, request$mixing$by_person, request$weight_type)
-  unit_weight <- resampled_weights(times, unit_weight, sample$strata)
-  weight <- if (request$mixing$by_person) unit_weight[sample$person] else unit_weight
-  description <- describe_sample(sample, weight, request)
-  list(
-    rows = length(sample$rows), checkpoint = request$checkpoint,
-    shards = if (!is.null(request$workers)) {
-      divide_units(request$workers, sample, model, unit_weight)
-    },
-    sample = sample, description = description, choices = description$choices,
-    times = times, unit_weight = unit_weight, has_sampling_weights = request$has_sampling_weights,
-    cluster = unit_clusters(sample, request$mixing$by_person), machine = request$machine,
-    design = if (!is_dynamic(model)) {
-      new_design(sample, model, weight, seq_len(max(sample$person)) - 1L, request$machine)
-    },
-    strata = sample$strata, log_ways = unit_log_ways(sample), progress = new_progress(),
-    last_centre = new.env()
+open_problem <- function(sample, model, request, times = 1, checkpoint = NULL) {
+  UseMethod("open_problem", outcome_kind(model))
+}
+
+#' @inheritParams open_problem
+#' @export
+#' @noRd
+open_problem.outcome <- function(sample, model, request, times = 1, checkpoint = NULL) {
+  by_person <- request$mixing$by_person
+  unit_weight <- resampled_weights(
+    times, unit_weights(sample, by_person, request$weight_type), sample$strata
   )
+  weight <- if (by_person) unit_weight[sample$person] else unit_weight
+  problem <- new_problem(
+    sample, request$machine, unit_weight, log_ways = unit_log_ways(sample),
+    description = describe_sample(sample, weight, request), by_person = by_person,
+    has_sampling_weights = request$has_sampling_weights, cluster = unit_clusters(sample, by_person),
+    strata = sample$strata, workers = request$workers, checkpoint = checkpoint
+  )
+  with_design(problem, sample, model, weight)
+}
+
+#' A problem's rows in the core's form; NULL if its likelihood is computed in R
+#' @inheritParams new_design
+#' @noRd
+open_design <- function(sample, model, weight, stream, machine) {
+  UseMethod("open_design", outcome_kind(model))
+}
+
+#' @inheritParams open_design
+#' @export
+#' @noRd
+open_design.outcome <- function(sample, model, weight, stream, machine) {
+  new_design(sample, model, weight, stream, machine)
+}
+
+#' @inheritParams open_design
+#' @export
+#' @noRd
+open_design.outcome_decision <- function(sample, model, weight, stream, machine) {
+  NULL
 }
 
 #' Free what a problem holds
@@ -37,18 +60,10 @@ close_problem <- function(problem) {
 }
 
 #' The log of the number of orders in which each unit's grouped responses could come; or NULL
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 unit_log_ways <- function(sample) {
   if (!is.null(sample$log_ways)) rowsum(sample$log_ways, sample$person)[, 1]
-}
-
-#' A problem that leaves its workers alone, if this process has the data
-#' @param problem A problem.
-#' @noRd
-in_this_process <- function(problem) {
-  if (!is.null(problem$design)) problem$shards <- NULL
-  problem
 }
 
 #' The core's survey of the columns, with the numbers of `rows` and `situations`

@@ -21,10 +21,11 @@ new_progress <- function() {
     # A log file gets a line for each update, so it gets fewer.
     state$due <- seconds_now() + if (cli::is_dynamic_tty()) 0.2 else 10
   }
-  list(
-    report = report, say = say,
-    close = function() if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
-  )
+  close <- function() {
+    if (!is.null(state$bar)) cli::cli_progress_done(state$bar)
+    state$bar <- NULL
+  }
+  list(report = report, say = say, close = close)
 }
 
 #' A clock, in seconds

@@ -1,30 +1,60 @@
-# From a problem to estimates, by the estimator that a request names.
+# From a problem to results, by the estimator that a request names.
 
-#' Estimate by the method that a request names; gives the elements of a fit that hold results
+#' Estimate a model as it is written; gives results, and warns if it did not converge
+#'
+#' A method takes what it needs from the request, and hands on only the `estimator`.
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
 #' @noRd
-run_estimator <- function(problem, model, request) {
-  basis <- choose_basis(problem$sample, model, request)
-  if (is.null(basis)) {
-    return(estimate_as_written(problem, model, request))
-  }
-  estimate_in_basis(basis, problem, model, request)
+estimate_model <- function(problem, model, request) {
+  UseMethod("estimate_model", estimator_kind(request$estimator$kind))
 }
 
-#' As `run_estimator()`, in the model's own terms
-#' @inheritParams run_estimator
+#' As `estimate_model()`, in a basis if the model needs one
+#' @inheritParams estimate_model
 #' @noRd
-estimate_as_written <- function(problem, model, request) {
-  switch(request$estimator$kind,
-    control_function = estimate_with_controls(problem, model, request),
-    grid = estimate_grid(problem, model, request),
-    em = ,
-    ml = estimate_ml(problem, model, request),
-    bayes = estimate_bayes(problem, model, request),
-    accept_reject = estimate_accept_reject(problem, model, request),
-    sequential = estimate_sequential(problem, model, request),
-    estimate_equations(problem, model, request)
-  )
+run_estimator <- function(problem, model, request) {
+  basis <- choose_basis(problem, model, request$estimator)
+  if (is.null(basis)) {
+    return(estimate_model(problem, model, request))
+  }
+  own <- with_design(problem, basis$sample, basis$model)
+  on.exit(close_problem(own))
+  start <- start_in_basis(request$estimator$start, basis, model)
+  from_basis(estimate_model(own, basis$model, with_estimator(request, start = start)), basis, model)
+}
+
+#' A model's likelihood at some coefficients, by unit too
+#'
+#' It gives an objective's evaluation, with each unit's `weight` and the `coordinates` by which its
+#' derivatives are taken.
+#' @param sample A sample.
+#' @param coefficients Named numeric vector, on the scale of coef().
+#' @param hessian Flag: whether it is needed.
+#' @param by_choice Flag: whether to add the `choices` of `evaluate_by_choice()`.
+#' @inheritParams estimate_model
+#' @noRd
+evaluate_model <- function(sample, model, request, coefficients, hessian = FALSE,
+                           by_choice = FALSE) {
+  if (!is.null(model$mixing$grid)) model <- on_support(model, model$mixing$grid$support)
+  basis <- model_basis(sample, model, estimator_kind(request$estimator$kind)$moves_origins)
+  if (!is.null(basis)) {
+    coefficients <- start_in_basis(coefficients, basis, model)
+    sample <- basis$sample
+    model <- basis$model
+  }
+  problem <- open_problem(sample, model, request)
+  on.exit(close_problem(problem))
+  setup <- prepare_search(problem, model, with_settings(
+    request$estimator, start = coefficients, control = list(max_iterations = 0)
+  ))
+  coordinates <- c(setup$coordinates, list(basis_jacobian = basis$jacobian))
+  result <- with_objective(problem, model, coordinates, centre = setup$first, function(objective) {
+    objective$evaluate(setup$first, hessian, scores = TRUE)
+  })
+  c(result, list(
+    weight = problem$unit_weight, coordinates = coordinates,
+    choices = if (by_choice) evaluate_by_choice(problem, model, coordinates, setup$first)
+  ))
 }

@@ -9,10 +9,11 @@
 #' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
+#' @export
 #' @noRd
-estimate_sequential <- function(problem, model, request) {
+estimate_model.estimator_sequential <- function(problem, model, request) {
   check_sequential(model, request)
-  setup <- prepare_search(problem, model, request)
+  setup <- prepare_search(problem, model, request$estimator)
   coordinates <- setup$coordinates
   height <- node_heights(kernel_of(model)$nests)[core_order(kernel_of(model)$nests)]
   at_stage <- function(level, action) {

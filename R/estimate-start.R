@@ -163,7 +163,7 @@ usual_starts <- function(problem, model, setup, control) {
   }
   has_peaks <- any(setup$coordinates$kind %in% kernel_of(model)$parameters$kind) && !is_response(model)
   is_cheap <- is.null(model$mixing$draws) && control$algorithm %in% c("auto", "newton") &&
-    problem$rows * kernel_of(model)$cost <= 2e5
+    (problem$survey$rows %||% length(problem$sample$rows)) * kernel_of(model)$cost <= 2e5
   if (has_peaks && is_cheap && !setup$is_given && control$max_iterations > 0) 8 else 1
 }
 

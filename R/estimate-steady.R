@@ -10,7 +10,7 @@ least_sharpness <- 20
 many_choices <- 200
 
 #' Whether a model's draws may be centred, if they turn out to need it
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 may_centre <- function(model, request) {
   can_centre(model) && !request$estimator$method %in% c("msm", "mss") && !isFALSE(request$estimator$control$adaptive)
@@ -32,7 +32,7 @@ following_draws <- function(draws) {
 
 #' Draws of a kind that suits some results better than the model's; or NULL
 #' @param results The part of a fit that holds results.
-#' @inheritParams estimate_ml
+#' @inheritParams estimate_model
 #' @noRd
 steadier_draws <- function(model, request, results) {
   if (follows(model) || is.null(results$sharpness) || !may_centre(model, request)) {

@@ -95,15 +95,14 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
   )
   markets <- read_markets(request)
   model <- build_market_model(markets, request)
-  most <- max(most_consumers %/% length(rows_of(model)$markets$agents$market), 1)
-  found <- with_enough_draws(model, request, usual = min(most, usual_max_draws), function(...) {
-    solve_markets(markets, ...)
-  })
+  problem <- open_problem(markets$sample, model, request)
+  on.exit(close_problem(problem))
+  found <- with_enough_draws(problem, model, request)
   pieces <- list(
     model = found$model, data = markets$data, request = request,
     omitted = omitted_rows(markets$sample, nrow(markets$data))
   )
-  finish_fit(found$results[names(found$results) != "problem"], pieces, found$results$problem)
+  finish_fit(found$results, pieces, problem)
 }
 
 #' Refuse arguments of `fit_blp()` that do not go together

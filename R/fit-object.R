@@ -62,25 +62,19 @@ fit_request <- function(request) {
       "that was chosen, with frequency weights."
     )
   }
-  request$checkpoint <- open_checkpoint(request, model, choices)
+  checkpoint <- open_checkpoint(request, model, choices)
   problem <- if (is.null(request$files)) {
-    new_problem(sample, model, request)
+    open_problem(sample, model, request, checkpoint = checkpoint)
   } else {
-    new_file_problem(choices, model, request, shards)
+    open_file_problem(choices, model, request, shards, checkpoint)
   }
   on.exit(close_problem(problem))
   if (!is.null(model$mixing$people)) model$mixing$people <- choices$people %||% model$mixing$people
   warn_of_far_scale(sample, model)
-  estimate <- function(model) {
-    with_enough_draws(
-      model, request, function(...) run_estimator(problem, ...),
-      choices = problem$choices / sum(problem$unit_weight)
-    )
-  }
-  found <- estimate(model)
+  found <- with_enough_draws(problem, model, request)
   model_by_gap <- with_own_period_unit(model, sample, found$results$coefficients)
-  if (!is.null(model_by_gap)) found <- estimate(model_by_gap)
-  close_checkpoint(request$checkpoint)
+  if (!is.null(model_by_gap)) found <- with_enough_draws(problem, model_by_gap, request)
+  close_checkpoint(checkpoint)
   results <- found$results
   if (!is.null(results$axes)) found$model$has_far_columns <- TRUE
   pieces <- list(

@@ -70,7 +70,7 @@ loo.optant_fit <- function(x, ..., replicates = NULL, threads = NULL) { # nolint
   } else {
     x$model
   }
-  problem <- new_problem(opened$sample, model, opened$request)
+  problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
   check_memory(48 * nrow(draws) * length(problem$unit_weight), "loo()", "Use fewer `replicates`.")
   loglik <- with_unit_loglik(

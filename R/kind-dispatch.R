@@ -5,11 +5,17 @@
 #' The objects to dispatch on, for a set of kinds
 #' @param set String: the prefix of their classes, and the class that all share.
 #' @param ... For each kind, a character vector of the wider kinds whose methods it takes.
+#' @param traits List of named lists: the facts that hold for the set, and then for those kinds,
+#'   wide or not, that differ. They become fields of the objects.
 #' @noRd
-new_kinds <- function(set, ...) {
+new_kinds <- function(set, ..., traits = list()) {
   parents <- list(...)
   Map(function(name, wider) {
-    structure(list(name = name), class = c(paste0(set, "_", c(name, wider)), set))
+    facts <- do.call(c, unname(traits[c(name, wider, set)]))
+    structure(
+      c(list(name = name), facts[!duplicated(names(facts))]),
+      class = c(paste0(set, "_", c(name, wider)), set)
+    )
   }, names(parents), parents)
 }
 
@@ -23,11 +29,21 @@ mixing_kinds <- new_kinds(
   "mixing", none = NULL, continuous = NULL, classes = "discrete", grid = "discrete"
 )
 
+# An estimator's traits:
+#   takes_logs      whether it takes logs of simulated probabilities, which biases it
+#   centres_draws   whether each person's draws may be centred on their choices
+#   moves_origins   whether it may see columns in a basis. A prior is on the reported coefficients,
+#                   and a grid makes its own columns.
 estimator_kinds <- new_kinds(
   "estimator",
   ml = NULL, em = "ml", grid = NULL, accept_reject = NULL, control_function = NULL,
   sequential = NULL, msm = "equations", mss = "equations", bayes = NULL, gmm = NULL,
-  recalibrated = NULL
+  recalibrated = NULL,
+  traits = list(
+    estimator = list(takes_logs = TRUE, centres_draws = TRUE, moves_origins = TRUE),
+    equations = list(takes_logs = FALSE, centres_draws = FALSE),
+    bayes = list(moves_origins = FALSE), grid = list(moves_origins = FALSE)
+  )
 )
 
 #' The kind of what a model's rows observe

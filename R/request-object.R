@@ -83,14 +83,21 @@ describe_estimator <- function(given, kernel, mixing) {
   )
 }
 
-#' A request whose estimator has other settings
-#' @param request A request.
-#' @param ... Fields of the estimator, by name.
+#' An estimator with other settings
+#' @param estimator An estimator.
+#' @param ... Its fields, by name.
 #' @param control Named list: the settings of `control` that change.
 #' @noRd
-with_estimator <- function(request, ..., control = list()) {
-  settings <- replace(request$estimator$control, names(control), control)
-  revise(request, estimator = revise(request$estimator, ..., control = settings))
+with_settings <- function(estimator, ..., control = list()) {
+  revise(estimator, ..., control = replace(estimator$control, names(control), control))
+}
+
+#' A request whose estimator has other settings
+#' @param request A request.
+#' @param ... As for `with_settings()`.
+#' @noRd
+with_estimator <- function(request, ...) {
+  revise(request, estimator = with_settings(request$estimator, ...))
 }
 
 #' A request for other data
@@ -152,6 +159,5 @@ on_machine <- function(request, machine, workers = NULL) {
 #' @noRd
 portable_request <- function(request, scope) {
   request <- revise(on_machine(request, NULL), data = NULL, files = NULL, call = NULL)
-  request$checkpoint <- NULL
   move_formulas(with_estimator(request, control = list(checkpoint = NULL)), scope)
 }

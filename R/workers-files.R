@@ -191,12 +191,13 @@ check_rowwise <- function(frames, parts) {
   }
 }
 
-#' As `new_problem()`, for data that only workers hold
+#' As `open_problem()`, for data that only workers hold
 #' @param choices List from `read_file_choices()`.
 #' @param model A model.
+#' @param checkpoint Environment from `open_checkpoint()`, or NULL.
 #' @inheritParams read_file_choices
 #' @noRd
-new_file_problem <- function(choices, model, request, shards) {
+open_file_problem <- function(choices, model, request, shards, checkpoint) {
   units <- choices$units
   scale <- if (request$weight_type == "sampling") mean(units$weight) else 1
   parts <- ask_shards(
@@ -221,11 +222,11 @@ new_file_problem <- function(choices, model, request, shards) {
   survey <- lapply(setNames(nm = c("products", "rows", "situations")), joined, group = "survey")
   survey$lowest <- joined("survey", "lowest", pmin)
   survey$highest <- joined("survey", "highest", pmax)
-  list(
-    sample = choices$sample, description = description, choices = description$choices,
-    survey = survey, rows = survey$rows, shards = shards, checkpoint = request$checkpoint,
-    unit_weight = units$weight / scale, has_sampling_weights = request$has_sampling_weights,
-    cluster = if (!is.null(units$cluster)) number_clusters(units$cluster), progress = new_progress()
+  new_problem(
+    choices$sample, request$machine, units$weight / scale, description = description,
+    by_person = request$mixing$by_person, has_sampling_weights = request$has_sampling_weights,
+    cluster = if (!is.null(units$cluster)) number_clusters(units$cluster), shards = shards,
+    survey = survey, checkpoint = checkpoint
   )
 }
 

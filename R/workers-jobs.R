@@ -1,27 +1,24 @@
 # Jobs that each need all the data: starts, chains and resamples. A *task* is a function of a job,
-# the problem, the model, the request, and whatever else all jobs share.
+# and of whatever all jobs share.
 
 #' A way to `run(jobs, checkpoint)`, here or on workers, which must be `close()`d
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @param task String: the task's name.
-#' @param problem List from `new_problem()`, or one with only the `sample`.
-#' @param model A model.
-#' @param request A request.
-#' @param ... Further arguments of the task.
+#' @param ... What the jobs share, by the names of the task's arguments. A `problem` or a `request`
+#'   needs its `model` too, and on a worker has that worker's machine.
 #' @noRd
-open_jobs <- function(workers, task, problem, model, request, ...) {
+open_jobs <- function(workers, task, ...) {
   key <- new_key()
   size <- max(length(workers$cluster), 1)
   if (!is.null(workers)) {
-    given <- list(
-      key, problem$sample, problem$times, model, stored_request(request, model), workers$machine,
-      list(...)
-    )
-    ask_workers(workers, "hold_problem", rep(list(given), size))
+    shared <- list(...)
+    if (!is.null(shared$problem)) shared$problem <- pack_problem(shared$problem)
+    if (!is.null(shared$request)) shared$request <- stored_request(shared$request, shared$model)
+    ask_workers(workers, "hold_shared", rep(list(list(key, shared, workers$machine)), size))
   }
   run_wave <- function(wave) {
     if (is.null(workers)) {
-      return(lapply(wave, task, problem, model, request, ...))
+      return(lapply(wave, task, ...))
     }
     ask_workers(workers, "run_held", lapply(wave, list, key, task))
   }
@@ -36,20 +33,16 @@ open_jobs <- function(workers, task, problem, model, request, ...) {
 
 #' On a worker, keep what all jobs share
 #' @param key String.
-#' @param sample List from `read_choices()`.
-#' @param times As for `new_problem()`; or NULL if the jobs need only the sample.
-#' @param machine List: the settings of `open_workers()`.
-#' @param others List of further arguments.
-#' @inheritParams open_jobs
+#' @param shared Named list.
+#' @param settings List: the `machine` of `open_workers()`.
 #' @noRd
-hold_problem <- function(key, sample, times, model, request, machine, others) {
-  request$machine <- worker_machine(machine)
-  problem <- if (is.null(times)) {
-    list(sample = sample)
-  } else {
-    new_problem(sample, model, request, times)
+hold_shared <- function(key, shared, settings) {
+  machine <- worker_machine(settings)
+  if (!is.null(shared$problem)) {
+    shared$problem <- unpack_problem(shared$problem, shared$model, machine)
   }
-  held[[key]] <- c(list(problem = problem, model = model, request = request), others)
+  if (!is.null(shared$request)) shared$request <- on_machine(shared$request, machine)
+  held[[key]] <- shared
   NULL
 }
 

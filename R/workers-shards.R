@@ -135,10 +135,9 @@ on_shard <- function(key, task, arguments) {
 #' @param stream Integer vector, by unit: whose draws they take, from 0.
 #' @noRd
 hold_people <- function(shard, sample, model, unit_weight, stream) {
-  shard$problem <- list(
-    sample = sample, unit_weight = unit_weight, machine = shard$machine,
-    design = new_design(sample, model, unit_weight[sample$person], stream, shard$machine),
-    log_ways = unit_log_ways(sample)
+  shard$problem <- new_problem(
+    sample, shard$machine, unit_weight, log_ways = unit_log_ways(sample),
+    design = open_design(sample, model, unit_weight[sample$person], stream, shard$machine)
   )
   NULL
 }

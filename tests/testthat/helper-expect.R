@@ -52,9 +52,9 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
   skip_if_not_installed("numDeriv")
   opened <- open_call(fit_function, ...)
   model <- opened$model
-  problem <- new_problem(opened$sample, model, opened$request)
+  problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
-  setup <- prepare_search(problem, model, opened$request)
+  setup <- prepare_search(problem, model, opened$request$estimator)
   point <- setup$first + withr::with_seed(1, runif(length(setup$first), 0.02, 0.2))
   with_objective(problem, model, setup$coordinates, centre = setup$first, function(objective) {
     difference <- function(what) {

@@ -23,8 +23,8 @@ expect_same_posterior <- function(fit, other) {
 joint_test <- function(opened, draw, steps, is_flawed = FALSE, replicates = 300,
                        adjust = identity) {
   model <- opened$model
-  problem <- new_problem(opened$sample, model, opened$request)
-  posterior <- quietly(suppressWarnings(prepare_posterior(problem, model, opened$request)))
+  problem <- open_problem(opened$sample, model, opened$request)
+  posterior <- quietly(suppressWarnings(prepare_posterior(problem, model, opened$request$estimator)))
   close_problem(problem)
   posterior$coordinates <- adjust(posterior$coordinates)
   posterior$sampling[c("warmup", "thin")] <- list(0, steps)
@@ -37,10 +37,10 @@ joint_test <- function(opened, draw, steps, is_flawed = FALSE, replicates = 300,
     posterior$sampler[c("warmup", "start", "start_normals", "start_scale", "is_flawed")] <- list(
       0, core_parameters(model, before), as.double(truth$normals), truth$scale %||% 1, is_flawed
     )
-    problem <- new_problem(
+    problem <- open_problem(
       replace(opened$sample, "outcome", list(truth$outcome)), model, opened$request
     )
-    run <- run_chains(problem, model, posterior, 1, list())
+    run <- run_chains(problem, model, posterior, 1)
     after <- run$draws[1, ]
     if (posterior$sampling$sampler %in% c("gibbs", "hybrid")) {
       before <- c(before, truth$scale)

@@ -3,9 +3,9 @@ skip_if_not_installed("posterior")
 # A function of a move from the centre, by coordinate and then by dimension of people's normals.
 with_density <- function(action, fit_function, ...) {
   opened <- open_call(fit_function, ..., method = "bayes")
-  problem <- new_problem(opened$sample, opened$model, opened$request)
+  problem <- open_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
-  posterior <- quietly(prepare_posterior(problem, opened$model, opened$request))
+  posterior <- quietly(prepare_posterior(problem, opened$model, opened$request$estimator))
   input <- posterior_for_core(posterior, opened$model, opened$sample)
   size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model)) +
     isTRUE(kernel_of(opened$model)$structure$is_full)

@@ -76,7 +76,7 @@ test_that("centring is safe with one choice a person, and with 20 correlated coe
       fit_mixed_logit, reformulate(c(terms, 0), "choice"), data, "case", person = "id",
       random = setNames(rep("normal", length(terms)), terms), correlated = TRUE
     )
-    problem <- new_problem(opened$sample, opened$model, opened$request)
+    problem <- open_problem(opened$sample, opened$model, opened$request)
     loglik <- function(seed, count, adaptive) {
       model <- opened$model
       model$mixing$draws[c("count", "seed", "adaptive")] <- list(count, seed, adaptive)

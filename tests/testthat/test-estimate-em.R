@@ -1,8 +1,8 @@
 with_call_objective <- function(action, ...) {
   opened <- open_call(...)
-  problem <- new_problem(opened$sample, opened$model, opened$request)
+  problem <- open_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
-  setup <- prepare_search(problem, opened$model, opened$request)
+  setup <- prepare_search(problem, opened$model, opened$request$estimator)
   with_objective(problem, opened$model, setup$coordinates, function(objective) action(objective, setup))
 }
 both <- c(cost = "normal", time = "normal")
