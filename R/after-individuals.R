@@ -138,7 +138,7 @@ with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$
   }
   fixed <- if (!has_grid(model)) open(model)
   on.exit(if (!is.null(fixed)) fixed$close(), add = TRUE)
-  model$mixing$proposals <- fixed$proposals
+  model <- with_proposals(model, fixed$proposals)
   action(function(coefficients, by_draw = FALSE) {
     if (follows(model)) {
       own <- open(model, coefficients)
@@ -213,9 +213,9 @@ with_history <- function(fit, sample, machine, action) {
   )
   with_conditioner(fit, machine, function(condition, model) {
     # A probit's errors in new situations need draws apart from those of the old.
-    kernel_of(model)$skip <- kernel_of(model)$core$dimensions
+    model <- with_kernel(model, skip = error_dimensions(model))
     own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]
-    model$mixing$proposals <- own(model$mixing$proposals)
+    model <- with_proposals(model, own(model$mixing$proposals))
     action(model, function(at) {
       result <- condition(at, TRUE)
       list(

@@ -31,7 +31,7 @@ sample_text <- function(fit) {
     zero = "without weight"
   )
   paste0(
-    count_of(sample$situations, unit_name(fit$model)),
+    count_of(sample$situations, unit_name(rows_of(fit$model))),
     if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
     if (is_response(fit$model)) {
       response_text(rows_of(fit$model)$response)
@@ -127,7 +127,7 @@ method_lines <- function(fit) {
       paste0(
         "Draws: ", with_commas(model$mixing$draws$count), " (", model$mixing$draws$type,
         if (isTRUE(model$mixing$draws$adaptive)) ", adaptive", ") for each ",
-        if (by_person) "person" else unit_name(model),
+        if (by_person) "person" else unit_name(rows_of(model)),
         if (kernel_simulates(model)) paste0("; simulator: ", kernel_of(model)$simulator)
       )
     },

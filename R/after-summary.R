@@ -154,7 +154,7 @@ print.optant_fit <- function(x, digits = 4, ...) {
   } else {
     is_counted <- isTRUE(fit$sample$has_counts) && !is_response(fit$model) &&
       nobs(fit) > fit$sample$situations
-    unit <- if (is_counted) "choice" else unit_name(fit$model)
+    unit <- if (is_counted) "choice" else unit_name(rows_of(fit$model))
     sprintf("Log-likelihood: %.3f on %s", fit$loglik, count_of(nobs(fit), unit))
   }))
   invisible(x)

@@ -97,11 +97,9 @@ mixing_test <- function(fit, terms = NULL) {
   opened$sample$values$generic[added] <- lapply(sample$values$generic[columns], function(values) {
     (values - rowsum(probability * values, sample$situation)[sample$situation])^2 / 2
   })
-  layout <- opened$layout
-  utility_of(layout)$pieces$generic[c("columns", "term")] <- lapply(
-    utility_of(layout)$pieces$generic[c("columns", "term")], c, added
+  larger <- estimate_again(
+    opened, with_generic_columns(fit$model, opened$request, opened$sample, added)
   )
-  larger <- estimate_again(opened, build_model(layout, opened$request, opened$sample))
   if (!larger$converged) {
     abort(
       "identification", "With the added variables, the model does not converge. Name fewer `terms`."

@@ -132,7 +132,7 @@ posterior_for_core <- function(posterior, model, sample) {
   sample$person <- seq_along(sample$person)
   model <- size_draws(with_drawn_tastes(model), sample)
   is_exact <- !is_response(model) && rows_of(model)$largest_set == 2
-  lattice <- if (is_exact) 1 else if (kernel_of(model)$core$dimensions < 4) 4 else 8
+  lattice <- if (is_exact) 1 else if (error_dimensions(model) < 4) 4 else 8
   model$mixing$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
   c(posterior[c("coordinates", "sampler")], list(model = model_for_core(model)))
 }

@@ -89,7 +89,9 @@ add_first_stage <- function(choices, request) {
       "unsupported", "A control function needs each endogenous variable to be one number a row."
     )
   }
-  if (!is.null(rows_of(layout)$alternatives)) check_column_count(layout)
+  if (!is.null(rows_of(layout)$alternatives)) {
+    check_column_count(utility_of(layout)$pieces, utility_of(layout)$constants, rows_of(layout)$alternatives)
+  }
   exogenous <- independent_columns(exogenous_columns(sample, layout))
   excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
   check_instruments(exogenous, excluded, utility_of(layout)$endogenous$controls)

@@ -29,3 +29,16 @@ new_rows <- function(kind, roles, alternatives, reference = NULL, outcome = NULL
     dynamics = dynamics
   )
 }
+
+#' What was read, as `build_model()` takes it
+#' @param read List from `read_choices()` or `read_markets()`.
+#' @noRd
+as_reading <- function(read) {
+  sample <- read$sample
+  labels <- levels(sample$alternative)
+  layout <- read$layout %||% new_layout(
+    new_rows("market", sample$roles, labels, labels[1], largest_set = max(tabulate(sample$situation))),
+    sample$pieces["generic"], FALSE
+  )
+  c(read, list(rows = rows_of(layout)), utility_of(layout)[-1])
+}

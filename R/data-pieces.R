@@ -232,13 +232,15 @@ total_offset <- function(frames) {
 }
 
 #' Refuse a formula that would make too many columns
-#' @param model List from `read_choices()`.
+#' @param pieces Named list of the results of `learn_piece()`.
+#' @param constants Flag: whether the alternatives have constants.
+#' @param alternatives Character vector.
 #' @noRd
-check_column_count <- function(model) {
-  count <- function(piece) length(utility_of(model)$pieces[[piece]]$columns)
-  labels <- length(rows_of(model)$alternatives)
+check_column_count <- function(pieces, constants, alternatives) {
+  count <- function(piece) length(pieces[[piece]]$columns)
+  labels <- length(alternatives)
   check_parameter_count(
-    count("generic") + (utility_of(model)$constants + count("by_person")) * max(labels - 1, 0) +
+    count("generic") + (constants + count("by_person")) * max(labels - 1, 0) +
       count("by_alternative") * labels,
     paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
   )

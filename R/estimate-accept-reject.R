@@ -8,8 +8,7 @@
 #' @export
 #' @noRd
 estimate_model.estimator_accept_reject <- function(problem, model, request) {
-  smoothed <- model
-  kernel_of(smoothed)$core$simulator <- match("smoothed_ar", simulators) - 1L
+  smoothed <- with_kernel(model, simulator = "smoothed_ar")
   found <- search_likelihood(problem, smoothed, request)
   if (is.null(request$estimator$randomisations)) {
     counted <- request

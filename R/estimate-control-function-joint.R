@@ -16,12 +16,7 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
   added <- sprintf("(First stage %d)", seq_len(ncol(stage$basis)))
   sample <- problem$sample
   sample$values$generic[added] <- lapply(asplit(stage$basis, 2), as.vector)
-  layout <- model
-  utility_of(layout)$pieces$generic[c("columns", "term")] <- lapply(
-    utility_of(model)$pieces$generic[c("columns", "term")], c, added
-  )
-  wide <- without_messages(build_model(layout, request, sample))
-  wide$mixing$draws <- model$mixing$draws
+  wide <- with_generic_columns(model, request, sample, added)
   problem <- with_design(problem, sample, wide)
   on.exit(close_problem(problem))
   own <- found$coordinates

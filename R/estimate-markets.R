@@ -49,7 +49,8 @@ market_start <- function(problem, model, request) {
   parameters <- model$parameters
   markets <- rows_of(model)$markets
   given <- ifelse(
-    is.na(parameters$fixed), place_signed(request$estimator$start, model, "start"), parameters$fixed
+    is.na(parameters$fixed),
+    place_signed(request$estimator$start, parameters, markets$agents, "start"), parameters$fixed
   )
   basis <- problem$equations$demand$basis
   shown <- which(!model$columns$hidden)

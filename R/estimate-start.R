@@ -72,17 +72,8 @@ plain_logit <- function(problem, model, given, unit,
   held <- ifelse(is_mean, parameters$fixed, ifelse(is.na(given), 0, given))
   held[which(!same_meaning)] <- NA
 
-  plain <- model
-  plain$parameters$fixed <- held
-  plain$parameters <- plain$parameters[kind %in% c("mean", "nonlinear", "scale"), ]
-  kernel_of(plain) <- if (is_response(model)) {
-    independent_kernel(kernel_of(model))
-  } else {
-    logit_kernel(rows_of(model)$ranking)
-  }
-  plain$columns$distribution[] <- "none"
-  plain[c("price", "blocks", "simplexes")] <- NULL
-  plain$mixing <- list(kind = "none")
+  plain <- plain_model(model, held)
+
   coordinates <- new_coordinates(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, coordinates, function(objective) {
     first <- to_point(coordinates, fill_start(plain$parameters$start, plain$parameters$fixed, plain))

@@ -44,7 +44,7 @@ steadier_draws <- function(model, request, results) {
   }
   is_hard <- results$converged && identical(request$mixing$draws, "auto") &&
     (any(results$simulation$of_errors >= enough_for_errors) || shortfall(results) >= 4)
-  if (is_hard && !is_steady(model) && !kernel_simulates(model)) c(model$mixing$draws, steady = TRUE)
+  if (is_hard && !is_steady(model) && !kernel_simulates(model)) replace(model$mixing$draws, "steady", TRUE)
 }
 
 #' The mean precision of people's proposals where a search ended; NULL if they can have none

@@ -94,7 +94,7 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
     describe_rows("market", given[options])
   )
   markets <- read_markets(request)
-  model <- build_market_model(markets, request)
+  model <- build_model(as_reading(markets), request)
   problem <- open_problem(markets$sample, model, request)
   on.exit(close_problem(problem))
   found <- with_enough_draws(problem, model, request)

@@ -48,18 +48,24 @@ model_from_format_1 <- function(old, request) {
   )
   endogenous <- old$endogenous
   if (!is.null(endogenous)) names(endogenous)[names(endogenous) == "parts"] <- "pieces"
-  utility <- list(
-    kind = "linear", pieces = old$parts, constants = old$constants, specific = old$specific,
-    nonlinear = old$nonlinear, endogenous = endogenous
+  utility <- new_utility(old$parts, old$constants, old$specific, old$nonlinear, endogenous)
+  mixing <- new_mixing(
+    request$mixing$kind, as.character(old$shapes),
+    if (!is.null(old$draws)) do.call(new_draws, old$draws), old$by_person, old$people, old$classes,
+    old$grid
   )
-  mixing <- old[intersect(c("draws", "shapes", "by_person", "people", "classes", "grid"), names(old))]
-  c(
-    list(
-      parts = list(new_part(rows, utility, old$kernel)),
-      mixing = c(list(kind = request$mixing$kind), mixing)
-    ),
-    old[intersect(
-      c("columns", "price", "parameters", "blocks", "simplexes", "has_far_columns"), names(old)
-    )]
+  new_model(
+    list(new_part(rows, utility, kernel_from_format_1(old$kernel))), mixing, old$columns, old,
+    old$price, old$has_far_columns
   )
+}
+
+#' A kernel of format 1, whose `core` also held what is now worked out from the rest
+#' @param old List, as it was stored. That of market shares had only its parameters.
+#' @noRd
+kernel_from_format_1 <- function(old) {
+  derived <- c("kind", "parameters", "dimensions", "serial", "simulator")
+  old$core <- as.list(old$core[setdiff(names(old$core), derived)])
+  old$kind <- old$kind %||% "logit"
+  do.call(new_kernel, old)
 }

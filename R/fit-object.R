@@ -53,7 +53,8 @@ fit_request <- function(request) {
     choices <- read_file_choices(request, shards)
   }
   sample <- choices$sample
-  model <- build_model(choices$layout, request, sample)
+  check_ranking_supported(rows_of(choices$layout)$ranking, request)
+  model <- build_model(as_reading(choices), request)
   has_tastes <- length(varying_columns(model)) > 0
   if (has_tastes && sample$has_counts && !request$mixing$by_person && !is_response(model)) {
     abort(

@@ -1,8 +1,4 @@
-# Latent classes. The model's table of parameters has those of every class, and its `classes` has:
-#   count        their number
-#   base         the `parameters`, `blocks` and `simplexes` of one class
-#   index        a matrix of the base's parameters by classes, with their rows in the whole table
-#   membership   likewise, of the traits by all classes but the first
+# Latent classes. The model's table of parameters has those of every class.
 
 #' Whether a model has latent classes
 #'
@@ -12,91 +8,99 @@ has_classes <- function(model) {
   !is.null(model$mixing$classes)
 }
 
-#' The model of one class
-#'
+#' The rows of one class's parameters (rows) in each class (columns); one column without classes
 #' @param model A model.
 #' @noRd
-one_class <- function(model) {
-  if (!has_classes(model)) {
-    return(model)
-  }
-  model[names(model$mixing$classes$base)] <- model$mixing$classes$base
-  model$mixing$classes <- NULL
-  model$mixing$kind <- if (length(random_columns(model)) > 0) "continuous" else "none"
-  model
+class_index <- function(model) {
+  model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
 }
 
-#' Give a model's parameters a copy for each class, and add those of membership
-#'
-#' @param model List from `list_parameters()`, without the user's `fixed`.
-#' @param request A request.
-#' @param sample List from `read_choices()`.
+#' Where each class has its parameters; NULL without classes
+#' @param base List from `new_parameter_set()`: the parameters of one class.
+#' @param columns Data frame from `column_table()`.
+#' @param reading A reading.
+#' @param mixing List: a request's.
+#' @return A list of the `count`, the `base`, the `index` of `class_index()`, and the like matrix
+#'   `membership`, of traits by all classes but the first; `is_own` marks what classes do not share.
 #' @noRd
-add_classes <- function(model, request, sample) {
-  count <- request$mixing$classes
-  if (count > max(sample$person)) {
+list_classes <- function(base, columns, reading, mixing) {
+  count <- mixing$classes
+  if (is.null(count)) {
+    return(NULL)
+  }
+  people <- max(reading$sample$person)
+  if (count > people) {
     abort(
-      "identification", "There are more `classes` than the ",
-      count_of(max(sample$person), "person", "people"), " in the data."
+      "identification", "There are more `classes` than the ", count_of(people, "person", "people"),
+      " in the data."
     )
   }
-  base <- model$parameters
-  is_own <- !base$hidden & !base$kind %in% c("scale", "nonlinear", "allocation") &
-    !shared_parameters(request$mixing$shared, model)
-  if (!any(is_own & is.na(base$fixed)) && count > 1) {
+  parameters <- base$parameters
+  is_own <- !parameters$hidden & !parameters$kind %in% c("scale", "nonlinear", "allocation") &
+    !shared_parameters(mixing$shared, base, columns)
+  if (!any(is_own & is.na(parameters$fixed)) && count > 1) {
     abort("identification", "Every parameter is `shared`, so the classes cannot be told apart.")
   }
-  traits <- c("(Intercept)", utility_of(model)$pieces$membership$columns)
+  traits <- 1 + length(reading$pieces$membership$columns)
   check_parameter_count(
-    sum(is_own) * count + length(traits) * (count - 1), "Use fewer classes, or share more."
+    sum(is_own) * count + traits * (count - 1), "Use fewer classes, or share more."
   )
+  rows <- class_rows(is_own, count)
+  index <- match(seq_along(is_own), rows) + outer(is_own * sum(is_own), seq_len(count) - 1)
+  list(
+    count = count, base = base, is_own = is_own, index = index,
+    membership = matrix(length(rows) + seq_len(traits * (count - 1)), traits)
+  )
+}
 
-  rows <- c(rep(which(is_own), count), which(!is_own))
-  parameters <- take_rows(base, rows)
-  own <- seq_len(sum(is_own) * count)
-  parameters$name[own] <- paste0(
-    parameters$name[own], ":class", rep(seq_len(count), each = sum(is_own))
-  )
-  index <- matrix(
-    match(seq_along(is_own), rows) + outer(is_own * sum(is_own), seq_len(count) - 1), ncol = count
-  )
-  membership <- sprintf(
-    "membership.%s:class%d", traits, rep(seq_len(count)[-1], each = length(traits))
-  )
+#' The parameter of one class that each of all classes' is a copy of: their own, then the shared
+#' @param is_own Logical vector, by parameter of one class.
+#' @param count Whole number of classes.
+#' @noRd
+class_rows <- function(is_own, count) {
+  c(rep(which(is_own), count), which(!is_own))
+}
 
-  model$mixing$classes <- list(
-    count = count, base = model[c("parameters", "blocks", "simplexes")], index = index,
-    membership = matrix(length(rows) + seq_along(membership), length(traits))
-  )
-  model$parameters <- rbind(parameters, parameter_table(membership, "membership", NA, 0))
+#' The parameters of all classes and of membership, as from `new_parameter_set()`
+#' @param classes List from `list_classes()`.
+#' @param pieces Named list of the results of `learn_piece()`.
+#' @param fixed Named numeric vector, or NULL. Those of one class are held already.
+#' @noRd
+class_parameters <- function(classes, pieces, fixed) {
+  base <- classes$base
+  class <- seq_len(classes$count)
+  parameters <- take_rows(base$parameters, class_rows(classes$is_own, classes$count))
+  owner <- rep(class, each = sum(classes$is_own))
+  parameters$name[seq_along(owner)] <- paste0(parameters$name[seq_along(owner)], ":class", owner)
+  traits <- c("(Intercept)", pieces$membership$columns)
+  membership <- sprintf("membership.%s:class%d", traits, rep(class[-1], each = length(traits)))
+  parameters <- join_tables(list(parameters, parameter_table(membership, "membership", NA)))
   copies <- function(sets) {
-    unique(do.call(c, lapply(seq_len(count), function(class) {
-      lapply(sets, function(set) replace(set, "members", list(index[set$members, class])))
+    unique(do.call(c, lapply(class, function(class) {
+      lapply(sets, function(set) replace(set, "members", list(classes$index[set$members, class])))
     })))
   }
-  model[c("blocks", "simplexes")] <- list(copies(model$blocks), copies(model$simplexes))
-  given <- place_values(request$estimator$fixed[!names(request$estimator$fixed) %in% base$name], model, "fixed")
-  model$parameters$fixed <- ifelse(is.na(given), model$parameters$fixed, given)
-  model
+  given <- place_in_table(fixed[!names(fixed) %in% base$parameters$name], parameters, "fixed")
+  new_parameter_set(with_held(parameters, given), copies(base$blocks), copies(base$simplexes))
 }
 
 #' Which of a class's parameters `shared` names
 #'
 #' @param shared Character vector, or NULL.
-#' @param model List from `list_parameters()`.
+#' @inheritParams list_classes
 #' @noRd
-shared_parameters <- function(shared, model) {
-  parameters <- model$parameters
+shared_parameters <- function(shared, base, columns) {
+  parameters <- base$parameters
   found <- Reduce(`|`, lapply(shared, function(name) {
     if (name == "lambda" && "lambda" %in% parameters$kind) {
       parameters$kind == "lambda"
     } else if (name %in% parameters$name[parameters$kind != "mean"]) {
       parameters$name == name
     } else {
-      parameters$slot %in% find_columns(name, model, "`shared`")
+      parameters$slot %in% match_columns(name, columns, "`shared`")
     }
   }), logical(nrow(parameters)))
-  for (block in model$blocks) {
+  for (block in base$blocks) {
     spreads <- intersect(block$members, which(parameters$kind == "spread"))
     if (length(unique(found[spreads])) > 1) {
       abort(

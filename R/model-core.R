@@ -60,19 +60,29 @@ new_core_likelihood <- function(design, model, machine, cache = 0) {
   core_likelihood(design, model_for_core(model), machine$engine, cache, machine$threads)
 }
 
+# In the order of the core's enumeration.
+core_kernels <- c(
+  "logit", "nested", "heteroskedastic", "probit", "ranked", "best_worst", "threshold"
+)
+
 #' A model as the core reads it
 #'
 #' @param model A model.
 #' @noRd
 model_for_core <- function(model) {
-  if (kernel_of(model)$kind == "probit") model <- connect_probit(model)
+  kernel <- kernel_of(model)
+  connected <- kernel_for_core(model)
   parameters <- model$parameters
   list(
-    kernel = kernel_of(model)$core, columns = nrow(model$columns),
+    kernel = c(connected$settings, list(
+      kind = match(kernel$kind, core_kernels) - 1L, parameters = nrow(kernel$parameters),
+      dimensions = error_dimensions(model)
+    )),
+    columns = nrow(model$columns),
     nonlinear_terms = sum(parameters$kind == "nonlinear"),
     scale_terms = sum(parameters$kind == "scale"),
     shift_terms = sum(lengths(lapply(utility_of(model)$pieces[shift_pieces(model)], `[[`, "columns"))),
-    slot = parameters$slot - 1L, factor = parameters$factor,
+    slot = parameters$slot - 1L, factor = connected$factor,
     transform = distributions[model$columns$distribution, "transform"],
     price = if (is.null(model$price)) -1L else model$price - 1L,
     draws = draws_for_core(model$mixing$draws, model$mixing$shapes),

@@ -63,8 +63,9 @@ make_draws <- function(draws, dimensions = 1, people = 1, draw_type = "sobol",
 #' @param draw_type String.
 #' @param seed Whole number or NULL.
 #' @param dimensions Number of values in a draw.
+#' @param adaptive Flag: whether they are centred on each person.
 #' @noRd
-read_draws <- function(draws, draw_type, seed, dimensions) {
+read_draws <- function(draws, draw_type, seed, dimensions, adaptive = FALSE) {
   if (identical(draws, "auto")) {
     draws <- 512 * 2^findInterval(dimensions, c(3, 6, 11))
   } else if (!is.numeric(draws)) {
@@ -77,10 +78,8 @@ read_draws <- function(draws, draw_type, seed, dimensions) {
       ". A few thousand are enough for most models."
     )
   }
-  list(
-    count = as.integer(draws),
-    type = check_option(draw_type, draw_types, "draw_type"),
-    seed = read_seed(seed)
+  new_draws(
+    as.integer(draws), check_option(draw_type, draw_types, "draw_type"), read_seed(seed), adaptive
   )
 }
 

@@ -4,17 +4,16 @@
 # one period's solution, or the only one. It has, by cell, `value`, `probability` and `scores` (the
 # derivatives of the log-probability), and by state, `logsum` and its derivatives, `slopes`.
 
-#' The model of a dynamic layout
-#' @param layout List from `read_decisions()`.
-#' @param request A request.
+#' @inheritParams build_model
+#' @export
 #' @noRd
-build_dynamic_model <- function(layout, request) {
-  cells <- length(rows_of(layout)$dynamics$offset) * (if (is.finite(rows_of(request)$horizon)) rows_of(request)$horizon else 1)
+build_model.outcome_decision <- function(reading, request) {
+  dynamics <- reading$rows$dynamics
+  cells <- length(dynamics$offset) * (if (is.finite(dynamics$horizon)) dynamics$horizon else 1)
   check_memory(
-    32 * cells * (3 + ncol(rows_of(layout)$dynamics$columns)), "These values", "Use fewer states or periods."
+    32 * cells * (3 + ncol(dynamics$columns)), "These values", "Use fewer states or periods."
   )
-  kernel_of(layout) <- logit_kernel(NULL)
-  list_parameters(add_columns(layout), request)
+  build_model.outcome(reading, request)
 }
 
 #' Products with the stacked transitions F, and the system I - discount P of a policy

@@ -10,24 +10,24 @@ most_grid_points <- 250000
 #' @param model List with columns.
 #' @noRd
 has_grid <- function(model) {
-  "grid" %in% model$columns$distribution
+  model$mixing$kind == "grid"
 }
 
 #' The columns that each name of `grid` covers
 #'
 #' @param grid Any object.
-#' @param model List with columns.
+#' @param columns Data frame from `column_table()`.
 #' @noRd
-grid_columns <- function(grid, model) {
+grid_columns <- function(grid, columns) {
   if (is.matrix(grid)) grid <- asplit(grid, 2)
   is_values <- function(values) is.numeric(values) && length(values) > 0 && all(is.finite(values))
   if (!is.list(grid) || length(grid) == 0 || !all(vapply(grid, is_values, TRUE))) {
     abort_value("grid", "a named list of finite numbers, or a data frame of points", grid)
   }
   check_named(grid, "grid", "list(cost = seq(-2, 0, 0.1))")
-  columns <- lapply(names(grid), find_columns, model, "`grid`")
-  if (anyDuplicated(unlist(columns))) abort("argument", "`grid` covers a coefficient twice.")
-  columns
+  covered <- lapply(names(grid), match_columns, columns, "`grid`")
+  if (anyDuplicated(unlist(covered))) abort("argument", "`grid` covers a coefficient twice.")
+  covered
 }
 
 #' A grid's points: a matrix with a column for each coefficient on it, in the model's order
@@ -37,7 +37,7 @@ grid_columns <- function(grid, model) {
 #' @noRd
 grid_points <- function(request, model) {
   grid <- request$mixing$grid
-  columns <- grid_columns(grid, model)
+  columns <- grid_columns(grid, model$columns)
   source <- rep(seq_along(columns), lengths(columns))[order(unlist(columns))]
   is_listed <- is.data.frame(grid) || is.matrix(grid)
   is_sampled <- !identical(request$mixing$draws, "auto")
@@ -103,18 +103,6 @@ with_moments <- function(values, support, model) {
 #' @noRd
 support_at <- function(model, coefficients) {
   attr(coefficients, "support") %||% model$mixing$grid$support
-}
-
-#' The model whose draws are a support's points
-#'
-#' @inheritParams with_moments
-#' @noRd
-on_support <- function(model, support) {
-  model$mixing$draws <- list(
-    count = nrow(support$points), type = "table", seed = default_seed, table = support$points,
-    log_weights = log(pmax(support$shares, 1e-300))
-  )
-  model
 }
 
 #' The core's parameters, with a grid's coefficients as 0 plus 1 times the table

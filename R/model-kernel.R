@@ -1,35 +1,86 @@
-# A kernel turns a situation's utilities into probabilities.
+# What a model asks of its kernel. The defaults suit one that is described by a name and a table of
+# parameters, and is not simulated.
 
-# In the order of the core's enumeration.
-kernel_kinds <- c(
-  "logit", "nested", "heteroskedastic", "probit", "ranked", "best_worst", "threshold"
-)
-
-#' Describe a kernel
-#' @param kind String: one of `kernel_kinds`.
-#' @param parameters Data frame from `parameter_table()`: its own parameters.
-#' @param core List: what else the core needs to know of it.
-#' @param cost Number: about how many times the logit's work it does.
-#' @param ... Further elements. `label_needs` says what a new alternative would lack, and `shares`
-#'   lists the sets of parameters that add to 1.
+#' The kernel that a request describes, for some rows and columns
+#' @param request A request.
+#' @param rows List from `new_rows()`.
+#' @param columns Data frame from `column_table()`.
+#' @param sample A sample.
 #' @noRd
-new_kernel <- function(kind, parameters, core = list(), cost = 1, ...) {
-  core <- c(list(kind = match(kind, kernel_kinds) - 1L, parameters = nrow(parameters)), core)
-  list(kind = kind, parameters = parameters, core = core, cost = cost, ...)
+complete_kernel <- function(request, rows, columns, sample) {
+  UseMethod("complete_kernel", kernel_kind(request))
+}
+
+#' @inheritParams complete_kernel
+#' @export
+#' @noRd
+complete_kernel.kernel <- function(request, rows, columns, sample) {
+  new_kernel(kernel_of(request)$kind, kernel_of(request)$parameters)
+}
+
+#' @inheritParams complete_kernel
+#' @export
+#' @noRd
+complete_kernel.kernel_logit <- function(request, rows, columns, sample) {
+  logit_kernel(rows)
+}
+
+#' The logit's kernel; each kind of ranking has one of its own name
+#' @param rows List from `new_rows()`.
+#' @noRd
+logit_kernel <- function(rows) {
+  new_kernel(if (rows$kind %in% c("ranked", "best_worst")) rows$kind else "logit")
+}
+
+#' The kernel of the model that gives starting values
+#' @param model A model.
+#' @noRd
+plain_kernel <- function(model) {
+  UseMethod("plain_kernel", kernel_kind(model))
+}
+
+#' @inheritParams plain_kernel
+#' @export
+#' @noRd
+plain_kernel.kernel <- function(model) {
+  logit_kernel(rows_of(model))
+}
+
+#' The distribution of each dimension of a draw that a part's kernel takes for its errors
+#' @param part List from `new_part()`.
+#' @param sample A sample. Without an outcome it is for predictions.
+#' @noRd
+error_shapes <- function(part, sample) {
+  UseMethod("error_shapes", kernel_kind(list(parts = list(part))))
+}
+
+#' @inheritParams error_shapes
+#' @export
+#' @noRd
+error_shapes.kernel <- function(part, sample) {
+  character()
+}
+
+#' What the core reads of a kernel beside its name, as `settings`; and the `factor` that it leaves
+#' each of the model's parameters
+#' @param model A model.
+#' @noRd
+kernel_for_core <- function(model) {
+  UseMethod("kernel_for_core", kernel_kind(model))
+}
+
+#' @inheritParams kernel_for_core
+#' @export
+#' @noRd
+kernel_for_core.kernel <- function(model) {
+  list(settings = kernel_of(model)$core, factor = model$parameters$factor)
 }
 
 #' Whether a model's kernel is itself simulated
-#' @param model List with a kernel.
+#' @param model A model.
 #' @noRd
 kernel_simulates <- function(model) {
   !is.null(kernel_of(model)$simulator)
-}
-
-#' The logit's kernel
-#' @param ranking String: the kind of ranking; or NULL for a plain choice.
-#' @noRd
-logit_kernel <- function(ranking) {
-  new_kernel(ranking %||% "logit", parameter_table(character(), "", 0, 0))
 }
 
 #' Numbers that are parameters or constants, as the core reads them
@@ -40,28 +91,18 @@ core_settings <- function(parameter, constant = 1) {
   list(parameter = from_zero(parameter), constant = rep_len(constant, length(parameter)))
 }
 
-#' A model in which every random taste is drawn, even those that a probit would take exactly
-#' @param model A model.
-#' @noRd
-with_drawn_tastes <- function(model) {
-  if (kernel_simulates(model)) {
-    kernel_of(model)$exact <- integer()
-    kernel_of(model)$core$simulator <- 0L
-  }
-  model
-}
+# Sobol points come in 1,024 dimensions, and tastes may need some.
+most_error_dimensions <- 900
 
-#' The kernel that a request describes, for the columns and alternatives of a model
-#' @param model A model, as far as its columns.
-#' @param request A request.
-#' @param sample A sample.
+#' Refuse an integral over errors that has too many dimensions
+#'
+#' @param count Whole number.
 #' @noRd
-complete_kernel <- function(model, request, sample) {
-  switch(kernel_of(request)$kind,
-    logit = logit_kernel(rows_of(model)$ranking),
-    nested = nested_kernel(model, request, sample),
-    heteroskedastic = heteroskedastic_kernel(model),
-    probit = probit_kernel(model, request, sample),
-    threshold = threshold_kernel(model, request, sample)
-  )
+check_error_dimensions <- function(count) {
+  if (count > most_error_dimensions) {
+    abort(
+      "limit", "One person's choices make an integral in ", count_of(count, "dimension"),
+      ", and the limit is ", most_error_dimensions, ". Use shorter sequences, or a logit."
+    )
+  }
 }

@@ -7,50 +7,58 @@
 #   price, pricing, markup, effects
 
 #' Whether a model is of market shares
-#' @param model List from `build_model()` or `build_market_model()`.
+#' @param model A model.
 #' @noRd
 is_market <- function(model) {
   rows_of(model)$kind == "market"
 }
 
-#' The model of some markets
-#' @param markets List from `read_markets()`.
-#' @param request A request.
+#' @inheritParams build_model
+#' @export
 #' @noRd
-build_market_model <- function(markets, request) {
-  sample <- markets$sample
-  labels <- levels(sample$alternative)
-  rows <- new_rows(
-    "market", sample$roles, labels, labels[1], largest_set = max(tabulate(sample$situation))
-  )
-  model <- new_layout(rows, sample$pieces["generic"], FALSE)
-  model$mixing <- list(kind = request$mixing$kind)
-  model <- add_random_tastes(add_columns(model), request)
+build_model.outcome_market <- function(reading, request) {
+  sample <- reading$sample
+  groups <- with_tastes(column_groups(reading, request), request$mixing, reading$rows)
+  columns <- all_columns(groups)
+  random <- columns$distribution != "none"
   endogenous <- read_endogenous(utility_of(request)$endogenous)$variables
-  check_endogenous_used(endogenous, model$columns$term)
-  people <- read_agents(request, sample, model$columns$name[random_columns(model)])
-  rows_of(model)$markets <- c(sorted_products(sample), list(
-    share = read_shares(markets$share, people$agents, sample), agents = people$agents,
+  check_endogenous_used(endogenous, columns$term)
+  people <- read_agents(request, sample, columns$name[random])
+  markets <- c(sorted_products(sample), list(
+    share = read_shares(reading$share, people$agents, sample), agents = people$agents,
     price = endogenous[1],
     ids = take_rows(sample$data[sample$roles$market], row_of_each(sample$situation)),
-    pricing = rows_of(request)$pricing, markup = rows_of(request)$markup, effects = markets$effects
+    pricing = rows_of(request)$pricing, markup = rows_of(request)$markup, effects = reading$effects
   ))
-  model$columns$hidden <- find_meanless(model, markets, request, endogenous)
-  kernel_of(model) <- list(
-    parameters = parameter_table(sprintf("cost.%s", sample$pieces$cost$columns), "cost", 0, 0)
-  )
-  with_shifts <- model
-  utility_of(with_shifts)$pieces <- c(utility_of(model)$pieces, people$pieces)
-  unheld <- request
-  unheld$estimator["fixed"] <- list(NULL)
-  model$parameters <- list_parameters(with_shifts, unheld)$parameters
-  given <- place_signed(request$estimator$fixed, model, "fixed")
-  model$parameters$fixed <- ifelse(is.na(given), model$parameters$fixed, given)
-  model$mixing$shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]
-  if (length(model$mixing$shapes) > 0 && is.null(people$agents$given)) {
-    model$mixing$draws <- read_agent_draws(model, request)
+  columns$hidden <- find_meanless(columns, markets, reading$meanless, request$mixing, endogenous)
+  costs <- parameter_table(sprintf("cost.%s", sample$pieces$cost$columns), "cost")
+  part <- market_part(reading, markets, new_kernel("logit", costs))
+  table <- list_parameters(columns, part, request$mixing, people$pieces)
+  given <- place_signed(request$estimator$fixed, table$parameters, markets$agents, "fixed")
+  table <- new_parameter_set(with_held(table$parameters, given))
+  shapes <- distributions[columns$distribution[random], "shape"]
+  draws <- if (any(random) && is.null(markets$agents$given)) {
+    read_agent_draws(request, markets$agents, length(shapes))
   }
+  model <- new_model(list(part), new_mixing(request$mixing$kind, shapes, draws), columns, table)
+  if (!is.null(draws)) check_agent_memory(model, draws$count)
   model
+}
+
+#' The one part of a model of market shares. Its kernel's parameters are those of costs.
+#' @param reading A reading.
+#' @param markets List of what the top of this file describes.
+#' @param kernel List from `new_kernel()`.
+#' @noRd
+market_part <- function(reading, markets, kernel) {
+  rows <- reading$rows
+  new_part(
+    new_rows(
+      rows$kind, rows$roles, rows$alternatives, rows$reference, largest_set = rows$largest_set,
+      markets = markets
+    ),
+    new_utility(reading$pieces["generic"], FALSE, list()), kernel
+  )
 }
 
 #' A sample's products, in sorted order
@@ -98,20 +106,20 @@ read_shares <- function(frame, agents, sample) {
 }
 
 #' Which columns have no mean to estimate, as the formula lacks them or fixed effects absorb them
-#' @param model List with `columns` and `markets`.
-#' @param markets List from `read_markets()`.
-#' @param request A request.
+#' @param columns Data frame from `column_table()`.
+#' @param markets List of what the top of this file describes.
+#' @param unlisted Character vector: the terms that the formula lacks.
+#' @param mixing List: a request's.
 #' @param endogenous Character vector of variables.
 #' @noRd
-find_meanless <- function(model, markets, request, endogenous) {
-  columns <- model$columns
+find_meanless <- function(columns, markets, unlisted, mixing, endogenous) {
   is_linear <- distributions[columns$distribution, "sign"] == 0
-  is_unlisted <- gsub("`", "", columns$term) %in% markets$meanless
+  is_unlisted <- gsub("`", "", columns$term) %in% unlisted
   is_absorbed <- colSums(
-    absorb_effects(rows_of(model)$markets$attributes, markets$effects) != 0
+    absorb_effects(markets$attributes, markets$effects) != 0
   ) == 0 & !is_unlisted & is_linear
-  shifted <- unlist(lapply(names(request$mixing$mean_shift), find_columns, model, "`mean_shift`"))
-  is_of_use <- seq_along(is_linear) %in% c(random_columns(model), shifted) &
+  shifted <- unlist(lapply(names(mixing$mean_shift), match_columns, columns, "`mean_shift`"))
+  is_of_use <- (columns$distribution != "none" | seq_along(is_linear) %in% shifted) &
     length(markets$effects) > 0
   is_needed <- !is_of_use | holds_variables(columns$term, endogenous)
   for (name in columns$name[is_absorbed & is_needed]) {
@@ -128,29 +136,27 @@ find_meanless <- function(model, markets, request, endogenous) {
   (is_absorbed | is_unlisted) & is_linear
 }
 
-#' `place_values()`, but a spread may be negative where the draws are the user's
-#' @param values Named numeric vector, or `NULL`.
-#' @param model List with `parameters` and `markets`.
-#' @param name String: the argument.
+#' `place_in_table()`, but a spread may be negative where the draws are the user's
+#' @inheritParams place_in_table
+#' @param agents List from `read_agents()`.
 #' @noRd
-place_signed <- function(values, model, name) {
-  if (!is.null(rows_of(model)$markets$agents$given)) model$parameters$kind[] <- "mean"
-  place_values(values, model, name)
+place_signed <- function(values, parameters, agents, name) {
+  if (!is.null(agents$given)) parameters$kind[] <- "mean"
+  place_in_table(values, parameters, name)
 }
 
 #' The settings of each consumer's draws
-#' @param model List with `markets` and `shapes`.
 #' @param request A request.
+#' @param agents List from `read_agents()`.
+#' @param dimensions Whole number.
 #' @noRd
-read_agent_draws <- function(model, request) {
-  agents <- rows_of(model)$markets$agents
-  draws <- read_draws(request$mixing$draws, request$mixing$draw_type, request$estimator$seed, length(model$mixing$shapes))
-  if (identical(request$mixing$draws, "auto")) {
+read_agent_draws <- function(request, agents, dimensions) {
+  count <- request$mixing$draws
+  if (identical(count, "auto")) {
     each <- 2^ceiling(log2(256 / min(tabulate(agents$market))))
-    draws$count <- as.integer(max(each, if (is.null(agents$chosen)) 1 else 32))
+    count <- max(each, if (is.null(agents$chosen)) 1 else 32)
   }
-  check_agent_memory(model, draws$count)
-  draws
+  read_draws(count, request$mixing$draw_type, request$estimator$seed, dimensions)
 }
 
 #' Refuse more draws of consumers than memory holds

@@ -1,29 +1,82 @@
 # How a model integrates over its draws.
 
-#' The columns whose tastes take a dimension of the draws
-#'
-#' @param model List with a kernel.
+#' The mixing that a request describes
+#' @param request A request.
+#' @param columns Data frame from `column_table()`.
+#' @param part List from `new_part()`.
+#' @param classes List from `list_classes()`, or NULL.
+#' @param sample A sample.
 #' @noRd
-drawn_columns <- function(model) {
-  setdiff(random_columns(model), kernel_of(model)$exact)
+complete_mixing <- function(request, columns, part, classes, sample) {
+  asked <- request$mixing
+  shapes <- draw_shapes_of(columns, part, sample)
+  is_adaptive <- read_adaptive(request, can_centre_in(columns, part$kernel))
+  # A grid's points take the place of draws, once it is known which have weight.
+  draws <- if (length(shapes) > 0 && is.null(asked$grid)) {
+    read_draws(asked$draws, asked$draw_type, request$estimator$seed, length(shapes), is_adaptive)
+  }
+  if (asked$kind == "none" && is.null(draws)) {
+    return(new_mixing("none"))
+  }
+  ids <- if (asked$by_person) part$rows$roles$person else id_columns(part$rows$roles)
+  new_mixing(asked$kind, shapes, draws, asked$by_person, people_of(sample, ids), classes)
 }
 
-#' Whether a model has draws that could be centred
-#'
-#' @param model List with a kernel.
+#' The distribution of each dimension of a draw: the tastes', and then the kernel's
+#' @inheritParams complete_mixing
+#' @noRd
+draw_shapes_of <- function(columns, part, sample) {
+  drawn <- drawn_among(columns, part$kernel)
+  c(
+    if (length(drawn) > 0) distributions[columns$distribution[drawn], "shape"],
+    rep("unit", part$kernel$skip %||% 0), error_shapes(part, sample)
+  )
+}
+
+#' The columns whose tastes take a dimension of the draws
+#' @param columns Data frame from `column_table()`.
+#' @param kernel List from `new_kernel()`.
+#' @noRd
+drawn_among <- function(columns, kernel) {
+  setdiff(which(columns$distribution != "none"), kernel$exact)
+}
+
+#' As `drawn_among()`, in a model
+#' @param model A model.
+#' @noRd
+drawn_columns <- function(model) {
+  drawn_among(model$columns, kernel_of(model))
+}
+
+#' How many dimensions of a draw a model's kernel takes
+#' @param model A model.
+#' @noRd
+error_dimensions <- function(model) {
+  length(model$mixing$shapes) - length(drawn_columns(model)) - (kernel_of(model)$skip %||% 0L)
+}
+
+#' Whether there are draws that could be centred
+#' @inheritParams drawn_among
+#' @noRd
+can_centre_in <- function(columns, kernel) {
+  length(drawn_among(columns, kernel)) > 0 && !"grid" %in% columns$distribution &&
+    (kernel$simulator %||% "ghk") == "ghk"
+}
+
+#' As `can_centre_in()`, for a model
+#' @param model A model.
 #' @noRd
 can_centre <- function(model) {
-  length(drawn_columns(model)) > 0 && !has_grid(model) && !is_market(model) &&
-    (kernel_of(model)$simulator %||% "ghk") == "ghk"
+  can_centre_in(model$columns, kernel_of(model)) && !is_market(model)
 }
 
 #' Whether a model's draws are centred on each person
 #'
-#' @param model List with `shapes`.
 #' @param request A request.
+#' @param has_draws Flag: whether there are draws that could be.
 #' @noRd
-read_adaptive <- function(model, request) {
-  is_possible <- can_centre(model) && !request$estimator$method %in% c("msm", "mss")
+read_adaptive <- function(request, has_draws) {
+  is_possible <- has_draws && !request$estimator$method %in% c("msm", "mss")
   asked <- request$estimator$control$adaptive
   if (isTRUE(asked) && !is_possible) {
     abort(

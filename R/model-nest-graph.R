@@ -5,21 +5,21 @@
 
 #' The table of nodes for a list of nests, less what is never on offer
 #' @param nests List, perhaps of lists.
-#' @param model List with the layout of `read_choices()`.
+#' @param rows List from `new_rows()`.
 #' @noRd
-read_nest_graph <- function(nests, model) {
+read_nest_graph <- function(nests, rows) {
   if (!is.list(nests) || !any(nzchar(names(nests)))) {
     abort_value(
       "nests", "a named list, such as list(public = c(\"bus\", \"rail\"), private = \"car\")", nests
     )
   }
   nodes <- add_members(data.frame(name = "", is_leaf = FALSE, parent = NA_integer_), 1L, nests)
-  known <- c(rows_of(model)$alternatives, rows_of(model)$absent_labels)
+  known <- c(rows$alternatives, rows$absent_labels)
   nodes$name[nodes$is_leaf] <- match_labels(nodes$name[nodes$is_leaf], known, "`nests`")
   for (name in nodes$name[duplicated(cbind(nodes$name, ifelse(nodes$is_leaf, nodes$parent, 0)))]) {
     abort("argument", "`nests` has ", in_quotes(name), " twice in one nest, or as two nests' name.")
   }
-  left_out <- setdiff(rows_of(model)$alternatives, nodes$name[nodes$is_leaf])
+  left_out <- setdiff(rows$alternatives, nodes$name[nodes$is_leaf])
   if (length(left_out) > 0) {
     abort(
       "argument", "`nests` leaves out ", enumerate(in_quotes(left_out)),
@@ -28,7 +28,7 @@ read_nest_graph <- function(nests, model) {
       ")."
     )
   }
-  offered <- vapply(labels_under(nodes), function(labels) any(labels %in% rows_of(model)$alternatives), TRUE)
+  offered <- vapply(labels_under(nodes), function(labels) any(labels %in% rows$alternatives), TRUE)
   empty <- nodes$name[!offered & !nodes$is_leaf]
   if (length(empty) > 0) {
     inform("Left out the nest ", enumerate(in_quotes(empty)), ", which has no member on offer.")

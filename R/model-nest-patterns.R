@@ -38,16 +38,16 @@ ordered_nests <- function(order = NULL, width = 2) {
 
 #' The list of nests that a pattern stands for
 #' @param pattern List from `paired_nests()` or `ordered_nests()`.
-#' @param model List with the layout of `read_choices()`.
+#' @param rows List from `new_rows()`.
 #' @param sample List from `read_choices()`.
 #' @noRd
-expand_pattern <- function(pattern, model, sample) {
-  labels <- rows_of(model)$alternatives
+expand_pattern <- function(pattern, rows, sample) {
+  labels <- rows$alternatives
   if (pattern$pattern == "paired") {
     check_parameter_count(choose(length(labels), 2), "paired_nests() has a nest for each pair.")
     nests <- utils::combn(labels, 2, simplify = FALSE)
   } else {
-    labels <- read_order(pattern$order, model, sample)
+    labels <- read_order(pattern$order, rows, sample)
     if (pattern$width > length(labels)) {
       abort("argument", "`width` can be at most the number of alternatives, ", length(labels), ".")
     }
@@ -60,15 +60,15 @@ expand_pattern <- function(pattern, model, sample) {
 
 #' The alternatives on offer, in their order
 #' @param order Atomic vector, or NULL.
-#' @param model List with the layout of `read_choices()`.
+#' @param rows List from `new_rows()`.
 #' @param sample List from `read_choices()`.
 #' @noRd
-read_order <- function(order, model, sample) {
-  name <- rows_of(model)$roles$alternative
+read_order <- function(order, rows, sample) {
+  name <- rows$roles$alternative
   if (is.null(order) && is_text(sample$data[[name]])) {
-    numbers <- leading_numbers(rows_of(model)$alternatives)
-    if (!is.null(numbers) && is_alphabetical(rows_of(model)$alternatives)) {
-      return(rows_of(model)$alternatives[base::order(numbers)])
+    numbers <- leading_numbers(rows$alternatives)
+    if (!is.null(numbers) && is_alphabetical(rows$alternatives)) {
+      return(rows$alternatives[base::order(numbers)])
     }
   }
   if (is.null(order) && is.character(sample$data[[name]])) {
@@ -78,10 +78,10 @@ read_order <- function(order, model, sample) {
       "`order`, or make the column a factor."
     )
   }
-  known <- c(rows_of(model)$alternatives, rows_of(model)$absent_labels)
-  order <- match_labels(order %||% rows_of(model)$alternatives, known, "`order`")
+  known <- c(rows$alternatives, rows$absent_labels)
+  order <- match_labels(order %||% rows$alternatives, known, "`order`")
   if (anyDuplicated(order)) {
     abort("argument", "`order` has ", in_quotes(order[anyDuplicated(order)]), " twice.")
   }
-  intersect(order, rows_of(model)$alternatives)
+  intersect(order, rows$alternatives)
 }

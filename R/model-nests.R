@@ -3,18 +3,18 @@
 # With overlapping nests the likelihood stays finite as a lambda falls to 0, and jumps there.
 least_overlapping_lambda <- 0.01
 
-#' The kernel for the nests of a request
-#' @param model List with the layout of `read_choices()`.
-#' @param request A request.
-#' @param sample List from `read_choices()`.
+#' @inheritParams complete_kernel
+#' @export
 #' @noRd
-nested_kernel <- function(model, request, sample) {
-  check_labelled(rows_of(model)$alternatives, "A nested logit")
-  is_pattern <- inherits(kernel_of(request)$nests, "optant_nests")
-  nests <- if (is_pattern) expand_pattern(kernel_of(request)$nests, model, sample) else kernel_of(request)$nests
-  nodes <- read_nest_graph(nests, model)
-  is_ordered <- is_pattern && kernel_of(request)$nests$pattern == "ordered"
-  same_lambda <- check_flag(kernel_of(request)$same_lambda %||% is_ordered, "same_lambda")
+complete_kernel.kernel_nested <- function(request, rows, columns, sample) {
+  check_labelled(rows$alternatives, "A nested logit")
+  asked <- kernel_of(request)
+  fixed <- request$estimator$fixed
+  is_pattern <- inherits(asked$nests, "optant_nests")
+  nests <- if (is_pattern) expand_pattern(asked$nests, rows, sample) else asked$nests
+  nodes <- read_nest_graph(nests, rows)
+  is_ordered <- is_pattern && asked$nests$pattern == "ordered"
+  same_lambda <- check_flag(asked$same_lambda %||% is_ordered, "same_lambda")
   places <- stats::ave(as.integer(nodes$is_leaf), nodes$name, FUN = sum) * nodes$is_leaf
   idle <- idle_nests(nodes, sample)
 
@@ -36,20 +36,20 @@ nested_kernel <- function(model, request, sample) {
 
   labels <- unique(nodes$parameter[c(which(has_lambda), which(is_shared))])
   first <- match(labels, nodes$parameter)
-  parameters <- parameter_table(labels, ifelse(nodes$is_leaf[first], "allocation", "lambda"), 0, 0)
+  parameters <- parameter_table(labels, ifelse(nodes$is_leaf[first], "allocation", "lambda"))
   parameters$fixed[!is.na(idle[first])] <- 1
   # At a lambda of 1 the allocations would have no effect, and so no gradient.
   parameters$start <- rep_len(if (any(is_shared)) 0.8 else 1, length(labels))
   bounded <- any(places > 1) & !labels %in% names(which(request$estimator$start < 0))
   parameters$lower[bounded] <- least_overlapping_lambda
   inform_of_idle(
-    nodes, idle, c(if (is_ordered) nodes$name, sub("^lambda[.]", "", names(request$estimator$fixed)))
+    nodes, idle, c(if (is_ordered) nodes$name, sub("^lambda[.]", "", names(fixed)))
   )
-  check_nests_identified(nodes, parameters, request$estimator$fixed, length(rows_of(model)$alternatives))
+  check_nests_identified(nodes, parameters, fixed, length(rows$alternatives))
 
   new_kernel(
-    "nested", parameters, list(nodes = nodes_for_core(nodes, labels, rows_of(model)$alternatives)),
-    cost = nrow(nodes) / length(rows_of(model)$alternatives), nests = nodes, label_needs = "nest",
+    "nested", parameters, list(nodes = nodes_for_core(nodes, labels, rows$alternatives)),
+    cost = nrow(nodes) / length(rows$alternatives), nests = nodes, label_needs = "nest",
     overlaps = any(places > 1),
     shares = unname(split(match(nodes$parameter[is_shared], labels), nodes$name[is_shared]))
   )

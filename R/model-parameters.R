@@ -1,50 +1,105 @@
-# The one table of parameters. A row has:
-#   name     as in coef()
-#   kind     "mean", "nonlinear", "scale", "shift", "spread", "correlation", or a kernel's own
-#   slot, factor   for the core, which adds the parameter times the factor to the slot
-#   fixed    the value at which it is held, or NA
-#   start, lower, upper   its usual start, and its bounds
-#   derived  whether the others determine it, as they do the last of some shares, or a grid's
-#   moments hidden   whether it is kept from the user, as the zero mean of an error component is
+# The one table of parameters.
 
-#' Add the table of parameters to a model
-#' @param model List with columns.
-#' @param request A request.
+#' Rows for the table of parameters
+#'
+#' A row also says whether the parameter is `derived` from the others, as the last of some shares
+#' and a grid's moments are.
+#'
+#' @param name Character vector: as in coef(). The other arguments are recycled.
+#' @param kind Character: "mean", "nonlinear", "scale", "shift", "spread", "correlation",
+#'   "membership", or one of a kernel's own.
+#' @param slot,factor Integers for the core, which adds the parameter times the factor to the slot.
+#' @param start,lower,upper Numbers: its usual start, and its bounds.
+#' @param fixed Number: the value at which it is held, or NA.
+#' @param hidden Logical: whether it is kept from the user, as an error component's mean of 0 is.
 #' @noRd
-list_parameters <- function(model, request) {
-  own <- list(
-    mean = model$columns$name,
-    nonlinear = utility_of(model)$nonlinear$parameters,
-    scale = sprintf("scale.%s", utility_of(model)$pieces$scale$columns)
+parameter_table <- function(name = character(), kind = "", slot = 0, factor = 0, start = 0,
+                            lower = -Inf, upper = Inf, fixed = NA_real_, hidden = FALSE) {
+  fields <- list(
+    name = as.character(name), kind = kind, slot = as.integer(slot), factor = as.integer(factor),
+    fixed = fixed, start = start, lower = lower, upper = upper, derived = FALSE, hidden = hidden
   )
-  slots <- parameter_table(unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)), 0)
-  slots$hidden[which(model$columns$hidden)] <- TRUE
-  slots$start[seq_along(kernel_of(model)$column_start)] <- as.double(kernel_of(model)$column_start)
-  own_parameters <- kernel_of(model)$parameters
-  own_parameters$slot <- nrow(slots) + seq_len(nrow(own_parameters))
-  shifts <- list_shifts(model, names(request$mixing$mean_shift))
-  model$parameters <- rbind(slots, own_parameters, shifts)
-  model <- add_spreads(model, correlated_columns(request$mixing$correlated, model), max(0, shifts$factor))
+  as_frame(lapply(fields, rep_len, length(name)), length(name))
+}
 
-  parameters <- model$parameters
-  shown <- parameters$name[!parameters$hidden]
-  if (length(shown) == 0) {
+#' A table of parameters, with the sets of its rows that belong together
+#' @param parameters Data frame from `parameter_table()`.
+#' @param blocks List: sets that the core takes in another form.
+#' @param simplexes List: sets with a known sum.
+#' @noRd
+new_parameter_set <- function(parameters, blocks = list(), simplexes = list()) {
+  list(parameters = parameters, blocks = blocks, simplexes = simplexes)
+}
+
+#' The parameters of one class, as from `new_parameter_set()`, before the user holds any
+#' @param columns Data frame from `column_table()`.
+#' @param part List from `new_part()`.
+#' @param mixing List: a request's.
+#' @param shifting Named list of the pieces that shift means.
+#' @noRd
+list_parameters <- function(columns, part, mixing, shifting = shifting_pieces(part$utility$pieces)) {
+  own <- list(
+    mean = columns$name, nonlinear = part$utility$nonlinear$parameters,
+    scale = sprintf("scale.%s", part$utility$pieces$scale$columns)
+  )
+  padded <- function(by_column, rest) replace(rep(rest, sum(lengths(own))), seq_along(by_column), by_column)
+  slots <- parameter_table(
+    unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)),
+    start = padded(part$kernel$column_start, 0), hidden = padded(columns$hidden, FALSE),
+    fixed = padded(ifelse(columns$hidden, 0, NA), NA_real_)
+  )
+  of_kernel <- part$kernel$parameters
+  of_kernel$slot <- nrow(slots) + seq_len(nrow(of_kernel))
+  means <- join_tables(list(slots, of_kernel, list_shifts(columns, shifting, names(mixing$mean_shift))))
+  spreads <- list_spreads(columns, correlated_columns(mixing$correlated, columns), means)
+  parameters <- join_tables(list(means, spreads$parameters))
+  parameters$derived <- columns$distribution[parameters$slot] %in% "grid"
+  check_parameter_names(shown_names(parameters))
+  new_parameter_set(parameters, spreads$blocks)
+}
+
+#' The names of the parameters that coef() shows
+#' @param parameters Data frame from `parameter_table()`.
+#' @noRd
+shown_names <- function(parameters) {
+  parameters$name[!parameters$hidden]
+}
+
+#' Refuse too few parameters, too many, or two of one name
+#' @param names Character vector.
+#' @noRd
+check_parameter_names <- function(names) {
+  if (length(names) == 0) {
     abort("argument", "The model has no parameter. Add a term to the formula.")
   }
-  check_parameter_count(length(shown), "Use fewer terms, or correlate fewer coefficients.")
-  if (anyDuplicated(shown)) {
+  check_parameter_count(length(names), "Use fewer terms, or correlate fewer coefficients.")
+  if (anyDuplicated(names)) {
     abort(
-      "identification", "The model has two parameters named ", in_code(shown[anyDuplicated(shown)]),
+      "identification", "The model has two parameters named ", in_code(names[anyDuplicated(names)]),
       ". Use each variable once, or rename one of them."
     )
   }
-  held <- ifelse(parameters$hidden, 0, parameters$fixed)
-  model$parameters$derived[grid_moments(model)] <- TRUE
-  # With classes, the other names are those of one class.
-  is_own <- is.null(request$mixing$classes) | names(request$estimator$fixed) %in% shown
-  given <- place_values(request$estimator$fixed[is_own], model, "fixed")
-  model$parameters$fixed <- ifelse(is.na(given), held, given)
-  add_simplexes(model, lapply(kernel_of(model)$shares, `+`, nrow(slots)))
+}
+
+#' A set of parameters with some held by the user, and with what that leaves of any shares
+#' @param table List from `list_parameters()`.
+#' @param fixed Named numeric vector, or NULL.
+#' @param shares List of integer vectors: sets of the kernel's parameters that add to 1.
+#' @noRd
+hold_parameters <- function(table, fixed, shares) {
+  parameters <- with_held(table$parameters, place_in_table(fixed, table$parameters, "fixed"))
+  before <- sum(parameters$kind %in% c("mean", "nonlinear", "scale"))
+  settled <- settle_shares(parameters, lapply(shares, `+`, before))
+  new_parameter_set(settled$parameters, table$blocks, settled$simplexes)
+}
+
+#' A table of parameters that holds some more of them
+#' @param parameters Data frame from `parameter_table()`.
+#' @param given Numeric vector, by parameter: a value, or NA.
+#' @noRd
+with_held <- function(parameters, given) {
+  parameters$fixed <- ifelse(is.na(given), parameters$fixed, given)
+  parameters
 }
 
 #' Which parameters are estimated freely
@@ -54,155 +109,51 @@ is_free <- function(parameters) {
   is.na(parameters$fixed) & !parameters$derived
 }
 
-#' Rows for the table of parameters
-#' @param name Character vector.
-#' @param kind Character vector, recycled.
-#' @param slot,factor Integer vectors, recycled.
+#' The parameters of `mean_shift`, or NULL
+#' @param columns Data frame from `column_table()`.
+#' @param pieces List of the pieces that shift means.
+#' @param targets Character vector: the term that each piece shifts.
 #' @noRd
-parameter_table <- function(name, kind, slot, factor) {
-  fields <- list(
-    name = as.character(name), kind = kind, slot = as.integer(slot), factor = as.integer(factor),
-    fixed = NA_real_, start = 0, lower = -Inf, upper = Inf, derived = FALSE, hidden = FALSE
-  )
-  as_frame(lapply(fields, rep_len, length(name)), length(name))
-}
-
-#' The parameters of `mean_shift`
-#' @param model List with columns and parts.
-#' @param targets Character vector: the term that each part shifts.
-#' @noRd
-list_shifts <- function(model, targets) {
+list_shifts <- function(columns, pieces, targets) {
   shifts <- NULL
   for (index in seq_along(targets)) {
-    variables <- utility_of(model)$pieces[[shift_pieces(model)[index]]]$columns
-    columns <- find_columns(targets[index], model, "`mean_shift`")
-    slot <- rep(columns, each = length(variables))
+    variables <- pieces[[index]]$columns
+    slot <- rep(match_columns(targets[index], columns, "`mean_shift`"), each = length(variables))
     shifts <- rbind(shifts, parameter_table(
-      paste0(model$columns$name[slot], ":", variables), "shift", slot,
+      paste0(columns$name[slot], ":", variables), "shift", slot,
       max(0, shifts$factor) + seq_along(variables)
     ))
   }
   shifts
 }
 
-#' Add the parameters that multiply the draws
-#' @param model List with parameters.
+#' The parameters that multiply the draws, as from `new_parameter_set()`
+#' @param columns Data frame from `column_table()`.
 #' @param correlated Integer vector of columns.
-#' @param shift_count Number of shifting variables, whose factors come before the draws'.
+#' @param before Data frame of the parameters that come before these, whose factors do too.
 #' @noRd
-add_spreads <- function(model, correlated, shift_count) {
-  random <- random_columns(model)
-  names <- model$columns$name
-  is_normal <- distributions[model$columns$distribution[random], "shape"] %in% c("normal", "unit")
+list_spreads <- function(columns, correlated, before) {
+  random <- which(columns$distribution != "none")
+  if (length(random) == 0) {
+    return(new_parameter_set(NULL))
+  }
+  shift_count <- max(0, before$factor)
+  is_normal <- distributions[columns$distribution[random], "shape"] %in% c("normal", "unit")
   spreads <- parameter_table(
-    paste0(ifelse(is_normal, "sd.", "spread."), names[random]), "spread", random,
+    paste0(ifelse(is_normal, "sd.", "spread."), columns$name[random]), "spread", random,
     shift_count + seq_along(random)
   )
-  index <- diag(nrow(model$parameters) + match(correlated, random), length(correlated))
+  index <- diag(nrow(before) + match(correlated, random), length(correlated))
   below <- lower.tri(index)
   later <- correlated[row(index)[below]]
   earlier <- correlated[col(index)[below]]
-  index[below] <- nrow(model$parameters) + length(random) + seq_along(later)
+  index[below] <- nrow(before) + length(random) + seq_along(later)
   correlations <- parameter_table(
-    sprintf("cor.%s:%s", names[earlier], names[later]), "correlation", later,
+    sprintf("cor.%s:%s", columns$name[earlier], columns$name[later]), "correlation", later,
     shift_count + match(earlier, random)
   )
-  model$parameters <- rbind(model$parameters, spreads, correlations)
-  model$blocks <- if (length(correlated) > 0) list(correlation_block(index)) else list()
-  model
-}
-
-#' Check `start` or `fixed`, and spread it over the parameters, with NA where it is silent
-#' @param values Named numeric vector, or NULL.
-#' @param model List with parameters.
-#' @param name String: the argument.
-#' @noRd
-place_values <- function(values, model, name) {
-  parameters <- model$parameters
-  shown <- ifelse(parameters$hidden, NA, parameters$name)
-  check_known(names(values), shown[!is.na(shown)], in_code(name), "a parameter of the model")
-  placed <- rep(NA_real_, nrow(parameters))
-  placed[match(names(values), shown)] <- values
-  rules <- list(
-    spread = list(placed < 0, "A spread is never negative."),
-    correlation = list(abs(placed) >= 1, "A correlation is between -1 and 1."),
-    rho = list(
-      placed >= 1 | placed <= -1 | (placed < 0 & parameters$lower >= 0),
-      "It is below 1 in size, and negative only for \"ar1\" with whole periods."
-    ),
-    lambda = list(placed == 0, "A lambda cannot be 0."),
-    allocation = list(placed < 0 | placed > 1, "An allocation is from 0 to 1."),
-    error_scale = list(placed <= 0, "A scale is positive.")
+  new_parameter_set(
+    join_tables(list(spreads, correlations)),
+    if (length(correlated) > 0) list(correlation_block(index)) else list()
   )
-  for (kind in names(rules)) {
-    for (wrong in which(parameters$kind == kind & rules[[kind]][[1]])) {
-      abort(
-        "argument", in_code(name), " gives ", in_code(shown[wrong]), " the value ", placed[wrong],
-        ". ", rules[[kind]][[2]]
-      )
-    }
-  }
-  placed
-}
-
-#' Check the form of `start` or `fixed`
-#' @param values Any object.
-#' @param name String: the argument.
-#' @noRd
-read_values <- function(values, name) {
-  if (is.list(values) && all(lengths(values) == 1)) values <- unlist(values)
-  if (length(values) == 0) {
-    return(NULL)
-  }
-  if (!is.numeric(values) || !all(is.finite(values))) {
-    abort_value(name, "a named vector of finite numbers, such as c(cost = -1)", values)
-  }
-  check_named(values, name, "c(cost = -1)")
-  values
-}
-
-#' Parameters on the core's scale, from those of coef(); NA where a block is invalid
-#' @param values Numeric vector of all parameters.
-#' @param blocks List of blocks.
-#' @noRd
-to_core <- function(values, blocks) {
-  for (block in blocks) values[block$members] <- block_to_core(block, values[block$members])
-  values
-}
-
-#' Parameters on the scale of coef(), from the core's
-#' @param values Numeric vector of all parameters.
-#' @param blocks List of blocks.
-#' @noRd
-to_reported <- function(values, blocks) {
-  for (block in blocks) values[block$members] <- block_to_reported(block, values[block$members])
-  values
-}
-
-#' The derivatives of `to_reported()`
-#' @param core Numeric vector of all parameters.
-#' @param blocks List of blocks.
-#' @noRd
-reporting_jacobian <- function(core, blocks) {
-  jacobian <- diag(length(core))
-  for (block in blocks) {
-    jacobian[block$members, block$members] <- block_jacobian(block, core[block$members])
-  }
-  jacobian
-}
-
-#' All of a model's parameters on the core's scale; NULL if the coefficients make no valid model
-#' @param model A model.
-#' @param coefficients Numeric vector, as from coef().
-#' @noRd
-core_parameters <- function(model, coefficients) {
-  parameters <- model$parameters
-  kind <- parameters$kind
-  core <- to_core(replace(parameters$fixed, !parameters$hidden, coefficients), model$blocks)
-  terms <- kernel_of(model)$structure$terms
-  is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
-    all(abs(core[kind == "rho"]) < 1) &&
-    !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
-    (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
-  if (is_valid) to_table_core(core, model)
 }

@@ -4,18 +4,14 @@
 serial_kinds <- c("none", "permanent", "ar1")
 simulators <- c("ghk", "ar", "smoothed_ar")
 
-# Sobol points come in 1,024 dimensions, and tastes may need some.
-most_error_dimensions <- 900
-
-#' The kernel for a probit request
-#' @param model List with columns.
-#' @param request A request.
-#' @param sample List from `read_choices()`.
+#' @inheritParams complete_kernel
+#' @export
 #' @noRd
-probit_kernel <- function(model, request, sample) {
-  is_independent <- identical(kernel_of(request)$covariance, "independent")
-  if (!is_independent) check_labelled(rows_of(model)$alternatives, "Any `covariance` but \"independent\"")
-  if (kernel_of(request)$serial != "none") check_labelled(rows_of(model)$alternatives, "`serial`")
+complete_kernel.kernel_probit <- function(request, rows, columns, sample) {
+  asked <- kernel_of(request)
+  is_independent <- identical(asked$covariance, "independent")
+  if (!is_independent) check_labelled(rows$alternatives, "Any `covariance` but \"independent\"")
+  if (asked$serial != "none") check_labelled(rows$alternatives, "`serial`")
   if (sample$has_counts) {
     abort(
       "unsupported",
@@ -23,20 +19,16 @@ probit_kernel <- function(model, request, sample) {
       "was chosen, with its count as a frequency weight."
     )
   }
-  structure <- if (!is.null(rows_of(model)$alternatives)) {
-    read_error_structure(kernel_of(request)$covariance, rows_of(model)$alternatives, rows_of(model)$reference)
+  structure <- if (!is.null(rows$alternatives)) {
+    read_error_structure(asked$covariance, rows$alternatives, rows$reference)
   }
-  parameters <- parameter_table(structure$names, "covariance", 0, 0)
+  parameters <- parameter_table(structure$names, "covariance")
   if (nrow(parameters) > 0) parameters$start <- starting_covariance(structure)
   variance <- if (is_independent) 1 else structure_matrix(structure$terms, parameters$start)[1]
   new_kernel(
-    "probit", rbind(parameters, serial_parameter(kernel_of(request)$serial, sample)),
-    list(
-      serial = match(kernel_of(request)$serial, serial_kinds) - 1L, smoothing = kernel_of(request)$smoothing,
-      simulator = match(kernel_of(request)$simulator, simulators) - 1L
-    ),
-    structure = structure, is_independent = is_independent, exact = exact_tastes(model, request),
-    serial = kernel_of(request)$serial, simulator = kernel_of(request)$simulator,
+    "probit", rbind(parameters, serial_parameter(asked$serial, sample)),
+    list(smoothing = asked$smoothing), structure = structure, is_independent = is_independent,
+    exact = exact_tastes(columns, request), serial = asked$serial, simulator = asked$simulator,
     label_needs = if (!is_independent) "covariance",
     # A logistic curve is close to a normal one that is 1.7 times as wide.
     utility_scale = sqrt(abs(variance)) / 1.7
@@ -54,8 +46,7 @@ serial_parameter <- function(serial, sample) {
   if (!anyDuplicated(sample$person)) {
     abort("identification", "`serial` needs some person to have more than one situation.")
   }
-  rho <- parameter_table("rho", "rho", 0, 0)
-  rho[c("start", "lower", "upper")] <- list(0.3, 0, 0.999)
+  rho <- parameter_table("rho", "rho", start = 0.3, lower = 0, upper = 0.999)
   if (serial == "ar1") {
     gaps <- period_gaps(sample)
     rho$start <- 0.3^(1 / stats::median(gaps))
@@ -67,22 +58,23 @@ serial_parameter <- function(serial, sample) {
 }
 
 #' The columns whose random coefficients can be part of the normal errors
-#' @param model List with columns.
+#' @param columns Data frame from `column_table()`.
 #' @param request A request.
 #' @noRd
-exact_tastes <- function(model, request) {
-  if (!is.null(model$price) || !is.null(utility_of(request)$scale)) {
+exact_tastes <- function(columns, request) {
+  if (!is.null(utility_of(request)$wtp_space) || !is.null(utility_of(request)$scale)) {
     return(integer())
   }
-  normal <- which(model$columns$distribution == "normal")
-  correlated <- correlated_columns(request$mixing$correlated, model)
+  normal <- which(columns$distribution == "normal")
+  correlated <- correlated_columns(request$mixing$correlated, columns)
   if (all(correlated %in% normal)) normal else setdiff(normal, correlated)
 }
 
-#' Tell a probit's kernel where its parameters are, and take the exact tastes from the mixing
-#' @param model List with parameters.
+#' Tell the kernel where its parameters are, and take the exact tastes from the mixing
+#' @inheritParams kernel_for_core
+#' @export
 #' @noRd
-connect_probit <- function(model) {
+kernel_for_core.kernel_probit <- function(model) {
   parameters <- model$parameters
   kernel <- kernel_of(model)
   entries <- function(parameter, factor, row, column) {
@@ -92,9 +84,7 @@ connect_probit <- function(model) {
   spreads <- which(parameters$kind %in% c("spread", "correlation"))
   source <- random_columns(model)[parameters$factor[spreads] - shift_count]
   drawn <- drawn_columns(model)
-  model$parameters$factor[spreads] <- as.integer(
-    shift_count + match(source, drawn, length(drawn) + 1)
-  )
+  dimension <- match(source, drawn, length(drawn) + 1)
   exact <- source %in% kernel$exact
 
   size <- if (kernel$is_independent) 0L else length(rows_of(model)$alternatives)
@@ -103,47 +93,37 @@ connect_probit <- function(model) {
   if (size > 0) terms[c(outer(is_rival, is_rival, `&`)), ] <- kernel$structure$terms
   used <- which(terms[, -1, drop = FALSE] != 0, arr.ind = TRUE)
   cell <- arrayInd(used[, 1], c(size, size))
-  kernel_of(model)$core <- c(kernel$core, list(
+  settings <- list(
+    serial = match(kernel$serial, serial_kinds) - 1L, smoothing = kernel$core$smoothing,
+    simulator = match(kernel$simulator, simulators) - 1L,
     alternatives = size, constant_covariance = terms[, 1],
     covariance = entries(
       which(parameters$kind == "covariance")[used[, 2]], terms[, -1, drop = FALSE][used], cell[, 1],
       cell[, 2]
     ),
-    rho = from_zero(match("rho", parameters$kind)), taste_columns = kernel$exact - 1L,
+    rho = from_zero(match("rho", parameters$kind)), taste_columns = as.integer(kernel$exact) - 1L,
     tastes = entries(
       spreads[exact], 1, match(parameters$slot[spreads[exact]], kernel$exact),
       match(source[exact], kernel$exact)
     )
-  ))
-  model
+  )
+  factor <- replace(parameters$factor, spreads, as.integer(shift_count + dimension))
+  list(settings = settings, factor = factor)
 }
 
-#' The distribution of each dimension of a draw that a probit's errors take
-#' @param kernel List from `probit_kernel()`.
-#' @param sample List from `new_sample()`.
+#' @inheritParams error_shapes
+#' @export
 #' @noRd
-error_shapes <- function(kernel, sample) {
+error_shapes.kernel_probit <- function(part, sample) {
+  kernel <- part$kernel
   rivals <- tabulate(sample$situation) - 1
   if (is.null(sample$outcome)) {
     return(rep("unit", max(rivals - 1, 1)))
   }
-  is_ghk <- kernel$core$simulator == 0
+  is_ghk <- kernel$simulator == "ghk"
   # GHK needs no draw for the last of a run of correlated errors.
   is_linked <- kernel$serial != "none" || length(kernel$exact) > 0
   count <- max(rowsum(rivals - (is_ghk && !is_linked), sample$person)) - (is_ghk && is_linked)
   check_error_dimensions(count)
   rep(if (is_ghk) "unit" else "normal", max(count, 1))
-}
-
-#' Refuse an integral over errors that has too many dimensions
-#'
-#' @param count Whole number.
-#' @noRd
-check_error_dimensions <- function(count) {
-  if (count > most_error_dimensions) {
-    abort(
-      "limit", "One person's choices make an integral in ", count_of(count, "dimension"),
-      ", and the limit is ", most_error_dimensions, ". Use shorter sequences, or a logit."
-    )
-  }
 }

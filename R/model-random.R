@@ -16,25 +16,55 @@ distributions <- data.frame(
 component_term <- "(Error component)"
 
 #' The columns whose coefficients are random, in the order of the draws' dimensions
-#' @param model List with columns.
+#' @param model A model.
 #' @noRd
 random_columns <- function(model) {
   which(model$columns$distribution != "none")
 }
 
-#' The names of the parts that shift means
-#' @param model List with parts.
+#' Those of some pieces that shift means
+#' @param pieces Named list of the results of `learn_piece()`.
 #' @noRd
-shift_pieces <- function(model) {
-  grep("^shift", names(utility_of(model)$pieces), value = TRUE)
+shifting_pieces <- function(pieces) {
+  pieces[grep("^shift", names(pieces))]
 }
 
-#' Give columns their distributions, and add error components
-#' @param model List with columns.
-#' @param request A request.
+#' The names of a model's pieces that shift means
+#' @param model A model.
 #' @noRd
-add_random_tastes <- function(model, request) {
-  random <- request$mixing$random
+shift_pieces <- function(model) {
+  as.character(names(shifting_pieces(utility_of(model)$pieces)))
+}
+
+#' Groups of columns with their distributions, and then a group for each error component
+#' @param groups List of the results of `column_group()`.
+#' @param mixing List: a request's.
+#' @param rows List from `new_rows()`.
+#' @noRd
+with_tastes <- function(groups, mixing, rows) {
+  if (!is.null(mixing$random) || !is.null(mixing$grid)) {
+    distribution <- read_distributions(mixing, all_columns(groups))
+    owner <- rep(seq_along(groups), vapply(groups, function(group) nrow(group$columns), 1L))
+    for (group in unique(owner)) groups[[group]]$columns$distribution <- distribution[owner == group]
+  }
+  groups <- c(groups, component_groups(mixing$error_components, rows))
+  count <- sum(vapply(groups, function(group) sum(group$columns$distribution != "none"), 1L))
+  if (count > most_dimensions) {
+    abort(
+      "limit", "The model has ", count_of(count, "random coefficient"), ", and the limit is ",
+      most_dimensions, "."
+    )
+  }
+  groups
+}
+
+#' The distribution that `random` or `grid` gives each column
+#' @param mixing List: a request's.
+#' @param columns Data frame from `column_table()`.
+#' @noRd
+read_distributions <- function(mixing, columns) {
+  distribution <- columns$distribution
+  random <- mixing$random
   if (is.list(random) && all(lengths(random) == 1)) random <- unlist(random)
   if (length(random) > 0) {
     if (!is.character(random) || anyNA(random)) {
@@ -44,60 +74,48 @@ add_random_tastes <- function(model, request) {
     check_known(
       random, setdiff(rownames(distributions), c("none", "grid")), "`random`", "a distribution"
     )
-    covered <- lapply(names(random), find_columns, model, "`random`")
+    covered <- lapply(names(random), match_columns, columns, "`random`")
     # A coefficient's own name overrides its term's.
-    for (index in order(-lengths(covered))) {
-      model$columns$distribution[covered[[index]]] <- random[[index]]
-    }
+    for (index in order(-lengths(covered))) distribution[covered[[index]]] <- random[[index]]
   }
-  if (!is.null(request$mixing$grid)) {
-    model$columns$distribution[unlist(grid_columns(request$mixing$grid, model))] <- "grid"
-  }
-  model <- add_error_components(model, request$mixing$error_components)
-  if (length(random_columns(model)) > most_dimensions) {
-    abort(
-      "limit", "The model has ", count_of(length(random_columns(model)), "random coefficient"),
-      ", and the limit is ", most_dimensions, "."
-    )
-  }
-  model
+  if (!is.null(mixing$grid)) distribution[unlist(grid_columns(mixing$grid, columns))] <- "grid"
+  distribution
 }
 
-#' Add a normal term of mean zero for each set of alternatives
-#' @param model List with columns.
+#' A group for each set of alternatives that share a normal term of mean zero
 #' @param components Named list of vectors of labels, or NULL.
+#' @param rows List from `new_rows()`.
 #' @noRd
-add_error_components <- function(model, components) {
+component_groups <- function(components, rows) {
   if (length(components) == 0) {
-    return(model)
+    return(NULL)
   }
   if (!is.list(components) || !all(vapply(components, is.atomic, TRUE))) {
     abort_value("error_components", "a named list of sets of alternatives", components)
   }
   check_named(components, "error_components", "list(public = c(\"bus\", \"rail\"))")
-  for (name in names(components)) {
-    labels <- c(rows_of(model)$alternatives, rows_of(model)$absent_labels)
+  labels <- c(rows$alternatives, rows$absent_labels)
+  lapply(names(components), function(name) {
     members <- match_labels(components[[name]], labels, "`error_components`")
-    added <- column_table(name, component_term, name, NA)
-    added$distribution <- "normal"
-    model <- add_specific(model, 0, ifelse(rows_of(model)$alternatives %in% members, 1, NA), added)
-  }
-  model
+    column_group(
+      column_table(name, component_term, name, distribution = "normal", hidden = TRUE), 0,
+      ifelse(rows$alternatives %in% members, 1, NA)
+    )
+  })
 }
 
 #' The columns whose coefficients are correlated
 #' @param correlated TRUE, FALSE, NULL, or a character vector of names.
-#' @param model List with columns.
+#' @param columns Data frame from `column_table()`.
 #' @noRd
-correlated_columns <- function(correlated, model) {
+correlated_columns <- function(correlated, columns) {
   if (is.null(correlated) || isFALSE(correlated)) {
     return(integer())
   }
-  columns <- model$columns
   chosen <- if (isTRUE(correlated)) {
-    setdiff(random_columns(model), which(columns$term == component_term))
+    which(columns$distribution != "none" & columns$term != component_term)
   } else if (is.character(correlated) && !anyNA(correlated)) {
-    sort(unique(unlist(lapply(correlated, find_columns, model, "`correlated`"))))
+    sort(unique(unlist(lapply(correlated, match_columns, columns, "`correlated`"))))
   } else {
     abort_value("correlated", "TRUE, FALSE or the names of random coefficients", correlated)
   }
@@ -150,7 +168,7 @@ taste_moments <- function(distribution, centre, spread) {
 #' @param model A model.
 #' @noRd
 varying_columns <- function(model) {
-  index <- model$mixing$classes$index
-  by_class <- if (has_classes(model)) which(apply(index, 1, function(rows) any(rows != rows[1])))
+  index <- class_index(model)
+  by_class <- which(rowSums(index != index[, 1]) > 0)
   sort(union(random_columns(model), intersect(by_class, seq_len(nrow(model$columns)))))
 }

@@ -1,25 +1,26 @@
 # Parameters that are shares of 1, such as an alternative's allocations among its nests. All are
 # reported; the last that is not fixed is derived from the others.
 
-#' Note each set of shares that has something left to estimate
-#' @param model List with parameters.
-#' @param sets List of integer vectors: rows of the table of parameters.
+#' The `simplexes`, which are the sets of shares with something left to estimate, and the
+#' `parameters` with what follows from those that are held
+#' @param parameters Data frame from `parameter_table()`.
+#' @param sets List of integer vectors: its rows.
 #' @noRd
-add_simplexes <- function(model, sets) {
-  model$simplexes <- list()
+settle_shares <- function(parameters, sets) {
+  simplexes <- list()
   for (members in sets) {
-    fixed <- model$parameters$fixed[members]
+    fixed <- parameters$fixed[members]
     open <- members[is.na(fixed)]
-    total <- remaining_share(fixed, 1, model$parameters$name[members], "fixed")
+    total <- remaining_share(fixed, 1, parameters$name[members], "fixed")
     if (length(open) == 1 || total == 0) {
-      model$parameters$fixed[open] <- total
+      parameters$fixed[open] <- total
     } else {
-      model$parameters$derived[open[length(open)]] <- TRUE
-      model$parameters$start[open] <- total / length(open)
-      model$simplexes <- c(model$simplexes, list(list(members = open, total = total)))
+      parameters$derived[open[length(open)]] <- TRUE
+      parameters$start[open] <- total / length(open)
+      simplexes <- c(simplexes, list(list(members = open, total = total)))
     }
   }
-  model
+  list(parameters = parameters, simplexes = simplexes)
 }
 
 #' What some given shares leave for the rest; refuses shares that cannot add up

@@ -6,45 +6,58 @@ threshold_term <- "(Threshold)"
 # In the order of the core's enumeration.
 links <- c("logit", "probit", "weibull")
 
-#' Add the columns of a response's utility, and its thresholds
-#'
-#' @param model List with the layout of `read_responses()`.
+#' Generic columns, or with several outcomes one for each of them
+#' @inheritParams column_groups
+#' @export
 #' @noRd
-add_response_columns <- function(model) {
-  generic <- utility_of(model)$pieces$generic
-  own <- utility_of(model)$pieces$by_person
-  categories <- rows_of(model)$response$outcomes
-  owner <- rep(seq_along(categories), lengths(categories))
+column_groups.outcome_response <- function(reading, request) {
+  generic <- reading$pieces$generic
+  own <- reading$pieces$by_person
+  categories <- reading$rows$response$outcomes
   check_parameter_count(
     length(generic$columns) + length(own$columns) * length(categories), "Use fewer terms."
   )
-  model$columns <- column_table(generic$columns, generic$term, generic$columns, NA)
-  utility_of(model)$specific <- list()
-  for (index in seq_along(own$columns)) {
-    added <- column_table(
-      paste0(own$columns[index], ":", names(categories)), own$term[index], own$columns[index], NA
+  specific <- lapply(seq_along(own$columns), function(index) {
+    labels <- paste0(own$columns[index], ":", names(categories))
+    column_group(
+      column_table(labels, own$term[index], own$columns[index]), index,
+      rep(seq_along(categories), lengths(categories))
     )
-    model <- add_specific(model, index, owner, added)
-  }
-  if (rows_of(model)$response$kind != "ordered") {
-    return(model)
-  }
-
-  model$columns$hidden <- model$columns$term == "(Intercept)"
-  below <- which(duplicated(owner, fromLast = TRUE))
-  cuts <- paste0(unlist(categories)[below], "|", rows_of(model)$alternatives[below + 1])
-  added <- column_table(cuts, threshold_term, cuts, NA)
-  add_specific(model, 0, match(seq_along(owner), below), added, sign = -1)
+  })
+  c(list(column_group(column_table(generic$columns, generic$term, generic$columns))), specific)
 }
 
-#' For each outcome, the columns of its thresholds
-#'
+#' The thresholds come last, and take the place of an intercept's mean
+#' @inheritParams column_groups
+#' @export
+#' @noRd
+column_groups.outcome_ordered <- function(reading, request) {
+  groups <- lapply(column_groups.outcome_response(reading, request), function(group) {
+    group$columns$hidden <- group$columns$term == "(Intercept)"
+    group
+  })
+  categories <- reading$rows$response$outcomes
+  owner <- rep(seq_along(categories), lengths(categories))
+  below <- which(duplicated(owner, fromLast = TRUE))
+  cuts <- paste0(unlist(categories)[below], "|", reading$rows$alternatives[below + 1])
+  thresholds <- column_table(cuts, threshold_term, cuts)
+  c(groups, list(column_group(thresholds, 0, match(seq_along(owner), below), sign = -1)))
+}
+
+#' For each outcome, the columns of its thresholds; NULL if there are none
 #' @param model A model.
 #' @noRd
 threshold_sets <- function(model) {
-  columns <- which(model$columns$term == threshold_term)
-  sizes <- lengths(rows_of(model)$response$outcomes) - 1
-  if (length(columns) > 0) unname(split(columns, rep(seq_along(sizes), sizes)))
+  split_thresholds(model$columns, rows_of(model)$response$outcomes)
+}
+
+#' As `threshold_sets()`
+#' @param columns Data frame from `column_table()`.
+#' @param categories List: those of each outcome.
+#' @noRd
+split_thresholds <- function(columns, categories) {
+  cuts <- which(columns$term == threshold_term)
+  if (length(cuts) > 0) unname(split(cuts, rep(seq_along(categories), lengths(categories) - 1)))
 }
 
 #' The names of the coefficients that set a response's shares
@@ -56,43 +69,48 @@ response_constants <- function(model) {
   columns$name[columns$term %in% c("(Intercept)", threshold_term) & !columns$hidden]
 }
 
-#' The kernel of a response
-#'
-#' @param model List with columns.
-#' @param request A request.
-#' @param sample List from `read_responses()`.
+#' @inheritParams complete_kernel
+#' @export
 #' @noRd
-threshold_kernel <- function(model, request, sample) {
-  check_response_tastes(model, request)
-  response <- rows_of(model)$response
+complete_kernel.kernel_threshold <- function(request, rows, columns, sample) {
+  response <- rows$response
+  link <- kernel_of(request)$link
+  check_response_tastes(columns, request$mixing$by_person || response$is_grouped)
   sizes <- lengths(response$outcomes)
+  start <- numeric(nrow(columns))
+  sets <- split_thresholds(columns, response$outcomes)
+  for (index in seq_along(sets)) {
+    counted <- cumsum(tabulate(sample$outcome[, index], sizes[index]) + 0.5)
+    start[sets[[index]]] <- stats::qlogis(counted[-sizes[index]] / counted[sizes[index]]) /
+      if (link == "probit") 1.7 else 1
+  }
   core <- list(
-    link = match(kernel_of(request)$link, links) - 1L, is_grouped = response$is_grouped,
-    sigma = core_settings(if (is_valuation(model)) 1 else NA),
+    link = match(link, links) - 1L, is_grouped = response$is_grouped,
+    sigma = core_settings(if (is.null(response$answers)) NA else 1),
     outcome = rep(seq_along(sizes), sizes) - 1L
   )
-  kernel <- new_kernel(
-    "threshold", parameter_table(character(), "", 0, 0), core, link = kernel_of(request)$link
-  )
-  kernel$column_start <- numeric(nrow(model$columns))
-  for (index in seq_along(threshold_sets(model))) {
-    counted <- cumsum(tabulate(sample$outcome[, index], sizes[index]) + 0.5)
-    kernel$column_start[threshold_sets(model)[[index]]] <-
-      stats::qlogis(counted[-sizes[index]] / counted[sizes[index]]) /
-        if (kernel_of(request)$link == "probit") 1.7 else 1
+  if (length(sizes) > 1) {
+    return(joint_kernel(names(sizes), core, link, start))
   }
-  if (is_valuation(model)) kernel <- add_sigma(kernel, model, sample, request)
-  if (length(sizes) > 1) kernel <- add_correlations(kernel, names(sizes))
-  kernel$core$parameters <- nrow(kernel$parameters)
-  kernel
+  if (!is.null(response$answers)) {
+    bids <- read_bids(sample, response, request$estimator)
+    spread <- usable_unit(stats::sd(bids))
+    return(new_kernel(
+      "threshold", parameter_table("sigma", "error_scale", start = spread, lower = 1e-4), core,
+      column_start = replace(start, columns$term == "(Intercept)", mean(bids)), link = link,
+      usual_sigma = spread
+    ))
+  }
+  new_kernel("threshold", core = core, column_start = start, link = link)
 }
 
 #' Refuse random coefficients that responses cannot have
 #'
-#' @inheritParams threshold_kernel
+#' @param columns Data frame from `column_table()`.
+#' @param is_repeated Flag: whether several responses share a person's tastes.
 #' @noRd
-check_response_tastes <- function(model, request) {
-  random <- model$columns[random_columns(model), ]
+check_response_tastes <- function(columns, is_repeated) {
+  random <- take_rows(columns, which(columns$distribution != "none"))
   if (threshold_term %in% random$term) {
     abort("unsupported", "A threshold cannot be random. \"(Intercept)\" moves them all together.")
   }
@@ -102,7 +120,7 @@ check_response_tastes <- function(model, request) {
       "\"normal\", \"uniform\" or \"triangular\"."
     )
   }
-  if ("(Intercept)" %in% random$term && !request$mixing$by_person && !rows_of(model)$response$is_grouped) {
+  if ("(Intercept)" %in% random$term && !is_repeated) {
     abort(
       "identification",
       "With one response each, a random intercept cannot be told from the error. ",
@@ -111,34 +129,25 @@ check_response_tastes <- function(model, request) {
   }
 }
 
-#' A valuation's kernel, with its scale and a start from the bids
-#'
-#' @param kernel List from `new_kernel()`.
-#' @inheritParams threshold_kernel
+#' All of a valuation's bids, or their logs; checked if they must show `sigma`
+#' @param sample A sample.
+#' @param response List: that of the rows.
+#' @param estimator List: a request's.
 #' @noRd
-add_sigma <- function(kernel, model, sample, request) {
+read_bids <- function(sample, response, estimator) {
   bids <- c(sample$outcome[, c(TRUE, FALSE)])
-  if (rows_of(model)$response$is_log) bids <- log(bids)
-  spread <- usable_unit(stats::sd(bids))
-  if (request$estimator$control$max_iterations > 0 && !"sigma" %in% names(request$estimator$fixed)) {
-    check_bids_vary(bids, sample, model)
-  }
-  kernel$parameters <- parameter_table("sigma", "error_scale", 0, 0)
-  kernel$parameters[c("start", "lower")] <- list(spread, 1e-4)
-  kernel$column_start[model$columns$term == "(Intercept)"] <- mean(bids)
-  kernel$usual_sigma <- spread
-  kernel
+  if (response$is_log) bids <- log(bids)
+  is_estimated <- estimator$control$max_iterations > 0 && !"sigma" %in% names(estimator$fixed)
+  if (is_estimated && response$answers == 1) check_bids_vary(bids, sample)
+  bids
 }
 
 #' Refuse single bids that cannot show the spread of willingness to pay
 #'
 #' @param bids Numeric vector.
-#' @inheritParams threshold_kernel
+#' @param sample A sample.
 #' @noRd
-check_bids_vary <- function(bids, sample, model) {
-  if (rows_of(model)$response$answers == 2) {
-    return(invisible())
-  }
+check_bids_vary <- function(bids, sample) {
   products <- crossprod(do.call(cbind, c(sample$values$generic, list(bids))))
   is_implied <- all(diag(products) > 0) && nrow(products) %in% dependent_columns(products)
   if (all(bids == 0) || is_implied) {
@@ -154,54 +163,48 @@ check_bids_vary <- function(bids, sample, model) {
   }
 }
 
-#' A kernel with a correlation for each pair of outcomes, simulated by GHK
-#'
-#' @param kernel List from `new_kernel()`.
+#' The kernel of several responses, with a correlation for each pair; it is simulated by GHK
 #' @param outcomes Character vector of their names.
+#' @param core,link,column_start As for `new_kernel()`.
 #' @noRd
-add_correlations <- function(kernel, outcomes) {
+joint_kernel <- function(outcomes, core, link, column_start) {
   size <- length(outcomes)
   pairs <- which(lower.tri(diag(size)), arr.ind = TRUE)
-  kernel$parameters <- parameter_table(
-    paste0("cor.", outcomes[pairs[, 2]], ":", outcomes[pairs[, 1]]), "covariance", 0, 0
-  )
+  names <- paste0("cor.", outcomes[pairs[, 2]], ":", outcomes[pairs[, 1]])
   both <- cbind(rbind(pairs, pairs[, 2:1]), seq_len(nrow(pairs)))
   terms <- cbind(
     c(diag(size)), matrix(replace(array(0, c(size, size, nrow(pairs))), both, 1), size^2)
   )
-  kernel$structure <- list(
-    names = kernel$parameters$name, rivals = outcomes, terms = terms, errors = terms,
-    is_full = FALSE
-  )
-  kernel$simulator <- "ghk"
-  kernel$core <- c(kernel$core, list(
+  errors <- list(
     alternatives = size + 1L, constant_covariance = c(diag(c(rep(1, size), 0))),
     covariance = c(core_settings(both[, 3]), list(row = both[, 1] - 1L, column = both[, 2] - 1L))
-  ))
-  kernel
+  )
+  new_kernel(
+    "threshold", parameter_table(names, "covariance"), c(core, errors),
+    column_start = column_start, link = link, simulator = "ghk",
+    structure = list(names = names, rivals = outcomes, terms = terms, errors = terms, is_full = FALSE)
+  )
 }
 
-#' A response's kernel without parameters of its own, for starting values
-#'
-#' @param kernel List from `threshold_kernel()`.
+#' Independent responses, whose scale is held
+#' @inheritParams plain_kernel
+#' @export
 #' @noRd
-independent_kernel <- function(kernel) {
-  kernel$core[c("parameters", "dimensions")] <- 0L
-  kernel$core$sigma <- core_settings(NA, kernel$usual_sigma %||% 1)
-  kernel[c("simulator", "structure")] <- NULL
-  kernel
+plain_kernel.kernel_threshold <- function(model) {
+  own <- kernel_of(model)
+  core <- replace(own$core, "sigma", list(core_settings(NA, own$usual_sigma %||% 1)))
+  new_kernel("threshold", core = core, link = own$link, usual_sigma = own$usual_sigma)
 }
 
-#' The distribution of each dimension of a draw that several outcomes' errors take
-#'
-#' @param model A model.
-#' @param sample List. Without an outcome it is for predictions, which need no such draws.
+#' Only a likelihood of several responses needs draws
+#' @inheritParams error_shapes
+#' @export
 #' @noRd
-joint_shapes <- function(model, sample) {
-  if (is.null(sample$outcome)) {
+error_shapes.kernel_threshold <- function(part, sample) {
+  if (is.null(sample$outcome) || is.null(part$kernel$simulator)) {
     return(character())
   }
-  count <- max(tabulate(sample$person)) * (length(rows_of(model)$response$outcomes) - 1)
+  count <- max(tabulate(sample$person)) * (length(part$kernel$structure$rivals) - 1)
   check_error_dimensions(count)
   rep("unit", count)
 }

@@ -36,14 +36,6 @@ deal_out <- function(sizes, owners) {
   ceiling((cumsum(as.double(sizes)) - sizes / 2) / sum(as.double(sizes)) * owners)
 }
 
-#' A model without its table of people, which no worker needs
-#' @param model A model.
-#' @noRd
-without_people <- function(model) {
-  model$mixing$people <- NULL
-  model
-}
-
 #' What a likelihood needs of a run of a sample's people
 #' @param sample List from `read_choices()`.
 #' @param people Integer vector, without gaps.

@@ -43,7 +43,7 @@ open_call <- function(fit_function, ...) {
   choices <- read_choices(request)
   list(
     request = request, sample = choices$sample,
-    model = build_model(choices$layout, request, choices$sample)
+    model = build_model(as_reading(choices), request)
   )
 }
 

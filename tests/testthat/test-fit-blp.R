@@ -185,7 +185,7 @@ test_that("the moments' and the likelihood's derivatives match differences", {
       cost = ~wage
     ))
     markets <- read_markets(request)
-    model <- build_market_model(markets, request)
+    model <- build_model(as_reading(markets), request)
     problem <- with_solver(open_problem(markets$sample, model, request), model)
     values <- market_start(problem, model, request) + 0.02
     values[model$parameters$kind == "spread"] <- 0.15
