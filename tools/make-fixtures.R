@@ -1,10 +1,49 @@
-# Saves a small fit of each model, with its answers, as the tests' fixture of this format version.
-# Run it once for each new version, from the repository's root: Rscript tools/make-fixtures.R
+# Saves small fits, with their answers, as the tests' fixtures of the installed format version.
+# For each new version, run both from the repository's root, and then tools/record.R --stored:
+#   Rscript tools/make-fixtures.R            a fit of each model
+#   Rscript tools/make-fixtures.R variants   one for each argument and method that a fit stores
 # A fixture that was released must never be written again, so this refuses to.
 library(optant)
 source("tests/testthat/helper-fixtures.R")
-path <- sprintf("tests/testthat/fixtures/format-%d.rds", optant:::format_version)
+options(optant.threads = 1, optant.progress = Inf)
+is_variants <- identical(commandArgs(trailingOnly = TRUE), "variants")
+path <- file.path(getwd(), sprintf(
+  "tests/testthat/fixtures/format-%d%s.rds", optant:::format_version,
+  if (is_variants) "-variants" else ""
+))
 if (file.exists(path)) stop(path, " exists.")
+
+save_fits <- function(fits) {
+  saveRDS(list(fits = fits, answers = lapply(fits, stored_answers)), path, compress = "xz")
+}
+
+if (is_variants) {
+  source("tests/testthat/recorded/models.R")
+  # These hold nothing that another stored fit does not.
+  alike <- c(
+    "logit", "control", "mixed", "mixed_lognormal", "mixed_censored", "mixed_nonlinear", "nested",
+    "hetero", "probit_mss", "binary", "ordered_mixed", "valuation_loglogistic", "dynamic", "blp",
+    "bayes_logit", "bayes_mixed", "bayes_gibbs"
+  )
+  shortened <- lapply(sampled_calls, function(call) {
+    call$control[c("chains", "warmup", "iterations")] <- list(2, 50, 20)
+    call
+  })
+  calls <- c(optimised_calls, shortened, derived_calls)
+  # An earlier release lacks some arguments.
+  is_known <- function(call) all(names(call)[-1] %in% c("", formalArgs(eval(call[[1]]))))
+  fits <- withr::with_seed(1, lapply(Filter(is_known, calls[!names(calls) %in% alike]), fit_call))
+  save_with_files <- function(fits) {
+    local_journeys_file()
+    cluster <- parallel::makeCluster(1)
+    withr::defer(parallel::stopCluster(cluster))
+    fits$file <- fit_call(a_logit(data = "journeys.csv"))
+    fits$file_on_workers <- hushed(eval(a_mixed(data = "journeys.csv", workers = cluster)))
+    save_fits(fits)
+  }
+  save_with_files(fits)
+  quit()
+}
 
 trips <- commute[commute$id <= 40, ]
 rated <- ratings[1:240, ]
@@ -52,5 +91,4 @@ fits <- suppressWarnings(list(
     method = "bayes", draws = 16, control = c(short, sampler = "gibbs"), seed = 1
   )
 ))
-dir.create(dirname(path), showWarnings = FALSE)
-saveRDS(list(fits = fits, answers = lapply(fits, stored_answers)), path, compress = "xz")
+save_fits(fits)

@@ -35,23 +35,3 @@ test_that("a fit from a later version is refused", {
   fit$format_version <- format_version + 1L
   expect_error(predict(fit), "Update optant", class = "optant_error_format")
 })
-
-test_that("the fits of every format version open, answer as they did, and can be worked on", {
-  skip_if_not_installed("posterior")
-  models <- sub("fit_", "optant_", grep("^fit_", getNamespaceExports("optant"), value = TRUE))
-  for (version in seq_len(format_version)) {
-    stored <- readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))
-    expect_equal(lapply(stored$fits, stored_answers), stored$answers, tolerance = 1e-8)
-    for (fit in stored$fits) {
-      expect_output(print(summary(fit)), fit$title, fixed = TRUE)
-      if (is_bayes(fit)) {
-        longer <- unmixed(continue_sampling(fit, 5))
-        expect_identical(longer$replicates[1:20, ], fit$replicates[1:20, ])
-      } else {
-        again <- suppressWarnings(quietly(update(fit, data = fit$data)))
-        expect_equal(coef(again), coef(fit), tolerance = 1e-4)
-      }
-    }
-  }
-  expect_setequal(vapply(stored$fits, function(fit) class(fit)[1], ""), models)
-})
