@@ -72,9 +72,7 @@ simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) 
 #' @inheritParams simulation_error
 #' @noRd
 measure_again <- function(fit, times, threads, workers) {
-  if (is_market(fit$model) && !is.null(workers)) {
-    abort("unsupported", "`workers` does not apply after fit_blp(), whose markets go over threads.")
-  }
+  check_supports(fit, if (!is.null(workers)) "simulation_error(workers)")
   request <- reopen_request(fit, threads, workers)
   request$estimator$control$max_iterations <- 0
   request$estimator$randomisations <- times
@@ -82,7 +80,6 @@ measure_again <- function(fit, times, threads, workers) {
     if (is_market(fit$model)) {
       estimate_again(c(read_markets(request), list(request = request)), fit$model)
     } else {
-      check_workers_apply(request)
       estimate_again(c(read_choices(request), list(request = request)), fit$model)
     }
   }))

@@ -64,31 +64,6 @@ read_sampling <- function(control) {
   )
 }
 
-#' Refuse the arguments that have no meaning for a posterior, or that it does not support
-#'
-#' @param given List of arguments.
-#' @noRd
-check_bayes_arguments <- function(given) {
-  is_simulated <- !is.null(given$simulator) || has_several_outcomes(given)
-  problems <- c(
-    "`vcov` or `cluster`: its errors are the posterior's" = !is.null(
-      c(given$vcov, given$roles$cluster)
-    ),
-    "sampling weights, which make no likelihood" = given$has_sampling_weights,
-    "`weights` with random tastes or a simulated probit" = !is.null(given$roles$weights) &&
-      (given$is_mixed || is_simulated),
-    "`nonlinear`" = !is.null(given$nonlinear),
-    "`serial`. Random constants give errors that last" = !identical(
-      given$serial %||% "none", "none"
-    ),
-    "any `simulator` but \"ghk\"" = !identical(given$simulator %||% "ghk", "ghk")
-  )
-  if (any(problems)) {
-    abort("unsupported", "method = \"bayes\" does not work with ", names(which(problems))[1], ".")
-  }
-  check_installed("posterior", "method = \"bayes\"")
-}
-
 #' Refuse a sampler that is made for another model
 #'
 #' @param sampling List from `read_sampling()`.

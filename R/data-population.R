@@ -50,26 +50,6 @@
 #' @name optant_samples
 NULL
 
-#' Check `population`, and refuse it where its weights would not do
-#' @param given List of arguments.
-#' @noRd
-read_population <- function(given) {
-  if (is.null(given$population)) {
-    return(NULL)
-  }
-  problems <- c(
-    "method = \"bayes\": its weights make no likelihood" = given$method == "bayes",
-    "weight_type = \"frequency\". Repeat the rows" = given$weight_type == "frequency",
-    "files that workers read. Give `data` as a data frame" = !is.null(given$files),
-    "any `vcov` but \"robust\": weights leave the others wrong" =
-      !identical(given$vcov %||% "robust", "robust")
-  )
-  if (any(problems)) {
-    abort("unsupported", "`population` does not work with ", names(which(problems))[1], ".")
-  }
-  read_named_shares(given$population, "population")
-}
-
 #' Check some shares, and return them as a named vector
 #' @param shares Any object.
 #' @param name String: the argument.
@@ -156,7 +136,6 @@ check_has_strata <- function(sample) {
   if (is.null(sample$categories)) check_labelled(levels(sample$alternative), "`population`")
   problems <- c(
     "counts. Give each choice its own situation" = isTRUE(sample$has_counts),
-    "several outcomes. Give the survey's own `weights`" = length(sample$categories) > 1,
     "a model that ties a person's choices together. Give each person's own `weights`" =
       anyDuplicated(sample$person) > 0
   )

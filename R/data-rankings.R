@@ -132,22 +132,3 @@ count_answers <- function(sample) {
   made <- if (sample$has_counts) rowsum(sample$outcome, sample$situation)[, 1] else 1
   list(made = made, log_possible = made * log(size))
 }
-
-#' Refuse a ranking in a model that cannot take it
-#' @param ranking String, or NULL for a plain choice.
-#' @param request A request.
-#' @noRd
-check_ranking_supported <- function(ranking, request) {
-  if (is.null(ranking)) {
-    return(invisible())
-  }
-  takes_it <- kernel_of(request)$kind == "logit" ||
-    (ranking == "ranked" && identical(kernel_of(request)$simulator, "ghk"))
-  if (!takes_it || !request$estimator$method %in% c("ml", "em", "bayes")) {
-    abort(
-      "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
-      "fit_mixed_logit()",
-      if (ranking == "ranked") ", and in fit_probit() with simulator = \"ghk\"", "."
-    )
-  }
-}

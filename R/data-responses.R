@@ -55,7 +55,7 @@ read_responses <- function(request) {
   sample <- complete_frames(sample, captured$formulas[-1], request$na_action)
   if (request$estimator$control$max_iterations > 0) sample <- drop_empty_categories(sample, rows_of(request)$kind)
   sample <- learn_columns(sample, request$mixing$by_person)
-  if (request$mixing$is_mixed || length(sample$categories) > 1) sample <- number_by_content(sample)
+  if (has_random_tastes(request) || length(sample$categories) > 1) sample <- number_by_content(sample)
   sample$order <- row_of_each(sample$situation)
   sample <- count_responses(sample)
   sample$idle_rows <- idle_rows
@@ -98,24 +98,9 @@ split_response_formula <- function(request) {
   ) else has_intercept
 
   several <- is_ordered && length(bound_outcomes(outcome[[2]])) > 1
-  if (several && !is.null(utility_of(request)$endogenous)) {
-    abort(
-      "unsupported", "`endogenous` needs one coefficient for its control, and several outcomes ",
-      "would each have their own. Fit them one at a time."
-    )
-  }
   parts <- setNames(list(terms), if (several) "by_person" else "generic")
   if (rows_of(request)$kind == "valuation") parts$bid <- bid_terms(outcome, rows_of(request)$is_log)
   list(outcome = outcome, pieces = parts, constants = has_intercept && !several)
-}
-
-#' Whether a request is for several ordered outcomes
-#'
-#' @param given List of arguments.
-#' @noRd
-has_several_outcomes <- function(given) {
-  given$class == "optant_ordered" && inherits(given$formula, "formula") &&
-    length(bound_outcomes(given$formula[[2]])) > 1
 }
 
 #' The arguments of cbind(), or else the expression alone, as a named list

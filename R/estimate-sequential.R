@@ -12,7 +12,12 @@
 #' @export
 #' @noRd
 estimate_model.estimator_sequential <- function(problem, model, request) {
-  check_sequential(model, request)
+  if (kernel_of(model)$overlaps) {
+    abort(
+      "unsupported",
+      "method = \"sequential\" does not work with overlapping nests. Use method = \"ml\"."
+    )
+  }
   setup <- prepare_search(problem, model, request$estimator)
   coordinates <- setup$coordinates
   height <- node_heights(kernel_of(model)$nests)[core_order(kernel_of(model)$nests)]
@@ -51,25 +56,6 @@ estimate_model.estimator_sequential <- function(problem, model, request) {
     staged_covariance(results, lapply(stages, `[[`, "found"), request$estimator$vcov)
   }
   collect_estimates(list(search = search, inner = inner, coordinates = coordinates), model, request)
-}
-
-#' Refuse what sequential estimation cannot do
-#' @param model A model.
-#' @param request A request.
-#' @noRd
-check_sequential <- function(model, request) {
-  obstacles <- c(
-    "overlapping nests" = kernel_of(model)$overlaps, "random tastes" = request$mixing$is_mixed,
-    "`wtp_space`" = !is.null(model$price), "`scale`" = !is.null(utility_of(request)$scale),
-    "`nonlinear`" = !is.null(utility_of(model)$nonlinear),
-    "`control$starts`" = isTRUE(request$estimator$control$starts > 1)
-  )
-  if (any(obstacles)) {
-    abort(
-      "unsupported", "method = \"sequential\" does not work with ", names(which(obstacles))[1],
-      ". Use method = \"ml\"."
-    )
-  }
 }
 
 #' Maximise one stage; gives the point, and bases of the directions `found` and still `open`

@@ -57,18 +57,15 @@ fit_binary <- function(formula, data, link = "logit", person = NULL, ..., random
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
                        seed = NULL, threads = NULL, workers = NULL, endogenous = NULL,
                        joint = FALSE, population = NULL) {
-  given <- read_arguments("fit_binary", environment(), match.call(), parent.frame())
-  fit_request(request_with_link(given, "Binary", "binary"))
+  asked <- read_call("fit_binary", environment(), match.call(), parent.frame())
+  kernel <- describe_thresholds(link)
+  title <- paste(mixed_title("Binary", random), link)
+  fit_request(read_request(asked, title, kernel, describe_rows("binary")))
 }
 
-#' The request for a binary or ordered response
-#' @param given List from `read_arguments()`.
-#' @param title,kind Strings: the start of the title, and the kind of outcome.
+#' The kernel of a response
+#' @param link Any object.
 #' @noRd
-request_with_link <- function(given, title, kind) {
-  check_option(given$link, c("logit", "probit"), "link")
-  new_request(
-    given, paste(if (given$is_mixed) paste("Mixed", tolower(title)) else title, given$link),
-    describe_rows(kind), describe_kernel("threshold", given["link"])
-  )
+describe_thresholds <- function(link) {
+  describe_kernel("threshold", list(link = check_option(link, c("logit", "probit"), "link")))
 }

@@ -84,15 +84,11 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
                     start = NULL, fixed = NULL, vcov = "robust", cluster = NULL, control = list(),
                     seed = NULL, threads = NULL, normalize_weights = TRUE) {
   check_given(match.call(), c("market", "product", "endogenous"), "fit_blp")
-  given <- read_arguments("fit_blp", environment(), match.call(), parent.frame(), "ml")
-  check_market_request(given)
-  varies <- length(c(random, given$mean_shift)) > 0
-  given$method <- "gmm"
-  options <- c("agents", "choices", "absorb", "cost", "pricing", "markup", "normalize_weights")
-  request <- new_request(
-    given, paste(if (varies) "Mixed logit" else "Logit", "of market shares"),
-    describe_rows("market", given[options])
-  )
+  asked <- read_call("fit_blp", environment(), match.call(), parent.frame())
+  if (is.null(endogenous)) abort_value("endogenous", "a formula, such as price ~ z1 + z2", NULL)
+  check_whole(steps, "steps", most = 2)
+  title <- paste(mixed_title("Logit", random, mean_shift), "of market shares")
+  request <- read_request(asked, title, rows = call_with(describe_markets, asked$values))
   markets <- read_markets(request)
   model <- build_model(as_reading(markets), request)
   problem <- open_problem(markets$sample, model, request)
@@ -105,37 +101,19 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
   finish_fit(found$results, pieces, problem)
 }
 
-#' Refuse arguments of `fit_blp()` that do not go together
-#' @param given List from `read_arguments()`.
+#' The rows of market shares
+#' @inheritParams fit_blp
 #' @noRd
-check_market_request <- function(given) {
-  if (is.null(given$endogenous)) {
-    abort_value("endogenous", "a formula, such as price ~ z1 + z2", NULL)
+describe_markets <- function(agents, choices, absorb, cost, pricing, markup, normalize_weights) {
+  check_flag(normalize_weights, "normalize_weights")
+  if (!is.null(absorb)) check_one_sided(absorb, "absorb")
+  if (!is.null(cost)) check_one_sided(cost, "cost")
+  check_option(pricing, c("nash", "marginal_cost", "fixed_markup"), "pricing")
+  if (pricing == "fixed_markup" && !isTRUE(is_number(markup) && markup >= 1)) {
+    abort_value("markup", "the price over the marginal cost, which is 1 or more", markup)
   }
-  check_flag(given$normalize_weights, "normalize_weights")
-  check_whole(given$steps, "steps", most = 2)
-  for (name in c("absorb", "cost")) if (!is.null(given[[name]])) check_one_sided(
-    given[[name]], name
-  )
-  is_fixed <- check_option(
-    given$pricing, c("nash", "marginal_cost", "fixed_markup"), "pricing"
-  ) == "fixed_markup"
-  if (is_fixed && !isTRUE(is_number(given$markup) && given$markup >= 1)) {
-    abort_value("markup", "the price over the marginal cost, which is 1 or more", given$markup)
-  }
-  has_people <- !is.null(given$agents) || !is.null(given$choices)
-  problems <- c(
-    "`markup` needs pricing = \"fixed_markup\"." = !is_fixed && !is.null(given$markup),
-    "Give `agents` or `choices`, not both." = !is.null(given$agents) && !is.null(given$choices),
-    "`mean_shift` needs consumers, in `agents` or `choices`." = length(given$mean_shift) > 0 &&
-      !has_people,
-    "`agents` needs `random` or `mean_shift`." = !is.null(given$agents) &&
-      length(c(given$random, given$mean_shift)) == 0,
-    "`draws` and `draw_type` need `random`." = length(given$random) == 0 &&
-      !identical(given[c("draws", "draw_type")], list(draws = "auto", draw_type = "sobol")),
-    "GMM has no scores, so vcov = \"bhhh\" does not apply." = given$vcov == "bhhh",
-    "`control$checkpoint` does not apply to market shares." = !is.null(given$control$checkpoint),
-    "`control$adaptive` does not apply to market shares." = !is.null(given$control$adaptive)
-  )
-  if (any(problems)) abort("unsupported", names(which(problems))[1])
+  describe_rows("market", list(
+    agents = agents, choices = choices, absorb = absorb, cost = cost, pricing = pricing,
+    markup = markup, normalize_weights = normalize_weights
+  ))
 }

@@ -51,16 +51,10 @@ fit_dynamic_logit <- function(formula, data, state, design, transitions, discoun
                               na.action = getOption("na.action"), # nolint: object_name_linter.
                               start = NULL, fixed = NULL, method = "ml", vcov = NULL,
                               cluster = NULL, control = list(), seed = NULL, threads = NULL) {
-  call <- match.call()
-  check_given(call, c("state", "design", "transitions", "discount"), "fit_dynamic_logit")
-  # This column is the design's, and not a role of the data.
-  given <- read_arguments(
-    "fit_dynamic_logit", environment(), call[names(call) != "available"], parent.frame(), "ml"
-  )
-  given$call$available <- available
-  if (isTRUE(given$control$adaptive)) {
-    abort("unsupported", "`control$adaptive` needs draws, and a dynamic logit has none.")
-  }
+  check_given(match.call(), c("state", "design", "transitions", "discount"), "fit_dynamic_logit")
+  # `available` is a column of the design, and not of the data.
+  roles <- setdiff(role_names, "available")
+  asked <- read_call("fit_dynamic_logit", environment(), match.call(), parent.frame(), roles)
   if (!identical(horizon, Inf)) check_whole(horizon, "horizon", most = 1e5)
   if (is.finite(horizon) == is.null(period)) {
     abort(
@@ -68,6 +62,6 @@ fit_dynamic_logit <- function(formula, data, state, design, transitions, discoun
       "depend on the period, and otherwise they do not."
     )
   }
-  options <- c(given[c("design", "transitions", "discount", "horizon")], list(available = available))
-  fit_request(new_request(given, "Dynamic logit", describe_rows("decision", options)))
+  options <- asked$values[c("design", "transitions", "discount", "horizon", "available")]
+  fit_request(read_request(asked, "Dynamic logit", rows = describe_rows("decision", options)))
 }

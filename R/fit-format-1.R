@@ -25,15 +25,21 @@ request_from_format_1 <- function(old, model) {
     optant_blp = "market", optant_dynamic_logit = "decision", optant_binary = "binary",
     optant_ordered = "ordered", optant_valuation = "valuation"
   )[old$class]
-  rows <- describe_rows(if (is.na(kind)) "choice" else unname(kind), own(
-    "reference", "is_log", "design", "transitions", "discount", "horizon", "available", "agents",
-    "choices", "absorb", "cost", "pricing", "markup", "normalize_weights"
+  rows <- describe_rows(if (is.na(kind)) "choice" else unname(kind), c(
+    own(
+      "reference", "is_log", "design", "transitions", "discount", "horizon", "available", "agents",
+      "choices", "absorb", "cost", "pricing", "markup", "normalize_weights"
+    ),
+    if (old$class == "optant_ordered") list(has_several = length(model$response$outcomes) > 1)
   ))
   kernel <- describe_kernel(
     sub("_kernel", "", old[["kernel"]] %||% "logit"),
     own("nests", "same_lambda", "covariance", "serial", "simulator", "smoothing", "link")
   )
-  new_request(old, old$title, rows, kernel)
+  part <- new_part(rows, call_with(describe_utility, old), kernel)
+  mixing <- call_with(describe_mixing, old, kernel = kernel)
+  estimator <- call_with(describe_estimator, old, part = part, mixing = mixing)
+  call_with(new_request, old, parts = list(part), mixing = mixing, estimator = estimator)
 }
 
 #' A model of format 1

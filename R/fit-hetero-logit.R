@@ -33,7 +33,7 @@ fit_hetero_logit <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                              prior = NULL, control = list(), seed = NULL, threads = NULL,
                              endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  given <- read_arguments("fit_hetero_logit", environment(), match.call(), parent.frame())
-  title <- if (given$is_mixed) "Mixed heteroskedastic logit" else "Heteroskedastic logit"
-  fit_request(new_request(given, title, kernel = describe_kernel("heteroskedastic")))
+  asked <- read_call("fit_hetero_logit", environment(), match.call(), parent.frame())
+  title <- mixed_title("Heteroskedastic logit", random, error_components)
+  fit_request(read_request(asked, title, describe_kernel("heteroskedastic")))
 }

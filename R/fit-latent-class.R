@@ -75,88 +75,17 @@ fit_latent_class <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "em", vcov = NULL, cluster = NULL,
                              control = list(), seed = NULL, threads = NULL, workers = NULL,
                              population = NULL) {
-  given <- read_arguments(
-    "fit_latent_class", environment(), match.call(), parent.frame(),
-    methods = c("em", if (is.null(grid)) "ml")
-  )
-  check_class_request(given)
-  given$by_person <- !is.null(given$roles$person)
-  kernel <- describe_kernel(
-    if (is.null(nests)) "logit" else "nested", given[c("nests", "same_lambda")]
-  )
-  title <- paste0(
-    if (!is.null(grid)) {
-      "Fixed-point mixed"
-    } else {
-      if (given$is_mixed) "Latent class mixed" else "Latent class"
-    },
-    if (!is.null(nests)) " nested", " logit"
-  )
-  if (!is.null(grid) && is.null(vcov) && given$vcov == "hessian") given$vcov <- "bhhh"
-  request <- new_request(given, title, kernel = kernel)
-  if (length(classes) > 1) compare_classes(request) else fit_request(request)
-}
-
-#' Check the arguments of classes and grids
-#'
-#' @param given List from `read_arguments()`.
-#' @noRd
-check_class_request <- function(given) {
-  has_grid <- !is.null(given$grid)
-  if (has_grid == !is.null(given$classes)) {
+  asked <- read_call("fit_latent_class", environment(), match.call(), parent.frame())
+  if (is.null(grid) == is.null(classes)) {
     abort("argument", "Give either `classes`, such as 3, or a `grid`.")
   }
-  if (!has_grid && (!is.numeric(given$classes) || length(given$classes) == 0)) {
-    abort_value("classes", "one or more whole numbers", given$classes)
-  }
-  for (count in given$classes) check_whole(count, "classes", 1, 200)
-  if (!is.null(given$membership)) check_one_sided(given$membership, "membership")
-  if (!is.null(given$shared) && (!is.character(given$shared) || anyNA(given$shared))) {
-    abort_value("shared", "names of terms or parameters", given$shared)
-  }
-  problems <- c(
-    "A `grid` takes no `membership`, `shared`, `random` or `error_components`." =
-      has_grid && (given$is_mixed || !is.null(c(given$membership, given$shared))),
-    "A `grid` has one peak, so `control$starts` does not apply." = has_grid &&
-      !is.null(given$control$starts),
-    "A `grid` has errors from the scores, so vcov = \"hessian\" does not apply." =
-      has_grid && identical(given$call$vcov, "hessian"),
-    "`same_lambda` needs `nests`." = is.null(given$nests) && !is.null(given$same_lambda)
+  kernel <- describe_kernel(
+    if (is.null(nests)) "logit" else "nested", list(nests = nests, same_lambda = same_lambda)
   )
-  if (any(problems)) abort("unsupported", names(which(problems))[1])
-}
-
-#' The best of several numbers of classes, with the `comparison` of them all
-#'
-#' @param request A request.
-#' @noRd
-compare_classes <- function(request) {
-  counts <- sort(unique(request$mixing$classes))
-  fits <- lapply(counts, function(count) {
-    path <- request$estimator$control$checkpoint$path
-    if (!is.null(path)) request$estimator$control$checkpoint$path <- paste0(path, ".", count)
-    request$mixing$classes <- count
-    fit_one <- function() fit_request(request)
-    suppressWarnings(
-      if (count == counts[1]) fit_one() else without_messages(fit_one()),
-      classes = "optant_warning_convergence"
-    )
-  })
-  size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
-  bic <- vapply(fits, stats::BIC, 1)
-  table <- data.frame(
-    classes = counts, parameters = size, logLik = vapply(fits, `[[`, 1, "loglik"),
-    AIC = vapply(fits, stats::AIC, 1), BIC = bic, CAIC = bic + size,
-    converged = vapply(fits, `[[`, TRUE, "converged")
-  )
-  best <- fits[[order(!table$converged, bic)[1]]]
-  if (!all(table$converged)) {
-    failed <- paste(
-      "With", enumerate(counts[!table$converged], 10),
-      "classes the fit did not converge: the data may not bear so many."
-    )
-    if (best$converged) inform(failed) else warn("convergence", failed)
-  }
-  best$call$classes <- best$request$mixing$classes
-  replace(best, "comparison", list(table))
+  title <- paste(collapse = " ", c(
+    if (is.null(grid)) "Latent class" else "Fixed-point",
+    if (length(c(grid, random, error_components)) > 0) "mixed", if (!is.null(nests)) "nested",
+    "logit"
+  ))
+  fit_request(read_request(asked, title, kernel))
 }

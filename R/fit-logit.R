@@ -133,6 +133,6 @@ fit_logit <- function(formula, data, situation, alternative = NULL, person = NUL
                       seed = NULL, threads = NULL,
                       endogenous = NULL, joint = FALSE, workers = NULL, population = NULL,
                       sampling = NULL) {
-  given <- read_arguments("fit_logit", environment(), match.call(), parent.frame())
-  fit_request(new_request(given, "Logit"))
+  asked <- read_call("fit_logit", environment(), match.call(), parent.frame())
+  fit_request(read_request(asked, "Logit"))
 }

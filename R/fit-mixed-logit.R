@@ -100,15 +100,12 @@ fit_mixed_logit <- function(formula, data, situation, alternative = NULL, person
                             nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                             prior = NULL, control = list(), seed = NULL, threads = NULL,
                             endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  given <- read_arguments(
-    "fit_mixed_logit", environment(), match.call(), parent.frame(),
-    c("ml", "em", "msm", "mss", "bayes")
-  )
-  if (!given$is_mixed) {
+  asked <- read_call("fit_mixed_logit", environment(), match.call(), parent.frame())
+  if (length(c(random, error_components)) == 0) {
     abort(
       "argument", "A mixed logit needs `random`, such as c(time = \"normal\"), or ",
       "`error_components`. Without them, use fit_logit()."
     )
   }
-  fit_request(new_request(given, "Mixed logit"))
+  fit_request(read_request(asked, "Mixed logit"))
 }

@@ -72,11 +72,7 @@ fit_nested_logit <- function(formula, data, situation, alternative = NULL, perso
                              nonlinear = NULL, method = "ml", vcov = NULL, cluster = NULL,
                              prior = NULL, control = list(), seed = NULL, threads = NULL,
                              endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  given <- read_arguments(
-    "fit_nested_logit", environment(), match.call(), parent.frame(), c("ml", "sequential", "bayes")
-  )
-  fit_request(new_request(
-    given, if (given$is_mixed) "Mixed nested logit" else "Nested logit",
-    kernel = describe_kernel("nested", given[c("nests", "same_lambda")])
-  ))
+  asked <- read_call("fit_nested_logit", environment(), match.call(), parent.frame())
+  kernel <- describe_kernel("nested", list(nests = nests, same_lambda = same_lambda))
+  fit_request(read_request(asked, mixed_title("Nested logit", random, error_components), kernel))
 }

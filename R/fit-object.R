@@ -44,7 +44,9 @@ NULL
 #' @param request A request.
 #' @noRd
 fit_request <- function(request) {
-  check_workers_apply(request)
+  if (length(request$mixing$classes) > 1) {
+    return(compare_classes(request))
+  }
   if (is.null(request$files)) {
     choices <- read_choices(request)
   } else {
@@ -53,16 +55,9 @@ fit_request <- function(request) {
     choices <- read_file_choices(request, shards)
   }
   sample <- choices$sample
-  check_ranking_supported(rows_of(choices$layout)$ranking, request)
+  check_rules(class(outcome_kind(choices$layout)), request_features(request))
   model <- build_model(as_reading(choices), request)
-  has_tastes <- length(varying_columns(model)) > 0
-  if (has_tastes && sample$has_counts && !request$mixing$by_person && !is_response(model)) {
-    abort(
-      "unsupported", "counts() with random tastes needs `person`: the choices that a situation ",
-      "counts share one set of tastes. For different people, use a situation for each alternative ",
-      "that was chosen, with frequency weights."
-    )
-  }
+  if (sample$has_counts) check_rules("counts()", model_features(model, request))
   checkpoint <- open_checkpoint(request, model, choices)
   problem <- if (is.null(request$files)) {
     open_problem(sample, model, request, checkpoint = checkpoint)

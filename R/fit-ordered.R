@@ -44,11 +44,10 @@ fit_ordered <- function(formula, data, link = "logit", person = NULL, ..., rando
                         vcov = NULL, cluster = NULL, prior = NULL, control = list(), seed = NULL,
                         threads = NULL, workers = NULL, endogenous = NULL, joint = FALSE,
                         population = NULL) {
-  given <- read_arguments("fit_ordered", environment(), match.call(), parent.frame())
-  has_several <- has_several_outcomes(given)
-  if (has_several && identical(link, "logit")) {
-    abort("unsupported", "Several outcomes have correlated normal errors. Give link = \"probit\".")
-  }
-  title <- if (has_several) "Multivariate ordered" else "Ordered"
-  fit_request(request_with_link(given, title, "ordered"))
+  asked <- read_call("fit_ordered", environment(), match.call(), parent.frame())
+  kernel <- describe_thresholds(link)
+  has_several <- inherits(formula, "formula") && length(bound_outcomes(formula[[2]])) > 1
+  title <- paste(mixed_title(if (has_several) "Multivariate ordered" else "Ordered", random), link)
+  rows <- describe_rows("ordered", list(has_several = has_several))
+  fit_request(read_request(asked, title, kernel, rows))
 }

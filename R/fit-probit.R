@@ -80,31 +80,16 @@ fit_probit <- function(formula, data, situation, alternative = NULL, person = NU
                        method = "ml", vcov = NULL, cluster = NULL, prior = NULL, control = list(),
                        seed = NULL, threads = NULL,
                        endogenous = NULL, joint = FALSE, workers = NULL, population = NULL) {
-  given <- read_arguments(
-    "fit_probit", environment(), match.call(), parent.frame(), c("ml", "msm", "mss", "bayes")
-  )
-  check_probit_request(given, !missing(smoothing))
-  given$by_person <- given$by_person || serial != "none"
-  kernel <- describe_kernel("probit", given[c("covariance", "serial", "simulator", "smoothing")])
-  fit_request(new_request(given, "Probit", kernel = kernel))
-}
-
-#' Check the probit's own arguments
-#' @param given List from `read_arguments()`.
-#' @param has_smoothing Logical: whether the call gives `smoothing`.
-#' @noRd
-check_probit_request <- function(given, has_smoothing) {
-  serial <- check_option(given$serial, serial_kinds, "serial")
-  simulator <- check_option(given$simulator, simulators, "simulator")
-  if (!is_number(given$smoothing) || given$smoothing <= 0) {
-    abort_value("smoothing", "a positive number", given$smoothing)
+  asked <- read_call("fit_probit", environment(), match.call(), parent.frame())
+  kernel <- describe_kernel("probit", list(
+    covariance = covariance, serial = check_option(serial, serial_kinds, "serial"),
+    simulator = check_option(simulator, simulators, "simulator"), smoothing = smoothing
+  ))
+  if (!is_number(smoothing) || smoothing <= 0) {
+    abort_value("smoothing", "a positive number", smoothing)
   }
-  problems <- c(
-    "`serial` needs `person`." = serial != "none" && is.null(given$roles$person),
-    "`period` needs serial = \"ar1\"." = serial != "ar1" && !is.null(given$roles$period),
-    "`smoothing` does not apply to simulator = \"ghk\"." = has_smoothing && simulator == "ghk",
-    "simulator = \"ar\" has no slopes, so it works only with method = \"ml\"." =
-      simulator == "ar" && given$method != "ml"
-  )
-  if (any(problems)) abort("unsupported", names(which(problems))[1])
+  if (!missing(smoothing) && simulator == "ghk") {
+    abort("unsupported", "`smoothing` does not apply to simulator = \"ghk\".")
+  }
+  fit_request(read_request(asked, "Probit", kernel))
 }

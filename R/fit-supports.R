@@ -3,13 +3,19 @@
 #' @param ... Strings: the uses that are asked of it.
 #' @noRd
 check_supports <- function(fit, ...) {
-  model <- fit$model
-  check_rules(c(...), c(
-    kind_features(model, fit$estimator), request_features(fit$request),
+  check_rules(c(...), model_features(fit$model, fit$request, fit$estimator))
+}
+
+#' The features of a model: those of its request, and those that only the data decide
+#' @param model A model.
+#' @inheritParams request_features
+#' @noRd
+model_features <- function(model, request, estimator = request$estimator$kind) {
+  is_unlabelled <- !is.null(request$roles$situation) && is.null(rows_of(model)$alternatives)
+  c(
+    request_features(request, model, estimator),
     if (length(varying_columns(model)) > 0) "varying tastes",
     if (isFALSE(utility_of(model)$constants)) "no constants",
-    if (is.null(rows_of(model)$alternatives) && !is.null(fit$request$roles$situation)) {
-      "unlabelled alternatives"
-    }
-  ))
+    if (is_unlabelled) "unlabelled alternatives"
+  )
 }

@@ -41,12 +41,12 @@ fit_valuation <- function(formula, data, distribution = "normal", ..., person = 
                           start = NULL, fixed = NULL, scale = NULL, method = "ml", vcov = NULL,
                           cluster = NULL, prior = NULL, control = list(), seed = NULL,
                           threads = NULL, workers = NULL) {
-  given <- read_arguments("fit_valuation", environment(), match.call(), parent.frame())
+  asked <- read_call("fit_valuation", environment(), match.call(), parent.frame())
   if (is_string(distribution)) distribution <- sub("^log[-_]", "log", tolower(distribution))
   check_option(distribution, rownames(valuation_distributions), "distribution")
   law <- as.list(valuation_distributions[distribution, ])
-  fit_request(new_request(
-    given, paste0("Contingent valuation (", distribution, ")"),
-    describe_rows("valuation", law["is_log"]), describe_kernel("threshold", law["link"])
+  fit_request(read_request(
+    asked, paste0("Contingent valuation (", distribution, ")"),
+    describe_kernel("threshold", law["link"]), describe_rows("valuation", law["is_log"])
   ))
 }

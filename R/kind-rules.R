@@ -6,7 +6,7 @@
 # *uses*: verbs, their forms, and other features. In its message, "%s" stands for the use.
 
 #' A rule that a feature does not work with some uses
-#' @param uses Character vector.
+#' @param uses Character vector. A name is what the message calls a use.
 #' @param ... Strings to paste: the reason and the cure.
 #' @param with Character vector of features, one of which must be there too; or NULL.
 #' @param unless Character vector of features, any of which lifts the rule.
@@ -37,10 +37,11 @@ alone_has <- function(uses, ..., or = NULL, but = NULL, error = "unsupported") {
 declare_rules <- function(...) {
   declared <- list(...)
   rules <- unlist(unname(declared), recursive = FALSE)
-  uses <- lapply(rules, `[[`, "uses")
+  counts <- lengths(lapply(rules, `[[`, "uses"))
+  use <- unlist(lapply(rules, `[[`, "uses"))
   list(
-    feature = rep(rep(names(declared), lengths(declared)), lengths(uses)), use = unlist(uses),
-    rule = rep(rules, lengths(uses))
+    feature = rep(rep(names(declared), lengths(declared)), counts), use = unname(use),
+    wording = ifelse(nzchar(names(use)), names(use), use), rule = rep(rules, counts)
   )
 }
 
@@ -51,7 +52,7 @@ find_refusal <- function(uses, features) {
   for (index in which(support_rules$use %in% uses)) {
     rule <- support_rules$rule[[index]]
     if (rule$is_broken(support_rules$feature[index] %in% features, features)) {
-      message <- sub("%s", support_rules$use[index], rule$message, fixed = TRUE)
+      message <- sub("%s", support_rules$wording[index], rule$message, fixed = TRUE)
       return(list(message = message, error = rule$error))
     }
   }
@@ -65,37 +66,56 @@ check_rules <- function(uses, features) {
   if (!is.null(refusal)) abort(refusal$error, refusal$message)
 }
 
-#' The features that are the kinds of a description
-#' @param model A model or a request.
-#' @param estimator String: a name of `estimator_kinds`.
+#' The methods of estimation that some features allow, the usual one first
+#' @param features Character vector.
 #' @noRd
-kind_features <- function(model, estimator) {
+supported_methods <- function(features) {
+  Find(function(entry) all(entry$features %in% features), method_rules)$methods
+}
+
+#' The features that are the kinds of outcome, kernel and mixing
+#' @param model A model or a request.
+#' @noRd
+kind_features <- function(model) {
+  c(class(outcome_kind(model)), class(kernel_kind(model)), class(mixing_kind(model)))
+}
+
+#' The features that are arguments: each that is not empty, and again with its value if that is one
+#' string or flag
+#' @param values List, named by argument.
+#' @param prefix String to put before their names.
+#' @noRd
+argument_features <- function(values, prefix = "") {
+  values <- values[lengths(values) > 0]
+  single <- values[lengths(values) == 1]
+  strings <- single[vapply(single, is.character, TRUE)]
+  flags <- single[vapply(single, is.logical, TRUE)]
   c(
-    class(outcome_kind(model)), class(kernel_kind(model)), class(mixing_kind(model)),
-    class(estimator_kind(estimator))
+    sprintf("`%s%s`", prefix, names(values)),
+    sprintf("%s%s = \"%s\"", prefix, names(strings), unlist(strings)),
+    sprintf("%s%s = %s", prefix, names(flags), unlist(flags))
   )
 }
 
-#' The features that are arguments in use: those that are neither empty nor FALSE
-#' @param values List, named by argument.
-#' @noRd
-argument_features <- function(values) {
-  values <- values[lengths(values) > 0]
-  values <- values[!vapply(values, isFALSE, TRUE)]
-  options <- values[vapply(values, is_string, TRUE)]
-  c(sprintf("`%s`", names(values)), sprintf("%s = \"%s\"", names(options), unlist(options)))
-}
-
-#' The features that are the arguments which a request holds
+#' The features of a request
 #' @param request A request.
+#' @param model Its model, once the data have completed it.
+#' @param estimator String: a name of `estimator_kinds`.
 #' @noRd
-request_features <- function(request) {
+request_features <- function(request, model = request, estimator = request$estimator$kind) {
+  control <- request$estimator$control
+  arguments <- c(
+    rows_of(request), utility_of(request), kernel_of(request), request$mixing, request$estimator,
+    request$roles, request[c("weight_type", "population", "subset", "workers")]
+  )
   c(
-    argument_features(c(
-      rows_of(request), utility_of(request), kernel_of(request), request$mixing, request$estimator,
-      request$roles, request["population"]
-    )),
-    if (has_several_outcomes(c(utility_of(request), class = request$class))) "several outcomes",
-    if (isTRUE(request$estimator$steps == 2)) "`steps = 2`"
+    kind_features(model), class(estimator_kind(estimator)), argument_features(arguments),
+    argument_features(control[c("adaptive", "starts", "checkpoint")], "control$"),
+    if (has_random_tastes(request)) "random tastes",
+    if (request$has_sampling_weights) "sampling weights",
+    if (!is.null(request$files)) "files that workers read",
+    if (isTRUE(rows_of(request)$has_several)) "several outcomes",
+    if (isTRUE(control$starts > 1)) "several starts",
+    if (isTRUE(request$estimator$steps == 2)) "two steps"
   )
 }

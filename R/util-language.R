@@ -36,3 +36,13 @@ revise <- function(.object, ...) {
   stopifnot(names(values) %in% names(.object))
   replace(.object, names(values), values)
 }
+
+#' Call a function with those of some values for which it has arguments
+#' @param .function Function.
+#' @param .values Named list.
+#' @param ... Further arguments, by name, which take the place of values.
+#' @noRd
+call_with <- function(.function, .values, ...) {
+  values <- c(list(...), .values)
+  do.call(.function, values[intersect(names(formals(.function)), names(values))], quote = TRUE)
+}

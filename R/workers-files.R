@@ -252,27 +252,3 @@ make_own_columns <- function(shard, model, request, streams, scale) {
     survey = survey_columns(shard$problem)
   )
 }
-
-#' A request whose `data` named files: with all their rows, or if workers read them, a few
-#' @param given List of arguments.
-#' @param roles List of column names by role.
-#' @param subset Expression, or `NULL`.
-#' @noRd
-read_file_request <- function(given, roles, subset) {
-  written <- unname(unlist(given$data))
-  paths <- full_path(written)
-  for (path in written[duplicated(normalizePath(paths, mustWork = FALSE))]) {
-    abort("data", "`data` names ", in_quotes(path), " twice.")
-  }
-  given$uses <- column_uses(given, Filter(is.character, roles), subset)
-  given$compared <- setdiff(names(given$uses), c(roles$person, roles$situation, roles$cluster))
-  if (is.null(given$workers)) {
-    given$data <- read_files(paths, given)
-  } else {
-    given$files <- data.frame(path = paths, given = written, host = Sys.info()[["nodename"]])
-    given$data <- ask_workers(
-      given$workers, "preview_file", list(list(given$files[1, ], given$uses))
-    )[[1]]
-  }
-  given
-}

@@ -80,38 +80,3 @@
 #' parallel::stopCluster(workers)
 #' @name optant_workers
 NULL
-
-#' Refuse `workers`, files and checkpoints where they do not work; gives the request
-#' @param request A request.
-#' @noRd
-check_workers_apply <- function(request) {
-  method <- paste0("method = ", in_quotes(request$estimator$method))
-  lacks_likelihood <- setNames(
-    c(request$estimator$method %in% c("msm", "mss", "sequential"), !is.null(request$mixing$grid)),
-    c(method, "a `grid`")
-  )
-  used <- c(
-    "`workers`" = !is.null(request$workers),
-    "`control$checkpoint`" = !is.null(request$estimator$control$checkpoint)
-  )
-  if (any(used) && any(lacks_likelihood)) {
-    abort(
-      "unsupported", names(which(used))[1], " does not work with ",
-      names(which(lacks_likelihood))[1],
-      "."
-    )
-  }
-  needs_all <- c(
-    "models with one row a response" = is.null(request$roles$situation),
-    "latent classes" = request$class == "optant_latent_class",
-    setNames(request$estimator$method != "ml", method), "`endogenous`" = !is.null(utility_of(request)$endogenous),
-    "`subset`" = !is.null(request$subset), "serial = \"ar1\"" = identical(kernel_of(request)$serial, "ar1")
-  )
-  if (!is.null(request$files) && any(needs_all)) {
-    abort(
-      "unsupported", "Files that workers read do not work with ", names(which(needs_all))[1],
-      ". Give `data` as a data frame, or leave `workers` out."
-    )
-  }
-  request
-}

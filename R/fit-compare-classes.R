@@ -1,0 +1,29 @@
+#' The best of several numbers of classes, with the `comparison` of them all
+#' @param request A request.
+#' @noRd
+compare_classes <- function(request) {
+  counts <- sort(unique(request$mixing$classes))
+  fits <- lapply(counts, function(count) {
+    fit_one <- function() fit_request(with_class_count(request, count))
+    suppressWarnings(
+      if (count == counts[1]) fit_one() else without_messages(fit_one()),
+      classes = "optant_warning_convergence"
+    )
+  })
+  size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
+  bic <- vapply(fits, stats::BIC, 1)
+  table <- data.frame(
+    classes = counts, parameters = size, logLik = vapply(fits, `[[`, 1, "loglik"),
+    AIC = vapply(fits, stats::AIC, 1), BIC = bic, CAIC = bic + size,
+    converged = vapply(fits, `[[`, TRUE, "converged")
+  )
+  best <- fits[[order(!table$converged, bic)[1]]]
+  if (!all(table$converged)) {
+    failed <- paste(
+      "With", enumerate(counts[!table$converged], 10),
+      "classes the fit did not converge: the data may not bear so many."
+    )
+    if (best$converged) inform(failed) else warn("convergence", failed)
+  }
+  with_results(best, list(comparison = table))
+}
