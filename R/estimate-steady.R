@@ -13,7 +13,8 @@ many_choices <- 200
 #' @inheritParams estimate_model
 #' @noRd
 may_centre <- function(model, request) {
-  can_centre(model) && !request$estimator$method %in% c("msm", "mss") && !isFALSE(request$estimator$control$adaptive)
+  can_centre(model) && estimator_kind(request$estimator$kind)$centres_draws &&
+    !isFALSE(request$estimator$control$adaptive)
 }
 
 #' Draws that follow the parameters; says so if they were plain

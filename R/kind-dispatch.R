@@ -42,7 +42,8 @@ estimator_kinds <- new_kinds(
   traits = list(
     estimator = list(takes_logs = TRUE, centres_draws = TRUE, moves_origins = TRUE),
     equations = list(takes_logs = FALSE, centres_draws = FALSE),
-    bayes = list(moves_origins = FALSE), grid = list(moves_origins = FALSE)
+    bayes = list(moves_origins = FALSE), grid = list(moves_origins = FALSE),
+    gmm = list(centres_draws = FALSE)
   )
 )
 

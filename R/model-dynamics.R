@@ -135,11 +135,8 @@ dynamic_basis <- function(sample, model) {
   }
   map <- diag(length(free))
   map[free, free] <- backsolve(root / diag(root), diag(sum(free)))
-  rows_of(model)$dynamics$columns <- columns %*% map
-  list(
-    sample = sample, model = model, moves = free, jacobian = function(values) map,
-    to = function(values) backsolve(map, values), from = function(values) drop(map %*% values)
-  )
+  dynamics <- replace(rows_of(model)$dynamics, "columns", list(columns %*% map))
+  linear_basis(sample, with_rows(model, dynamics = dynamics), map, free)
 }
 
 #' The likelihood of decisions, as `open_likelihood()` gives that of choices

@@ -7,7 +7,7 @@ most_grid_points <- 250000
 
 #' Whether a model's tastes lie on a grid
 #'
-#' @param model List with columns.
+#' @param model A model.
 #' @noRd
 has_grid <- function(model) {
   model$mixing$kind == "grid"
@@ -36,11 +36,13 @@ grid_columns <- function(grid, columns) {
 #' @param model A model.
 #' @noRd
 grid_points <- function(request, model) {
-  grid <- request$mixing$grid
+  seed <- request$estimator$seed
+  mixing <- request$mixing
+  grid <- mixing$grid
   columns <- grid_columns(grid, model$columns)
   source <- rep(seq_along(columns), lengths(columns))[order(unlist(columns))]
   is_listed <- is.data.frame(grid) || is.matrix(grid)
-  is_sampled <- !identical(request$mixing$draws, "auto")
+  is_sampled <- !identical(mixing$draws, "auto")
   if (is_listed && (is_sampled || anyDuplicated(source))) {
     abort(
       "unsupported",
@@ -51,7 +53,7 @@ grid_points <- function(request, model) {
   size <- if (is_listed) {
     nrow(grid)
   } else {
-    if (is_sampled) check_whole(request$mixing$draws, "draws", most = Inf) else prod(lengths(values))
+    if (is_sampled) check_whole(mixing$draws, "draws", most = Inf) else prod(lengths(values))
   }
   if (size > most_grid_points) {
     abort(
@@ -63,7 +65,7 @@ grid_points <- function(request, model) {
   points <- if (is_listed) {
     unique(as.matrix(as.data.frame(grid))[, source, drop = FALSE])
   } else if (is_sampled) {
-    units <- make_draws(size, length(values), 1, request$mixing$draw_type, seed = request$estimator$seed)
+    units <- make_draws(size, length(values), 1, mixing$draw_type, seed = seed)
     codes <- Map(
       function(own, unit) as.integer(ceiling(unit * length(own))), values, asplit(units, 2)
     )

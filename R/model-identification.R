@@ -3,7 +3,7 @@
 
 #' Refuse a model whose parameters the data cannot determine
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param survey List from `core_survey()`.
 #' @param has_prior Logical: whether a prior may hold back coefficients that would run off.
 #' @noRd
@@ -16,14 +16,14 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
     abort(
       "identification", enumerate(in_code(parameters$name[free[collinear]]), 12),
       " are collinear: ",
-      if (is_response(model)) "they" else "their differences between alternatives",
+      column_words(model)$compared,
       " determine one another. ",
       "Remove one of them, or hold it with `fixed`.", stray_label_hint(model, sample),
       far_origin_hint(model, sample, parameters$name[free[collinear]])
     )
   }
   if (!has_prior) check_estimates_exist(model, sample, survey, free)
-  if (!is_response(model)) check_error_components(model)
+  check_error_components(model)
   entries <- parameters$name[parameters$kind == "covariance" & is.na(parameters$fixed)]
   has_variables <- any(model$columns$term != "(Intercept)") ||
     !is.null(c(utility_of(model)$nonlinear, sample$offset))
@@ -33,8 +33,8 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
       enumerate(in_code(entries)), ". Add a variable, or use covariance = \"independent\"."
     )
   }
-  for (part in intersect(c("scale", shift_pieces(model)), names(utility_of(model)$pieces))) {
-    check_not_constant(sample$values[[part]], if (part == "scale") "scale" else "mean_shift")
+  for (piece in intersect(c("scale", shift_pieces(model)), names(utility_of(model)$pieces))) {
+    check_not_constant(sample$values[[piece]], if (piece == "scale") "scale" else "mean_shift")
   }
 }
 
@@ -43,7 +43,7 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
 #' @noRd
 stray_label_hint <- function(model, sample) {
   labels <- rows_of(model)$alternatives
-  rows <- if (!is_response(model) && !is.null(labels)) tabulate(sample$alternative, length(labels))
+  rows <- if (!is.null(sample$alternative)) tabulate(sample$alternative, length(labels))
   stray <- which(rows > 0 & rows <= 3 & rows < max(rows, 0) / 20)[1]
   if (!is.na(stray)) {
     paste0(
@@ -60,17 +60,57 @@ stray_label_hint <- function(model, sample) {
 #' @param free Integer vector of columns.
 #' @noRd
 check_estimates_exist <- function(model, sample, survey, free) {
-  # Being worst counts against a row, so there the search itself must find what runs off.
-  if (identical(rows_of(model)$ranking, "best_worst")) {
-    return(invisible())
-  }
-  if (!is_response(model)) check_all_chosen(model, sample, free)
+  UseMethod("check_estimates_exist", outcome_kind(model))
+}
+
+#' @inheritParams check_estimates_exist
+#' @export
+#' @noRd
+check_estimates_exist.outcome <- function(model, sample, survey, free) {
+  if (!is.null(sample$alternative)) check_all_chosen(model, sample, free)
   check_separation(model, free, survey)
+}
+
+#' Being worst counts against a row, so the search itself must find what runs off
+#' @inheritParams check_estimates_exist
+#' @export
+#' @noRd
+check_estimates_exist.outcome_best_worst <- function(model, sample, survey, free) {
+  invisible()
+}
+
+#' How messages speak of columns: what is `compared`, the cure for one that is `constant` but not 0,
+#' and what one `predicts` that is never "higher" or never "lower" than the chosen row's
+#' @param model A model.
+#' @noRd
+column_words <- function(model) {
+  UseMethod("column_words", outcome_kind(model))
+}
+
+#' @inheritParams column_words
+#' @export
+#' @noRd
+column_words.outcome <- function(model) {
+  list(
+    compared = "their differences between alternatives",
+    constant = paste(
+      "is constant within each situation, and only differences between alternatives matter.",
+      "Move it to part 2 of the formula, after the first |, or interact it with an attribute."
+    ),
+    predicts = "choice perfectly: no alternative ever has a %s value than the chosen one"
+  )
+}
+
+#' @inheritParams column_words
+#' @export
+#' @noRd
+column_words.outcome_response <- function(model) {
+  list(compared = "they", constant = NULL, predicts = "response perfectly wherever it is not 0")
 }
 
 #' Refuse a column that is the same for all alternatives of every situation
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param columns Integer vector: those to check.
 #' @param survey List from `core_survey()`.
 #' @noRd
@@ -83,14 +123,10 @@ check_columns_vary <- function(model, sample, columns, survey) {
     if (reach[column] > 1e-13 * abs(values[1] %||% 0)) next
     cure <- if (model$columns$term[column] == component_term) {
       "covers all alternatives or none, and only differences in utility matter. Remove it."
-    } else if (is_response(model) || all(values == 0)) {
-      "is zero in every row. Remove it, or hold it at 0 with `fixed`."
-    } else {
-      paste(
-        "is constant within each situation, and only differences between alternatives matter.",
-        "Move it to part 2 of the formula, after the first |, or interact it with an attribute."
-      )
+    } else if (any(values != 0)) {
+      column_words(model)$constant
     }
+    cure <- cure %||% "is zero in every row. Remove it, or hold it at 0 with `fixed`."
     abort("identification", in_code(name), " ", cure)
   }
   huge <- !is.finite(diag(survey$products)) | (reach > 0 & reach < 1e-100)
@@ -104,14 +140,11 @@ check_columns_vary <- function(model, sample, columns, survey) {
 
 #' Refuse, or warn of, an alternative that is never chosen
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param free Integer vector: the columns whose coefficients are estimated.
 #' @noRd
 check_all_chosen <- function(model, sample, free) {
   labels <- rows_of(model)$alternatives
-  if (is.null(labels)) {
-    return(invisible())
-  }
   never <- tabulate(.subset(sample$alternative, sample$outcome > 0), length(labels)) == 0 &
     tabulate(sample$alternative, length(labels)) > 0
   if (!any(never)) {
@@ -149,16 +182,10 @@ check_all_chosen <- function(model, sample, free) {
 #' @noRd
 check_separation <- function(model, free, survey) {
   for (column in free[survey$lowest[free] >= 0 | survey$highest[free] <= 0]) {
+    side <- if (survey$highest[column] <= 0) "higher" else "lower"
     abort(
       "identification", in_code(model$columns$name[column]), " predicts the ",
-      if (is_response(model)) {
-        "response perfectly wherever it is not 0"
-      } else {
-        paste(
-          "choice perfectly: no alternative ever has a",
-          if (survey$highest[column] <= 0) "higher" else "lower", "value than the chosen one"
-        )
-      },
+      sub("%s", side, column_words(model)$predicts),
       ", so its coefficient has no finite estimate. Remove it, or hold it with `fixed`."
     )
   }
@@ -172,7 +199,7 @@ check_error_components <- function(model) {
   spreads <- parameters[parameters$kind == "spread" & is_free(parameters), ]
   by_label <- model$columns$term[spreads$slot] %in% c(component_term, "(Intercept)")
   spreads <- spreads[by_label, ]
-  if (nrow(spreads) < 2) {
+  if (nrow(spreads) < 2 || is.null(rows_of(model)$reference)) {
     return(invisible())
   }
   member <- vapply(spreads$slot, function(slot) {

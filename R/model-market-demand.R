@@ -89,7 +89,8 @@ check_solved <- function(state, model, where, cure = "") {
 #' @noRd
 name_markets <- function(model, markets) {
   ids <- rows_of(model)$markets$ids
-  name_situations(list(data = ids, roles = rows_of(model)$roles, situation = seq_len(nrow(ids))), markets)
+  rows <- list(data = ids, roles = rows_of(model)$roles, situation = seq_len(nrow(ids)))
+  name_situations(rows, markets)
 }
 
 #' One market's consumers among some products
@@ -128,7 +129,7 @@ share_slopes <- function(demand) {
 
 #' The derivatives of a sample's columns by a variable, in sorted order
 #' @param sample List with `frames` and `order`.
-#' @param model List with `parts`.
+#' @param model A model.
 #' @param variable String.
 #' @noRd
 column_slopes <- function(sample, model, variable) {
@@ -170,7 +171,8 @@ expand_agents <- function(model) {
   rows <- rep(seq_along(agents$market), each = count)
   drawn <- agents$given %||% if (!is.null(draws)) {
     make_draws(
-      count, length(model$mixing$shapes), length(agents$market), draws$type, model$mixing$shapes, draws$seed
+      count, length(model$mixing$shapes), length(agents$market), draws$type,
+      model$mixing$shapes, draws$seed
     )
   }
   list(

@@ -78,7 +78,7 @@ sorted_products <- function(sample) {
 #' The checked shares, in sorted order: the data's, or else those of the consumers' choices
 #' @param frame Model frame of the shares, or `NULL`.
 #' @param agents List from `read_agents()`.
-#' @param sample List from `read_markets()`.
+#' @param sample A sample.
 #' @noRd
 read_shares <- function(frame, agents, sample) {
   share <- frame[[1]]
@@ -167,7 +167,8 @@ check_agent_memory <- function(model, count) {
   market <- rows_of(model)$markets$agents$market
   check_memory(
     8 * count * (
-      6 * length(market) * nrow(model$parameters) + 4 * max(tabulate(market)) * rows_of(model)$largest_set
+      6 * length(market) * nrow(model$parameters) +
+        4 * max(tabulate(market)) * rows_of(model)$largest_set
     ),
     "These consumers' draws", "Use fewer `draws`."
   )

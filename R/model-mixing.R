@@ -67,7 +67,7 @@ can_centre_in <- function(columns, kernel) {
 #' @param model A model.
 #' @noRd
 can_centre <- function(model) {
-  can_centre_in(model$columns, kernel_of(model)) && !is_market(model)
+  can_centre_in(model$columns, kernel_of(model))
 }
 
 #' Whether a model's draws are centred on each person
@@ -76,7 +76,7 @@ can_centre <- function(model) {
 #' @param has_draws Flag: whether there are draws that could be.
 #' @noRd
 read_adaptive <- function(request, has_draws) {
-  is_possible <- has_draws && !request$estimator$method %in% c("msm", "mss")
+  is_possible <- has_draws && estimator_kind(request$estimator$kind)$centres_draws
   asked <- request$estimator$control$adaptive
   if (isTRUE(asked) && !is_possible) {
     abort(

@@ -93,7 +93,7 @@ core_order <- function(nodes) {
 
 #' For each node, why its lambda cannot be estimated; NA if it can, or if it is no nest
 #' @param nodes Data frame of nodes.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 idle_nests <- function(nodes, sample) {
   children <- tabulate(nodes$parent, nrow(nodes))
@@ -118,7 +118,7 @@ idle_nests <- function(nodes, sample) {
 
 #' Whether any situation offers two of a nest's members
 #' @param members List of character vectors: the labels under each member.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 ever_together <- function(members, sample) {
   offered <- lapply(members, function(labels) {

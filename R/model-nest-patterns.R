@@ -39,7 +39,7 @@ ordered_nests <- function(order = NULL, width = 2) {
 #' The list of nests that a pattern stands for
 #' @param pattern List from `paired_nests()` or `ordered_nests()`.
 #' @param rows List from `new_rows()`.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 expand_pattern <- function(pattern, rows, sample) {
   labels <- rows$alternatives
@@ -61,7 +61,7 @@ expand_pattern <- function(pattern, rows, sample) {
 #' The alternatives on offer, in their order
 #' @param order Atomic vector, or NULL.
 #' @param rows List from `new_rows()`.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 read_order <- function(order, rows, sample) {
   name <- rows$roles$alternative

@@ -19,7 +19,7 @@ is_far_from_origin <- function(values) {
 }
 
 #' The variables of a sample that are far from their origin, or make a term that is
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param model A model.
 #' @noRd
 far_variables <- function(sample, model) {
@@ -41,48 +41,55 @@ origin_basis <- function(sample, model) {
   size <- nrow(model$parameters)
   map <- diag(size)
   is_reduced <- FALSE
-  parts <- c("generic", "by_person", "by_alternative", "membership", shift_pieces(model))
-  for (name in intersect(parts, names(utility_of(model)$pieces))) {
+  pieces <- c("generic", "by_person", "by_alternative", "membership", shift_pieces(model))
+  for (name in intersect(pieces, names(utility_of(model)$pieces))) {
     is_far <- holds_variables(utility_of(model)$pieces[[name]]$term, far)
     turns <- c(which(!is_far), which(is_far))
     for (index in turns[is_far[turns] | kernel_simulates(model)]) {
       step <- reduce_source(sample, model, name, index, turns[seq_len(match(index, turns) - 1)])
       bounds <- if (is_far[index]) c(1e-13, 0.05) else c(1e-5, 0.01)
       if (!isTRUE(step$left > bounds[1] && step$left < bounds[2])) next
-      sample$values[[name]][[index]] <- step$residual
+      sample <- with_values(sample, name, list(step$residual), index)
       map <- map %*% step$map
       is_reduced <- TRUE
     }
   }
-  moves <- rowSums(map != diag(size)) + colSums(map != diag(size)) > 0
   if (is_reduced) {
-    list(
-      sample = sample, model = model, moves = moves, jacobian = function(values) map,
-      to = function(values) solve(map, values, tol = 0),
-      from = function(values) drop(map %*% values)
-    )
+    linear_basis(sample, model, map, rowSums(map != diag(size)) + colSums(map != diag(size)) > 0)
   }
 }
 
-#' One column of a part, less what others explain: its `residual`, the share of it that is `left`,
+#' A basis whose parameters, times a matrix, are the model's own
+#' @param sample,model A sample and a model, in the terms of the basis.
+#' @param map Square matrix.
+#' @param moves Logical vector: which parameters differ.
+#' @noRd
+linear_basis <- function(sample, model, map, moves) {
+  list(
+    sample = sample, model = model, moves = moves, jacobian = function(values) map,
+    to = function(values) solve(map, values, tol = 0), from = function(values) drop(map %*% values)
+  )
+}
+
+#' One column of a piece, less what others explain: its `residual`, the share of it that is `left`,
 #' and the `map` from the parameters with it to those without. NULL if no other can stand in.
-#' @param part String: the part's name.
-#' @param index Whole number: the column, among the part's.
-#' @param earlier Integer vector: the part's columns that may explain it.
+#' @param piece String: the piece's name.
+#' @param index Whole number: the column, among the piece's.
+#' @param earlier Integer vector: the piece's columns that may explain it.
 #' @inheritParams far_variables
 #' @noRd
-reduce_source <- function(sample, model, part, index, earlier) {
-  values <- sample$values[[part]]
-  own <- source_parameters(model, part, index)
+reduce_source <- function(sample, model, piece, index, earlier) {
+  values <- sample$values[[piece]]
+  own <- source_parameters(model, piece, index)
   if (!all(is_additive(model, own, FALSE))) {
     return(NULL)
   }
   # Each has its `values`, and for each of `own`, the parameters that take up one unit of them.
   others <- c(
     lapply(earlier, function(other) {
-      list(values = values[[other]], by = as.list(source_parameters(model, part, other)), sign = 1)
+      list(values = values[[other]], by = as.list(source_parameters(model, piece, other)), sign = 1)
     }),
-    constant_sources(sample, model, part, own)
+    constant_sources(sample, model, piece, own)
   )
   others <- Filter(function(other) can_take_up(model, own, other$by), others)
   if (length(others) == 0) {
@@ -102,25 +109,26 @@ reduce_source <- function(sample, model, part, index, earlier) {
   list(residual = residual, left = sqrt(sum(residual^2) / sum(values[[index]]^2)), map = map)
 }
 
-#' The parameters that multiply one column of a part: one for each alternative, class or taste
+#' The parameters that multiply one column of a piece: one for each alternative, class or taste
 #' @inheritParams reduce_source
 #' @noRd
-source_parameters <- function(model, part, index) {
-  if (part == "membership") {
+source_parameters <- function(model, piece, index) {
+  if (piece == "membership") {
     return(model$mixing$classes$membership[index + 1, ])
   }
   base <- one_class(model)$parameters
-  before <- function(parts) {
-    earlier <- parts[seq_len(match(part, parts) - 1)]
+  before <- function(pieces) {
+    earlier <- pieces[seq_len(match(piece, pieces) - 1)]
     sum(lengths(lapply(utility_of(model)$pieces[earlier], `[[`, "columns")))
   }
-  rows <- if (part == "generic") {
+  rows <- if (piece == "generic") {
     index
-  } else if (part %in% shift_pieces(model)) {
+  } else if (piece %in% shift_pieces(model)) {
     which(base$kind == "shift" & base$factor == before(shift_pieces(model)) + index)
   } else {
     source <- before(c("generic", "by_person", "by_alternative")) + index
-    columns <- unlist(lapply(utility_of(model)$specific, function(term) if (term$source == source) term$column))
+    terms <- Filter(function(term) term$source == source, utility_of(model)$specific)
+    columns <- unlist(lapply(terms, `[[`, "column"))
     unique(columns[!is.na(columns)])
   }
   in_each_class(model, rows)
@@ -131,7 +139,7 @@ source_parameters <- function(model, part, index) {
 #' @inheritParams far_variables
 #' @noRd
 in_each_class <- function(model, rows) {
-  if (has_classes(model)) c(model$mixing$classes$index[rows, ]) else rows
+  c(class_index(model)[rows, ])
 }
 
 #' Whether some parameters are free, and add to utility or to an index in proportion to themselves
@@ -146,7 +154,7 @@ is_additive <- function(model, rows, may_vary) {
   is_free(parameters) & (parameters$kind != "mean" | is_linear & !parameters$slot %in% model$price)
 }
 
-#' Whether some parameters can take up a part of each of some others
+#' Whether some parameters can take up some of each of some others
 #' @param own Integer vector.
 #' @param by List of integer vectors, one for each of `own`.
 #' @inheritParams far_variables
@@ -157,8 +165,9 @@ can_take_up <- function(model, own, by) {
   }
   rows <- unlist(by)
   # A parameter that classes share cannot take up something else in each.
-  if (isTRUE(model$mixing$classes$count > 1)) {
-    shared <- intersect(model$mixing$classes$index[, 1], model$mixing$classes$index[, 2])
+  index <- class_index(model)
+  if (ncol(index) > 1) {
+    shared <- intersect(index[, 1], index[, 2])
     if (any(rows %in% shared) && !all(own %in% shared)) {
       return(FALSE)
     }
@@ -167,43 +176,65 @@ can_take_up <- function(model, own, by) {
   all(if (is_shift) is_free(model$parameters[rows, ]) else is_additive(model, rows, TRUE))
 }
 
-#' The constants that can take up part of a column, in the form of `reduce_source()`'s others
+#' The constants that can take up some of a column, in the form of `reduce_source()`'s others
 #' @param own Integer vector from `source_parameters()`.
 #' @inheritParams reduce_source
 #' @noRd
-constant_sources <- function(sample, model, part, own) {
+constant_sources <- function(sample, model, piece, own) {
   ones <- rep(1, length(sample$rows))
-  slots <- model$parameters$slot[own]
-  classes <- model$mixing$classes$count %||% 1
-  class <- rep(seq_len(classes), each = length(own) / classes)
-  source <- function(values, columns, sign = 1) {
-    in_class <- function(rows, class) matrix(in_each_class(model, rows), ncol = classes)[, class]
-    list(values = values, by = Map(in_class, columns, class), sign = sign)
-  }
-  columns <- model$columns
-  if (part == "membership") {
+  if (piece == "membership") {
     return(list(list(values = ones, by = as.list(model$mixing$classes$membership[1, ]), sign = 1)))
   }
-  if (part %in% shift_pieces(model)) {
-    return(list(source(ones, as.list(slots))))
+  slots <- model$parameters$slot[own]
+  found <- if (piece %in% shift_pieces(model)) {
+    list(list(rows = 1, columns = as.list(slots), sign = 1))
+  } else {
+    absorbing_constants(model, sample, piece, slots)
   }
-  if (is_response(model)) {
-    sets <- threshold_sets(model)
-    return(if (length(sets) > 0) list(source(ones, rep_len(sets, length(own)), -1)))
-  }
-  constants <- which(columns$term == "(Intercept)")
-  of_label <- function(label) constants[columns$alternative[constants] == label]
-  if (part == "generic") {
+  index <- class_index(model)
+  class <- rep(seq_len(ncol(index)), each = length(own) / ncol(index))
+  lapply(found, function(constant) {
+    by <- Map(function(columns, class) index[columns, class], constant$columns, class)
+    list(values = ones * constant$rows, by = by, sign = constant$sign)
+  })
+}
+
+#' The constants of utility that a column's origin moves
+#' @inheritParams constant_sources
+#' @param slots Integer vector: the coefficients that multiply the column.
+#' @return A list with, for each constant, the `rows` that have it, the `columns` that take it up
+#'   for each slot, and their `sign`.
+#' @noRd
+absorbing_constants <- function(model, sample, piece, slots) {
+  UseMethod("absorbing_constants", outcome_kind(model))
+}
+
+#' @inheritParams absorbing_constants
+#' @export
+#' @noRd
+absorbing_constants.outcome <- function(model, sample, piece, slots) {
+  label <- model$columns$alternative
+  constants <- which(model$columns$term == "(Intercept)")
+  of_label <- function(own) constants[label[constants] == own]
+  if (piece == "generic") {
+    labelled <- lapply(if (length(constants) <= 50) label[constants], function(own) {
+      list(rows = sample$alternative == own, columns = list(of_label(own)), sign = 1)
+    })
     # What is added to every alternative changes nothing.
-    labelled <- if (length(constants) <= 50) columns$alternative[constants]
-    return(c(list(source(ones, list(integer()))), lapply(labelled, function(label) {
-      source(ones * (sample$alternative == label), list(of_label(label)))
-    })))
+    return(c(list(list(rows = 1, columns = list(integer()), sign = 1)), labelled))
   }
-  is_reference <- columns$alternative[slots] == rows_of(model)$reference
-  by <- lapply(columns$alternative[slots], of_label)
-  by[is_reference] <- list(constants)
-  if (length(constants) > 0) list(source(ones, by, ifelse(is_reference, -1, 1)))
+  is_reference <- label[slots] == rows_of(model)$reference
+  columns <- replace(lapply(label[slots], of_label), is_reference, list(constants))
+  if (length(constants) > 0) list(list(rows = 1, columns = columns, sign = 1 - 2 * is_reference))
+}
+
+#' An intercept is a column like any other, which leaves the thresholds
+#' @inheritParams absorbing_constants
+#' @export
+#' @noRd
+absorbing_constants.outcome_response <- function(model, sample, piece, slots) {
+  sets <- threshold_sets(model)
+  if (length(sets) > 0) list(list(rows = 1, columns = rep_len(sets, length(slots)), sign = -1))
 }
 
 #' Warn of a variable far from its origin that no basis can move

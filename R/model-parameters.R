@@ -37,20 +37,22 @@ new_parameter_set <- function(parameters, blocks = list(), simplexes = list()) {
 #' @param mixing List: a request's.
 #' @param shifting Named list of the pieces that shift means.
 #' @noRd
-list_parameters <- function(columns, part, mixing, shifting = shifting_pieces(part$utility$pieces)) {
+list_parameters <- function(columns, part, mixing,
+                            shifting = shifting_pieces(part$utility$pieces)) {
   own <- list(
     mean = columns$name, nonlinear = part$utility$nonlinear$parameters,
     scale = sprintf("scale.%s", part$utility$pieces$scale$columns)
   )
-  padded <- function(by_column, rest) replace(rep(rest, sum(lengths(own))), seq_along(by_column), by_column)
+  padded <- function(first, rest) c(first, rep(rest, sum(lengths(own)) - length(first)))
   slots <- parameter_table(
     unlist(own), rep(names(own), lengths(own)), seq_along(unlist(own)),
     start = padded(part$kernel$column_start, 0), hidden = padded(columns$hidden, FALSE),
-    fixed = padded(ifelse(columns$hidden, 0, NA), NA_real_)
+    fixed = padded(ifelse(columns$hidden, 0, NA_real_), NA_real_)
   )
   of_kernel <- part$kernel$parameters
   of_kernel$slot <- nrow(slots) + seq_len(nrow(of_kernel))
-  means <- join_tables(list(slots, of_kernel, list_shifts(columns, shifting, names(mixing$mean_shift))))
+  shifts <- list_shifts(columns, shifting, names(mixing$mean_shift))
+  means <- join_tables(list(slots, of_kernel, shifts))
   spreads <- list_spreads(columns, correlated_columns(mixing$correlated, columns), means)
   parameters <- join_tables(list(means, spreads$parameters))
   parameters$derived <- columns$distribution[parameters$slot] %in% "grid"

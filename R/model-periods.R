@@ -2,7 +2,7 @@
 # is, and is estimated over a typical gap.
 
 #' The gaps between each person's periods
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 period_gaps <- function(sample) {
   sorted <- order(sample$person, sample$period)
@@ -25,7 +25,7 @@ typical_gap <- function(gaps) {
 in_period_units <- function(sample, unit) {
   period <- (sample$period - stats::ave(sample$period, sample$person, FUN = min)) / unit
   is_whole <- all(abs(period - round(period)) < 1e-4)
-  replace(sample, "period", list(if (is_whole) round(period) else period))
+  with_periods(sample, if (is_whole) round(period) else period)
 }
 
 #' The basis whose periods count in typical gaps; NULL if they do already
@@ -52,10 +52,9 @@ period_basis <- function(sample, model) {
     parameters[rows, names(limits)] <- limits
     replace(parameters, "fixed", list(to_gap(parameters$fixed, rows)))
   }
-  model$parameters <- renew(model$parameters)
-  if (has_classes(model)) model$mixing$classes$base$parameters <- renew(model$mixing$classes$base$parameters)
   list(
-    sample = sample, model = model, moves = moves, to = function(values) to_gap(values, moves),
+    sample = sample, model = with_parameters(model, renew), moves = moves,
+    to = function(values) to_gap(values, moves),
     from = function(values) raise(values, 1 / power, moves),
     jacobian = function(values) {
       diag(ifelse(moves, abs(values)^(1 / power - 1) / power, 1), length(moves))
@@ -82,6 +81,5 @@ with_own_period_unit <- function(model, sample, coefficients) {
     "`rho` is the correlation over ", signif(gap, 6), " units of the periods, their typical gap. ",
     "No number would give it over one unit."
   )
-  kernel_of(model)$period_unit <- gap
-  model
+  with_kernel(model, period_unit = gap)
 }

@@ -37,7 +37,7 @@ complete_kernel.kernel_probit <- function(request, rows, columns, sample) {
 
 #' The parameter of serial correlation, or NULL
 #' @param serial String.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 serial_parameter <- function(serial, sample) {
   if (serial == "none") {

@@ -45,7 +45,7 @@ with_tastes <- function(groups, mixing, rows) {
   if (!is.null(mixing$random) || !is.null(mixing$grid)) {
     distribution <- read_distributions(mixing, all_columns(groups))
     owner <- rep(seq_along(groups), vapply(groups, function(group) nrow(group$columns), 1L))
-    for (group in unique(owner)) groups[[group]]$columns$distribution <- distribution[owner == group]
+    for (own in unique(owner)) groups[[own]]$columns$distribution <- distribution[owner == own]
   }
   groups <- c(groups, component_groups(mixing$error_components, rows))
   count <- sum(vapply(groups, function(group) sum(group$columns$distribution != "none"), 1L))

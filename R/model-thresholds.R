@@ -182,7 +182,9 @@ joint_kernel <- function(outcomes, core, link, column_start) {
   new_kernel(
     "threshold", parameter_table(names, "covariance"), c(core, errors),
     column_start = column_start, link = link, simulator = "ghk",
-    structure = list(names = names, rivals = outcomes, terms = terms, errors = terms, is_full = FALSE)
+    structure = list(
+      names = names, rivals = outcomes, terms = terms, errors = terms, is_full = FALSE
+    )
   )
 }
 

@@ -41,7 +41,8 @@ place_in_table <- function(values, parameters, name) {
     }
   }
   for (wrong in which(is_out_of_bounds(placed, parameters))) {
-    refuse(wrong, paste0("It is from ", parameters$lower[wrong], " to ", parameters$upper[wrong], "."))
+    bounds <- c(parameters$lower[wrong], parameters$upper[wrong])
+    refuse(wrong, paste0("It is from ", bounds[1], " to ", bounds[2], "."))
   }
   placed
 }

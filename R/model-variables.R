@@ -5,7 +5,8 @@
 #' @param variable String.
 #' @noRd
 made_from <- function(model, variable) {
-  expressions <- unlist(lapply(unname(utility_of(model)$pieces), function(part) formula_variables(part$terms)))
+  terms <- lapply(unname(utility_of(model)$pieces), `[[`, "terms")
+  expressions <- unlist(lapply(terms, formula_variables))
   expressions <- Filter(function(own) variable %in% variable_names(own), unique(expressions))
   setNames(expressions, vapply(expressions, deparse1, ""))
 }
@@ -36,27 +37,26 @@ variable_levels <- function(model, variable, values) {
 }
 
 #' A sample in which a variable has other values, and so has all that is made from it
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample.
 #' @param model A model.
 #' @param variable String.
 #' @param to Function of its values, which gives one value or one for each row.
-#' @param frame_of Function of a part's terms, the changed data and the part's name: its new frame.
+#' @param frame_of Function of a piece's terms, the changed data and the piece's name: its frame.
 #' @noRd
 change_variable <- function(sample, model, variable, to,
                             frame_of = function(terms, data, name) piece_frame(terms, data)) {
-  sample$data[[variable]] <- to(sample$data[[variable]])
-  for (name in names(utility_of(model)$pieces)) {
-    part <- utility_of(model)$pieces[[name]]
-    if (!variable %in% all.vars(part$terms)) next
-    is_gap <- has_missing(sample$frames[[name]])
-    sample$frames[[name]] <- frame_of(part$terms, sample$data, name)
-    if (any(has_missing(sample$frames[[name]]) & !is_gap)) {
+  changed <- with_variables(sample, setNames(list(to(sample$data[[variable]])), variable))
+  frames <- sample$frames
+  values <- sample$values
+  pieces <- utility_of(model)$pieces
+  for (name in names(Filter(function(piece) variable %in% all.vars(piece$terms), pieces))) {
+    frames[[name]] <- frame_of(pieces[[name]]$terms, changed$data, name)
+    if (any(has_missing(frames[[name]]) & !has_missing(sample$frames[[name]]))) {
       abort("data", "The model's terms cannot be computed once ", in_code(variable), " is changed.")
     }
-    sample$values[[name]] <- apply_piece(part, sample$frames[[name]])
+    values[[name]] <- apply_piece(pieces[[name]], frames[[name]])
   }
-  sample$offset <- total_offset(sample$frames)
-  sample
+  with_columns(changed, values, frames, total_offset(frames))
 }
 
 #' As `change_variable()`, for a slight change, under which terms that are steps stay as they are
@@ -105,5 +105,6 @@ without_jumps <- function(before, after, after_steps) {
 #' @param model A model.
 #' @noRd
 reads_across <- function(model) {
-  any(vapply(utility_of(model)$pieces, function(part) isTRUE(attr(part$terms, "is_across")), TRUE))
+  is_across <- function(piece) isTRUE(attr(piece$terms, "is_across"))
+  any(vapply(utility_of(model)$pieces, is_across, TRUE))
 }

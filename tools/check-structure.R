@@ -23,20 +23,21 @@ layer_of <- function(file) {
 
 #' Every call and string within an expression, as a list
 #' @param code Any expression.
-pieces_of <- function(code) {
+calls_in <- function(code) {
   if (!is.call(code) && !is.pairlist(code)) {
     return(if (is.character(code)) list(code))
   }
-  c(if (is.call(code)) list(code), do.call(c, lapply(unname(as.list(code)), pieces_of)))
+  c(if (is.call(code)) list(code), do.call(c, lapply(unname(as.list(code)), calls_in)))
 }
 
-#' The top-level definitions of a folder, each with its `name`, `file`, `code` and `pieces`
+#' The top-level definitions of a folder, each with its `name`, `file`, `code` and `calls`
 #' @param folder String.
 read_definitions <- function(folder) {
   definitions <- do.call(c, lapply(dir(folder, "[.]R$"), function(file) {
     code <- as.list(parse(file.path(folder, file), keep.source = FALSE, encoding = "UTF-8"))
     lapply(Filter(function(own) is_call_to(own, "<-"), code), function(own) {
-      list(name = as.character(own[[2]]), file = file, code = own[[3]], pieces = pieces_of(own[[3]]))
+      value <- own[[3]]
+      list(name = as.character(own[[2]]), file = file, code = value, calls = calls_in(value))
     })
   }))
   stats::setNames(definitions, vapply(definitions, `[[`, "", "name"))
@@ -54,8 +55,8 @@ is_call_to <- function(code, functions) {
 #' @param known Character vector: the names of all.
 references <- function(definition, known) {
   wrapped <- eval(call("function", NULL, definition$code))
-  strings <- unlist(Filter(is.character, definition$pieces))
-  is_generic <- any(vapply(definition$pieces, is_call_to, TRUE, "UseMethod"))
+  strings <- unlist(Filter(is.character, definition$calls))
+  is_generic <- any(vapply(definition$calls, is_call_to, TRUE, "UseMethod"))
   # The names of the models are also data: they label columns of tables, and messages.
   tasks <- grep("^fit_", grep("_", strings, value = TRUE), value = TRUE, invert = TRUE)
   intersect(known, c(
@@ -86,7 +87,7 @@ root_name <- function(code) {
 #' A definition's changes to objects whose constructor is elsewhere, in words
 #' @inheritParams references
 stray_changes <- function(definition) {
-  unlist(lapply(definition$pieces, function(code) {
+  unlist(lapply(definition$calls, function(code) {
     is_assigned <- is_call_to(code, c("<-", "<<-")) && is.call(code[[2]])
     is_copied <- is_call_to(code, "replace") && is.name(code[[2]])
     object <- if (is_assigned || is_copied) as.character(root_name(code[[2]])) else ""
@@ -110,12 +111,14 @@ questions_of_kind <- function(definition) {
     "_kind[(].*[)]([$]name)?)"
   )
   patterns <- c(
-    "^(is_(response|valuation|market|dynamic|bayes|discrete)|has_(classes|grid)|kernel_simulates)[(]",
-    paste0("^[^ ]*", kind, " (==|!=|%in%) "), paste0("^(switch|identical|inherits)[(][^ ]*", kind, "[ ,]"),
+    "^is_(response|valuation|market|dynamic|bayes|discrete)[(]", "^has_(classes|grid)[(]",
+    "^kernel_simulates[(]",
+    paste0("^[^ ]*", kind, " (==|!=|%in%) "),
+    paste0("^(switch|identical|inherits)[(][^ ]*", kind, "[ ,]"),
     "^inherits[(][a-z]+, \"optant_(?!fit|error|warning|message)",
     "^is[.]null[(][^ ]*[$](ranking|response|markets|dynamics|classes|grid|nests|simulator)[)]$"
   )
-  texts <- vapply(Filter(is.call, definition$pieces), deparse1, "")
+  texts <- vapply(Filter(is.call, definition$calls), deparse1, "")
   asks <- grepl(paste(patterns, collapse = "|"), texts, perl = TRUE)
   sprintf("asks the kind of model: %s", substr(texts[asks], 1, 60))
 }

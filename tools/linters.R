@@ -13,5 +13,6 @@ local({
     object_name_linter = but_for_methods(lintr::object_name_linter()),
     object_length_linter = but_for_methods(lintr::object_length_linter())
   )
-  linters[setdiff(names(linters), c("cyclocomp_linter", "indentation_linter", "object_usage_linter"))]
+  unused <- c("cyclocomp_linter", "indentation_linter", "object_usage_linter")
+  linters[setdiff(names(linters), unused)]
 })
