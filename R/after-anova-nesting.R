@@ -16,31 +16,54 @@ why_not_nested <- function(pair) {
     }
 }
 
+#' What tells a kernel's errors from those of others: a list of
+#'
+#' * `family`: their distribution. Only kernels of one family can be special cases of one another.
+#' * `nests`, `needed_nests`: the sets of alternatives that it can correlate, and that it does.
+#' * `mimics_nests`, `mimics_tastes`: TRUE if it can stand in for any nest, or for random constants.
+#' @param model A model.
+#' @noRd
+describe_errors <- function(model) {
+  UseMethod("describe_errors", kernel_kind(model))
+}
+
+#' A kernel is a family of its own, unless it says otherwise
+#' @export
+#' @inheritParams describe_errors
+#' @noRd
+describe_errors.kernel <- function(model) {
+  list(family = kernel_of(model)$kind)
+}
+
+#' The number of points on which a mixing's tastes lie; NULL if they lie on no fixed number
+#' @param model A model.
+#' @noRd
+count_points <- function(model) {
+  UseMethod("count_points", mixing_kind(model))
+}
+
+#' @export
+#' @inheritParams count_points
+#' @noRd
+count_points.mixing <- function(model) {
+  NULL
+}
+
 #' A reason in the distribution of the errors, or in the dynamics
-#' @param small,large Lists from `build_model()`.
+#' @param small,large Models.
 #' @noRd
 other_errors <- function(small, large) {
-  family <- function(model) {
-    link <- kernel_of(model)$link %||% if (identical(kernel_of(model)$kind, "probit")) "probit" else "logit"
-    c(link, isTRUE(rows_of(model)$response$is_log))
-  }
-  if (!identical(family(small), family(large))) {
+  own <- describe_errors(small)
+  theirs <- describe_errors(large)
+  if (!identical(own$family, theirs$family)) {
     return("their errors have different distributions")
   }
   setting <- function(model) rows_of(model)$dynamics[c("discount", "horizon", "transitions")]
   if (!identical(setting(small), setting(large))) {
     return("they differ in their discount, horizon or transitions")
   }
-  nests <- function(model) {
-    nodes <- kernel_of(model)$nests
-    sets <- if (!is.null(nodes)) lapply(labels_under(nodes), sort)
-    sets[lengths(sets) > 1 & lengths(sets) < length(rows_of(model)$alternatives)]
-  }
-  is_bent <- any(small$parameters$kind == "lambda" & !small$parameters$fixed %in% 1)
-  if (is_bent && !isTRUE(kernel_of(large)$overlaps)) {
-    for (set in setdiff(nests(small), nests(large))) {
-      return(paste("only the smaller has a nest of", enumerate(in_quotes(set))))
-    }
+  for (set in if (!isTRUE(theirs$mimics_nests)) setdiff(own$needed_nests, theirs$nests)) {
+    return(paste("only the smaller has a nest of", enumerate(in_quotes(set))))
   }
 }
 
@@ -48,7 +71,7 @@ other_errors <- function(small, large) {
 #' @inheritParams other_errors
 #' @noRd
 other_tastes <- function(small, large) {
-  if ((small$mixing$classes$count %||% 1) > (large$mixing$classes$count %||% large$mixing$grid$size %||% 1)) {
+  if (ncol(class_index(small)) > (count_points(large) %||% 1)) {
     return("the smaller has more classes")
   }
   shapes <- function(model) {
@@ -58,8 +81,7 @@ other_tastes <- function(small, large) {
   }
   own <- shapes(small)
   theirs <- shapes(large)
-  # A probit's covariance can stand in for random constants.
-  if (length(own) == 0 || identical(kernel_of(large)$kind, "probit")) {
+  if (length(own) == 0 || isTRUE(describe_errors(large)$mimics_tastes)) {
     return(NULL)
   }
   if (length(theirs) > 0 && !identical(small$mixing$by_person, large$mixing$by_person)) {
@@ -82,12 +104,15 @@ other_parameters <- function(small, large) {
   own <- small$parameters[!small$parameters$kind %in% c("mean", "shift", "spread"), ]
   theirs <- large$parameters
   held <- theirs$fixed[match(own$name, theirs$name)]
+  # A name that the larger lacks tells nothing if it names its columns, or copies, in another way.
+  is_named_alike <- identical(small$columns$name, large$columns$name) &&
+    identical(theirs$name, one_class(large)$parameters$name)
+  scaled_by <- function(model) all.vars(utility_of(model)$pieces$scale$terms)
+  is_unique <- own$kind == "correlation" |
+    own$kind == "scale" & !any(scaled_by(small) %in% scaled_by(large))
   is_lost <- is_free(own) & (
     !own$kind %in% theirs$kind[is_free(theirs)] |
-      own$kind %in% c("correlation", "scale") & !own$name %in% theirs$name &
-        identical(small$columns$name, large$columns$name) & is.null(large$mixing$classes) &
-        (own$kind == "correlation" | !any(all.vars(utility_of(small)$pieces$scale$terms) %in%
-          all.vars(utility_of(large)$pieces$scale$terms)))
+      is_named_alike & is_unique & !own$name %in% theirs$name
   )
   for (name in own$name[is_lost | !is.na(held) & !(own$fixed == held) %in% TRUE]) {
     return(paste("the larger cannot have the smaller's", in_code(name)))
@@ -126,59 +151,66 @@ other_columns <- function(small, large) {
 #' @noRd
 utility_columns <- function(side) {
   model <- side$fit$model
-  parameters <- model$parameters
-  own <- if (has_classes(model)) one_class(model)$parameters else parameters
-  if (is_dynamic(model)) {
-    columns <- `colnames<-`(rows_of(model)$dynamics$columns, model$columns$name)
-    offset <- rows_of(model)$dynamics$offset
-  } else {
-    columns <- compared_columns(side$opened$sample, model, own, side$rows)
-    offset <- columns[, ncol(columns)]
-    columns <- columns[, -ncol(columns), drop = FALSE]
-  }
-  held <- own$fixed[match(colnames(columns), own$name)]
+  # So many rows can only miss a rare column, and then nothing objects.
+  columns <- effective_columns(model, side$opened$sample, utils::head(side$rows, 2e4))
+  offset <- columns[, ncol(columns)]
+  columns <- columns[, -ncol(columns), drop = FALSE]
+  parameters <- one_class(model)$parameters
+  held <- parameters$fixed[match(colnames(columns), parameters$name)]
   list(
     all = columns, free = columns[, is.na(held), drop = FALSE],
     offset = offset + drop(columns %*% replace(held, is.na(held), 0)),
-    is_linear = !is_discrete(model) && is.null(c(model$price, utility_of(model)$nonlinear)) &&
+    is_linear = is.null(c(count_points(model), model$price, utility_of(model)$nonlinear)) &&
       all(distributions[model$columns$distribution, "sign"] == 0)
   )
 }
 
-#' The columns of utility and of shifts, and lastly the offset, as far as they affect choices
-#' @param sample List from `read_choices()`.
+#' A matrix of the columns of utility and of shifts, and lastly the offset, as far as they affect
+#' the outcome
 #' @param model A model.
-#' @param parameters The table of one class's parameters.
+#' @param sample A sample.
 #' @param rows Integer vector: the rows to take, in their order.
 #' @noRd
-compared_columns <- function(sample, model, parameters, rows) {
-  # So many rows can only miss a rare column, and then nothing objects.
-  rows <- utils::head(rows, 2e4)
-  values <- lapply(sample$values, lapply, `[`, rows)
-  sources <- c(list(1), utility_sources(values))
-  names(sources)[1] <- "(Threshold)"
-  ones <- rep(1, length(rows))
-  if (is_response(model)) {
-    used <- if (rows_of(model)$response$kind == "ordered") sources else sources[-1]
-    # Thresholds take in any constant, and an ordered model's intercept is held at 0.
-    columns <- vapply(used, `*`, ones, ones)
-  } else {
-    columns <- matrix(0, length(rows), nrow(model$columns))
-    colnames(columns) <- model$columns$name
-    columns[, seq_along(values$generic)] <- as.double(unlist(values$generic))
-    for (term in utility_of(model)$specific) {
-      place <- cbind(seq_along(rows), term$column[as.integer(sample$alternative)[rows]])
-      has_column <- !is.na(place[, 2])
-      columns[place[has_column, , drop = FALSE]] <- (ones * sources[[term$source + 1]])[has_column]
-    }
+effective_columns <- function(model, sample, rows) {
+  UseMethod("effective_columns", outcome_kind(model))
+}
+
+#' Only differences within a situation matter
+#' @export
+#' @inheritParams effective_columns
+#' @noRd
+effective_columns.outcome <- function(model, sample, rows) {
+  values <- values_in_rows(sample, rows)
+  sources <- c(list(rep(1, length(rows))), utility_sources(values))
+  columns <- matrix(0, length(rows), nrow(model$columns), dimnames = list(NULL, model$columns$name))
+  columns[, seq_along(values$generic)] <- as.double(unlist(values$generic))
+  for (term in utility_of(model)$specific) {
+    place <- cbind(seq_along(rows), term$column[as.integer(sample$alternative)[rows]])
+    has_column <- !is.na(place[, 2])
+    columns[place[has_column, , drop = FALSE]] <- sources[[term$source + 1]][has_column]
   }
+  columns <- with_shifts_and_offset(columns, model, sample, rows)
+  columns - columns[match(sample$situation[rows], sample$situation[rows]), , drop = FALSE]
+}
+
+#' Some rows of each piece's values
+#' @inheritParams effective_columns
+#' @noRd
+values_in_rows <- function(sample, rows) {
+  lapply(sample$values, lapply, `[`, rows)
+}
+
+#' Columns of utility, then their products with the traits that shift their means, then the offset
+#' @param columns Matrix.
+#' @inheritParams effective_columns
+#' @noRd
+with_shifts_and_offset <- function(columns, model, sample, rows) {
+  parameters <- one_class(model)$parameters
   shifts <- parameters[parameters$kind == "shift", ]
-  traits <- do.call(c, unname(values[shift_pieces(model)]))
+  traits <- do.call(c, unname(values_in_rows(sample, rows)[shift_pieces(model)]))
   shifted <- vapply(setNames(seq_len(nrow(shifts)), shifts$name), function(index) {
     column <- match(model$columns$name[shifts$slot[index]], colnames(columns))
     (if (is.na(column)) 1 else columns[, column]) * traits[[shifts$factor[index]]]
-  }, ones)
-  columns <- cbind(columns, shifted, ones * (sample$offset[rows] %||% 0))
-  first <- match(sample$situation[rows], sample$situation[rows])
-  if (is_response(model)) columns else columns - columns[first, , drop = FALSE]
+  }, numeric(length(rows)))
+  cbind(columns, shifted, sample$offset[rows] %||% 0)
 }

@@ -102,12 +102,12 @@ loglik_differences <- function(pair) {
     all(vapply(pair, function(side) splits_counts(side$opened$sample, side$fit$model), TRUE))
   by_row <- lapply(pair, loglik_by_row, is_split)
   difference <- by_row[[2]] - by_row[[1]]
-  choices <- describe_choices(pair[[1]])
+  observed <- describe_choices(pair[[1]])
   units <- list(has_sampling_weights = pair[[1]]$opened$request$has_sampling_weights)
   if (is_split) {
     return(c(units, list(
-      difference = c(difference), count = pmax(choices$outcome, 1e-300), size = choices$outcome,
-      unit_weight = rep_len(choices$weight, length(difference))
+      difference = c(difference), count = pmax(observed$outcome, 1e-300), size = observed$outcome,
+      unit_weight = rep_len(observed$weight, length(difference))
     )))
   }
   first <- match(seq_len(max(unit)), unit)
@@ -116,7 +116,7 @@ loglik_differences <- function(pair) {
   units$strata$label <- sample$strata$label[sample$situation[pair[[1]]$rows[first]]]
   c(units, list(
     difference = rowsum(difference, unit)[, 1], count = 1, size = 1,
-    unit_weight = choices$weight[first], cluster = cluster[first]
+    unit_weight = observed$weight[first], cluster = cluster[first]
   ))
 }
 

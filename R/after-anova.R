@@ -30,7 +30,7 @@ anova.optant_fit <- function(object, ..., test = "Chisq") {
   fits <- list(object, ...)
   check_no_dots(Filter(Negate(is.list), fits[nzchar(names(fits))]), "test", "anova")
   fits <- unname(lapply(fits, open_fit))
-  for (fit in fits) check_not_bayes(check_family(fit, "anova()", "dynamic"), "anova()")
+  for (fit in fits) check_supports(fit, "anova()")
   is_ratio <- test %in% c("Chisq", "LRT")
   if (!is_ratio && length(fits) == 1) abort("argument", "This `test` compares two fits or more.")
   check_comparable(fits)
@@ -46,7 +46,7 @@ anova.optant_fit <- function(object, ..., test = "Chisq") {
   )
   titles <- vapply(fits, function(fit) paste0(fit$title, ", ", deparse1(fit$formula)), "")
   if (length(fits) == 1) {
-    table <- rbind(data.frame(Parameters = 0, LogLik = object$sample$null_loglik), table)
+    table <- rbind(data.frame(Parameters = 0, LogLik = fits[[1]]$sample$null_loglik), table)
     titles <- c("Equal probabilities", titles)
   }
   table$Df <- c(NA, diff(table$Parameters))
@@ -58,13 +58,6 @@ anova.optant_fit <- function(object, ..., test = "Chisq") {
   name <- switch(test, vuong = "Vuong", ben_akiva_swait = "Ben-Akiva and Swait", "Likelihood ratio")
   heading <- c(paste(name, "test\n"), paste0("Model ", seq_along(titles), ": ", titles))
   structure(table, heading = heading, class = c("anova", "data.frame"))
-}
-
-#' A fit's degrees of freedom
-#' @param fit A fit.
-#' @noRd
-count_parameters <- function(fit) {
-  attr(logLik(fit), "df")
 }
 
 #' A table of fits with the likelihood ratio test of each pair that is nested
@@ -125,7 +118,7 @@ check_comparable <- function(fits) {
 warn_unless_chi_squared <- function(fits, is_nested) {
   is_pseudo <- function(fit) {
     identical(fit$weight_type, "sampling") || !is.null(fit$clusters) ||
-      !fit$method %in% c("ml", "em") || !is.null(utility_of(fit$model)$endogenous)
+      !estimator_kind(fit$estimator)$has_ratio_test
   }
   if (any(vapply(fits, is_pseudo, TRUE))) {
     warn(
@@ -133,7 +126,7 @@ warn_unless_chi_squared <- function(fits, is_nested) {
       "weights, clusters or a control function."
     )
   }
-  sizes <- vapply(fits, function(fit) fit$model$mixing$classes$count %||% fit$model$mixing$grid$size %||% 1, 1)
+  sizes <- vapply(fits, function(fit) count_points(fit$model) %||% 1, 1)
   if (is_nested && any(sizes != sizes[1])) {
     warn(
       "model",

@@ -211,19 +211,3 @@ draw_classes <- function(model, coefficients, sample) {
     list(draw_loglik = -1e4 * t(!is_drawn))
   }
 }
-
-#' Print the shares of a fit's classes, and the comparison of their numbers
-#'
-#' @param x A summary.
-#' @param digits Whole number.
-#' @noRd
-print_classes <- function(x, digits) {
-  if (has_classes(x$fit$model)) {
-    cat("\nShares of the classes:\n")
-    print(x$classes[1:3], digits = digits, row.names = FALSE)
-  }
-  if (!is.null(x$fit$comparison)) {
-    cat("\nNumbers of classes compared:\n")
-    print(x$fit$comparison, digits = 6, row.names = FALSE)
-  }
-}

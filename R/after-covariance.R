@@ -39,21 +39,23 @@
 #' confint(fit, "time", type = "robust")
 #' @export
 vcov.optant_fit <- function(object, type = NULL, cluster = NULL, ..., complete = TRUE) {
-  object <- open_fit(object)
+  fit <- open_fit(object)
   check_no_dots(list(...), c("type", "cluster"), "vcov")
   check_flag(complete, "complete")
-  with_covariance(object, type, cluster)$vcov
+  with_covariance(fit, type, cluster)$vcov
 }
 
 #' @rdname vcov.optant_fit
 #' @export
 confint.optant_fit <- function(object, parm = names(coef(object)), level = 0.95, ..., type = NULL,
                                cluster = NULL) {
+  fit <- open_fit(object)
   check_no_dots(list(...), c("parm", "level", "type", "cluster"), "confint")
-  if (is.numeric(parm)) parm <- names(coef(object))[parm]
-  check_known(parm, names(coef(object)), "`parm`", "a coefficient of the fit")
+  terms <- names(fit$coefficients)
+  if (missing(parm)) parm <- terms else if (is.numeric(parm)) parm <- terms[parm]
+  check_known(parm, terms, "`parm`", "a coefficient of the fit")
   check_level(level)
-  fit <- with_covariance(object, type, cluster)
+  fit <- with_covariance(fit, type, cluster)
   interval <- stats::confint.default(fit, parm, level)
   if (!is.null(fit$replicates)) {
     interval[] <- t(
@@ -70,7 +72,6 @@ confint.optant_fit <- function(object, parm = names(coef(object)), level = 0.95,
 #'   NULL: what other packages pass as `vcov`.
 #' @noRd
 with_covariance <- function(fit, type = NULL, cluster = NULL, given = NULL) {
-  fit <- open_fit(fit)
   is_cluster <- inherits(given, "formula")
   if (!is.null(given)) {
     if (!is.null(c(if (!is_cluster) type, if (!is_string(given)) cluster))) {
@@ -95,27 +96,12 @@ covariance_types <- c("hessian", "bhhh", "robust")
 #' @inheritParams with_covariance
 #' @noRd
 check_covariance_applies <- function(fit, type, cluster) {
+  check_supports(fit, "another covariance", paste("type =", in_quotes(type)))
   problems <- c(
-    "A Bayesian fit has the covariance of its posterior, and no other `type` or `cluster`." =
-      is_bayes(fit),
-    "A recalibrated fit has no other `type` or `cluster`. Choose them before recalibrate()." =
-      fit$method == "recalibrated",
     "The fit did not converge, so it has no other `type` or `cluster`." =
       !is_on_peak(fit) && !identical(fit$ending, "not_estimated"),
     "`cluster` gives robust errors, so it does not work with another `type`." =
       type != "robust" && !is.null(cluster) && !isFALSE(cluster),
-    "This `method` gives robust errors, and no other `type`." =
-      type != "robust" && fit$method %in% c("msm", "mss"),
-    "`population` gives robust errors, and its weights leave any other `type` wrong." =
-      type %in% c("hessian", "bhhh") && !is.null(rows_of(fit$model)$population),
-    "A `grid` has errors from the scores, so type = \"hessian\" does not apply." =
-      type == "hessian" && has_grid(fit$model),
-    "GMM has no scores, so type = \"bhhh\" does not apply." =
-      type == "bhhh" && is_market(fit$model),
-    "With simulator = \"ar\", `type` and `cluster` change the estimates too. Use update()." =
-      identical(kernel_of(fit$request)$simulator, "ar"),
-    "With `steps = 2`, `type` and `cluster` change the estimates too. Use update()." =
-      isTRUE(fit$steps == 2),
     "A bootstrap has its own clusters. Use bootstrap(update(fit, cluster = ...))." =
       !type %in% covariance_types
   )
@@ -126,54 +112,48 @@ check_covariance_applies <- function(fit, type, cluster) {
 #' @inheritParams with_covariance
 #' @noRd
 with_estimated_covariance <- function(fit, type, cluster) {
-  request <- reopen_request(fit)
-  request$estimator$vcov <- type
-  # A dot would take in or leave out the column of the clusters.
-  utility_of(request)$formula <- move_formulas(spelled_formula(fit), environment(utility_of(request)$formula))
-  if (type != "robust" || isFALSE(cluster)) {
-    request$roles$cluster <- NULL
-  } else if (!is.null(cluster)) {
-    request <- with_clusters(request, cluster, fit)
-  }
-  # Other estimators keep more than their estimates, which a search from those soon finds again.
-  is_peak <- fit$method %in% c("ml", "em", "gmm") && !isTRUE(request$estimator$joint)
-  if (is_peak) request$estimator$control$max_iterations <- 0
-  model <- fit$model
-  rows_of(model)$roles$cluster <- request$roles$cluster
-  again <- suppressWarnings(without_messages(run_again(model, request)), classes = "optant_warning")
+  needs_search <- estimator_kind(fit$estimator)$needs_search || isTRUE(fit$request$estimator$joint)
+  request <- with_estimator(
+    covariance_request(fit, type, cluster), vcov = type,
+    control = if (!needs_search) list(max_iterations = 0)
+  )
+  roles <- rows_of(fit$model)$roles
+  roles$cluster <- request$roles$cluster
+  model <- with_rows(fit$model, roles = roles)
+  again <- estimate_again(in_silence(read_again(request))$sample, model, request)
   moved <- abs(again$coefficients - fit$coefficients) / sqrt(diag(fit$vcov))
-  if (!is_peak && any(moved[is.finite(moved)] > if (is.null(model$mixing$draws)) 0.01 else 0.5)) {
+  allowed <- if (is.null(model$mixing$draws)) 0.01 else 0.5
+  if (needs_search && any(moved[is.finite(moved)] > allowed)) {
     abort(
       "unsupported", "Another covariance cannot be found at these estimates. Use update(), with ",
       "`vcov` or `cluster`."
     )
   }
   warn_of_few_units(again$problem, model, request)
-  unknown <- names(fit$coefficients) %in% fit$at_bound & is.na(diag(fit$vcov))
-  again$vcov[unknown, !unknown & diag(fit$vcov) != 0] <- NA
-  again$vcov[!unknown & diag(fit$vcov) != 0, unknown] <- NA
-  again$vcov[unknown, unknown] <- NA
-  if (has_grid(model)) model$mixing$grid <- again$grid
-  for (name in c("vcov", "axes", "first_stage", "instrument_tests")) fit[[name]] <- again[[name]]
-  fit[c("model", "vcov_type", "clusters", "replicates", "supports")] <- list(
-    model, type, if (!is.null(again$problem$cluster)) max(again$problem$cluster), NULL, NULL
-  )
-  fit
+  is_unknown <- names(fit$coefficients) %in% fit$at_bound & is.na(diag(fit$vcov))
+  varies <- which(is_unknown | diag(fit$vcov) != 0)
+  vcov <- again$vcov
+  vcov[is_unknown, varies] <- vcov[varies, is_unknown] <- NA
+  clusters <- if (!is.null(again$problem$cluster)) max(again$problem$cluster)
+  fit <- with_vcov(with_model(fit, with_grid(model, again$grid)), vcov, type, again$axes, clusters)
+  with_results(fit, again[intersect(c("first_stage", "instrument_tests"), names(again))])
 }
 
-#' The results of a fit's estimator for a request, and its `problem`
-#' @param model A model.
-#' @param request List from `reopen_request()`.
+#' A fit's request, with the clusters that a type of covariance has
+#' @inheritParams with_covariance
 #' @noRd
-run_again <- function(model, request) {
-  reading <- if (is_market(model)) read_markets(request) else read_choices(request)
-  problem <- open_problem(reading$sample, model, request)
-  on.exit(close_problem(problem))
-  c(run_estimator(problem, model, request), list(problem = problem))
+covariance_request <- function(fit, type, cluster) {
+  # A dot would take in or leave out the column of the clusters.
+  formula <- move_formulas(spelled_formula(fit), environment(utility_of(fit$request)$formula))
+  request <- with_formula(reopen_request(fit), formula)
+  if (type != "robust" || isFALSE(cluster)) {
+    return(with_cluster_column(request, NULL))
+  }
+  if (is.null(cluster)) request else with_clusters(request, cluster, fit)
 }
 
 #' A request whose data hold some clusters, and whose roles name them
-#' @param request List from `reopen_request()`.
+#' @param request A request.
 #' @inheritParams with_covariance
 #' @noRd
 with_clusters <- function(request, cluster, fit) {
@@ -206,9 +186,8 @@ with_clusters <- function(request, cluster, fit) {
       count_of(sum(is.na(cluster[used])), "fitted row"), ". Fill them in, or fit without them."
     )
   }
-  request$data[[name]] <- cluster
-  request$roles$cluster <- name
-  request
+  data[[name]] <- cluster
+  with_cluster_column(request, name, data)
 }
 
 #' A fit with a covariance that the user has made
@@ -216,7 +195,7 @@ with_clusters <- function(request, cluster, fit) {
 #' @param given Any object.
 #' @noRd
 with_given_covariance <- function(fit, given) {
-  if (is_bayes(fit)) check_covariance_applies(fit, "robust", NULL)
+  check_supports(fit, "a given covariance")
   if (isS4(given)) given <- as.matrix(given)
   terms <- names(fit$coefficients)
   labels <- rownames(given) %||% if (NROW(given) == length(terms)) terms
@@ -229,7 +208,7 @@ with_given_covariance <- function(fit, given) {
   }
   if (any(diag(given) < 0, na.rm = TRUE)) abort("argument", "`vcov` has a negative variance.")
   is_known <- !is.na(diag(fit$vcov))[labels]
-  fit$vcov[labels[is_known], labels[is_known]] <- given[is_known, is_known]
-  fit[c("vcov_type", "clusters", "replicates", "supports")] <- list("given", NULL, NULL, NULL)
-  fit
+  vcov <- fit$vcov
+  vcov[labels[is_known], labels[is_known]] <- given[is_known, is_known]
+  with_vcov(fit, vcov, "given", fit$axes)
 }

@@ -17,14 +17,8 @@
 #' @export
 error_covariance <- function(fit, differenced = TRUE) {
   fit <- open_fit(fit)
-  model <- fit$model
-  structure <- kernel_of(model)$structure
-  if (is.null(structure)) {
-    abort(
-      "unsupported",
-      "error_covariance() needs a probit with labelled alternatives, or several ordered outcomes."
-    )
-  }
+  check_supports(fit, "error_covariance()")
+  structure <- kernel_of(fit$model)$structure
   terms <- if (check_flag(differenced, "differenced")) structure$terms else structure$errors
   if (is.null(terms)) {
     abort(
@@ -32,20 +26,15 @@ error_covariance <- function(fit, differenced = TRUE) {
       "errors, give `covariance` a pattern with a row for each alternative."
     )
   }
-  labels <- if (differenced || is_response(model)) structure$rivals else rows_of(model)$alternatives
   covariance <- structure_matrix(terms, fit$coefficients[structure$names])
-  dimnames(covariance) <- list(labels, labels)
-  covariance
+  has_reference <- nrow(covariance) > length(structure$rivals)
+  labels <- if (has_reference) rows_of(fit$model)$alternatives else structure$rivals
+  `dimnames<-`(covariance, list(labels, labels))
 }
 
-#' Print the differences' standard deviations and correlations
-#' @param covariance Matrix from `error_covariance()`.
-#' @param reference String.
+#' The covariance that a summary keeps: none unless it has a correlation
+#' @param fit A fit.
 #' @noRd
-print_error_correlations <- function(covariance, reference) {
-  table <- cbind(sd = sqrt(diag(covariance)), stats::cov2cor(covariance))
-  table[, -1][upper.tri(covariance)] <- NA
-  cat("\n")
-  print_wrapped("Errors less that of ", reference, ": standard deviations, and correlations")
-  print(round(table, 3), na.print = "")
+correlated_errors <- function(fit) {
+  if (length(kernel_of(fit$model)$structure$rivals) > 1) error_covariance(fit)
 }

@@ -1,4 +1,4 @@
-# A fit's formula, part by part.
+# A fit's formula, side by side between its bars.
 
 #' The `outcome` of a formula, or NULL, and a list of the `sides` between its bars
 #' @param formula Formula.
@@ -8,7 +8,7 @@ formula_sides <- function(formula) {
   list(outcome = unlist(attr(formula, "lhs")[1])[[1]], sides = attr(formula, "rhs"))
 }
 
-#' A formula from its pieces
+#' A formula from its outcome and sides
 #' @param outcome Language object or NULL.
 #' @param sides List of language objects.
 #' @param home Environment.
@@ -40,18 +40,19 @@ spelled_formula <- function(fit) {
   if (!has_dot(fit$formula)) {
     return(fit$formula)
   }
-  model <- fit$model
-  pieces <- formula_sides(fit$formula)
-  parts <- utility_of(model)$pieces[intersect(c("generic", "by_person", "by_alternative"), names(utility_of(model)$pieces))]
-  others <- c(unlist(rows_of(model)$roles), utility_of(model)$endogenous$controls, model$meanless)
-  sides <- Map(function(side, part) {
+  utility <- utility_of(fit$model)
+  written <- formula_sides(fit$formula)
+  pieces <- utility$pieces
+  pieces <- pieces[intersect(c("generic", "by_person", "by_alternative"), names(pieces))]
+  others <- c(unlist(rows_of(fit$model)$roles), utility$endogenous$controls)
+  sides <- Map(function(side, piece) {
     if (!"." %in% all.vars(side)) {
       return(side)
     }
-    columns <- setdiff(as.character(Filter(is.name, formula_variables(part$terms))), others)
+    columns <- setdiff(as.character(Filter(is.name, formula_variables(piece$terms))), others)
     changed_side(Reduce(function(sum, name) call("+", sum, as.name(name)), columns, 1), side)
-  }, pieces$sides, parts[seq_along(pieces$sides)])
-  joined_formula(pieces$outcome, sides, environment(fit$formula))
+  }, written$sides, pieces[seq_along(written$sides)])
+  joined_formula(written$outcome, sides, environment(fit$formula))
 }
 
 #' A formula with some changes
@@ -64,7 +65,7 @@ changed_formula <- function(formula, changes) {
   is_zero <- function(side) {
     length(labels(side_terms(side))) == 0 && attr(side_terms(side), "intercept") == 0
   }
-  # A lone 0 before a bar says that part 1 is empty, and not that there are no constants.
+  # A lone 0 before a bar says that the first side is empty, and not that there are no constants.
   if (length(old$sides) > 1 && is_zero(old$sides[[1]])) {
     old$sides[[1]] <- changed_side(old$sides[[1]], quote(. + 1))
   }
@@ -96,12 +97,12 @@ changed_formula <- function(formula, changes) {
 terms.optant_fit <- function(x, ...) {
   check_no_dots(list(...), character(), "terms")
   fit <- open_fit(x)
-  pieces <- formula_sides(spelled_formula(fit))
-  sides <- lapply(pieces$sides, changed_side, quote(. + 1))
+  written <- formula_sides(spelled_formula(fit))
+  sides <- lapply(written$sides, changed_side, quote(. + 1))
   if (isFALSE(utility_of(fit$model)$constants)) sides <- c(sides, 0)
   kept <- captured_scope(fit$model, globalenv())
   scope <- list2env(mget(outcome_markers, topenv()), parent = kept)
-  stats::terms(joined_formula(pieces$outcome, sides, scope, "+"), simplify = TRUE)
+  stats::terms(joined_formula(written$outcome, sides, scope, "+"), simplify = TRUE)
 }
 
 #' @rdname terms.optant_fit
@@ -112,34 +113,46 @@ model.frame.optant_fit <- function(formula, ..., all = FALSE) {
   if (check_flag(all, "all")) {
     return(stored_data(fit))
   }
-  terms <- stats::terms(fit)
-  # The terms of forward-looking choices belong to the design, and not to the decisions.
-  if (is_dynamic(fit$model)) {
-    terms <- stats::reformulate(in_code(rows_of(fit$model)$dynamics$state), terms[[2]], env = globalenv())
-  }
-  variables <- attr(stats::terms(terms), "variables")
-  learnt <- do.call(c, lapply(unname(utility_of(fit$model)$pieces), function(part) {
-    as.list(attr(part$terms, "predvars"))[-1]
-  }))
-  known <- unlist(lapply(unname(utility_of(fit$model)$pieces), function(part) {
-    if (!is.null(attr(part$terms, "predvars"))) vapply(formula_variables(part$terms), deparse1, "")
-  }))
+  terms <- row_contents(fit)$terms
+  variables <- attr(terms, "variables")
+  frozen <- lapply(unname(utility_of(fit$model)$pieces), `[[`, "terms")
+  frozen <- Filter(function(own) !is.null(attr(own, "predvars")), frozen)
+  learnt <- do.call(c, lapply(frozen, function(own) as.list(attr(own, "predvars"))[-1]))
+  known <- vapply(do.call(c, lapply(frozen, formula_variables)), deparse1, "")
   place <- match(vapply(as.list(variables), deparse1, ""), known)
   variables[!is.na(place)] <- learnt[place[!is.na(place)]]
-  terms <- structure(stats::terms(terms), predvars = variables)
+  terms <- structure(terms, predvars = variables)
   frame <- stats::model.frame(terms, fitted_data(fit), na.action = stats::na.pass)
   frame[["(weights)"]] <- row_weights_of(fit)
   frame
+}
+
+#' What a row of a fit's data holds: a list of
+#'
+#' * `terms`: the outcome, and the terms of the formula that are read from it.
+#' * `variables`, `ids`: other columns that utility reads, and that tell where the row belongs.
+#' * `has_rivals`: whether it is an alternative, which competes with others in its situation.
+#' @param fit A fit.
+#' @noRd
+row_contents <- function(fit) {
+  UseMethod("row_contents", outcome_kind(fit$model))
+}
+
+#' @export
+#' @inheritParams row_contents
+#' @noRd
+row_contents.outcome <- function(fit) {
+  list(terms = stats::terms(fit), variables = model_variables(fit$model), has_rivals = TRUE)
 }
 
 #' @rdname terms.optant_fit
 #' @importFrom stats weights
 #' @export
 weights.optant_fit <- function(object, ...) { # nolint: object_name_linter.
-  object <- open_fit(object)
+  fit <- open_fit(object)
   check_no_dots(list(...), character(), "weights")
-  weights <- row_weights_of(object)
-  if (!is.null(weights)) pad_omitted(object, weights)
+  weights <- row_weights_of(fit)
+  if (!is.null(weights)) pad_omitted(fit, weights)
 }
 
 #' The weight of each fitted row, as it was given; or NULL

@@ -25,8 +25,8 @@
 #' @export
 instrument_tests <- function(fit) {
   fit <- open_fit(fit)
-  fit$instrument_tests %||%
-    abort("unsupported", "instrument_tests() needs a fit with `endogenous`.")
+  check_supports(fit, "instrument_tests()")
+  fit$instrument_tests
 }
 
 #' A summary's sentences on the instruments

@@ -61,21 +61,3 @@ market_population <- function(model) {
     )
   }
 }
-
-#' A summary's sentences on a fit to market shares
-#' @param fit A fit of `fit_blp()`.
-#' @noRd
-market_lines <- function(fit) {
-  c(
-    if (!is.null(fit$choice_loglik)) {
-      sprintf(
-        "Log-likelihood of %s: %.3f",
-        count_of(
-          length(rows_of(fit$model)$markets$agents$chosen), "consumer's choice", "consumers' choices"
-        ), fit$choice_loglik
-      )
-    },
-    sprintf("GMM objective: %.6g after %s", fit$objective, count_of(fit$steps, "step")),
-    if ("cost" %in% fit$model$parameters$kind) paste("Pricing:", rows_of(fit$model)$markets$pricing)
-  )
-}

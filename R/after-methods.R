@@ -28,9 +28,16 @@ nobs.optant_fit <- function(object, ..., use.fallback = FALSE) { # nolint: objec
 logLik.optant_fit <- function(object, ..., REML = FALSE) { # nolint: object_name_linter.
   check_no_dots(list(...), character(), "logLik")
   if (check_flag(REML, "REML")) abort("unsupported", "A choice model has no `REML` likelihood.")
-  fit <- check_family(object, "logLik()", "dynamic")
-  free <- sum(is_free(fit$model$parameters)) + length(fit$model$mixing$grid$support$shares[-1])
-  structure(fit$loglik, df = free, nobs = nobs(fit), class = "logLik")
+  fit <- open_fit(object)
+  check_supports(fit, "logLik()")
+  structure(fit$loglik, df = count_parameters(fit), nobs = fit$sample$nobs, class = "logLik")
+}
+
+#' A fit's degrees of freedom: its free parameters, and all shares of a grid but one
+#' @inheritParams report
+#' @noRd
+count_parameters <- function(fit) {
+  sum(is_free(fit$model$parameters)) + length(fit$model$mixing$grid$support$shares[-1])
 }
 
 #' @inheritParams coef.optant_fit

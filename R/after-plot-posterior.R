@@ -7,7 +7,6 @@ posterior_plots <- c("trace", "autocorrelation", "density")
 #' @param variable Character vector of coefficients, or NULL.
 #' @noRd
 plot_chains <- function(fit, type, variable) {
-  check_bayes(fit, paste("type =", in_quotes(type)))
   sizes <- fit$posterior$diagnostics[, "ess_bulk"]
   free <- which(attr(fit$posterior$diagnostics, "is_free"))
   terms <- variable %||% names(fit$coefficients)[sort(utils::head(free[order(sizes[free])], 12))]

@@ -36,7 +36,8 @@ plot_scenario <- function(fit, level, scenario) {
 #' @inheritParams plot_shares
 #' @noRd
 plot_share_curves <- function(fit, variable, alternative, level, newdata) {
-  sample <- read_scenario(check_family(fit, "type = \"shares\""), newdata)
+  check_supports(fit, "type = \"shares\"")
+  sample <- read_scenario(fit, newdata)
   change <- without_messages(list_changes(fit$model, sample, variable, FALSE))[[1]]
   if (!is.null(change$level)) {
     abort(

@@ -29,7 +29,6 @@ size_panels <- function(sizes) {
 #' @param fit A fit.
 #' @noRd
 plot_tastes <- function(fit) {
-  check_random(check_family(fit, "type = \"tastes\"", "dynamic"), "type = \"tastes\"")
   own <- individual_coef(fit)
   population <- taste_population(fit)(fit$coefficients)
   tastes <- population$tastes
@@ -84,7 +83,6 @@ plot_elasticities <- function(fit, variable) {
 #' @noRd
 plot_nests <- function(fit) {
   nodes <- kernel_of(fit$model)$nests
-  if (is.null(nodes)) abort("unsupported", "type = \"nests\" needs a fit of fit_nested_logit().")
   labels <- unique(nodes$name[nodes$is_leaf])
   by_class <- vapply(nests_by_class(fit$model), node_values, nodes$constant, fit$coefficients)
   values <- drop(by_class %*% if (ncol(by_class) > 1) class_shares(fit)$estimate else 1)
@@ -114,11 +112,7 @@ plot_nests <- function(fit) {
 #' @param level Number.
 #' @noRd
 plot_calibration <- function(fit, level) {
-  check_level(level)
-  predicted <- c(fitted(check_family(fit, "type = \"calibration\"", "dynamic")))
-  if (!is.null(rows_of(fit$model)$roles$sampling)) {
-    abort("unsupported", "type = \"calibration\" needs the full choice sets, and not `sampling`.")
-  }
+  predicted <- c(fitted(fit))
   weight <- rep_len(stats::weights(fit) %||% 1, length(predicted))
   both <- cbind(size = 1, predicted, observed = predicted + c(stats::residuals(fit)), weight)
   rows <- which(predicted > 0 & weight > 0 & !is.na(both[, "observed"]))
@@ -139,9 +133,6 @@ plot_calibration <- function(fit, level) {
 #' @param level Number.
 #' @noRd
 plot_acceptance <- function(fit, level) {
-  if (!is_valuation(fit$model)) {
-    abort("unsupported", "type = \"acceptance\" needs a fit of fit_valuation().")
-  }
   sample <- reopen(fit)$sample
   answered <- cbind(bid = sample$outcome[, 1], accepted = sample$outcome[, 2])
   bin <- if (length(unique(answered[, 1])) > 20) ceiling(12 * rank(answered[, 1]) / nrow(answered))

@@ -33,7 +33,6 @@
 #' plot(fit, newdata = transform(commute, cost = cost + 2 * (mode == "car")), baseline = commute)
 #' @export
 plot.optant_fit <- function(x, ...) {
-  x <- open_fit(x)
   picture <- autoplot.optant_fit(x, ...)
   print(picture)
   invisible(picture)
@@ -47,9 +46,8 @@ autoplot.optant_fit <- function(object, type = NULL, variable = NULL, # nolint
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(autoplot.optant_fit)), "plot")
   scenario <- Filter(Negate(is.null), list(newdata = newdata, baseline = baseline, by = by))
-  usual <- if (is_valuation(fit$model)) "acceptance" else "coefficients"
   type <- check_option(
-    type %||% if (length(scenario) > 0) "shares" else usual,
+    type %||% if (length(scenario) > 0) "shares" else outcome_kind(fit$model)$usual_plot,
     c(
       "coefficients", "tastes", "elasticities", "shares", "nests", "calibration", "acceptance",
       posterior_plots, "check"
@@ -73,6 +71,8 @@ autoplot.optant_fit <- function(object, type = NULL, variable = NULL, # nolint
   if (!missing(level) && type %in% c("tastes", "elasticities", "nests", posterior_plots)) {
     warn_of_idle("level", paste("on type =", in_quotes(type)))
   }
+  # Whether shares can be plotted depends on the further arguments.
+  if (type != "shares") check_supports(fit, paste("type =", in_quotes(type)))
   switch(type,
     coefficients = plot_coefficients(fit, level),
     tastes = plot_tastes(fit),

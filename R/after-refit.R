@@ -10,37 +10,43 @@ reopen_request <- function(fit, threads = NULL, workers = NULL) {
     with_data(fit$request, stored_data(fit)), choose_machine(threads),
     open_workers(workers, threads)
   )
-  request$estimator$start <- fit$coefficients
-  request$estimator$control$starts <- 1
-  request$estimator$is_resample <- TRUE
-  request
+  with_estimator(request, start = fit$coefficients, is_resample = TRUE, control = list(starts = 1))
 }
 
-#' That `request`, with its sample and layout
+#' The reading of a fit's data, with that `request`
 #' @inheritParams reopen_request
 #' @noRd
 reopen <- function(fit, threads = NULL, workers = NULL) {
   request <- reopen_request(fit, threads, workers)
-  choices <- without_messages(read_choices(request))
-  check_read_as_fitted(choices, fit)
-  c(choices, list(request = request))
+  reading <- without_messages(read_again(request))
+  check_read_as_fitted(reading, fit)
+  c(reading, list(request = request))
 }
 
-#' Estimate a model again, without a word; `converged` tells how it went
-#' @param opened List from `reopen()`.
-#' @param model A model.
-#' @param times Numeric vector, by unit: how often each is counted.
+#' Read a request's data
+#' @param request A request.
 #' @noRd
-estimate_again <- function(opened, model, times = 1) {
-  problem <- open_problem(opened$sample, model, opened$request, times)
-  on.exit(close_problem(problem))
-  suppressWarnings(
-    without_messages(run_estimator(problem, model, opened$request)), classes = "optant_warning"
-  )
+read_again <- function(request) {
+  if (is_market(request)) read_markets(request) else read_choices(request)
 }
 
-#' A fit's likelihood at its coefficients, by unit too; `scores` and `hessian` are on the scale of
-#' coef()
+#' Run code without optant's messages and warnings
+#' @param code Expression to evaluate.
+#' @noRd
+in_silence <- function(code) {
+  suppressWarnings(without_messages(code), classes = "optant_warning")
+}
+
+#' The results of estimating a model again, and their `problem`. Only `converged` tells how it went.
+#' @inheritParams open_problem
+#' @noRd
+estimate_again <- function(sample, model, request, times = 1) {
+  problem <- in_silence(open_problem(sample, model, request, times))
+  on.exit(close_problem(problem))
+  c(in_silence(run_estimator(problem, model, request)), list(problem = problem))
+}
+
+#' As `evaluate_model()`, at a fit's coefficients
 #' @param fit A fit.
 #' @param threads Whole number or NULL.
 #' @param hessian Logical: whether it is needed.
@@ -53,7 +59,7 @@ evaluate_fit <- function(fit, threads = NULL, hessian = FALSE, opened = reopen(f
 }
 
 #' The units of a sample's likelihood, in the order in which the data first show them
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 units_as_given <- function(sample) {
   unique(sample$person[sample$situation])

@@ -38,7 +38,7 @@ cells_of_groups <- function(group, size = rep(1, max(group))) {
 }
 
 #' As `resampling_cells()`, for the choices that counts stand for
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param copies Numeric vector: each situation's frequency weight.
 #' @noRd
 cells_of_counts <- function(sample, copies) {
@@ -53,16 +53,12 @@ cells_of_counts <- function(sample, copies) {
   list(size = cells$count * copies, job = job)
 }
 
-#' A sample with other counts
-#' @param sample List from `read_choices()`.
-#' @param outcome Numeric vector or matrix; or NULL to keep them.
+#' A sample with a job's counts, if it has any
+#' @param sample A sample.
+#' @param job List from the `job()` of `resampling_cells()`.
 #' @noRd
-with_counts <- function(sample, outcome) {
-  if (is.null(outcome)) {
-    return(sample)
-  }
-  sample$outcome <- outcome
-  if (is.null(sample$log_ways)) sample else count_responses(sample)
+counted_sample <- function(sample, job) {
+  if (is.null(job$outcome)) sample else with_outcome(sample, job$outcome)
 }
 
 #' For each of some folds of equal size, how many of each cell it holds

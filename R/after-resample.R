@@ -29,10 +29,11 @@ bootstrap <- function(fit, times = 200, threads = NULL, workers = NULL) {
     opened, fit$model, cells, times, function(index) draw_cells(cells$size),
     open_workers(workers, threads)
   )
-  fit$replicates <- do.call(rbind, lapply(results, `[[`, "coefficients"))
-  if (has_grid(fit$model)) fit$supports <- lapply(results, function(result) result$grid$support)
-  fit[c("vcov", "vcov_type")] <- list(stats::cov(fit$replicates), "bootstrap")
-  fit
+  replicates <- do.call(rbind, lapply(results, `[[`, "coefficients"))
+  with_vcov(
+    fit, stats::cov(replicates), "bootstrap", clusters = fit$clusters, replicates = replicates,
+    supports = unname(do.call(c, lapply(results, function(result) result$grid["support"])))
+  )
 }
 
 #' How often each of some cells is in a sample drawn with replacement
@@ -92,19 +93,20 @@ failure_text <- function(results) {
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @noRd
 open_refits <- function(opened, model, workers) {
-  open_jobs(workers, "refit_counted", sample = opened$sample, model = model, request = opened$request)
+  open_jobs(
+    workers, "refit_counted", sample = opened$sample, model = model, request = opened$request
+  )
 }
 
 #' The job of `open_refits()`
 #' @param job List from the `job()` of `resampling_cells()`.
-#' @param problem List with the `sample`.
 #' @inheritParams open_problem
 #' @noRd
 refit_counted <- function(job, sample, model, request) {
-  opened <- list(sample = with_counts(sample, job$outcome), request = request)
+  sample <- counted_sample(sample, job)
   tryCatch(
     {
-      result <- estimate_again(opened, model, job$times)
+      result <- estimate_again(sample, model, request, job$times)
       list(coefficients = result$coefficients, converged = result$converged, grid = result$grid)
     },
     # The whole sample could be estimated, so the fault lies in what this one lacks.
@@ -118,8 +120,8 @@ refit_counted <- function(job, sample, model, request) {
 #' @param what String: the verb that needs it.
 #' @noRd
 reopen_estimated <- function(fit, threads, what) {
-  check_not_bayes(check_family(fit, what, "dynamic"), what)
-  if (!is_on_peak(open_fit(fit)) || fit$method == "recalibrated") {
+  check_supports(fit, what)
+  if (!is_on_peak(fit)) {
     abort("unsupported", what, " needs a fit that has converged, and is not recalibrated.")
   }
   reopen(fit, threads)
@@ -182,10 +184,10 @@ cross_validate <- function(fit, folds = 5, threads = NULL, workers = NULL) {
 #' @param job List from the `job()` of `resampling_cells()`: the fold.
 #' @noRd
 score_fold <- function(fit, trained, opened, job) {
-  fit[c("coefficients", "model")] <- list(trained$coefficients, with_grid(fit$model, trained$grid))
-  opened$sample <- with_counts(opened$sample, job$outcome)
-  result <- evaluate_fit(fit, opened = opened)
+  sample <- counted_sample(opened$sample, job)
+  model <- with_grid(fit$model, trained$grid)
+  result <- evaluate_model(sample, model, opened$request, trained$coefficients)
   weight <- result$weight * job$times
-  described <- describe_sample(opened$sample, weight[opened$sample$person], opened$request)
+  described <- describe_sample(sample, weight[sample$person], opened$request)
   list(loglik = sum(weight * result$unit_loglik), null_loglik = described$null_loglik)
 }

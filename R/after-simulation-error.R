@@ -39,25 +39,13 @@
 #' @export
 simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) {
   fit <- open_fit(fit)
-  error <- unname(sqrt(diag(fit$vcov)))
   if (!is.null(times)) check_whole(times, "times", 2, 1e4)
-  is_sampled <- has_grid(fit$model) && !identical(fit$request$mixing$draws, "auto")
-  if (is_sampled || !is.null(rows_of(fit$model)$markets$agents$given)) {
-    abort(
-      "unsupported", "simulation_error() cannot redraw a grid's points, or draws that came with ",
-      "the data. Fit the model again with others, and compare."
-    )
-  }
-  noise <- if (is_bayes(fit)) {
-    if (!is.null(times)) abort("unsupported", "`times` does not apply to a Bayesian fit.")
-    list(sd = ifelse(error == 0, 0, error / sqrt(fit$posterior$diagnostics[, "ess_bulk"])))
-  } else if (is.null(fit$model$mixing$draws) || has_grid(fit$model)) {
-    list(sd = 0, loglik = if (!is.null(fit$loglik)) 0)
-  } else if (is.null(times) && !is.null(fit$simulation)) {
-    fit$simulation
-  } else {
-    measure_again(fit, times %||% 8, threads, workers)
-  }
+  check_supports(fit, if (!is.null(times)) "simulation_error(times)")
+  noise <- simulation_noise(fit, times, threads, workers) %||% abort(
+    "unsupported", "simulation_error() cannot redraw a grid's points, or draws that came with ",
+    "the data. Fit the model again with others, and compare."
+  )
+  error <- unname(sqrt(diag(fit$vcov)))
   structure(
     data.frame(
       term = names(fit$coefficients), simulation_sd = unname(noise$sd %||% NA_real_),
@@ -68,26 +56,36 @@ simulation_error <- function(fit, times = NULL, threads = NULL, workers = NULL) 
   )
 }
 
-#' A fit's element `simulation`, from new randomisations
+#' The noise that draws leave in an estimator's results: a list with those of `sd`, `bias`, `loglik`
+#' and `of_errors` that are known; NULL if the draws cannot be drawn again
+#' @param fit A fit.
+#' @param ... The further arguments of `simulation_error()`.
+#' @noRd
+simulation_noise <- function(fit, ...) {
+  UseMethod("simulation_noise", estimator_kind(fit$estimator))
+}
+
+#' The fit's own figures, or those of new randomisations
+#' @export
 #' @inheritParams simulation_error
 #' @noRd
-measure_again <- function(fit, times, threads, workers) {
+simulation_noise.estimator <- function(fit, times = NULL, threads = NULL, workers = NULL, ...) {
+  if (is.null(fit$model$mixing$draws)) {
+    return(list(sd = 0, loglik = if (!is.null(fit$loglik)) 0))
+  }
+  if (is.null(times) && !is.null(fit$simulation)) {
+    return(fit$simulation)
+  }
   check_supports(fit, if (!is.null(workers)) "simulation_error(workers)")
-  request <- reopen_request(fit, threads, workers)
-  request$estimator$control$max_iterations <- 0
-  request$estimator$randomisations <- times
-  results <- without_messages(suppressWarnings(classes = "optant_warning", {
-    if (is_market(fit$model)) {
-      estimate_again(c(read_markets(request), list(request = request)), fit$model)
-    } else {
-      estimate_again(c(read_choices(request), list(request = request)), fit$model)
-    }
-  }))
-  results$simulation
+  request <- with_estimator(
+    reopen_request(fit, threads, workers), randomisations = times %||% 8,
+    control = list(max_iterations = 0)
+  )
+  as.list(estimate_again(in_silence(read_again(request))$sample, fit$model, request)$simulation)
 }
 
 #' The line of a summary on the simulation error, or NULL
-#' @param fit A fit, or the part of it that a summary keeps.
+#' @inheritParams report
 #' @noRd
 noise_text <- function(fit) {
   if (is.null(fit$simulation)) {
@@ -114,11 +112,7 @@ noise_text <- function(fit) {
 #' @noRd
 warn_within_noise <- function(fits) {
   noise <- vapply(fits, function(fit) {
-    if (is.null(fit$model$mixing$draws) || has_grid(fit$model)) {
-      0
-    } else {
-      attr(simulation_error(fit), "loglik")
-    }
+    (simulation_noise(fit) %||% list(loglik = 0))$loglik %||% NA_real_
   }, 1)
   gap <- abs(diff(vapply(fits, `[[`, 1, "loglik")))
   joint <- sqrt(noise[-1]^2 + noise[-length(noise)]^2)

@@ -1,9 +1,9 @@
 # The sentences of a summary.
 
 #' How the search ended
-#' @param fit A fit, or the part of it that a summary keeps.
+#' @inheritParams report
 #' @noRd
-convergence_text <- function(fit) {
+ending_text <- function(fit) {
   steps <- count_of(fit$iterations, "iteration")
   switch(fit$ending,
     converged = sprintf(
@@ -22,30 +22,24 @@ convergence_text <- function(fit) {
 }
 
 #' The size and shape of the sample
-#' @param fit A fit, or the part of it that a summary keeps.
+#' @inheritParams report
+#' @param reports List from `gather_reports()`.
 #' @noRd
-sample_text <- function(fit) {
+sample_line <- function(fit, reports) {
+  rows <- rows_of(fit$model)
   sample <- fit$sample
   causes <- c(
     missing = "with missing values", subset = "outside the subset", single = "with one alternative",
     zero = "without weight"
   )
   paste0(
-    count_of(sample$situations, unit_name(rows_of(fit$model))),
+    "Sample: ", count_of(sample$situations, unit_name(rows)),
     if (!is.null(sample$people)) paste(" of", count_of(sample$people, "person", "people")),
-    if (is_response(fit$model)) {
-      response_text(rows_of(fit$model)$response)
-    } else {
-      paste0(", with ", paste(unique(sample$set_sizes), collapse = " to "), " alternatives")
-    },
+    ", ", reports$sample,
     if (sample$has_counts) paste(";", count_of(round(sample$choices, 1), "choice")),
-    if (!is.null(rows_of(fit$model)$roles$weights)) {
-      paste0("; ", fit$weight_type, " weights ", rows_of(fit$model)$roles$weights)
-    },
-    if (!is.null(rows_of(fit$model)$population)) "; weighted to the population's shares",
-    if (!is.null(rows_of(fit$model)$roles$sampling)) {
-      paste("; sampled with the probabilities", rows_of(fit$model)$roles$sampling)
-    },
+    sprintf("; %s weights %s", fit$weight_type, rows$roles$weights),
+    if (!is.null(rows$population)) "; weighted to the population's shares",
+    sprintf("; sampled with the probabilities %s", rows$roles$sampling),
     if (length(sample$dropped) > 0) {
       paste(
         "; dropped", enumerate(paste(with_commas(sample$dropped), causes[names(sample$dropped)]))
@@ -54,120 +48,71 @@ sample_text <- function(fit) {
   )
 }
 
-#' What a response's outcomes are
-#'
-#' @param response List: a model's element of that name.
+#' The lines below a summary's tables
+#' @inheritParams sample_line
 #' @noRd
-response_text <- function(response) {
-  categories <- response$outcomes
-  switch(response$kind,
-    binary = paste0(", for the probability of ", in_quotes(categories[[1]][2])),
-    ordered = paste0(", in ", enumerate(lengths(categories)), " categories"),
-    valuation = if (response$answers == 2) ", double-bounded" else ", single-bounded"
-  )
-}
-
-#' The lines on how well the model fits
-#' @param x A summary.
-#' @noRd
-fit_lines <- function(x) {
-  if (is_market(x$fit$model)) {
-    return(market_lines(x$fit))
-  }
-  c(
-    sprintf(
-      "Log-likelihood%s: %.3f; with equal probabilities %.3f",
-      if (is_bayes(x$fit)) " at the posterior mean" else "", x$loglik, x$null_loglik
-    ),
-    sprintf(
-      "Likelihood ratio index: %.4f (adjusted %.4f); AIC: %.1f; BIC: %.1f",
-      x$likelihood_ratio_index, x$adjusted_index %||% NA, x$aic, x$bic
-    )
-  )
-}
-
-#' The lines on errors, draws and convergence
-#' @param fit A fit, or the part of it that a summary keeps.
-#' @noRd
-method_lines <- function(fit) {
-  if (is_bayes(fit)) {
-    return(sampling_text(fit))
-  }
+closing_lines <- function(fit, reports) {
   model <- fit$model
-  by_person <- isTRUE(model$mixing$by_person) || anyDuplicated(rows_of(model)$markets$agents$market) > 0
-  errors <- c(
-    hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
-    posterior = "from the posterior", given = "as given",
-    bootstrap = paste(c("from", nrow(fit$replicates), "bootstrap samples"), collapse = " ")
-  )
+  price <- model$columns$name[model$price]
+  fixed <- fixed_coefficients(model)
   c(
-    switch(fit$method,
-      recalibrated = "The constants were recalibrated to given shares.",
-      em = if (has_grid(model)) {
-        paste0(
-          "Grid: ", count_of(model$mixing$grid$size, "point"), ", of which ",
-          length(model$mixing$grid$support$shares), " have weight"
-        )
-      } else {
-        "Method: EM"
-      },
-      msm = "Method: simulated moments",
-      mss = "Method: simulated scores"
-    ),
-    paste0(
-      "Standard errors: ", errors[[fit$vcov_type]],
-      if (fit$method == "sequential") ", allowing for the stages of sequential estimation",
-      if (!is.null(c(utility_of(model)$endogenous, fit$choice_loglik))) ", allowing for the first stage",
-      if (fit$method %in% c("msm", "mss")) ", with the simulation noise",
-      if (!is.null(fit$clusters)) {
-        paste0(", in ", with_commas(fit$clusters), " clusters of ", rows_of(model)$roles$cluster)
-      }
-    ),
-    if (!is.null(model$mixing$draws)) {
-      paste0(
-        "Draws: ", with_commas(model$mixing$draws$count), " (", model$mixing$draws$type,
-        if (isTRUE(model$mixing$draws$adaptive)) ", adaptive", ") for each ",
-        if (by_person) "person" else unit_name(rows_of(model)),
-        if (kernel_simulates(model)) paste0("; simulator: ", kernel_of(model)$simulator)
-      )
-    },
-    noise_text(fit),
-    instrument_lines(fit$instrument_tests),
-    if (fit$converged && fit$method != "recalibrated") convergence_text(fit)
-  )
-}
-
-#' The lines that help to read the coefficients
-#' @param fit A fit, or the part of it that a summary keeps.
-#' @param fixed Character vector: the parameters that were held.
-#' @noRd
-note_lines <- function(fit, fixed) {
-  model <- fit$model
-  has_base <- utility_of(model)$constants || length(utility_of(model)$pieces$by_person$columns) > 0 ||
-    "error_scale" %in% model$parameters$kind
-  c(
-    if (has_base && !is_response(model)) paste("Reference alternative:", rows_of(model)$reference),
-    if (!is.null(model$price)) {
-      paste0(
-        "Coefficients other than ", model$columns$name[model$price], " are in its units of money."
-      )
-    },
-    if (is_dynamic(model)) dynamics_text(rows_of(model)$dynamics),
-    if (is_bayes(fit)) {
-      sprintf(
-        "The lambdas all agree with utility maximisation with a posterior probability of %.3f.",
-        attr(describe_nests(fit), "probability")
-      )
-    } else {
-      kernel_notes(model, fit$coefficients)
-    },
-    if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
+    reports$measures, reports$method, unique(reports$setting),
+    sprintf("Coefficients other than %s are in its units of money.", price),
+    reports$notes, if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
     if (fit$converged) bound_notes(fit)
   )
 }
 
+#' The log-likelihood, and of how many observations
+#' @inheritParams report
+#' @param unit String: what an observation is.
+#' @noRd
+loglik_line <- function(fit, unit) {
+  sprintf("Log-likelihood: %.3f on %s", fit$loglik, count_of(fit$sample$nobs, unit))
+}
+
+#' The line that names the reference alternative
+#' @param model A model.
+#' @noRd
+reference_line <- function(model) {
+  paste("Reference alternative:", rows_of(model)$reference)
+}
+
+#' The lines on standard errors, draws and instruments
+#' @inheritParams report
+#' @param allowance String: what else the estimator's standard errors take in; or NULL.
+#' @param by_person Flag: whether each person has their own draws.
+#' @noRd
+precision_lines <- function(fit, allowance = NULL, by_person = isTRUE(fit$model$mixing$by_person)) {
+  model <- fit$model
+  draws <- model$mixing$draws
+  source <- c(
+    hessian = "from the Hessian", bhhh = "from the scores (BHHH)", robust = "robust",
+    posterior = "from the posterior", given = "as given",
+    bootstrap = paste(c("from", nrow(fit$replicates), "bootstrap samples"), collapse = " ")
+  )
+  has_stages <- !is.null(c(utility_of(model)$endogenous, fit$choice_loglik))
+  c(
+    paste("Standard errors:", toString(c(
+      source[[fit$vcov_type]], allowance, if (has_stages) "allowing for the first stage",
+      if (!is.null(fit$clusters)) {
+        paste("in", with_commas(fit$clusters), "clusters of", rows_of(model)$roles$cluster)
+      }
+    ))),
+    if (!is.null(draws)) {
+      paste0(
+        "Draws: ", with_commas(draws$count), " (", draws$type,
+        if (isTRUE(draws$adaptive)) ", adaptive", ") for each ",
+        if (by_person) "person" else unit_name(rows_of(model)),
+        sprintf("; simulator: %s", kernel_of(model)$simulator)
+      )
+    },
+    noise_text(fit), instrument_lines(fit$instrument_tests)
+  )
+}
+
 #' The lines on parameters that ended on a bound
-#' @param fit A fit, or the part of it that a summary keeps.
+#' @inheritParams report
 #' @noRd
 bound_notes <- function(fit) {
   c(
@@ -185,16 +130,5 @@ bound_notes <- function(fit) {
         "singular. The standard errors take it to be so."
       )
     }
-  )
-}
-
-#' A sentence on the setting of forward-looking choices
-#' @param dynamics A model's `dynamics`.
-#' @noRd
-dynamics_text <- function(dynamics) {
-  paste0(
-    "Dynamics: ", count_of(length(dynamics$states), "state"), ", a discount of ", dynamics$discount,
-    ", and ",
-    if (is.finite(dynamics$horizon)) count_of(dynamics$horizon, "period") else "no last period"
   )
 }

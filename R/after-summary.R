@@ -30,44 +30,33 @@
 #' @export
 summary.optant_fit <- function(object, ..., type = NULL, cluster = NULL, vcov = NULL) {
   check_no_dots(list(...), c("type", "cluster", "vcov"), "summary")
-  fit <- with_covariance(object, type, cluster, vcov)
-  parameters <- fit$model$parameters
-  is_fixed <- !is.na(parameters$fixed[!parameters$hidden])
-  error <- ifelse(is_fixed, NA, sqrt(diag(fit$vcov)))
-  z <- fit$coefficients / error
-  table <- cbind(fit$coefficients, error, z, 2 * stats::pnorm(-abs(z)))
-  colnames(table) <- c("Estimate", "Std. Error", "z value", "Pr(>|z|)")
-  if (is_bayes(fit)) table <- posterior_table(fit, error)
-  structure(list(
-    coefficients = table, tastes = describe_tastes(fit), nests = describe_nests(fit),
-    error_covariance = if (length(kernel_of(fit$model)$structure$rivals) > 1) error_covariance(fit),
-    classes = if (is_discrete(fit$model)) class_shares(fit), priors = fit$posterior$priors,
-    loglik = fit$loglik,
-    null_loglik = fit$sample$null_loglik,
-    likelihood_ratio_index = 1 - fit$loglik / fit$sample$null_loglik,
-    adjusted_index = if (!is.null(fit$loglik)) {
-      1 - (fit$loglik - attr(logLik(fit), "df")) / fit$sample$null_loglik
-    },
-    aic = if (!is.null(fit$loglik)) stats::AIC(fit),
-    bic = if (!is.null(fit$loglik)) stats::BIC(fit),
-    fixed = rownames(table)[is_fixed],
-    fit = unclass(fit)[setdiff(names(fit), c("data", "call", "request"))]
-  ), class = "summary.optant_fit")
+  fit <- with_covariance(open_fit(object), type, cluster, vcov)
+  tables <- list(
+    tastes = NULL, nests = NULL, error_covariance = NULL, classes = NULL, priors = NULL
+  )
+  makers <- gather_reports(fit)$tables
+  tables[names(makers)] <- lapply(makers, function(make) make(fit))
+  structure(class = "summary.optant_fit", c(
+    list(coefficients = coefficient_table(fit)), tables, fit_measures(fit),
+    list(
+      fixed = fixed_coefficients(fit$model),
+      fit = unclass(fit)[setdiff(names(fit), c("data", "call", "request"))]
+    )
+  ))
 }
 
-#' As `describe_tastes()`, over all classes or points
-#'
-#' @param fit A fit.
+#' A summary's measures of how well a model fits; they are empty without a log-likelihood
+#' @inheritParams report
 #' @noRd
-describe_population <- function(fit) {
-  population <- taste_population(fit)(fit$coefficients)
-  tastes <- population$tastes[, varying_columns(fit$model), drop = FALSE]
-  mean <- colSums(population$weight * tastes)
-  data.frame(
-    term = as.character(colnames(tastes)),
-    distribution = rep(if (has_grid(fit$model)) "grid" else "classes", length(mean)),
-    mean = mean, median = vapply(asplit(tastes, 2), smooth_quantiles, 1, population$weight, 0.5),
-    sd = sqrt(colSums(population$weight * sweep(tastes, 2, mean)^2)), row.names = NULL
+fit_measures <- function(fit) {
+  loglik <- fit$loglik
+  null_loglik <- fit$sample$null_loglik
+  size <- count_parameters(fit)
+  list(
+    loglik = loglik, null_loglik = null_loglik, likelihood_ratio_index = 1 - loglik / null_loglik,
+    adjusted_index = if (!is.null(loglik)) 1 - (loglik - size) / null_loglik,
+    aic = if (!is.null(loglik)) -2 * loglik + 2 * size,
+    bic = if (!is.null(loglik)) -2 * loglik + log(fit$sample$nobs) * size
   )
 }
 
@@ -75,9 +64,6 @@ describe_population <- function(fit) {
 #' @param fit A fit.
 #' @noRd
 describe_tastes <- function(fit) {
-  if (is_discrete(fit$model)) {
-    return(describe_population(fit))
-  }
   parameters <- fit$model$parameters
   values <- replace(parameters$fixed, !parameters$hidden, fit$coefficients)
   spreads <- which(parameters$kind == "spread")
@@ -96,21 +82,18 @@ describe_tastes <- function(fit) {
 #' @rdname summary.optant_fit
 #' @export
 print.summary.optant_fit <- function(x, digits = 4, ...) {
+  x <- open_summary(x)
   fit <- x$fit
-  check_print_dots(list(...), if (is_bayes(fit)) function() NULL else stats::printCoefmat)
+  format <- coefficient_format(fit)
+  check_print_dots(list(...), format$options)
+  reports <- gather_reports(fit)
   print_heading(fit)
-  print_wrapped("Sample: ", sample_text(fit))
+  print_wrapped(sample_line(fit, reports))
   cat("\n")
-  if (is_bayes(fit)) {
-    print(format_posterior_table(x$coefficients, digits), quote = FALSE, right = TRUE)
-  } else {
-    options <- utils::modifyList(list(digits = digits, na.print = ""), list(...))
-    options <- options[names(options) %in% names(formals(stats::printCoefmat))]
-    do.call(stats::printCoefmat, c(list(x$coefficients), options))
-  }
-  print_model_parts(x, digits)
+  format$print(x$coefficients, digits, ...)
+  print_tables(x, digits, reports)
   cat("\n")
-  for (line in c(fit_lines(x), method_lines(fit), note_lines(fit, x$fixed))) print_wrapped(line)
+  for (line in closing_lines(fit, reports)) print_wrapped(line)
   if (sum(fit$peaks$starts) > 1) {
     cat("\nWhere the ", sum(fit$peaks$starts), " starts ended:\n", sep = "")
     print(utils::head(fit$peaks[1:3], 10), row.names = FALSE)
@@ -118,24 +101,28 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
-#' Print what the coefficients imply: tastes, correlations of errors, nests, classes and priors
+#' A stored summary in today's form
+#' @param x A summary.
+#' @noRd
+open_summary <- function(x) {
+  if (x$fit$format_version == 1) replace(x, "fit", list(summarised_from_format_1(x$fit))) else x
+}
+
+#' Print what the coefficients imply: the tastes, and the tables of the fit's kinds
 #' @param x A summary.
 #' @param digits Whole number of significant digits.
+#' @param reports List from `gather_reports()`.
 #' @noRd
-print_model_parts <- function(x, digits) {
-  model <- x$fit$model
+print_tables <- function(x, digits, reports) {
   tastes <- x$tastes[x$tastes$distribution != "normal", ]
   if (nrow(tastes) > 0) {
-    shifted <- if ("shift" %in% model$parameters$kind) ", before mean shifts"
+    shifted <- if ("shift" %in% x$fit$model$parameters$kind) ", before mean shifts"
     cat("\nThe random coefficients themselves", shifted, ":\n", sep = "")
     print(data.frame(tastes[-1], row.names = tastes$term), digits = digits)
   }
-  if (!is.null(x$error_covariance) && !is_response(model)) {
-    print_error_correlations(x$error_covariance, rows_of(model)$reference)
+  for (name in names(reports$printers)) {
+    if (!is.null(x[[name]])) reports$printers[[name]](x, digits)
   }
-  if (!is.null(x$nests)) print_nests(x$fit, x$nests)
-  print_classes(x, digits)
-  if (!is.null(x$priors)) print_priors(x$priors)
 }
 
 #' @param x A fit.
@@ -145,34 +132,27 @@ print_model_parts <- function(x, digits) {
 #' @export
 print.optant_fit <- function(x, digits = 4, ...) {
   fit <- open_fit(x)
-  check_print_dots(list(...), print.default)
+  check_print_dots(list(...))
   print_heading(fit)
   cat("\n")
   print(fit$coefficients, digits = digits, ...)
-  writeLines(c("", if (is_market(fit$model)) {
-    market_lines(fit)
-  } else {
-    is_counted <- isTRUE(fit$sample$has_counts) && !is_response(fit$model) &&
-      nobs(fit) > fit$sample$situations
-    unit <- if (is_counted) "choice" else unit_name(rows_of(fit$model))
-    sprintf("Log-likelihood: %.3f on %s", fit$loglik, count_of(nobs(fit), unit))
-  }))
+  writeLines(c("", report(outcome_kind(fit$model), fit)$headline))
   invisible(x)
 }
 
 #' Refuse the arguments that are neither a printer's, nor those that a list passes to its elements
 #' @param dots List.
-#' @param printer Function.
+#' @param options Character vector: the printer's arguments.
 #' @noRd
-check_print_dots <- function(dots, printer) {
-  known <- setdiff(c(names(formals(printer)), names(formals(print.default))), c("x", "..."))
+check_print_dots <- function(dots, options = NULL) {
+  known <- setdiff(c(options, names(formals(print.default))), c("x", "..."))
   check_no_dots(dots[!(names(dots) %||% character(length(dots))) %in% known], known, "print")
 }
 
 #' Print what the model is, and at once whether its numbers are no estimates
-#' @param fit A fit, or the part of it that a summary keeps.
+#' @inheritParams report
 #' @noRd
 print_heading <- function(fit) {
   print_wrapped(fit$title, ": ", deparse1(fit$formula))
-  if (!fit$converged) print_wrapped(convergence_text(fit))
+  if (!fit$converged) print_wrapped(ending_text(fit))
 }

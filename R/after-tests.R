@@ -54,26 +54,9 @@ read_hypothesis <- function(hypothesis, known) {
     )
     return(function(coefficients) coefficients[names(hypothesis)] - hypothesis)
   }
-  formulas <- lapply(
-    if (is.list(hypothesis) && length(hypothesis) > 0) hypothesis else list(hypothesis),
-    check_one_sided, "hypothesis"
-  )
-  for (formula in formulas) {
-    unknown <- Filter(
-      function(name) !is.numeric(get0(name, environment(formula))), all.vars(formula)
-    )
-    check_known(unknown, known, "`hypothesis`", "a coefficient of the fit")
-  }
-  function(coefficients) {
-    unlist(
-      lapply(
-        formulas,
-        function(formula) {
-          evaluate_in_data(formula[[2]], as.list(coefficients), environment(formula))
-        }
-      )
-    )
-  }
+  formulas <- if (is.list(hypothesis) && length(hypothesis) > 0) hypothesis else list(hypothesis)
+  figures <- lapply(formulas, read_figure, known, "`hypothesis`")
+  function(coefficients) unlist(lapply(figures, function(figure) figure(coefficients)))
 }
 
 #' The test that some estimates are zero

@@ -76,7 +76,8 @@ has_dot <- function(formula) {
 with_data_again <- function(call, fit, caller, keeps_subset) {
   found <- tryCatch(eval(call$data, caller), error = identity)
   own <- fit$data
-  used <- intersect(c(unlist(rows_of(fit$model)$roles), names_in_formulas(as.list(call))), names(own))
+  named <- c(unlist(rows_of(fit$model)$roles), names_in_formulas(as.list(call)))
+  used <- intersect(named, names(own))
   is_usable <- if (is.data.frame(found)) {
     found <- tryCatch(without_messages(plain_data(found)), optant_error = function(error) NULL)
     # A vector from around the formula is a column of the fit's data alone.

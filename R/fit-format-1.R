@@ -16,6 +16,22 @@ from_format_1 <- function(fit) {
   )))
 }
 
+#' What a summary keeps of a fit of format 1, as far as printing needs it. It has no request, so
+#' the model tells the kinds.
+#' @param old List, as it was stored.
+#' @noRd
+summarised_from_format_1 <- function(old) {
+  model <- old$model
+  first_of <- function(...) names(Filter(length, list(...)))[1]
+  outcome <- model$response$kind %||%
+    first_of(market = model$markets, decision = model$dynamics, choice = TRUE)
+  mixing <- first_of(grid = model$grid, classes = model$classes, continuous = model$draws, none = 1)
+  kinds <- list(parts = list(list(rows = list(kind = outcome))), mixing = list(kind = mixing))
+  replace(old, c("model", "ending", "estimator"), list(
+    model_from_format_1(model, kinds), old$outcome, if (mixing == "grid") "grid" else old$method
+  ))
+}
+
 #' A request of format 1, which held each argument under its public name
 #' @param old,model Lists, as they were stored.
 #' @noRd

@@ -5,7 +5,6 @@
 #' @noRd
 #' @exportS3Method knitr::knit_print
 knit_print.optant_fit <- function(x, ...) { # nolint: object_name_linter.
-  x <- open_fit(x)
   knitr::knit_print(summary(x))
 }
 
@@ -14,35 +13,25 @@ knit_print.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @noRd
 #' @exportS3Method knitr::knit_print
 knit_print.summary.optant_fit <- function(x, ...) { # nolint
-  fit <- x$fit
   if (!identical(knitr::opts_knit$get("out.format") %||% "markdown", "markdown")) {
     # Knitr escapes what is printed, for LaTeX or HTML as the document needs.
     return(knitr::normal_print(x))
   }
-  values <- x$coefficients
-  digits <- function(column) formatC(values[, column], digits = 4, format = "fg", flag = "#")
-  table <- cbind(
-    # kable() takes care of the bars.
-    gsub("\\|", "|", as_markdown_text(rownames(values)), fixed = TRUE), digits(1), digits(2),
-    sprintf("%.2f", values[, 3]),
-    as_markdown_text(format.pval(round(values[, 4], 3), eps = 0.001))
-  )
-  table[is.na(values[, 2]), 3:5] <- ""
-  headings <- c("Estimate", "Std. error", "z", "p")
-  if (is_bayes(fit)) {
-    table <- cbind(table[, 1], format_posterior_table(values, 4))
-    headings <- colnames(values)
-  }
-  extras <- utils::capture.output(print_model_parts(x, 4))
+  x <- open_summary(x)
+  fit <- x$fit
+  reports <- gather_reports(fit)
+  table <- coefficient_format(fit)$text(x$coefficients, 4)
+  # kable() takes care of the bars.
+  terms <- gsub("\\|", "|", as_markdown_text(rownames(x$coefficients)), fixed = TRUE)
+  extras <- utils::capture.output(print_tables(x, 4, reports))
   fence <- backticks_around(extras, 3)
-  notes <- c(
-    paste("Sample:", sample_text(fit)), fit_lines(x), method_lines(fit), note_lines(fit, x$fixed)
-  )
+  notes <- c(sample_line(fit, reports), closing_lines(fit, reports))
   knitr::asis_output(paste(collapse = "\n", c(
     "", paste0("**", fit$title, "**: ", as_markdown_code(deparse1(fit$formula))), "",
-    if (!fit$converged) c(paste0("**", convergence_text(fit), "**"), ""),
+    if (!fit$converged) c(paste0("**", ending_text(fit), "**"), ""),
     knitr::kable(
-      unname(table), "pipe", col.names = c("", headings), align = c("l", rep("r", length(headings)))
+      unname(cbind(terms, as_markdown_text(table))), "pipe", col.names = c("", colnames(table)),
+      align = c("l", rep("r", ncol(table)))
     ),
     "",
     if (length(extras) > 0) c(fence, extras[-1], fence, ""),

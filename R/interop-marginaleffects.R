@@ -15,12 +15,9 @@
 #' @noRd
 #' @exportS3Method marginaleffects::set_coef
 set_coef.optant_fit <- function(model, coefs, ...) { # nolint: object_name_linter.
-  model <- open_fit(model)
-  if (has_grid(model$model)) {
-    abort("unsupported", "marginaleffects cannot find a grid's errors. Use marginal_effects().")
-  }
-  model$coefficients[] <- coefs
-  model
+  fit <- open_fit(model)
+  check_supports(fit, "set_coef()")
+  with_model(fit, coefficients = replace(fit$coefficients, TRUE, coefs))
 }
 
 #' @param model A fit.
@@ -28,7 +25,6 @@ set_coef.optant_fit <- function(model, coefs, ...) { # nolint: object_name_linte
 #' @noRd
 #' @exportS3Method marginaleffects::get_coef
 get_coef.optant_fit <- function(model, ...) { # nolint: object_name_linter.
-  model <- open_fit(model)
   coef(model)
 }
 
@@ -41,11 +37,10 @@ get_coef.optant_fit <- function(model, ...) { # nolint: object_name_linter.
 #' @exportS3Method marginaleffects::get_predict
 get_predict.optant_fit <- function(model, newdata, type = "response", ..., # nolint
                                    conditional = FALSE, threads = NULL) {
-  model <- open_fit(model)
   # It finds errors by moving the coefficients, so a posterior is taken as normal about its mean.
-  model$method <- "ml"
+  fit <- as_peak(open_fit(model))
   type <- if (is.null(type) || type == "response") "probability" else type
-  check_whole_sets(newdata, model)
+  check_whole_sets(newdata, fit)
   rowid <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
   # It stacks copies of the data, each with its own values. The nth time that a row appears is copy
   # n. Rows with negative numbers only pad the data with factor levels, and are no alternatives.
@@ -54,9 +49,9 @@ get_predict.optant_fit <- function(model, newdata, type = "response", ..., # nol
   rows <- split(real, stats::ave(original, original, FUN = seq_along))
   # Not every model's predict() has these.
   asked <- c(if (!isFALSE(conditional)) list(conditional = conditional), threads = threads)
-  estimate <- do.call(rbind, lapply(rows, function(part) {
-    data <- as.data.frame(newdata)[part, , drop = FALSE]
-    as.matrix(do.call(predict, c(list(model, data, type), asked)))
+  estimate <- do.call(rbind, lapply(rows, function(copy) {
+    data <- as.data.frame(newdata)[copy, , drop = FALSE]
+    as.matrix(do.call(predict, c(list(fit, data, type), asked)))
   }))
   result <- data.frame(rowid, estimate = c(estimate[match(seq_along(rowid), unlist(rows)), ]))
   groups <- colnames(estimate)
@@ -67,11 +62,11 @@ get_predict.optant_fit <- function(model, newdata, type = "response", ..., # nol
 # The column that tells a grid which marginaleffects made of the fit's rows from a user's own data.
 grid_mark <- "optant_row"
 
-#' Whether a model's rows are alternatives, which compete with the other rows of their situation
-#' @param model A model.
+#' Whether the data that are asked for need that column
+#' @param fit A fit.
 #' @noRd
-has_rival_rows <- function(model) {
-  !is_response(model) && !is_dynamic(model)
+needs_grid_mark <- function(fit) {
+  length(frames_of("marginaleffects")) > 0 && row_contents(fit)$has_rivals
 }
 
 #' Refuse a grid of typical values, whose rows are not the alternatives of any choice
@@ -96,11 +91,9 @@ check_whole_sets <- function(newdata, fit) {
 #' @noRd
 #' @exportS3Method insight::get_data
 get_data.optant_fit <- function(x, ...) { # nolint: object_name_linter.
-  x <- open_fit(x)
-  data <- fitted_data(x)
-  if (has_rival_rows(x$model) && length(frames_of("marginaleffects")) > 0) {
-    data[[grid_mark]] <- seq_len(nrow(data))
-  }
+  fit <- open_fit(x)
+  data <- fitted_data(fit)
+  if (needs_grid_mark(fit)) data[[grid_mark]] <- seq_len(nrow(data))
   data
 }
 
@@ -111,17 +104,18 @@ get_data.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method insight::find_predictors
 find_predictors.optant_fit <- function(x, effects = "fixed", component = "all", # nolint
                                        flatten = FALSE, ...) {
-  x <- open_fit(x)
-  model <- x$model
-  roles <- unlist(rows_of(model)$roles[setdiff(names(rows_of(model)$roles), c("weights", "cluster"))])
-  variables <- all.vars(stats::delete.response(stats::terms(x)))
-  if (!is_market(model) && !is_dynamic(model)) variables <- union(variables, model_variables(model))
-  not_columns <- c(names(captured_scope(model, emptyenv())), utility_of(model)$endogenous$controls)
-  variables <- setdiff(variables, not_columns)
+  fit <- open_fit(x)
+  model <- fit$model
+  contents <- row_contents(fit)
+  variables <- setdiff(
+    c(all.vars(stats::delete.response(stats::terms(fit))), contents$variables),
+    c(names(captured_scope(model, emptyenv())), utility_of(model)$endogenous$controls)
+  )
   # Grids keep these columns, and nothing is differentiated by them.
   ids <- if (effects != "fixed" && component == "all") {
-    is_marked <- has_rival_rows(model) && length(frames_of("marginaleffects")) > 0
-    setdiff(c(roles, rows_of(model)$dynamics$state, if (is_marked) grid_mark), c(variables, row_id))
+    roles <- rows_of(model)$roles
+    roles <- unlist(roles[setdiff(names(roles), c("weights", "cluster"))])
+    setdiff(c(roles, contents$ids, if (needs_grid_mark(fit)) grid_mark), c(variables, row_id))
   }
   found <- Filter(length, list(conditional = variables, cluster = ids))
   if (flatten) unlist(found, use.names = FALSE) else found

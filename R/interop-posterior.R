@@ -31,7 +31,7 @@ NULL
 as_draws.optant_fit <- function(x, ...) { # nolint: object_name_linter.
   x <- open_fit(x)
   check_no_dots(list(...), character(), "as_draws")
-  check_bayes(x, "as_draws()")
+  check_supports(x, "as_draws()")
   shape <- c(x$iterations, x$posterior$sampling$chains, ncol(x$replicates))
   posterior::as_draws_array(array(x$replicates, shape, list(NULL, NULL, colnames(x$replicates))))
 }
@@ -41,7 +41,7 @@ as_draws.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 as.mcmc.list.optant_fit <- function(x, ...) { # nolint: object_name_linter.
   x <- open_fit(x)
   check_no_dots(list(...), character(), "as.mcmc.list")
-  check_bayes(x, "as.mcmc.list()")
+  check_supports(x, "as.mcmc.list()")
   sampling <- x$posterior$sampling
   coda::mcmc.list(lapply(seq_len(sampling$chains), function(chain) {
     coda::mcmc(
@@ -55,21 +55,17 @@ as.mcmc.list.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method loo::loo
 loo.optant_fit <- function(x, ..., replicates = NULL, threads = NULL) { # nolint
   x <- open_fit(x)
-  check_bayes(x, "loo()")
+  check_supports(x, "loo()")
   # Its own method would swallow any others.
   known <- c("save_psis", "cores", "is_method")
   check_no_dots(list(...)[!(...names() %||% character(...length())) %in% known], known, "loo")
-  if (!is.null(rows_of(x$model)$roles$weights)) {
-    abort("unsupported", "loo() does not work with `weights`. Repeat the rows instead.")
-  }
   usual <- if (is.null(x$model$mixing$draws)) nrow(x$replicates) else 1000
   draws <- spaced_draws(x, check_whole(replicates %||% usual, "replicates", 2))
   opened <- reopen(x, threads)
-  model <- if (isTRUE(x$model$mixing$draws$adaptive) || kernel_simulates(x$model)) {
-    for_each_draw(x)$model
-  } else {
-    x$model
-  }
+  # Only plain draws of tastes must be many to find each person's likelihood.
+  is_sharp <- isTRUE(x$model$mixing$draws$adaptive) ||
+    length(error_shapes(x$model$parts[[1]], opened$sample)) > 0
+  model <- if (is_sharp) for_each_draw(x)$model else x$model
   problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
   check_memory(48 * nrow(draws) * length(problem$unit_weight), "loo()", "Use fewer `replicates`.")

@@ -1,34 +1,28 @@
 # Package sandwich, for the parameters that are estimated freely and are off their bounds. The
 # scores have a row for each unit that ?vcov.optant_fit takes as independent, in the data's order.
 
-#' A fit's `opened` data and evaluation, with the derivatives of its coefficients by the optimiser's
+#' A fit's evaluation, with the coordinates that are `inside` their bounds, the `jacobian` of its
+#' coefficients by those, and the `rows` of its table of scores
 #' @param fit A fit.
 #' @param hessian Logical: whether it is needed.
 #' @noRd
-sandwich_parts <- function(fit, hessian) {
-  is_smooth <- !identical(kernel_of(open_fit(fit)$model)$simulator, "ar") && !has_grid(fit$model)
-  if (!fit$method %in% c("ml", "em") || !is_smooth || !is.null(fit$instrument_tests)) {
-    abort(
-      "unsupported",
-      "Package sandwich needs the peak of one smooth likelihood. Use this fit's own vcov()."
-    )
-  }
+sandwich_terms <- function(fit, hessian) {
+  check_supports(fit, "Package sandwich")
   opened <- reopen(fit)
   cluster <- callers_cluster()
-  parts <- evaluate_fit(fit, hessian = hessian, opened = opened, by_choice = is.null(cluster))
-  parts$scores <- within_strata(parts$scores, parts$weight, opened$sample$strata)
-  coordinates <- parts$coordinates
-  parts$inside <- !is_on_bound(parts$point, coordinates)
-  is_shown <- !coordinates$free %in% find_bounds(parts$point, coordinates, fit$model)$own
-  jacobian <- reported_jacobian(coordinates, parts$point)[coordinates$free, , drop = FALSE]
+  found <- evaluate_fit(fit, hessian = hessian, opened = opened, by_choice = is.null(cluster))
+  found$scores <- within_strata(found$scores, found$weight, opened$sample$strata)
+  coordinates <- found$coordinates
+  inside <- !is_on_bound(found$point, coordinates)
+  is_shown <- !coordinates$free %in% find_bounds(found$point, coordinates, fit$model)$own
+  jacobian <- reported_jacobian(coordinates, found$point)[coordinates$free, , drop = FALSE]
   rownames(jacobian) <- coordinates$names
-  parts$jacobian <- jacobian[is_shown, parts$inside, drop = FALSE]
-  parts$rows <- if (is.null(cluster)) {
-    rows_of_units(parts, opened)
+  rows <- if (is.null(cluster)) {
+    rows_of_units(found, opened)
   } else {
-    rows_for_clusters(parts, opened, fit, cluster)
+    rows_for_clusters(found, opened, fit, cluster)
   }
-  parts
+  c(found, list(inside = inside, jacobian = jacobian[is_shown, inside, drop = FALSE], rows = rows))
 }
 
 #' The `cluster` of the function of package sandwich that led here, if any
@@ -43,13 +37,13 @@ callers_cluster <- function() {
 }
 
 #' The `scores` of each independent unit: which row of them each takes, and times what `weight`
-#' @param parts List from `evaluate_fit()`.
+#' @param found List from `evaluate_fit()`.
 #' @param opened List from `reopen()`.
 #' @noRd
-rows_of_units <- function(parts, opened) {
-  units <- parts$choices %||% c(parts, list(count = parts$weight^0))
+rows_of_units <- function(found, opened) {
+  units <- found$choices %||% c(found, list(count = found$weight^0))
   given <- units_as_given(opened$sample)
-  if (!is.null(parts$choices)) given <- order(match(units$situation, given), units$place)
+  if (!is.null(found$choices)) given <- order(match(units$situation, given), units$place)
   is_repeated <- opened$request$weight_type == "frequency"
   copies <- (units$count * units$weight^is_repeated)[given]
   if (!all(is_whole(copies))) {
@@ -71,7 +65,7 @@ rows_of_units <- function(parts, opened) {
 #' @param fit A fit.
 #' @param cluster Formula, vector or data frame.
 #' @noRd
-rows_for_clusters <- function(parts, opened, fit, cluster) {
+rows_for_clusters <- function(found, opened, fit, cluster) {
   sample <- opened$sample
   if (inherits(cluster, "formula")) {
     # This is how the caller will find them.
@@ -83,7 +77,7 @@ rows_for_clusters <- function(parts, opened, fit, cluster) {
   given <- units_as_given(sample)
   size <- if (is.null(cluster)) 0 else nrow(as.data.frame(cluster))
   if (size == length(given)) {
-    return(list(scores = parts$scores, index = given, weight = parts$weight[given]))
+    return(list(scores = found$scores, index = given, weight = found$weight[given]))
   }
   used <- setdiff(seq_len(nrow(opened$request$data)), fit$omitted)
   if (size != length(used)) {
@@ -96,8 +90,8 @@ rows_for_clusters <- function(parts, opened, fit, cluster) {
   # One of a unit's rows has its scores, and the others add nothing to their cluster.
   place <- match(sample$rows[row_of_each_person(sample)], used)
   list(
-    scores = parts$scores, index = replace(rep(1L, size), place, seq_along(place)),
-    weight = replace(numeric(size), place, parts$weight)
+    scores = found$scores, index = replace(rep(1L, size), place, seq_along(place)),
+    weight = replace(numeric(size), place, found$weight)
   )
 }
 
@@ -123,9 +117,9 @@ clusters_by_unit <- function(cluster, fit, opened = reopen(fit)) {
     }
     request <- with_clusters(opened$request, column, fit)
     name <- request$roles$cluster
-    sample$roles$cluster <- name
-    sample$data[[name]] <- request$data[[name]][sample$rows]
-    unit_clusters(sample, request$mixing$by_person)[given]
+    values <- setNames(list(request$data[[name]][sample$rows]), name)
+    clustered <- with_variables(with_roles(sample, cluster = name), values)
+    unit_clusters(clustered, request$mixing$by_person)[given]
   }))
 }
 
@@ -136,20 +130,20 @@ clusters_by_unit <- function(cluster, fit, opened = reopen(fit)) {
 estfun.optant_fit <- function(x, ...) { # nolint: object_name_linter.
   x <- open_fit(x)
   if (length(frames_of("sandwich")) < 2) check_no_dots(list(...), character(), "estfun")
-  parts <- sandwich_parts(x, length(c(x$at_bound, x$at_edge)) > 0)
-  jacobian <- parts$jacobian
-  to_reported <- if (is.null(parts$hessian)) {
+  found <- sandwich_terms(x, length(c(x$at_bound, x$at_edge)) > 0)
+  jacobian <- found$jacobian
+  to_reported <- if (is.null(found$hessian)) {
     solve(jacobian, tol = 0)
   } else {
     # On a bound there are more coefficients than coordinates, or fewer.
-    inverse <- solve(-parts$hessian[parts$inside, parts$inside, drop = FALSE], t(jacobian), tol = 0)
+    inverse <- solve(-found$hessian[found$inside, found$inside, drop = FALSE], t(jacobian), tol = 0)
     axes <- sampling_axes(list(vcov = jacobian %*% inverse, converged = TRUE))
     size <- sqrt(rowSums(axes^2))
     root <- qr.solve(axes / size, diag(1 / size, length(size)), 1e-12)
     `colnames<-`(inverse %*% crossprod(root), rownames(jacobian))
   }
-  scores <- parts$rows$scores[, parts$inside, drop = FALSE] %*% to_reported
-  parts$rows$weight * scores[parts$rows$index, , drop = FALSE]
+  scores <- found$rows$scores[, found$inside, drop = FALSE] %*% to_reported
+  found$rows$weight * scores[found$rows$index, , drop = FALSE]
 }
 
 #' @inheritParams estfun.optant_fit
@@ -158,9 +152,9 @@ estfun.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 bread.optant_fit <- function(x, ...) { # nolint: object_name_linter.
   x <- open_fit(x)
   check_no_dots(list(...), character(), "bread")
-  parts <- sandwich_parts(x, TRUE)
-  information <- -parts$hessian[parts$inside, parts$inside, drop = FALSE]
-  length(parts$rows$index) * parts$jacobian %*% solve(information, t(parts$jacobian), tol = 0)
+  found <- sandwich_terms(x, TRUE)
+  information <- -found$hessian[found$inside, found$inside, drop = FALSE]
+  length(found$rows$index) * found$jacobian %*% solve(information, t(found$jacobian), tol = 0)
 }
 
 #' @param x A fit.
@@ -172,35 +166,35 @@ bread.optant_fit <- function(x, ...) { # nolint: object_name_linter.
 vcovHC.optant_fit <- function(x, type = NULL, sandwich = TRUE, ...) { # nolint: object_name_linter.
   x <- open_fit(x)
   check_table_dots(list(...), c("type", "sandwich"), "vcovHC")
-  model <- x$model
-  has_leverage <- identical(rows_of(model)$response$kind, "binary") && !rows_of(model)$response$is_grouped &&
-    is.null(c(model$mixing$draws, rows_of(model)$population))
-  type <- type %||% if (has_leverage) "HC3" else "HC0"
-  check_option(type, c("HC", "HC0", "HC1", "HC2", "HC3"), "type")
+  if (!is.null(type)) check_option(type, c("HC", "HC0", "HC1", "HC2", "HC3"), "type")
   scores <- estfun.optant_fit(x)
+  hat <- if (is.null(type) || type %in% c("HC2", "HC3")) leverage(x)
+  type <- type %||% if (is.null(hat)) "HC0" else "HC3"
   if (type %in% c("HC2", "HC3")) {
-    if (!has_leverage) {
+    if (is.null(hat)) {
       abort(
         "unsupported", "type = ", in_quotes(type), " needs each observation's leverage, which ",
         "only a plain fit_binary() has. Use \"HC0\", \"HC1\" or sandwich::vcovJK()."
       )
     }
-    scores <- scores / (1 - binary_leverage(x))^if (type == "HC2") 0.5 else 1
+    scores <- scores / (1 - hat)^if (type == "HC2") 0.5 else 1
   }
   meat <- crossprod(scores) / (nrow(scores) - (type == "HC1") * ncol(scores))
   if (check_flag(sandwich, "sandwich")) sandwich::sandwich(x, meat. = meat) else meat
 }
 
-#' Each response's share of the expected information, as the hat values of `glm()`
-#' @param fit A binary fit.
+#' Each observation's share of the expected information; NULL if it has none of its own
+#' @param fit A fit.
 #' @noRd
-binary_leverage <- function(fit) {
-  parts <- sandwich_parts(fit, FALSE)
-  rows <- parts$rows
-  # The score of the other answer is this one's, times minus the odds of this one.
-  odds <- 1 / expm1(-parts$unit_loglik[rows$index])
-  root <- sqrt(rows$weight * pmin(abs(odds), 1e300)) * rows$scores[rows$index, , drop = FALSE]
-  rowSums(qr.Q(qr(root))^2)
+leverage <- function(fit) {
+  UseMethod("leverage", outcome_kind(fit$model))
+}
+
+#' @export
+#' @inheritParams leverage
+#' @noRd
+leverage.outcome <- function(fit) {
+  NULL
 }
 
 #' @param x A fit.

@@ -1,4 +1,4 @@
-# The tests of packages lmtest and car. Their defaults know a formula of one part alone, and take a
+# The tests of packages lmtest and car. Their defaults know no formula with bars, and take a
 # fixed parameter's variance of 0 for precision.
 
 #' @param x A fit.
@@ -85,7 +85,7 @@ fits_to_compare <- function(fit, changes, caller) {
   check_no_dots(Filter(Negate(is.list), changes[nzchar(names(changes))]), "name", caller)
   Reduce(function(before, change) {
     if (is.list(change)) {
-      return(change)
+      return(open_fit(change))
     }
     if (!inherits(change, "formula")) {
       known <- labels(stats::terms(before))
@@ -108,23 +108,24 @@ fits_to_compare <- function(fit, changes, caller) {
 #' @exportS3Method car::Anova
 Anova.optant_fit <- function(mod, type = "II", test.statistic = "Chisq", # nolint
                              vcov. = NULL, ...) { # nolint: object_name_linter.
+  fit <- open_fit(mod)
   type <- check_option(as.character(type), c("II", "III", "2", "3"), "type")
   check_option(test.statistic, c("Chisq", "Wald"), "test.statistic")
-  covariance <- asked_covariance(mod, vcov., ...)
-  terms <- stats::terms(mod)
+  covariance <- asked_covariance(fit, vcov., ...)
+  terms <- stats::terms(fit)
   uses <- attr(terms, "factors") > 0
   variables <- function(label) sort(rownames(attr(side_terms(str2lang(label)), "factors")))
-  columns <- mod$model$columns
+  columns <- fit$model$columns
   known <- lapply(setdiff(unique(columns$term), c(component_term, threshold_term)), function(term) {
     list(term = term, variables = if (term != "(Intercept)") variables(term))
   })
   owned <- lapply(labels(terms), function(label) {
     own <- Filter(function(one) identical(one$variables, variables(label)), known)
-    coefficients_of(mod$model, which(columns$term %in% vapply(own, `[[`, "", "term")))
+    coefficients_of(fit$model, which(columns$term %in% vapply(own, `[[`, "", "term")))
   })
   wald <- function(names) {
     variance <- covariance[names, names, drop = FALSE]
-    if (length(names) == 0) 0 else quadratic_form(coef(mod)[names], variance)
+    if (length(names) == 0) 0 else quadratic_form(coef(fit)[names], variance)
   }
   statistic <- vapply(seq_along(owned), function(term) {
     contains <- colSums(uses[uses[, term], , drop = FALSE]) == sum(uses[, term])
@@ -148,6 +149,6 @@ coefficients_of <- function(model, columns) {
   if (any(distributions[model$columns$distribution[columns], "is_log"])) {
     return(character())
   }
-  rows <- if (has_classes(model)) unique(c(model$mixing$classes$index[columns, ])) else columns
+  rows <- unique(c(class_index(model)[columns, ]))
   model$parameters$name[rows[is_free(model$parameters)[rows]]]
 }

@@ -55,17 +55,12 @@ tidy.optant_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., # nolin
                             exponentiate = FALSE, type = NULL, cluster = NULL, vcov = NULL) {
   check_table_dots(list(...), names(formals(tidy.optant_fit)), "tidy")
   check_level(conf.level)
-  x <- with_covariance(x, type, cluster, vcov)
-  table <- summary(x)$coefficients
-  result <- data.frame(
-    rownames(table), unname(if (is_bayes(x)) table[, -(3:4), drop = FALSE] else table)
-  )
-  names(result) <- c(
-    "term", "estimate", "std.error",
-    if (is_bayes(x)) colnames(x$posterior$diagnostics) else c("statistic", "p.value")
-  )
+  fit <- with_covariance(open_fit(x), type, cluster, vcov)
+  columns <- coefficient_format(fit)$tidy
+  table <- coefficient_table(fit)[, columns, drop = FALSE]
+  result <- setNames(data.frame(rownames(table), unname(table)), c("term", names(columns)))
   if (check_flag(conf.int, "conf.int")) {
-    result[c("conf.low", "conf.high")] <- unname(stats::confint(x, level = conf.level))
+    result[c("conf.low", "conf.high")] <- unname(stats::confint(fit, level = conf.level))
   }
   if (check_flag(exponentiate, "exponentiate")) {
     columns <- intersect(c("estimate", "conf.low", "conf.high"), names(result))
@@ -94,24 +89,9 @@ frames_of <- function(package) {
 #' @rdname tidy.optant_fit
 #' @export
 glance.optant_fit <- function(x, ...) {
-  x <- open_fit(x)
+  fit <- open_fit(x)
   check_table_dots(list(...), character(), "glance")
-  if (is_market(x$model)) {
-    return(
-      data.frame(
-        objective = x$objective, df = sum(is_free(x$model$parameters)), nobs = nobs(x),
-        converged = x$converged
-      )
-    )
-  }
-  result <- summary(x)
-  data.frame(
-    logLik = result$loglik, null.logLik = result$null_loglik,
-    pseudo.r.squared = result$likelihood_ratio_index,
-    AIC = result$aic, BIC = result$bic, df = attr(logLik(x), "df"), nobs = nobs(x),
-    converged = x$converged, people = x$sample$people %||% NA_integer_,
-    adj.pseudo.r.squared = result$adjusted_index
-  )
+  as.data.frame(report(estimator_kind(fit$estimator), fit)$glance)
 }
 
 #' @rdname tidy.optant_fit

@@ -19,10 +19,15 @@ new_kinds <- function(set, ..., traits = list()) {
   }, names(parents), parents)
 }
 
+# An outcome's traits:
+#   usual_plot      the `type` that plot() shows unless it is told another
 outcome_kinds <- new_kinds(
   "outcome",
   choice = NULL, ranked = c("ranking", "choice"), best_worst = c("ranking", "choice"),
-  binary = "response", ordered = "response", valuation = "response", decision = NULL, market = NULL
+  binary = "response", ordered = "response", valuation = "response", decision = NULL, market = NULL,
+  traits = list(
+    outcome = list(usual_plot = "coefficients"), valuation = list(usual_plot = "acceptance")
+  )
 )
 
 mixing_kinds <- new_kinds(
@@ -34,16 +39,24 @@ mixing_kinds <- new_kinds(
 #   centres_draws   whether each person's draws may be centred on their choices
 #   moves_origins   whether it may see columns in a basis. A prior is on the reported coefficients,
 #                   and a grid makes its own columns.
+#   needs_search    whether its covariance needs more than its estimates, which a search from those
+#                   soon finds again
+#   has_ratio_test  whether twice a difference of its log-likelihoods is chi-squared
 estimator_kinds <- new_kinds(
   "estimator",
   ml = NULL, em = "ml", grid = NULL, accept_reject = NULL, control_function = NULL,
   sequential = NULL, msm = "equations", mss = "equations", bayes = NULL, gmm = NULL,
   recalibrated = NULL,
   traits = list(
-    estimator = list(takes_logs = TRUE, centres_draws = TRUE, moves_origins = TRUE),
+    estimator = list(
+      takes_logs = TRUE, centres_draws = TRUE, moves_origins = TRUE, needs_search = TRUE,
+      has_ratio_test = FALSE
+    ),
+    ml = list(needs_search = FALSE, has_ratio_test = TRUE),
+    grid = list(moves_origins = FALSE, needs_search = FALSE, has_ratio_test = TRUE),
+    accept_reject = list(has_ratio_test = TRUE), control_function = list(needs_search = FALSE),
     equations = list(takes_logs = FALSE, centres_draws = FALSE),
-    bayes = list(moves_origins = FALSE), grid = list(moves_origins = FALSE),
-    gmm = list(centres_draws = FALSE)
+    bayes = list(moves_origins = FALSE), gmm = list(centres_draws = FALSE, needs_search = FALSE)
   )
 )
 

@@ -272,7 +272,7 @@ support_rules <- declare_rules(
     ),
     refuses(refitting_verbs, "%s does not apply to a Bayesian fit. Use its draws, or loo::loo()."),
     refuses(
-      "another covariance",
+      c("another covariance", "a given covariance"),
       "A Bayesian fit has the covariance of its posterior, and no other `type` or `cluster`."
     ),
     refuses("simulation_error(times)", "`times` does not apply to a Bayesian fit."),

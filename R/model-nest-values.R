@@ -76,10 +76,3 @@ lambda_notes <- function(nodes, coefficients) {
     note(lambda < 0, "negative", "that contradicts utility maximisation, so try other nests.")
   )
 }
-
-#' The rows of a model's parameters, by one class's parameters and the classes; one column if none
-#' @param model A model.
-#' @noRd
-class_index <- function(model) {
-  model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
-}

@@ -120,7 +120,9 @@ test_that("resampling repeats the first stage, and order and units change nothin
     transform(shop, n = times[case])[times[shop$case] > 0, ], weights = "n",
     weight_type = "frequency"
   )
-  expect_equal(estimate_again(reopen(clean), clean$model, times)$coefficients, coef(repeated))
+  opened <- reopen(clean)
+  again <- estimate_again(opened$sample, clean$model, opened$request, times)
+  expect_equal(again$coefficients, coef(repeated))
 })
 
 test_that("unfit instruments are refused", {

@@ -81,8 +81,8 @@ test_that("rounds of centring that run out are no convergence, and the draws the
   settled <- mixed(draws = "auto")
   local_internals(most_rounds = 1, approach_on_few_draws = function(...) ..4)
   opened <- reopen(settled)
-  opened$request$estimator$start <- far
-  expect_false(estimate_again(opened, settled$model)$converged)
+  request <- with_estimator(opened$request, start = far)
+  expect_false(estimate_again(opened$sample, settled$model, request)$converged)
 
   fit <- expect_silent(mixed(draws = "auto", start = far))
   expect_true(fit$converged && follows(fit$model))
