@@ -3,7 +3,11 @@
 # `kind` is the core's code.
 samplers <- data.frame(
   row.names = c("nuts", "train", "lahiri_gao", "gibbs", "hybrid"), kind = c(0L, 1L, 1L, 2L, 3L),
-  warmup = c(500, 10000, 5000, 5000, 5000), thin = c(1, 20, 10, 20, 20)
+  warmup = c(500, 10000, 5000, 5000, 5000), thin = c(1, 20, 10, 20, 20),
+  needs = c(NA, "random tastes", "a nested logit without random tastes", rep(paste(
+    "a probit of single choices with a full covariance and normal priors on its coefficients,",
+    "without `random`, `fixed`, `scale`, `wtp_space` or an offset"
+  ), 2))
 )
 
 # In the order of the core's enumeration.
@@ -68,36 +72,19 @@ read_sampling <- function(control) {
 #'
 #' @param sampling List from `read_sampling()`.
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param sets List from `assign_priors()`.
 #' @noRd
 check_sampler <- function(sampling, model, sample, sets) {
-  is_mixed <- length(random_columns(model)) > 0
-  is_plain_probit <- isTRUE(kernel_of(model)$structure$is_full) &&
-    all(model$parameters$kind %in% c("mean", "covariance") & is.na(model$parameters$fixed)) &&
-    is.null(c(model$price, rows_of(model)$ranking, sample$offset)) &&
-    all(
-      vapply(
-        sets, function(set) set$prior$family %in% c("normal", "flat", covariance_families), TRUE
-      )
-    )
-  need <- switch(sampling$sampler,
-    nuts = NULL,
-    train = if (!is_mixed) "random tastes",
-    lahiri_gao = if (is_mixed || kernel_of(model)$kind != "nested") {
-      "a nested logit without random tastes"
-    },
-    if (!is_plain_probit) {
-      paste(
-        "a probit of single choices with a full covariance and normal priors on its coefficients,",
-        "without `random`, `fixed`, `scale`, `wtp_space` or an offset"
-      )
-    }
+  sampler <- sampling$sampler
+  suited <- c(
+    "nuts", if (length(random_columns(model)) > 0) "train", kernel_samplers(model, sample, sets)
   )
-  if (!is.null(need)) {
-    abort("unsupported", "The sampler ", in_quotes(sampling$sampler), " needs ", need, ".")
+  if (!sampler %in% suited) {
+    needs <- samplers[sampler, "needs"]
+    abort("unsupported", "The sampler ", in_quotes(sampler), " needs ", needs, ".")
   }
-  if (length(sampling$temperatures) > 1 && (is_mixed || kernel_simulates(model))) {
+  if (length(sampling$temperatures) > 1 && !is.null(model$mixing$draws)) {
     abort(
       "unsupported",
       "`control$temperatures` does not work with random tastes or a simulated probit."
@@ -109,7 +96,7 @@ check_sampler <- function(sampling, model, sample, sets) {
 #'
 #' @param sampling List from `read_sampling()`.
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 check_run_size <- function(sampling, model, sample) {
   size <- nrow(model$parameters)

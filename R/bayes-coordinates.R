@@ -21,7 +21,7 @@ core_coordinates <- function(sets, model, unit, size = NULL) {
     held = parameters$fixed,
     scalars = lapply(sets[!is_matrix], function(set) {
       member <- set$members
-      range <- prior_range(set$prior, set, model)
+      range <- prior_range(set$prior, set)
       # A Dirichlet is gammas with no rate, times a power of their sum.
       family <- sub("dirichlet", "gamma", set$prior$family, fixed = TRUE)
       list(
@@ -76,7 +76,7 @@ within_priors <- function(values, coordinates) {
 
 #' For a probit, each alternative's own coefficients are divided by its error's standard deviation
 #'
-#' The data tell those ratios far better than their parts, whose posterior is a funnel.
+#' The data tell those ratios far better than their terms, whose posterior is a funnel.
 #'
 #' @inheritParams core_coordinates
 #' @noRd
@@ -114,7 +114,7 @@ size_divisors <- function(coordinates, model) {
 #' the logs in which lambdas move, so the walk's covariance takes care of it.
 #'
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param coordinates List from `core_coordinates()`.
 #' @noRd
 nest_divisors <- function(model, sample, coordinates) {

@@ -2,43 +2,44 @@
 
 #' The `sampling` settings, `seeds`, `priors`, and the core's `coordinates` and `sampler`
 #'
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @noRd
 prepare_posterior <- function(problem, model, estimator) {
-  request <- list(estimator = estimator)
-  sampling <- request$estimator$control$sampling
+  sampling <- estimator$control$sampling
   sample <- problem$sample
   check_run_size(sampling, model, sample)
   survey <- survey_columns(problem)
   check_identification(model, sample, survey, has_prior = TRUE)
   fixed <- model$parameters$fixed
   units <- parameter_units(model, sample, survey, fixed)
-  centre <- posterior_centre(problem, model, request, units)
+  centre <- posterior_centre(problem, model, estimator, units)
 
   reach <- prior_reach(model, sample, survey, units, centre)
-  sets <- assign_priors(model, request$estimator$prior, reach)
+  sets <- assign_priors(model, estimator$prior, reach)
   check_sampler(sampling, model, sample, sets)
   check_proper(problem, model, sets, survey, units)
-  note_normalised_prior(request$estimator$prior$coefficients, model, reach$size)
+  note_normalised_prior(estimator$prior$coefficients, model, reach$size)
   coordinates <- core_coordinates(sets, model, units$parameter, reach$size)
   if (sampling$sampler == "lahiri_gao") {
     coordinates$divisors <- nest_divisors(model, sample, coordinates)
   }
   centre <- within_priors(centre, coordinates)
-  conjugate <- Find(function(prior) prior$family == "conjugate", request$estimator$prior)
+  conjugate <- Find(function(prior) prior$family == "conjugate", estimator$prior)
 
   list(
     sampling = sampling, priors = describe_priors(sets, model), coordinates = coordinates,
-    seeds = if (request$estimator$has_seed) rep(request$estimator$seed, sampling$chains) else sample.int(
-      .Machine$integer.max, sampling$chains
-    ),
+    seeds = if (estimator$has_seed) {
+      rep(estimator$seed, sampling$chains)
+    } else {
+      sample.int(.Machine$integer.max, sampling$chains)
+    },
     sampler = list(
       kind = samplers[sampling$sampler, "kind"], warmup = sampling$warmup,
       temperatures = sampling$temperatures, candidate_size = sampling$candidate_size,
       candidates = match(sampling$candidates, candidate_families) - 1L,
       conjugate = conjugate$settings %||% 0,
       reference = match(rows_of(model)$reference %||% NA, rows_of(model)$alternatives, 1L) - 1L,
-      centre = to_core(centre, model$blocks), start = chain_start(request$estimator$start, centre, model),
+      centre = to_core(centre, model$blocks), start = chain_start(estimator$start, centre, model),
       start_scale = sampling$start_scale, unit = units$parameter, start_normals = numeric(),
       is_flawed = FALSE
     )
@@ -47,17 +48,17 @@ prepare_posterior <- function(problem, model, estimator) {
 
 #' Values near the posterior, on the scale of coef(); where there may be several peaks, the best
 #'
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @param units List from `parameter_units()`.
 #' @noRd
-posterior_centre <- function(problem, model, request, units) {
+posterior_centre <- function(problem, model, estimator, units) {
   start <- starting_values(problem, model, model$parameters$fixed, units)
-  if (!is.null(model$mixing$draws) || !kernel_of(model)$kind %in% c("nested", "heteroskedastic")) {
+  if (!is.null(model$mixing$draws) || length(peaked_kinds(model)) == 0) {
     return(start)
   }
-  request$estimator[c("start", "vcov")] <- list(NULL, "hessian")
+  plain <- with_settings(estimator, start = NULL, vcov = "hessian")
   found <- tryCatch(
-    suppressWarnings(search_likelihood(problem, model, request), classes = "optant_warning"),
+    suppressWarnings(search_likelihood(problem, model, plain), classes = "optant_warning"),
     optant_error_identification = function(error) NULL
   )
   if (identical(found$search$ending, "converged")) {
@@ -91,17 +92,15 @@ chain_start <- function(start, centre, model) {
 #'
 #' @inheritParams posterior_centre
 #' @param sets List from `assign_priors()`.
-#' @param survey List from `core_survey()`.
+#' @param survey List from `survey_columns()`.
 #' @noRd
 check_proper <- function(problem, model, sets, survey, units) {
   is_mean <- function(set) identical(model$parameters$kind[set$members], "mean")
   members <- function(sets) as.integer(unlist(lapply(Filter(is_mean, sets), `[[`, "members")))
   flat <- members(Filter(function(set) set$prior$family == "flat", sets))
   if (length(flat) > 0) {
-    alone <- model
-    alone$parameters$fixed <- fill_start(model$parameters$start, model$parameters$fixed, model)
-    alone$parameters$fixed[flat] <- NA
-    running <- plain_logit(problem, alone, alone$parameters$fixed, units$column, list())$running
+    held <- replace(fill_start(model$parameters$start, model$parameters$fixed, model), flat, NA)
+    running <- plain_logit(problem, with_fixed(model, held), held, units$column, list())$running
     if (length(running) > 0) {
       abort(
         "identification", "The posterior is improper: ", enumerate(in_code(running)),
@@ -125,14 +124,14 @@ check_proper <- function(problem, model, sets, survey, units) {
 #'
 #' @param posterior List from `prepare_posterior()`.
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 posterior_for_core <- function(posterior, model, sample) {
   # Given people's tastes, each situation is an integral of its own.
-  sample$person <- seq_along(sample$person)
-  model <- size_draws(with_drawn_tastes(model), sample)
-  is_exact <- !is_response(model) && rows_of(model)$largest_set == 2
-  lattice <- if (is_exact) 1 else if (error_dimensions(model) < 4) 4 else 8
-  model$mixing$draws <- list(count = as.integer(lattice), type = draw_types[1], seed = default_seed)
+  model <- size_draws(with_drawn_tastes(model), situations_as_people(sample))
+  # GHK is exact for two alternatives.
+  is_exact <- rows_of(model)$largest_set == 2
+  lattice <- if (is_exact) 1L else if (error_dimensions(model) < 4) 4L else 8L
+  model <- with_mixing(model, draws = new_draws(lattice, draw_types[1], default_seed))
   c(posterior[c("coordinates", "sampler")], list(model = model_for_core(model)))
 }

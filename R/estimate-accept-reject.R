@@ -1,19 +1,16 @@
 # The accept-reject simulator (Train 2009, section 5.6.1) makes the likelihood a step function, with
 # no slopes to follow.
 
-#' Estimate a probit by that simulator; gives the elements of a fit that hold results
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' The smoothed simulator finds the peak, and a search without slopes goes on from there
+#' @inheritParams estimate_model
 #' @export
 #' @noRd
 estimate_model.estimator_accept_reject <- function(problem, model, request) {
   smoothed <- with_kernel(model, simulator = "smoothed_ar")
-  found <- search_likelihood(problem, smoothed, request)
-  if (is.null(request$estimator$randomisations)) {
-    counted <- request
-    counted$mixing$draws <- 0
-    found$search <- judge_simulation(found, problem, smoothed, counted)$search
+  estimator <- request$estimator
+  found <- search_likelihood(problem, smoothed, estimator)
+  if (is.null(estimator$randomisations)) {
+    found$search <- judge_simulation(found, problem, smoothed, estimator)$search
   }
   with_objective(problem, model, found$coordinates, function(objective) {
     here <- objective$evaluate(found$search$top$point)
@@ -24,7 +21,7 @@ estimate_model.estimator_accept_reject <- function(problem, model, request) {
     found$search$top[c("point", "loglik")] <- here[c("point", "loglik")]
     found$peaks <- NULL
     found$noise <- if (!is.null(root)) {
-      search_noise(problem, model, request, found, function(model, objective, here) {
+      search_noise(problem, model, estimator, found, function(model, objective, here) {
         slopes_across_steps(objective, here, t(root) / 2)
       })
     }
@@ -38,7 +35,7 @@ estimate_model.estimator_accept_reject <- function(problem, model, request) {
         "Raise `draws`, or use simulator = \"ghk\"."
       )
     }
-    collect_estimates(found, model, request)
+    collect_estimates(found, model, estimator)
   })
 }
 

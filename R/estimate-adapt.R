@@ -17,11 +17,10 @@ adapt_draws <- function(model, problem, core) {
   if (!all_finite(point)) {
     return(model)
   }
-  pilot <- model
   count <- 2^min(max(ceiling(log2(8 * length(drawn_columns(model)))), 5), 9)
-  pilot$mixing$draws <- list(count = as.integer(count), type = "sobol", seed = -default_seed)
+  pilot <- with_mixing(model, draws = new_draws(as.integer(count), "sobol", -default_seed))
   # A fit's last point is visited with several sets of draws, which can share their proposals.
-  last <- problem$last_centre %||% new.env()
+  last <- problem$last_centre
   key <- list(problem$design, point, pilot)
   if (!identical(last$key, key)) {
     likelihood <- new_core_likelihood(problem$design, pilot, problem$machine)
@@ -29,17 +28,17 @@ adapt_draws <- function(model, problem, core) {
     last$proposals <- core_adapt(likelihood, point, problem$machine$threads)
     last$key <- key
   }
-  model$mixing$proposals <- last$proposals
-  model
+  with_proposals(model, last$proposals)
 }
 
 #' By how many times each person's proposal is more precise than the population, at most
 #'
-#' @param model List with `proposals`.
+#' @param model A model with `proposals`.
 #' @noRd
 precisions <- function(model) {
   dimensions <- seq_along(drawn_columns(model))
-  widths <- lapply(length(dimensions) + cumsum(dimensions), function(row) model$mixing$proposals[row, ])
+  rows <- length(dimensions) + cumsum(dimensions)
+  widths <- lapply(rows, function(row) model$mixing$proposals[row, ])
   narrowest <- do.call(pmin, widths)
   ifelse(narrowest > 0, 1 / narrowest^2, 1)
 }

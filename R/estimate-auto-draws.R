@@ -10,33 +10,51 @@ usual_max_draws <- 32768
 #' @inheritParams estimate_model
 #' @noRd
 with_enough_draws <- function(problem, model, request) {
-  estimate <- function(model, request) run_estimator(problem, model, request)
-  is_auto <- identical(request$mixing$draws, "auto") && !is.null(model$mixing$draws)
   most <- request$estimator$control$max_draws
-  if (!is.null(most) && !is_auto) {
+  count <- model$mixing$draws$count
+  if (!is.null(most) && (is.null(count) || !has_auto_draws(request))) {
     abort("unsupported", "`control$max_draws` needs a simulated model with draws = \"auto\".")
   }
-  if (is.null(model$mixing$draws)) {
-    return(list(results = estimate(model, request), model = model))
+  if (is.null(count)) {
+    return(list(results = run_estimator(problem, model, request), model = model))
   }
-  if (!is.null(most)) model$mixing$draws$count <- as.integer(min(model$mixing$draws$count, most))
-  if (may_centre(model, request) && problem$choices / sum(problem$unit_weight) >= many_choices) {
-    model$mixing$draws <- following_draws(model$mixing$draws)
-  }
+  model <- with_draws(model, count = as.integer(min(count, most)))
+  has_many_choices <- may_centre(model, request$estimator) &&
+    problem$choices / sum(problem$unit_weight) >= many_choices
+  if (has_many_choices) model <- with_following_draws(model)
+  with_basis(problem, model, request$estimator, function(estimate) {
+    improve_draws(model, request, estimate, most %||% problem$most_draws)
+  })
+}
+
+#' Whether a request leaves the number of draws to the fit
+#' @param request A request.
+#' @noRd
+has_auto_draws <- function(request) {
+  identical(request$mixing$draws, "auto")
+}
+
+#' The rounds of `with_enough_draws()`
+#' @param estimate Function of a model and a request, which gives results.
+#' @param most Number of draws.
+#' @inheritParams estimate_model
+#' @noRd
+improve_draws <- function(model, request, estimate, most) {
+  is_auto <- has_auto_draws(request)
   attempt <- hold_verdict(estimate(model, request))
   repeat {
-    better <- steadier_draws(model, request, attempt$results) %||%
-      if (is_auto) more_draws(model$mixing$draws, attempt$results, most %||% problem$most_draws)
+    better <- with_steadier_draws(model, attempt$results, request$estimator, is_auto) %||%
+      if (is_auto) with_more_draws(model, attempt$results, most)
     if (is.null(better)) break
-    model$mixing$draws <- better
+    model <- better
     attempt <- carry_on_from(attempt$results, model, request, estimate)
   }
   for (verdict in attempt$verdicts) warning(verdict)
   results <- attempt$results
-  warn_if_too_sharp(results, model, request)
+  warn_if_too_sharp(results, model, request$estimator)
   if (is_auto && results$converged && shortfall(results) >= 1) {
     warn_of_noise(results, model$mixing$draws$count)
-    results[c("converged", "ending")] <- list(FALSE, "too_few_draws")
+    results <- with_too_few_draws(results)
   }
   list(results = results, model = model)
 }
@@ -54,37 +72,34 @@ hold_verdict <- function(code) {
 }
 
 #' As `hold_verdict()`, for an estimation that starts where the last one ended
-#' @param last The part of a fit that holds results.
-#' @inheritParams with_enough_draws
+#' @param last Results.
+#' @inheritParams improve_draws
 #' @noRd
 carry_on_from <- function(last, model, request, estimate) {
-  request$estimator$start <- last$coefficients
-  request$estimator$control[c("starts", "by_em")] <- list(1, FALSE)
-  attempt <- hold_verdict(suppressWarnings(
-    without_messages(estimate(model, request)), classes = "optant_warning_data"
+  request <- with_estimator(
+    request, start = last$coefficients, control = list(starts = 1, by_em = FALSE)
+  )
+  hold_verdict(with_earlier_peaks(
+    suppressWarnings(without_messages(estimate(model, request)), classes = "optant_warning_data"),
+    last$peaks
   ))
-  peaks <- last$peaks
-  if (!is.null(peaks)) {
-    peaks[1, names(peaks) != "starts"] <- attempt$results$peaks[1, names(peaks) != "starts"]
-    attempt$results$peaks <- peaks
-  }
-  attempt
 }
 
 #' The simulation error as a multiple of what is allowed, in the estimates or in their errors
-#' @param results The part of a fit that holds results.
+#' @param results Results.
 #' @noRd
 shortfall <- function(results) {
   max(0, noise_ratios(results) / enough_accuracy, results$simulation$of_errors / enough_for_errors)
 }
 
-#' Draws with a larger count; NULL if there is no need, or no room
-#' @param draws List from `read_draws()`.
-#' @param results The part of a fit that holds results.
+#' A model with more draws; NULL if there is no need, or no room
+#' @param model A model.
+#' @param results Results.
 #' @param most Number of draws.
 #' @noRd
-more_draws <- function(draws, results, most) {
-  if (!results$converged || shortfall(results) < 1 || draws$count >= most) {
+with_more_draws <- function(model, results, most) {
+  count <- model$mixing$draws$count
+  if (!results$converged || shortfall(results) < 1 || count >= most) {
     return(NULL)
   }
   # The error falls about as draws^(-2/3); aiming lower spares a further round.
@@ -94,7 +109,7 @@ more_draws <- function(draws, results, most) {
     min(doublings(max(noise_ratios(results)) / enough_accuracy), 4),
     min(doublings(shortfall(results)), 2)
   )
-  replace(draws, "count", as.integer(min(draws$count * 2^wanted, most)))
+  with_draws(model, count = as.integer(min(count * 2^wanted, most)))
 }
 
 #' Whether a fit's search ended on a peak, even if that was with too few draws
@@ -105,7 +120,7 @@ is_on_peak <- function(fit) {
 }
 
 #' Warn that the cap on draws came before the accuracy
-#' @param results The part of a fit that holds results.
+#' @param results Results.
 #' @param count Whole number of draws.
 #' @noRd
 warn_of_noise <- function(results, count) {

@@ -102,20 +102,20 @@ is_bayes <- function(fit) {
   identical(fit$method, "bayes")
 }
 
-#' Sample a model's posterior; gives the elements of a fit that hold results
-#'
 #' @inheritParams estimate_model
 #' @export
 #' @noRd
 estimate_model.estimator_bayes <- function(problem, model, request) {
   problem <- in_this_process(problem)
-  posterior <- remember(problem$checkpoint, "posterior", prepare_posterior(problem, model, request$estimator))
+  posterior <- remember(
+    problem$checkpoint, "posterior", prepare_posterior(problem, model, request$estimator)
+  )
   sampled <- run_chains(problem, model, posterior, posterior$sampling$iterations)
   posterior$states <- sampled$states
   collect_draws(sampled$draws, posterior, problem, model)
 }
 
-#' The elements of a fit that hold results; warns if the chains have not mixed
+#' The results of some draws; warns if the chains have not mixed
 #'
 #' @param draws Numeric matrix of draws by coefficients, one chain after another.
 #' @inheritParams run_chains
@@ -125,15 +125,13 @@ collect_draws <- function(draws, posterior, problem, model) {
   coefficients <- setNames(ifelse(is.na(held), colMeans(draws), held), colnames(draws))
   posterior$diagnostics <- diagnose_chains(draws, posterior$sampling$chains, is.na(held))
   posterior$divergences <- sum(unlist(lapply(posterior$states, `[[`, "divergences")))
-  converged <- warn_unless_mixed(posterior)
-  list(
-    coefficients = coefficients, vcov = stats::cov(draws), replicates = draws,
+  ending <- if (warn_unless_mixed(posterior)) "converged" else "unmixed"
+  new_results(
+    coefficients, stats::cov(draws), ending, posterior$sampling$iterations, replicates = draws,
     posterior = posterior,
     loglik = with_unit_loglik(
       problem, model, coefficients, function(at) sum(problem$unit_weight * at(coefficients))
-    ),
-    converged = converged, ending = if (converged) "converged" else "unmixed",
-    iterations = as.integer(posterior$sampling$iterations)
+    )
   )
 }
 

@@ -25,9 +25,10 @@ find_bounds <- function(point, coordinates, model) {
   sets <- c(
     lapply(model$blocks, bounds_of_block, values, reached, unit),
     lapply(model$simplexes, bounds_of_shares, values, reached),
-    if ("covariance" %in% model$parameters$kind) list(bounds_of_errors(model, values, reached))
+    list(kernel_bounds(model, values, reached))
   )
-  joined <- function(name) intersect(which(is.na(coordinates$fixed)), unlist(lapply(sets, `[[`, name)))
+  varying <- which(is.na(coordinates$fixed))
+  joined <- function(name) intersect(varying, unlist(lapply(sets, `[[`, name)))
   own <- sort(c(setdiff(which(reached), joined("members")), joined("own")))
   list(own = own, together = setdiff(joined("together"), own))
 }
@@ -69,21 +70,4 @@ bounds_of_shares <- function(simplex, values, reached) {
   members <- simplex$members
   is_extreme <- abs(values[members] / simplex$total - 0.5) > 0.499
   list(members = members, own = members[any(reached[members]) & is_extreme])
-}
-
-#' As `bounds_of_block()`, for the covariance of a probit's errors
-#' @param model A model.
-#' @inheritParams bounds_of_block
-#' @noRd
-bounds_of_errors <- function(model, values, reached) {
-  members <- which(model$parameters$kind == "covariance")
-  if (is_response(model)) {
-    return(list(members = members, own = members[abs(values[members]) > largest_correlation]))
-  }
-  # The entries of a singular matrix can each still move either way, unless a variance is 0.
-  is_still <- reached[members] & values[members] < 2 * least_error_diagonal^2
-  list(
-    members = members, own = members[is_still],
-    together = members[any(reached[members] & !is_still)]
-  )
 }

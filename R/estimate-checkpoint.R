@@ -25,14 +25,14 @@ read_checkpoint <- function(control) {
 #' The checkpoint of a fit, with what its file holds; or NULL
 #' @param request A request.
 #' @param model A model.
-#' @param choices List from `read_choices()` or `read_file_choices()`.
+#' @param reading A reading.
 #' @noRd
-open_checkpoint <- function(request, model, choices) {
+open_checkpoint <- function(request, model, reading) {
   settings <- request$estimator$control$checkpoint
   if (is.null(settings)) {
     return(NULL)
   }
-  mark <- mark_of_fit(request, model, choices)
+  mark <- mark_of_fit(request, model, reading)
   saved <- list(steps = list())
   if (!is.null(file_stamp(settings$path))) {
     saved <- tryCatch(readRDS(settings$path), condition = identity)
@@ -77,19 +77,18 @@ close_checkpoint <- function(checkpoint) {
 #' A hash of all that decides a fit's result
 #' @inheritParams open_checkpoint
 #' @noRd
-mark_of_fit <- function(request, model, choices) {
+mark_of_fit <- function(request, model, reading) {
   # A digest depends on the number of workers, and the files' own hashes do not.
-  sample <- if (is.null(choices$files)) choices$sample
-  request$estimator$control$checkpoint <- NULL
-  request[c("data", "files", "call", "machine", "threads", "workers")] <- NULL
-  request$subset <- NULL
+  sample <- if (is.null(reading$files)) reading$sample
+  described <- portable_request(request, globalenv())
   # The text of a formula stands for it, since its environment may hold anything.
   as_plain <- function(value) {
     if (is.language(value)) value <- deparse(value)
     if (is.list(value)) lapply(value, as_plain) else value
   }
   cli::hash_obj_md5(list(
-    getNamespaceVersion("optant"), as_plain(request), model$parameters, choices$files$md5,
+    getNamespaceVersion("optant"), as_plain(described[names(described) != "subset"]),
+    model$parameters, reading$files$md5,
     sample[c("data", "values", "offset", "outcome", "situation")],
     lapply(sample$frames$nonlinear, c)
   ))
@@ -169,7 +168,7 @@ write_checkpoint <- function(checkpoint) {
 #' @noRd
 open_remembered_likelihood <- function(problem, model, centre, cache) {
   checkpoint <- problem$checkpoint
-  problem$checkpoint <- NULL
+  problem <- without_checkpoint(problem)
   own <- new.env()
   compute <- function(...) {
     own$likelihood <- own$likelihood %||% open_likelihood(problem, model, centre, cache)

@@ -14,8 +14,7 @@
 #' @noRd
 with_joint_objective <- function(problem, model, request, found, stage, action) {
   added <- sprintf("(First stage %d)", seq_len(ncol(stage$basis)))
-  sample <- problem$sample
-  sample$values$generic[added] <- lapply(asplit(stage$basis, 2), as.vector)
+  sample <- with_values(problem$sample, "generic", lapply(asplit(stage$basis, 2), as.vector), added)
   wide <- with_generic_columns(model, request, sample, added)
   problem <- with_design(problem, sample, wide)
   on.exit(close_problem(problem))
@@ -59,23 +58,21 @@ with_joint_objective <- function(problem, model, request, found, stage, action) 
 }
 
 #' Add the first stage's sampling error to that of the choices (Murphy and Topel 1985)
-#' @param choices The objective of `with_joint_objective()`.
+#' @param whole List: the objective of `with_joint_objective()`.
 #' @param found List from `search_likelihood()`.
 #' @param stage List from `fit_first_stage()`.
 #' @param problem A problem.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @noRd
-correct_for_first_stage <- function(choices, found, stage, problem, request) {
+correct_for_first_stage <- function(whole, found, stage, problem, estimator) {
   point <- found$search$top$point
-  here <- choices$evaluate(c(point, numeric(ncol(stage$influence))), TRUE)
+  here <- whole$evaluate(c(point, numeric(ncol(stage$influence))), TRUE)
   is_own <- seq_along(here$point) <= length(point)
   cross <- here$hessian[is_own, !is_own, drop = FALSE]
-  found$inner <- if (request$estimator$vcov == "robust") {
+  found$inner <- if (estimator$vcov == "robust") {
     scores <- here$scores[, is_own, drop = FALSE] + stage$influence %*% t(cross)
-    point_covariance(
-      found$search, c(found$coordinates, evaluate = function(...) list(scores = scores)), problem,
-      "robust"
-    )
+    corrected <- c(found$coordinates, evaluate = function(...) list(scores = scores))
+    point_covariance(found$search, corrected, problem, "robust")
   } else {
     # The choices' scores have a mean of zero whatever the prices, so the two are uncorrelated.
     found$inner + found$inner %*% cross %*% stage$variance %*% t(cross) %*% found$inner
@@ -84,15 +81,15 @@ correct_for_first_stage <- function(choices, found, stage, problem, request) {
 }
 
 #' The joint log-likelihood, at the residuals' best covariance
-#' @param choices The objective of `with_joint_objective()`.
+#' @param whole List: the objective of `with_joint_objective()`.
 #' @param stage List from `fit_first_stage()`.
 #' @param unit_weight Numeric vector.
 #' @noRd
-add_price_likelihood <- function(choices, stage, unit_weight) {
-  force(choices)
+add_price_likelihood <- function(whole, stage, unit_weight) {
+  force(whole)
   rows <- sum(stage$weight)
-  replace(choices, "evaluate", list(function(point, hessian = FALSE, scores = FALSE) {
-    result <- choices$evaluate(point, hessian)
+  replace(whole, "evaluate", list(function(point, hessian = FALSE, scores = FALSE) {
+    result <- whole$evaluate(point, hessian)
     if (!is.finite(result$loglik)) {
       return(result)
     }
@@ -115,13 +112,13 @@ add_price_likelihood <- function(choices, stage, unit_weight) {
 #' Maximise the likelihood of the endogenous variables and the choices together
 #' @inheritParams correct_for_first_stage
 #' @noRd
-maximise_jointly <- function(choices, found, stage, problem, request) {
-  objective <- add_price_likelihood(choices, stage, problem$unit_weight)
+maximise_jointly <- function(whole, found, stage, problem, estimator) {
+  objective <- add_price_likelihood(whole, stage, problem$unit_weight)
   start <- c(found$search$top$point, numeric(ncol(stage$influence)))
   is_own <- seq_along(start) <= length(found$coordinates$names)
-  control <- replace(request$estimator$control, "by_em", FALSE)
+  control <- replace(estimator$control, "by_em", FALSE)
   search <- maximise(objective, start, control, found$search$iterations)
-  inner <- point_covariance(search, objective, problem, request$estimator$vcov)
+  inner <- point_covariance(search, objective, problem, estimator$vcov)
   top <- search$top
   stage$coefficients <- stage$coefficients +
     sweep(stage$to_columns %*% matrix(top$point[!is_own], ncol(stage$basis)), 2, stage$spread, `*`)

@@ -38,10 +38,7 @@
 #' summary(fit_logit(choice ~ price, shop, "visit", endogenous = price ~ wage))
 NULL
 
-#' Estimate a model with control functions
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' @inheritParams estimate_model
 #' @export
 #' @noRd
 estimate_model.estimator_control_function <- function(problem, model, request) {
@@ -49,33 +46,33 @@ estimate_model.estimator_control_function <- function(problem, model, request) {
   sample <- with_residuals(problem$sample, model, stage$coefficients)
   problem <- with_design(problem, sample, model)
   on.exit(close_problem(problem))
-  found <- judge_simulation(search_likelihood(problem, model, request), problem, model, request)
+  estimator <- request$estimator
+  found <- judge_simulation(search_likelihood(problem, model, estimator), problem, model, estimator)
+  found <- with_error_noise(found, problem, model, request)
   stage$variance <- score_variance(stage$influence, problem)
   if (!is.null(found$inner)) {
-    result <- with_joint_objective(problem, model, request, found, stage, function(choices) {
-      (
-        if (isTRUE(request$estimator$joint)) maximise_jointly else correct_for_first_stage
-      )(choices, found, stage, problem, request)
+    finish <- if (isTRUE(estimator$joint)) maximise_jointly else correct_for_first_stage
+    both <- with_joint_objective(problem, model, request, found, stage, function(objective) {
+      finish(objective, found, stage, problem, estimator)
     })
-    found <- result$found
-    stage <- result$stage
+    found <- both$found
+    stage <- both$stage
   }
-  results <- collect_estimates(found, model, request)
-  controls <- match(utility_of(model)$endogenous$controls, gsub("`", "", names(results$coefficients)))
+  results <- collect_estimates(found, model, estimator)
+  endogenous <- utility_of(model)$endogenous
+  controls <- match(endogenous$controls, gsub("`", "", names(results$coefficients)))
   exogeneity <- test_rows(
-    "exogeneity", toString(utility_of(model)$endogenous$variables),
+    "exogeneity", toString(endogenous$variables),
     quadratic_form(results$coefficients[controls], results$vcov[controls, controls, drop = FALSE]),
     length(controls)
   )
   to_columns <- kronecker(diag(stage$spread, length(stage$spread)), stage$to_columns)
-  c(results, list(
-    instrument_tests = rbind(stage$tests, exogeneity),
-    first_stage = data.frame(
-      variable = rep(utility_of(model)$endogenous$variables, each = nrow(stage$coefficients)),
-      term = rownames(stage$coefficients), estimate = c(stage$coefficients),
-      std.error = sqrt(rowSums(to_columns %*% stage$variance * to_columns))
-    )
-  ))
+  table <- data.frame(
+    variable = rep(endogenous$variables, each = nrow(stage$coefficients)),
+    term = rownames(stage$coefficients), estimate = c(stage$coefficients),
+    std.error = sqrt(rowSums(to_columns %*% stage$variance * to_columns))
+  )
+  with_instrument_results(results, table, rbind(stage$tests, exogeneity))
 }
 
 #' The first stage by least squares
@@ -87,8 +84,8 @@ fit_first_stage <- function(problem) {
   data <- problem$sample$first_stage
   unit <- problem$sample$person[problem$sample$situation]
   weight <- problem$unit_weight[unit]
-  parts <- qr(sqrt(weight / sum(weight)) * data$columns, tol = 0)
-  coefficients <- qr.coef(parts, sqrt(weight / sum(weight)) * data$outcomes)
+  decomposed <- qr(sqrt(weight / sum(weight)) * data$columns, tol = 0)
+  coefficients <- qr.coef(decomposed, sqrt(weight / sum(weight)) * data$outcomes)
   residuals <- data$outcomes - data$columns %*% coefficients
   spread <- sqrt(colSums(weight * residuals^2) / sum(weight))
   rounding <- 1e-8 * apply(data$outcomes, 2, stats::sd) + 1e-13 * sqrt(colMeans(data$outcomes^2))
@@ -101,7 +98,8 @@ fit_first_stage <- function(problem) {
   is_excluded <- colnames(data$columns) %in% data$excluded
   stage <- list(
     coefficients = coefficients, spread = spread, residuals = sweep(residuals, 2, spread, `/`),
-    to_columns = backsolve(qr.R(parts), diag(ncol(data$columns))), unit = unit, weight = weight,
+    to_columns = backsolve(qr.R(decomposed), diag(ncol(data$columns))), unit = unit,
+    weight = weight,
     tests = test_relevance(
       data$outcomes, data$columns[, !is_excluded, drop = FALSE],
       data$columns[, is_excluded, drop = FALSE],

@@ -1,37 +1,62 @@
-# The coordinates in which the optimiser moves: the free parameters alone, each rescaled so that a step of
-# 1 changes utility by about 1. That is why a variable's units cannot change a fit.
+# The *coordinates* in which the optimiser moves: the free parameters alone, each rescaled so that a
+# step of 1 changes utility by about 1. That is why a variable's units cannot change a fit.
 
 # A Cholesky factor's diagonal stays above this, so that its correlations exist.
 least_diagonal <- 1e-3
 
 #' The size of each parameter's effect on utility
 #' @param model A model.
-#' @param sample List from `read_choices()`.
-#' @param survey List from `core_survey()`.
+#' @param sample A sample.
+#' @param survey List from `survey_columns()`.
 #' @param start Numeric vector of all parameters, NA where the user gave none.
 #' @noRd
 parameter_units <- function(model, sample, survey, start) {
   size <- function(values) sqrt(mean(values^2))
   kind <- model$parameters$kind
-  rivals <- survey$rows - if (is_response(model)) 0 else survey$situations
+  contrasts <- describe_contrasts(model, sample, survey)$count
   sigma <- kernel_of(model)$usual_sigma %||% 1
-  of_column <- usable_unit(sqrt(diag(survey$products) / rivals)) / sigma
+  of_column <- usable_unit(sqrt(diag(survey$products) / contrasts)) / sigma
   of_slot <- of_column
   if (!is.null(model$price)) of_slot[-model$price] <- of_slot[-model$price] / of_slot[model$price]
   of_slot[distributions[model$columns$distribution, "is_log"]] <- 1
-  if (!is.null(utility_of(model)$nonlinear)) {
+  nonlinear <- utility_of(model)$nonlinear
+  if (!is.null(nonlinear)) {
     at <- start[kind == "nonlinear"]
-    slopes <- evaluate_nonlinear(utility_of(model)$nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
+    slopes <- evaluate_nonlinear(nonlinear, at, sample$frames$nonlinear, FALSE)$gradient
     of_slot <- c(of_slot, apply(slopes, 2, stats::sd))
   }
   of_slot <- c(
-    of_slot, vapply(sample$values$scale, size, 1), rep(1 / sigma, NROW(kernel_of(model)$parameters))
+    of_slot, vapply(sample$values$scale, size, 1),
+    rep(1 / sigma, NROW(kernel_of(model)$parameters))
   )
   of_shift <- vapply(do.call(c, unname(sample$values[shift_pieces(model)])), size, 1)
   unit <- of_slot[model$parameters$slot]
   is_shift <- kind == "shift"
   unit[is_shift] <- unit[is_shift] * of_shift[model$parameters$factor[is_shift]]
   list(column = of_column, parameter = usable_unit(unname(unit)))
+}
+
+#' The `count` of the contrasts that a survey sums over, and the mean `offset` that is left in them
+#' @inheritParams parameter_units
+#' @noRd
+describe_contrasts <- function(model, sample, survey) {
+  UseMethod("describe_contrasts", outcome_kind(model))
+}
+
+#' Each rival is set against the chosen alternative
+#' @inheritParams describe_contrasts
+#' @export
+#' @noRd
+describe_contrasts.outcome <- function(model, sample, survey) {
+  list(count = survey$rows - survey$situations, offset = 0)
+}
+
+#' Each row stands by itself
+#' @inheritParams describe_contrasts
+#' @export
+#' @noRd
+describe_contrasts.outcome_response <- function(model, sample, survey) {
+  list(count = survey$rows, offset = mean(sample$offset %||% 0))
 }
 
 #' The optimiser's coordinates for a model
@@ -46,38 +71,41 @@ new_coordinates <- function(model, unit) {
   kind <- parameters$kind
   free <- is_free(parameters)
   is_whole <- vapply(model$blocks, function(block) all(free[block$members]), TRUE)
-  reparameterisations <- c(
-    lapply(model$blocks[!is_whole], function(block) reparameterise_block(block, kind[block$members])),
-    lapply(model$simplexes, reparameterise_shares)
-  )
   entries <- which(kind == "covariance")
-  if (length(entries) > 0) {
-    reparameterisations <- c(reparameterisations, list(reparameterise_covariance(kernel_of(model)$structure, entries, all(free[entries]))))
-  }
+  reparameterisations <- c(
+    lapply(model$blocks[!is_whole], function(own) reparameterise_block(own, kind[own$members])),
+    lapply(model$simplexes, reparameterise_shares),
+    if (length(entries) > 0) {
+      list(reparameterise_covariance(kernel_of(model)$structure, entries, all(free[entries])))
+    }
+  )
   in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))
   lower <- ifelse(kind == "spread", least_diagonal * in_block, parameters$lower)
   upper <- parameters$upper
-  for (reparameterisation in reparameterisations) {
-    lower[reparameterisation$members] <- reparameterisation$lower
-    upper[reparameterisation$members] <- reparameterisation$upper
-    unit[reparameterisation$members[!reparameterisation$rescaled]] <- 1
+  for (own in reparameterisations) {
+    lower[own$members] <- own$lower
+    upper[own$members] <- own$upper
+    unit[own$members[!own$rescaled]] <- 1
   }
   reparameterised <- seq_along(free) %in% unlist(lapply(reparameterisations, `[[`, "members"))
   list(
     free = which(free), names = parameters$name[free], kind = kind[free], unit = unit[free],
     lower = lower[free], upper = upper[free], reparameterised = reparameterised[free],
     mirrored = (kind == "spread" & !reparameterised)[free], fixed = parameters$fixed,
-    blocks = model$blocks, whole_blocks = model$blocks[is_whole], reparameterisations = reparameterisations
+    blocks = model$blocks, whole_blocks = model$blocks[is_whole],
+    reparameterisations = reparameterisations
   )
 }
 
-#' The point of a coordinates that has some reported values
+#' The point that has some reported values
 #' @param coordinates List from `new_coordinates()`.
 #' @param reported Numeric vector of all parameters.
 #' @noRd
 to_point <- function(coordinates, reported) {
   values <- to_core(reported, coordinates$whole_blocks)
-  for (reparameterisation in coordinates$reparameterisations) values[reparameterisation$members] <- reparameterisation$from_reported(values[reparameterisation$members])
+  for (own in coordinates$reparameterisations) {
+    values[own$members] <- own$from_reported(values[own$members])
+  }
   values[coordinates$free] * coordinates$unit
 }
 
@@ -87,7 +115,9 @@ to_point <- function(coordinates, reported) {
 #' @noRd
 point_to_core <- function(coordinates, point) {
   values <- replace(coordinates$fixed, coordinates$free, point / coordinates$unit)
-  for (reparameterisation in coordinates$reparameterisations) values[reparameterisation$members] <- reparameterisation$to_core(values[reparameterisation$members])
+  for (own in coordinates$reparameterisations) {
+    values[own$members] <- own$to_core(values[own$members])
+  }
   values
 }
 
@@ -96,12 +126,13 @@ point_to_core <- function(coordinates, point) {
 #' @param point Numeric vector.
 #' @noRd
 point_to_reported <- function(coordinates, point) {
-  ifelse(is.na(coordinates$fixed), to_reported(point_to_core(coordinates, point), coordinates$blocks), coordinates$fixed)
+  values <- to_reported(point_to_core(coordinates, point), coordinates$blocks)
+  ifelse(is.na(coordinates$fixed), values, coordinates$fixed)
 }
 
 #' The nearest point within bounds
 #' @param point Numeric vector.
-#' @param bounds List with `lower` and `upper`: a coordinates or an objective.
+#' @param bounds List with `lower` and `upper`: coordinates, or an objective.
 #' @noRd
 within_bounds <- function(point, bounds) {
   pmin(pmax(point, bounds$lower), bounds$upper)
@@ -109,7 +140,7 @@ within_bounds <- function(point, bounds) {
 
 #' Which of a point's coordinates are off their bounds
 #' @param point Numeric vector.
-#' @param bounds List with `lower` and `upper`: a coordinates or an objective.
+#' @param bounds List with `lower` and `upper`: coordinates, or an objective.
 #' @noRd
 is_inside <- function(point, bounds) {
   point > bounds$lower & point < bounds$upper
@@ -134,8 +165,8 @@ mirror_point <- function(coordinates, point) {
 point_jacobian <- function(coordinates, point) {
   values <- replace(coordinates$fixed, coordinates$free, point / coordinates$unit)
   jacobian <- diag(length(values))
-  for (reparameterisation in coordinates$reparameterisations) {
-    jacobian[reparameterisation$members, reparameterisation$members] <- reparameterisation$jacobian(values[reparameterisation$members])
+  for (own in coordinates$reparameterisations) {
+    jacobian[own$members, own$members] <- own$jacobian(values[own$members])
   }
   sweep(jacobian[, coordinates$free, drop = FALSE], 2, coordinates$unit, `/`)
 }
@@ -147,7 +178,8 @@ point_jacobian <- function(coordinates, point) {
 reported_jacobian <- function(coordinates, point) {
   jacobian <- point_jacobian(coordinates, point)
   if (length(coordinates$blocks) > 0) {
-    jacobian <- reporting_jacobian(point_to_core(coordinates, point), coordinates$blocks) %*% jacobian
+    core <- point_to_core(coordinates, point)
+    jacobian <- reporting_jacobian(core, coordinates$blocks) %*% jacobian
   }
   if (is.null(coordinates$basis_jacobian)) {
     return(jacobian)

@@ -4,16 +4,17 @@
 #' Whether a sample's counts are of independent choices
 #'
 #' They are not if they share tastes or a first stage's residuals; and fractions are shares.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param model A model.
 #' @noRd
 splits_counts <- function(sample, model) {
-  isTRUE(sample$has_counts) && length(varying_columns(model)) == 0 && !isTRUE(model$mixing$by_person) &&
-    is.null(utility_of(model)$endogenous) && all(is_whole(sample$outcome))
+  isTRUE(sample$has_counts) && length(varying_columns(model)) == 0 &&
+    !isTRUE(model$mixing$by_person) && is.null(utility_of(model)$endogenous) &&
+    all(is_whole(sample$outcome))
 }
 
 #' Each count above 0: its `place` in the sample's outcome, its `situation` and the `count`
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 counted_cells <- function(sample) {
   # Grouped responses have a column of successes and one of failures.
@@ -45,16 +46,16 @@ evaluate_by_choice <- function(problem, model, coordinates, point) {
     return(NULL)
   }
   core <- unname(point_to_core(coordinates, point))
-  parts <- if (is.null(problem$design)) {
-    ask_shards(problem$shards, "evaluate_own_choices", without_people(model), core)
-  } else {
+  replies <- if (has_all_rows(problem)) {
     list(evaluate_own_choices(list(problem = problem), model, core))
+  } else {
+    ask_shards(problem$shards, "evaluate_own_choices", without_people(model), core)
   }
-  if (any(vapply(parts, is.null, TRUE))) {
+  if (any(vapply(replies, is.null, TRUE))) {
     return(NULL)
   }
-  cells <- lapply(setNames(nm = names(parts[[1]])), function(field) {
-    do.call(if (field == "scores") rbind else c, lapply(parts, `[[`, field))
+  cells <- lapply(setNames(nm = names(replies[[1]])), function(field) {
+    do.call(if (field == "scores") rbind else c, lapply(replies, `[[`, field))
   })
   cells$scores <- cells$scores %*% point_jacobian(coordinates, point)
   cells
@@ -77,15 +78,14 @@ evaluate_own_choices <- function(shard, model, core) {
   cells$unit_loglik <- numeric(length(turn))
   cells$scores <- matrix(0, length(turn), length(core))
   evaluate <- function(places) {
-    sample$outcome[] <- 0
-    sample$outcome[places] <- 1
-    design <- new_design(
-      sample, model, problem$unit_weight^0, seq_along(places) - 1L, problem$machine
+    single <- with_outcome(sample, replace(replace(sample$outcome, TRUE, 0), places, 1))
+    ones <- problem$unit_weight^0
+    own <- new_problem(
+      single, problem$machine, ones,
+      design = open_design(single, model, ones, seq_along(places) - 1L, problem$machine)
     )
-    on.exit(core_free_design(design))
-    likelihood <- open_likelihood(
-      list(sample = sample, design = design, machine = problem$machine), model, cache = 0
-    )
+    on.exit(close_problem(own))
+    likelihood <- open_likelihood(own, model, cache = 0)
     on.exit(likelihood$close(), add = TRUE, after = FALSE)
     likelihood$evaluate(core, scores = TRUE)
   }

@@ -69,8 +69,7 @@ score_variance <- function(scores, problem) {
 #' @param problem A problem.
 #' @noRd
 independent_units <- function(objective, point, problem) {
-  needed <- c("unit_weight", "has_sampling_weights", "cluster", "strata")
-  units <- problem[intersect(needed, names(problem))]
+  units <- problem[c("unit_weight", "has_sampling_weights", "cluster", "strata")]
   choices <- if (is.null(problem$cluster) && !is.null(objective$by_choice)) {
     objective$by_choice(point)
   }
@@ -97,7 +96,7 @@ outer_of_units <- function(here, objective) {
 enough_units <- 30
 
 #' Warn if errors rest on the spread of too few scores
-#' @param problem List from `open_problem()`; for market shares, its `description` and `cluster`.
+#' @param problem A problem.
 #' @param model A model.
 #' @param request A request.
 #' @noRd
@@ -106,8 +105,8 @@ warn_of_few_units <- function(problem, model, request) {
     return(invisible())
   }
   is_clustered <- !is.null(problem$cluster)
-  weight <- problem$unit_weight %||% problem$description$nobs
-  if (isTRUE(request$has_sampling_weights)) weight <- weight^0
+  weight <- problem$unit_weight
+  if (problem$has_sampling_weights) weight <- weight^0
   is_split <- !is_clustered && splits_counts(problem$sample, model)
   count <- if (is_clustered) {
     max(problem$cluster)
@@ -123,7 +122,7 @@ warn_of_few_units <- function(problem, model, request) {
   units <- if (is_clustered) {
     paste("clusters of", in_code(request$roles$cluster))
   } else {
-    if (is_split) "choices" else if (isTRUE(request$mixing$by_person)) "people" else "observations"
+    if (is_split) "choices" else if (problem$by_person) "people" else "observations"
   }
   warn(
     "few_units", "The standard errors rest on only ", with_commas(round(count)), " ", units,
@@ -153,11 +152,11 @@ sampling_axes <- function(fit) {
   if (length(varies) == 0) {
     return(matrix(0, length(variance), 0))
   }
-  parts <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
-  kept <- parts$values > 2e-15
+  spectrum <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
+  kept <- spectrum$values > 2e-15
   axes <- matrix(0, length(variance), sum(kept))
   axes[varies, ] <- sqrt(variance[varies]) *
-    sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(parts$values[kept]), `*`)
+    sweep(spectrum$vectors[, kept, drop = FALSE], 2, sqrt(spectrum$values[kept]), `*`)
   axes
 }
 

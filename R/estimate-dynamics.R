@@ -1,11 +1,18 @@
-# The search of a dynamic model.
+# The likelihood and the search of a dynamic model.
 
-#' The setup of a dynamic model's search, as from `prepare_search()`
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' @inheritParams open_own_likelihood
+#' @export
 #' @noRd
-prepare_dynamics <- function(problem, model, request) {
+open_own_likelihood.outcome_decision <- function(problem, model, centre, cache) {
+  open_dynamic_likelihood(problem, model)
+}
+
+#' @inheritParams prepare_search
+#' @export
+#' @noRd
+prepare_search.outcome_decision <- function(problem, model, estimator) {
+  searches <- estimator$control$max_iterations > 0
+  dynamics <- rows_of(model)$dynamics
   parameters <- model$parameters
   free <- is_free(parameters)
   # A variable that is the same for all actions still counts if they lead to different states.
@@ -16,29 +23,27 @@ prepare_dynamics <- function(problem, model, request) {
     scores[!duplicated(cell), , drop = FALSE]
   unit <- sqrt(colSums(effects^2))
   size <- function(dynamics) sqrt(colMeans(dynamics$columns^2))
-  is_idle <- free &
-    unit <= 1e-9 * size(without_levels(rows_of(model)$dynamics)) + 1e-14 * size(rows_of(model)$dynamics)
+  is_idle <- free & unit <= 1e-9 * size(without_levels(dynamics)) + 1e-14 * size(dynamics)
   effects <- sweep(effects, 2, usable_unit(unit), `/`)[, free, drop = FALSE]
   involved <- if (any(is_idle)) which(is_idle)[1] else which(free)[collinear_columns(effects)]
-  if (length(involved) > 0 && request$estimator$control$max_iterations > 0) {
+  if (length(involved) > 0 && searches) {
     abort(
       "identification", enumerate(in_code(parameters$name[involved])),
       if (length(involved) > 1) " are collinear in" else " makes no difference to",
       " the values of the actions. Remove one term, or hold it with `fixed`."
     )
   }
-  if (request$estimator$control$max_iterations > 0) check_all_taken(model, problem$sample, free)
-  given <- ifelse(free, place_values(request$estimator$start, model, "start"), parameters$fixed)
-  coordinates <- new_coordinates(model, usable_unit(unit))
-  list(
-    coordinates = coordinates, first = to_point(coordinates, ifelse(is.na(given), 0, given)),
-    is_given = !anyNA(given)
+  if (searches) check_all_taken(model, problem$sample, free)
+  given <- given_values(model, estimator$start)
+  new_setup(
+    new_coordinates(model, usable_unit(unit)), ifelse(is.na(given), 0, given), given,
+    estimator$control
   )
 }
 
 #' Refuse an action that is never taken, if a constant would run off because of it
 #' @param model A model.
-#' @param sample List from `read_decisions()`.
+#' @param sample A sample.
 #' @param free Logical vector, by column.
 #' @noRd
 check_all_taken <- function(model, sample, free) {

@@ -58,7 +58,7 @@ climb_by_em <- function(objective, here, tolerance, steps) {
 em_step <- function(here, problem, model, coordinates) {
   move <- rep(NA_real_, length(here$point))
   if (!is.null(model$mixing$draws)) {
-    index <- model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
+    index <- class_index(model)
     place <- matrix(match(index, coordinates$free[!coordinates$reparameterised]), nrow(index))
     place[] <- which(!coordinates$reparameterised)[place]
     if (ncol(index) > 1) place[index[, 1] == index[, 2], ] <- NA
@@ -68,8 +68,8 @@ em_step <- function(here, problem, model, coordinates) {
       weight <- problem$unit_weight * (here$probabilities[, class] %||% 1)
       if (sum(weight) < 1e-100) next
       change <- normal_step(
-        one_class(model), core[index[, class]], (here$gradient * coordinates$unit)[own], problem$sample,
-        weight
+        one_class(model), core[index[, class]], (here$gradient * coordinates$unit)[own],
+        problem$sample, weight
       )
       move[own[!is.na(change)]] <- (change * coordinates$unit[own])[!is.na(change)]
     }
@@ -88,10 +88,10 @@ em_step <- function(here, problem, model, coordinates) {
 #' With tastes b + L z, the conditional sums of z and of z z' - I are L' times the gradients by b
 #' and by L. Gives NA for the parameters that it leaves alone.
 #'
-#' @param model List: the model of one class.
+#' @param model A model: that of one class.
 #' @param core,gradient Numeric vectors, by parameter; the gradient is NA for those that cannot
 #'   move.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param weight Numeric vector, by person.
 #' @noRd
 normal_step <- function(model, core, gradient, sample, weight) {

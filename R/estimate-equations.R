@@ -2,75 +2,91 @@
 # A set of equations is a function of a point. It gives each unit's `terms`, whose weighted sums
 # should be zero, and their `slopes` if it knows them; or NULL where it cannot be computed.
 
-#' Estimate by "msm" or "mss"; gives the elements of a fit that hold results
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' Simulated moments hold their instruments still
+#' @inheritParams estimate_model
 #' @export
 #' @noRd
-estimate_model.estimator_equations <- function(problem, model, request) {
+estimate_model.estimator_msm <- function(problem, model, request) {
+  estimate_by_equations(problem, model, request$estimator, with_residual_moments)
+}
+
+#' Simulated scores are moments whose instruments move; a person has too many outcomes for those
+#' @inheritParams estimate_model
+#' @export
+#' @noRd
+estimate_model.estimator_mss <- function(problem, model, request) {
+  if (problem$by_person) {
+    return(estimate_by_equations(problem, model, request$estimator, with_score_ratios, spare = 16))
+  }
+  with_moving_instruments <- function(..., start) with_residual_moments(..., start = NULL)
+  estimate_by_equations(problem, model, request$estimator, with_moving_instruments)
+}
+
+#' Solve equations, from the peak of a likelihood with other draws; gives results
+#' @param with_equations Function like `with_residual_moments()`.
+#' @param spare Number: how many times as many those other draws are.
+#' @inheritParams search_likelihood
+#' @noRd
+estimate_by_equations <- function(problem, model, estimator, with_equations, spare = 1) {
   if (problem$sample$has_counts) {
-    abort("unsupported", "method = ", in_quotes(request$estimator$method), " does not work with counts().")
+    abort("unsupported", "method = ", in_quotes(estimator$method), " does not work with counts().")
   }
   if (!any(is_free(model$parameters))) {
-    return(estimate_model.estimator_ml(problem, model, request))
+    found <- search_likelihood(problem, model, estimator)
+    return(collect_estimates(judge_simulation(found, problem, model, estimator), model, estimator))
   }
-  is_ratio <- request$estimator$method == "mss" && request$mixing$by_person
-  pilot <- request
-  pilot$estimator$control$algorithm <- "auto"
-  apart <- with_draws_apart(model, is_ratio)
+  pilot <- with_settings(estimator, control = list(algorithm = "auto"))
+  apart <- with_draws_apart(model, spare)
   first <- search_likelihood(problem, apart, pilot)
-  if (is.null(request$estimator$randomisations)) first <- judge_simulation(first, problem, apart, pilot)
+  if (is.null(estimator$randomisations)) first <- judge_simulation(first, problem, apart, pilot)
   coordinates <- first$coordinates
   start <- first$search$top$point
   # At a spread of zero, its own instrument would vanish.
-  if (request$estimator$control$max_iterations > 0) start[coordinates$mirrored] <- pmax(start[coordinates$mirrored], 0.1)
+  lifted <- coordinates$mirrored & estimator$control$max_iterations > 0
+  start[lifted] <- pmax(start[lifted], 0.1)
 
-  with_equations <- function(model, action) {
-    apart <- with_draws_apart(model, is_ratio)
-    if (is_ratio) {
-      return(with_score_ratios(problem, model, apart, coordinates, action))
-    }
-    with_residual_moments(problem, model, apart, coordinates, action, if (request$estimator$method == "msm") start)
+  act_on <- function(model, action) {
+    apart <- with_draws_apart(model, spare)
+    with_equations(problem, model, apart, coordinates, action, start = start)
   }
-  found <- with_equations(model, function(equations, objective) {
-    c(solve_equations(equations, objective, start, problem, request$estimator$control), list(coordinates = coordinates))
+  found <- act_on(model, function(equations, objective) {
+    solve_equations(equations, objective, start, problem, estimator$control)
   })
-  found$sharpness <- first$sharpness
+  found[c("coordinates", "sharpness")] <- list(coordinates, first$sharpness)
   # What the likelihood leaves open, equations can determine only by their noise.
   if (first$search$ending == "flat" && found$search$ending == "converged") {
     found$search[c("ending", "flat")] <- first$search[c("ending", "flat")]
   }
   top <- found$search$top
-  found$noise <- search_noise(problem, model, request, found, function(model, ...) {
-    terms <- with_equations(model, function(equations, objective) equations(top$point)$terms)
+  found$noise <- search_noise(problem, model, estimator, found, function(model, ...) {
+    terms <- act_on(model, function(equations, objective) equations(top$point)$terms)
     if (!is.null(terms)) -terms %*% t(top$pull)
   })
   found$search$top$loglik <- with_objective(problem, model, coordinates, function(objective) {
     objective$evaluate(top$point)$loglik
   })
-  collect_estimates(found, model, request)
+  collect_estimates(found, model, estimator)
 }
 
 #' A model with other draws, so that starts, instruments and denominators do not share its errors
-#' @param model A model.
-#' @param is_ratio Logical: whether they are for denominators.
+#' @inheritParams estimate_by_equations
 #' @noRd
-with_draws_apart <- function(model, is_ratio) {
-  count <- model$mixing$draws$count * if (is_ratio) 16 else 1
-  model$mixing$draws$count <- as.integer(min(max(count, 256), most_draws))
-  model$mixing$draws$seed <- bitwXor(model$mixing$draws$seed, 1000003L)
-  if (model$mixing$draws$type == "halton") model$mixing$draws$type <- "sobol"
-  model
+with_draws_apart <- function(model, spare) {
+  draws <- model$mixing$draws
+  with_draws(
+    model, count = as.integer(min(max(draws$count * spare, 256), most_draws)),
+    seed = bitwXor(draws$seed, 1000003L), type = if (draws$type == "halton") "sobol" else draws$type
+  )
 }
 
 #' Call a function with the equations "slope of the probability over the probability", by person
 #' @param problem A problem.
-#' @param model,apart Lists from `build_model()`: with the draws of numerator and of denominator.
+#' @param model,apart Models: with the draws of numerator and of denominator.
 #' @param coordinates List from `new_coordinates()`.
 #' @param action Function of the equations and an objective.
+#' @param ... Not used.
 #' @noRd
-with_score_ratios <- function(problem, model, apart, coordinates, action) {
+with_score_ratios <- function(problem, model, apart, coordinates, action, ...) {
   with_two_objectives(problem, model, apart, coordinates, function(own, other) {
     action(function(point) {
       above <- own$evaluate(point, scores = TRUE)
@@ -86,22 +102,19 @@ with_score_ratios <- function(problem, model, apart, coordinates, action) {
 #'
 #' An outcome's instruments are its scores, which are the ideal ones.
 #' @param problem A problem.
-#' @param model,apart Lists from `build_model()`: with the draws of residuals and of instruments.
+#' @param model,apart Models: with the draws of residuals and of instruments.
 #' @param coordinates List from `new_coordinates()`.
 #' @param action Function of the equations and an objective.
-#' @param instruments_at Numeric vector: the point of the instruments; or NULL to let them move.
+#' @param start Numeric vector: the point of the instruments; or NULL to let them move.
 #' @noRd
-with_residual_moments <- function(problem, model, apart, coordinates, action, instruments_at) {
+with_residual_moments <- function(problem, model, apart, coordinates, action, start) {
   every <- list_outcomes(problem$sample)
   weight <- problem$unit_weight[every$owner]
-  problem$sample <- every
-  problem$design <- new_design(
-    every, model, rep(1, length(every$person)), every$owner - 1L, problem$machine
-  )
-  on.exit(core_free_design(problem$design))
+  problem <- with_design(problem, every, model, rep(1, length(every$person)), every$owner - 1L)
+  on.exit(close_problem(problem))
   model <- size_draws(model, every)
   with_two_objectives(problem, model, size_draws(apart, every), coordinates, function(own, other) {
-    held <- if (!is.null(instruments_at)) other$evaluate(instruments_at, scores = TRUE)$scores
+    held <- if (!is.null(start)) other$evaluate(start, scores = TRUE)$scores
     action(function(point) {
       result <- own$evaluate(point, scores = TRUE)
       instruments <- held %||% other$evaluate(point, scores = TRUE)$scores
@@ -118,7 +131,7 @@ with_residual_moments <- function(problem, model, apart, coordinates, action, in
 
 #' Call a function with the objectives of two models
 #' @param problem A problem.
-#' @param one,other Lists from `build_model()`.
+#' @param one,other Models.
 #' @param coordinates List from `new_coordinates()`.
 #' @param action Function of two objectives.
 #' @noRd

@@ -1,9 +1,7 @@
-# GMM on market shares (Train 2009, sections 13.2.4 and 13.3). An *equation*, of demand or of cost,
-# has
+# GMM on market shares (Train 2009, sections 13.2.4 and 13.3). An *equation* of demand or cost has
 #   basis        its instruments, made orthonormal
 #   columns      its regressors, whose coefficients are the rows `linear` of the table of parameters
-#   scale        what divides its residuals, so that a first step does not depend on the price's
-#   units
+#   scale        what divides its residuals, so that a first step is free of the price's units
 # The linear coefficients are solved for, so the search is over the others alone.
 
 # draws = "auto" stops where the simulated consumers of all markets would be more than this.
@@ -83,7 +81,9 @@ demand_equation <- function(units, model, instruments, request) {
   check_not_collinear(
     attributes[, linear[is_free(parameters)[linear]], drop = FALSE], "the formula"
   )
-  resting <- c(intersect(which(is_endogenous), linear), if (is.null(rows_of(request)$choices)) tastes)
+  resting <- c(
+    intersect(which(is_endogenous), linear), if (is.null(rows_of(request)$choices)) tastes
+  )
   needed <- parameters$name[intersect(resting, which(is_free(parameters)))]
   check_instruments(exogenous, excluded, if (request$estimator$control$max_iterations > 0) needed)
   list(
@@ -108,25 +108,24 @@ market_moments <- function(problem, model, values) {
   if (length(state$failed) > 0) {
     return(NULL)
   }
-  outcomes <- list(cbind(state$delta - rows_of(model)$markets$attributes %*% state$level, state$jacobian))
+  level <- rows_of(model)$markets$attributes %*% state$level
+  explained <- list(cbind(state$delta - level, state$jacobian))
   by <- list(wanted)
   if (!is.null(problem$prices)) {
     means <- priced_means(problem, model)
-    outcomes[[2]] <- -find_markups(state, model, problem$prices, means)
-    outcomes[[2]][, 1] <- outcomes[[2]][, 1] + problem$prices$price
+    explained[[2]] <- -find_markups(state, model, problem$prices, means)
+    explained[[2]][, 1] <- explained[[2]][, 1] + problem$prices$price
     by[[2]] <- c(wanted, means)
   }
-  parts <- Map(function(equation, outcome, by) {
-    residuals <- (
-      outcome[, 1] - drop(equation$columns %*% values[equation$linear])
-    ) / equation$scale
+  by_equation <- Map(function(equation, own, by) {
+    residuals <- (own[, 1] - drop(equation$columns %*% values[equation$linear])) / equation$scale
     slopes <- matrix(0, ncol(equation$basis), length(values))
     slopes[, c(by, equation$linear)] <- crossprod(
-      equation$basis, cbind(outcome[, -1, drop = FALSE], -equation$columns)
+      equation$basis, cbind(own[, -1, drop = FALSE], -equation$columns)
     ) / equation$scale
     list(residuals = residuals, moments = crossprod(equation$basis, residuals), slopes = slopes)
-  }, problem$equations, outcomes, by)
-  joined <- function(name, bind) do.call(bind, lapply(unname(parts), `[[`, name))
+  }, problem$equations, explained, by)
+  joined <- function(name, bind) do.call(bind, lapply(unname(by_equation), `[[`, name))
   result <- list(
     moments = joined("moments", c), slopes = joined("slopes", rbind),
     residuals = joined("residuals", cbind)
@@ -162,7 +161,7 @@ moment_variance <- function(problem, model, residuals, type) {
   crossprod(basis) * crossprod(residuals)[owner, owner] / nrow(basis)
 }
 
-#' The GMM objective as a log-likelihood, over the coordinates of the parameters that are not solved for
+#' The GMM objective as a log-likelihood, over the parameters that are not solved for
 #' @param problem A problem.
 #' @param model A model of market shares.
 #' @param coordinates List from `market_coordinates()`.
@@ -198,8 +197,8 @@ gmm_objective <- function(problem, model, coordinates, solved, root) {
 #' @noRd
 search_objective <- function(problem, coordinates, evaluate) {
   list(
-    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper, units = 1, choices = 1,
-    report = problem$progress$report, hessian_cost = "high", is_concave = FALSE,
+    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper, units = 1,
+    choices = 1, report = problem$progress$report, hessian_cost = "high", is_concave = FALSE,
     has_kinks = coordinates$has_kinks
   )
 }
@@ -216,17 +215,18 @@ search_objective <- function(problem, coordinates, evaluate) {
 gmm_inference <- function(problem, model, result, root, varied, earlier, type) {
   slopes <- result$slopes[, varied, drop = FALSE]
   variance <- moment_variance(problem, model, result$residuals, type)
-  response <- matrix(0, ncol(result$slopes), nrow(slopes))
-  response[varied, ] <- -qr.coef(qr(root %*% slopes, tol = 1e-10), root)
-  carried <- diag(nrow(response)) + replace(response, is.na(response), 0) %*% result$slopes
+  sensitivity <- matrix(0, ncol(result$slopes), nrow(slopes))
+  sensitivity[varied, ] <- -qr.coef(qr(root %*% slopes, tol = 1e-10), root)
+  carried <- diag(nrow(sensitivity)) +
+    replace(sensitivity, is.na(sensitivity), 0) %*% result$slopes
   # Moments that no parameter can move are what the test is about.
   spare <- qr.Q(
     qr(slopes, tol = 1e-10), TRUE
   )[, seq_len(nrow(slopes)) > length(varied), drop = FALSE]
   in_all <- variance + result$slopes %*% earlier %*% t(result$slopes)
   list(
-    covariance = response %*% variance %*% t(response) + carried %*% earlier %*% t(carried),
-    response = response, carried = carried, variance = variance,
+    covariance = sensitivity %*% variance %*% t(sensitivity) + carried %*% earlier %*% t(carried),
+    sensitivity = sensitivity, carried = carried, variance = variance,
     test = if (ncol(spare) > 0) {
       statistic <- quadratic_form(
         crossprod(spare, result$moments), crossprod(spare, in_all %*% spare)

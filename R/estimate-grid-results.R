@@ -1,12 +1,12 @@
 # What a fit on a grid reports.
 
-#' The elements of a fit that hold results, with the grid's support and the `axes` of its errors
+#' The results of a search on a grid
 #'
 #' @param search List from `climb()`.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @inheritParams profile_grid
 #' @noRd
-collect_grid <- function(search, points, problem, model, coordinates, request) {
+collect_grid <- function(search, points, problem, model, coordinates, estimator) {
   top <- search$top
   support <- top$support
   information <- crossprod(sqrt(problem$unit_weight) * top$scores)
@@ -16,34 +16,29 @@ collect_grid <- function(search, points, problem, model, coordinates, request) {
   } else {
     information
   }
-  if (request$estimator$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
+  if (estimator$vcov == "robust") inner <- inner %*% score_variance(top$scores, problem) %*% inner
   axes <- sampling_axes(list(vcov = inner, converged = TRUE))
   is_own <- seq_along(size) <= length(top$point)
   shown <- !model$parameters$hidden
+  jacobian <- reported_jacobian(coordinates, top$point)
   grid <- list(
     support = support, size = nrow(points),
     axes = list(
-      coefficients = (reported_jacobian(
-        coordinates, top$point
-      ) %*% axes[is_own, , drop = FALSE])[shown, , drop = FALSE],
+      coefficients = (jacobian %*% axes[is_own, , drop = FALSE])[shown, , drop = FALSE],
       shares = rbind(axes[!is_own, , drop = FALSE], -colSums(axes[!is_own, , drop = FALSE]))
     )
   )
-  model$mixing$grid <- grid
+  model <- with_grid(model, grid)
   coefficients <- setNames(
     with_moments(point_to_reported(coordinates, top$point), support, model), model$parameters$name
   )[shown]
   slopes <- delta_slopes(cbind(coefficients, grid_steps(model, coefficients)$points))
 
-  ending <- grid_ending(search, request$estimator$control)
-  estimates <- ending != "not_estimated"
-  if (estimates) inform_of_edges(support, points)
-  list(
-    coefficients = coefficients,
-    vcov = `dimnames<-`(tcrossprod(slopes), list(names(coefficients), names(coefficients))),
-    loglik = top$loglik, converged = ending == "converged",
-    iterations = as.integer(search$iterations),
-    ending = ending, statistic = search$statistic + top$gap, grid = grid
+  ending <- grid_ending(search, estimator$control)
+  if (ending != "not_estimated") inform_of_edges(support, points)
+  new_results(
+    coefficients, tcrossprod(slopes), ending, search$iterations, loglik = top$loglik,
+    statistic = search$statistic + top$gap, grid = grid
   )
 }
 
@@ -70,7 +65,7 @@ grid_ending <- function(search, control) {
 
 #' The delta method's steps along a grid's axes: the `points`, and their `supports`
 #'
-#' @param model List from `build_model()`, with its `grid`.
+#' @param model A model, with its `grid`.
 #' @param coefficients Numeric vector.
 #' @noRd
 grid_steps <- function(model, coefficients) {

@@ -3,8 +3,6 @@
 
 grid_tolerance <- 1e-4
 
-#' Estimate a model on a grid; gives the elements of a fit that hold results, and its `grid`
-#'
 #' @inheritParams estimate_model
 #' @export
 #' @noRd
@@ -14,30 +12,31 @@ estimate_model.estimator_grid <- function(problem, model, request) {
     8 * length(problem$unit_weight) * (nrow(points) + 4 * grid_chunk), "The grid's likelihoods",
     "Use fewer points."
   )
-  moments <- grid_moments(model)
-  for (name in intersect(names(request$estimator$fixed), model$parameters$name[moments])) {
+  estimator <- request$estimator
+  control <- estimator$control
+  moments <- model$parameters$name[grid_moments(model)]
+  for (name in intersect(names(estimator$fixed), moments)) {
     abort(
       "unsupported", "`fixed` cannot hold ", in_code(name),
       ", which follows from the grid's shares."
     )
   }
-  request$estimator$start <- request$estimator$start[!names(request$estimator$start) %in% model$parameters$name[moments]]
-  setup <- prepare_search(problem, model, request$estimator)
+  start <- estimator$start[!names(estimator$start) %in% moments]
+  setup <- prepare_search(problem, model, with_settings(estimator, start = start))
   coordinates <- setup$coordinates
   objective <- list(
     evaluate = function(point, ...) profile_grid(point, points, problem, model, coordinates),
-    lower = coordinates$lower, upper = coordinates$upper, has_kinks = FALSE, report = problem$progress$report
+    lower = coordinates$lower, upper = coordinates$upper, has_kinks = FALSE,
+    report = problem$progress$report
   )
   here <- objective$evaluate(setup$first)
   if (!is.finite(here$loglik)) abort("argument", "The model cannot be computed at `start`.")
-  algorithm <- if (request$estimator$control$algorithm == "auto") "bfgs" else request$estimator$control$algorithm
+  algorithm <- if (control$algorithm == "auto") "bfgs" else control$algorithm
   if (!algorithm %in% c("bfgs", "bhhh", "dfp")) {
     abort("unsupported", "A `grid` takes the algorithms \"bfgs\", \"bhhh\" and \"dfp\".")
   }
-  search <- climb(
-    objective, here, algorithm, max(request$estimator$control$tolerance, 1e-3), request$estimator$control$max_iterations
-  )
-  collect_grid(search, points, problem, model, coordinates, request)
+  search <- climb(objective, here, algorithm, max(control$tolerance, 1e-3), control$max_iterations)
+  collect_grid(search, points, problem, model, coordinates, estimator)
 }
 
 #' The evaluation with the best shares for a point; its `scores` are by the point, and then by each
@@ -87,10 +86,10 @@ grid_likelihoods <- function(core, points, problem, model) {
   at <- point_for_core(core, model, problem$sample)
   chunks <- split(seq_len(nrow(points)), (seq_len(nrow(points)) - 1) %/% grid_chunk)
   table <- lapply(chunks, function(rows) {
-    part <- on_support(
+    on_chunk <- on_support(
       model, list(points = points[rows, , drop = FALSE], shares = rep(1, length(rows)))
     )
-    likelihood <- new_core_likelihood(problem$design, part, problem$machine)
+    likelihood <- new_core_likelihood(problem$design, on_chunk, problem$machine)
     on.exit(core_free_likelihood(likelihood))
     problem$progress$say(paste("likelihoods of point", with_commas(rows[1])))
     core_condition(likelihood, at, TRUE, problem$machine$threads)[c("loglik", "draw_loglik")]
@@ -136,7 +135,7 @@ best_shares <- function(table, weight) {
     cbind(joint[cbind(seq_along(place), place)], place)
   }, split(shares, chunk), table)
   of_chunk <- max.col(
-    matrix(vapply(best, function(part) part[, 1], weight), length(weight)), "first"
+    matrix(vapply(best, function(own) own[, 1], weight), length(weight)), "first"
   )
   likeliest <- (of_chunk - 1) * grid_chunk +
     do.call(rbind, best)[(of_chunk - 1) * length(weight) + seq_along(weight), 2]

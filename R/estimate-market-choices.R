@@ -11,7 +11,8 @@ choice_objective <- function(problem, model, coordinates) {
   jacobian <- market_jacobian(coordinates)
   evaluate <- function(point, hessian = FALSE) {
     if (hessian) {
-      return(with_differenced_hessian(evaluate(point), evaluate, coordinates, coordinates$has_kinks))
+      here <- evaluate(point)
+      return(with_differenced_hessian(here, evaluate, coordinates, coordinates$has_kinks))
     }
     state <- problem$solve(point_to_core(coordinates, point), coordinates$free, TRUE)
     sums <- unname(rowsum(state$choices, person, FALSE))
@@ -37,7 +38,7 @@ choice_covariance <- function(search, coordinates, model) {
   weight <- rows_of(model)$markets$agents$counts
   inner <- point_covariance(
     search, c(coordinates, evaluate = function(...) search$top),
-    list(unit_weight = weight, has_sampling_weights = TRUE),
+    new_problem(NULL, NULL, weight, has_sampling_weights = TRUE),
     if (all(weight == weight[1])) "hessian" else "robust"
   )
   if (is.null(inner)) {

@@ -1,4 +1,4 @@
-# The coordinates in which a fit to market shares searches, whatever its variables' units and origins.
+# The coordinates of a search on market shares, whatever its variables' units and origins.
 
 #' The typical size of each column of utility
 #' @param model A model of market shares.
@@ -28,10 +28,13 @@ market_units <- function(model) {
 #' @noRd
 market_coordinates <- function(model, values, searched) {
   unit <- market_units(model)
-  reparameterisation <- reparameterise_origins(model, searched, unit)
-  model$parameters$fixed <- replace(values, searched, NA)
-  coordinates <- new_coordinates(model, replace(unit, reparameterisation$members, 1))
-  if (!is.null(reparameterisation)) coordinates$reparameterisations <- c(coordinates$reparameterisations, list(reparameterisation))
+  origins <- reparameterise_origins(model, searched, unit)
+  coordinates <- new_coordinates(
+    with_fixed(model, replace(values, searched, NA)), replace(unit, origins$members, 1)
+  )
+  if (!is.null(origins)) {
+    coordinates$reparameterisations <- c(coordinates$reparameterisations, list(origins))
+  }
   if (!is.null(rows_of(model)$markets$agents$given)) {
     coordinates$lower[] <- -Inf
     coordinates$mirrored[] <- FALSE
@@ -45,8 +48,8 @@ market_coordinates <- function(model, values, searched) {
   )
 }
 
-#' A reparameterisation of the means and shifts, if their columns nearly follow from others, as years do from a
-#' constant; otherwise `NULL`
+#' A reparameterisation of the means and shifts, if their columns nearly follow from others, as
+#' years do from a constant; otherwise `NULL`
 #' @param unit Numeric vector from `market_units()`.
 #' @inheritParams market_coordinates
 #' @noRd
@@ -86,7 +89,7 @@ reparameterise_origins <- function(model, searched, unit) {
   )
 }
 
-#' The derivatives of a coordinates's parameters by its coordinates, which are the same everywhere
+#' The derivatives of the searched parameters by their coordinates, which are the same everywhere
 #' @param coordinates List from `market_coordinates()`.
 #' @noRd
 market_jacobian <- function(coordinates) {

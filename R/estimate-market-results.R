@@ -1,39 +1,36 @@
 # What a fit to market shares reports, its simulation error included.
 
 #' The results of the searches
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @param searches List of results of `search_markets()`, the last of GMM.
 #' @param step List of the weights' `root`, the `earlier` covariance and the parameters that GMM
 #'   `varied`.
+#' @param has_choices Flag: whether there are consumers' choices.
 #' @noRd
-collect_markets <- function(problem, model, request, searches, step) {
+collect_markets <- function(problem, model, estimator, searches, step, has_choices) {
   last <- searches[[length(searches)]]
   values <- last$top$values
   of_all <- function(name) unlist(lapply(searches, `[[`, name))
-  at_bound <- c(last$at_bound, if (!is.null(rows_of(request)$choices)) searches[[1]]$at_bound)
+  at_bound <- c(last$at_bound, if (has_choices) searches[[1]]$at_bound)
   inference <- gmm_inference(
     problem, model, market_moments(problem, model, values), step$root,
-    setdiff(step$varied, at_bound), step$earlier, request$estimator$vcov
+    setdiff(step$varied, at_bound), step$earlier, estimator$vcov
   )
-  noise <- noise_variance(model, request, max(rows_of(model)$markets$market), function(model) {
+  noise <- noise_variance(model, estimator, max(rows_of(model)$markets$market), function(model) {
     market_moves(problem, model, values, inference, searches[[1]])
   })
   covariance <- inference$covariance
   unknown <- c(of_all("unknown"), at_bound)
   covariance[unknown, ] <- covariance[, unknown] <- NA
   shown <- !model$parameters$hidden
-  labels <- model$parameters$name[shown]
-  ending <- c(setdiff(of_all("ending"), "converged"), "converged")[1]
-  list(
-    coefficients = setNames(values[shown], labels),
-    vcov = matrix(
-      ((covariance + t(covariance)) / 2)[shown, shown], sum(shown), dimnames = list(labels, labels)
-    ),
+  new_results(
+    setNames(values, model$parameters$name)[shown],
+    ((covariance + t(covariance)) / 2)[shown, shown],
+    c(setdiff(of_all("ending"), "converged"), "converged")[1], sum(of_all("iterations")),
     axes = market_axes(inference, searches[[1]], covariance, shown),
-    objective = -2 * last$top$loglik, converged = ending == "converged", ending = ending,
-    iterations = as.integer(sum(of_all("iterations"))), statistic = max(of_all("statistic")),
-    at_bound = model$parameters$name[unique(at_bound)], steps = request$estimator$steps,
-    choice_loglik = if (length(searches) > request$estimator$steps) searches[[1]]$top$loglik,
+    objective = -2 * last$top$loglik, statistic = max(of_all("statistic")),
+    at_bound = model$parameters$name[unique(at_bound)], steps = estimator$steps,
+    choice_loglik = if (length(searches) > estimator$steps) searches[[1]]$top$loglik,
     instrument_tests = rbind(problem$equations$demand$tests, inference$test),
     simulation = if (!is.null(noise)) {
       weight <- if (shares_sequence(model$mixing$draws)) {
@@ -48,7 +45,8 @@ collect_markets <- function(problem, model, request, searches, step) {
 
 #' A root of the covariance, if columns far from their origin leave that too few digits; or `NULL`
 #' @param inference List from `gmm_inference()`.
-#' @param first List from `search_markets()`; of consumers' choices, with its `coordinates` and `axes`.
+#' @param first List from `search_markets()`; of consumers' choices, with its `coordinates` and
+#'   `axes`.
 #' @param covariance Numeric matrix, of all parameters.
 #' @param shown Logical vector: those that the fit reports.
 #' @noRd
@@ -59,8 +57,10 @@ market_axes <- function(inference, first, covariance, shown) {
     return(NULL)
   }
   axes <- cbind(
-    inference$response %*% sampling_axes(list(vcov = inference$variance)),
-    if (!is.null(first$axes)) inference$carried[, first$coordinates$free, drop = FALSE] %*% first$axes
+    inference$sensitivity %*% sampling_axes(list(vcov = inference$variance)),
+    if (!is.null(first$axes)) {
+      inference$carried[, first$coordinates$free, drop = FALSE] %*% first$axes
+    }
   )
   root <- t(qr.R(qr(t(axes[varies, , drop = FALSE]), tol = 0)))
   axes <- matrix(0, length(shown), ncol(root))
@@ -83,15 +83,16 @@ market_moves <- function(problem, model, values, inference, of_choices) {
   moments <- do.call(cbind, Map(function(equation, own) {
     rowsum(equation$basis * c(own), rows_of(model)$markets$market)
   }, problem$equations, asplit(residuals, 2)))
-  moves <- cbind(moments %*% t(replace(inference$response, is.na(inference$response), 0)), 0)
+  sensitivity <- inference$sensitivity
+  moves <- cbind(moments %*% t(replace(sensitivity, is.na(sensitivity), 0)), 0)
   coordinates <- of_choices$coordinates
   if (is.null(coordinates)) {
     return(moves)
   }
   here <- choice_objective(problem, model, coordinates)$evaluate(of_choices$top$point)
   if (is.finite(here$loglik)) {
-    carried <- t(inference$carried[, coordinates$free, drop = FALSE] %*% market_jacobian(coordinates))
-    own <- here$scores %*% newton_matrix(of_choices$top, coordinates) %*% carried
+    carried <- inference$carried[, coordinates$free, drop = FALSE] %*% market_jacobian(coordinates)
+    own <- here$scores %*% newton_matrix(of_choices$top, coordinates) %*% t(carried)
     rbind(moves, rows_of(model)$markets$agents$counts * cbind(own, here$unit_loglik))
   }
 }

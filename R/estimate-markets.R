@@ -5,15 +5,17 @@
 #' @noRd
 estimate_model.estimator_gmm <- function(problem, model, request) {
   problem <- with_solver(problem, model)
+  estimator <- request$estimator
+  has_choices <- !is.null(rows_of(request)$choices)
   parameters <- model$parameters
   free <- which(is_free(parameters))
-  values <- market_start(problem, model, request)
-  by_choices <- if (!is.null(rows_of(request)$choices)) intersect(taste_parameters(model), free)
+  values <- market_start(problem, model, estimator)
+  by_choices <- if (has_choices) intersect(taste_parameters(model), free)
   earlier <- diag(0, length(values))
   searches <- list()
   if (length(by_choices) > 0) {
     coordinates <- market_coordinates(model, values, by_choices)
-    found <- search_markets(choice_objective(problem, model, coordinates), coordinates, request)
+    found <- search_markets(choice_objective(problem, model, coordinates), coordinates, estimator)
     values <- point_to_core(coordinates, found$top$point)
     first_step <- choice_covariance(found, coordinates, model)
     earlier[by_choices, by_choices] <- first_step$covariance
@@ -24,33 +26,33 @@ estimate_model.estimator_gmm <- function(problem, model, request) {
   )
   solved <- setdiff(free, c(searched, by_choices))
   root <- diag(sum(vapply(problem$equations, function(equation) ncol(equation$basis), 1L)))
-  for (step in seq_len(request$estimator$steps)) {
+  for (step in seq_len(estimator$steps)) {
     if (step == 2) {
-      root <- efficient_weights(problem, model, values, request$estimator$vcov)
+      root <- efficient_weights(problem, model, values, estimator$vcov)
     }
     coordinates <- market_coordinates(model, values, searched)
     found <- search_markets(
-      gmm_objective(problem, model, coordinates, solved, root), coordinates, request, step == 1
+      gmm_objective(problem, model, coordinates, solved, root), coordinates, estimator, step == 1
     )
     values <- found$top$values
     check_solved_for(values, parameters)
     searches <- c(searches, list(found))
   }
   collect_markets(
-    problem, model, request, searches,
-    list(root = root, earlier = earlier, varied = c(searched, solved))
+    problem, model, estimator, searches,
+    list(root = root, earlier = earlier, varied = c(searched, solved)), has_choices
   )
 }
 
 #' Starting values, from the plain logit by two-stage least squares
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @noRd
-market_start <- function(problem, model, request) {
+market_start <- function(problem, model, estimator) {
   parameters <- model$parameters
   markets <- rows_of(model)$markets
   given <- ifelse(
     is.na(parameters$fixed),
-    place_signed(request$estimator$start, parameters, markets$agents, "start"), parameters$fixed
+    place_signed(estimator$start, parameters, markets$agents, "start"), parameters$fixed
   )
   basis <- problem$equations$demand$basis
   shown <- which(!model$columns$hidden)
@@ -76,13 +78,13 @@ market_start <- function(problem, model, request) {
 #' The best peak of an objective, from one start or several
 #' @param objective List from `search_objective()`.
 #' @param coordinates List from `market_coordinates()`.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @param is_far Logical: whether the start may be far from the peak.
 #' @noRd
-search_markets <- function(objective, coordinates, request, is_far = TRUE) {
-  control <- request$estimator$control
+search_markets <- function(objective, coordinates, estimator, is_far = TRUE) {
+  control <- estimator$control
   starts <- scatter_starts(
-    coordinates$first, if (is_far) control$starts %||% 1 else 1, coordinates, request$estimator$seed
+    coordinates$first, if (is_far) control$starts %||% 1 else 1, coordinates, estimator$seed
   )
   searches <- lapply(starts, function(start) {
     if (is_far && any(coordinates$mirrored) && control$max_iterations > 0) {
@@ -105,11 +107,9 @@ search_markets <- function(objective, coordinates, request, is_far = TRUE) {
       "coefficient must not be 0."
     )
   }
-  warn_unless_converged(best, coordinates$names, names(request$estimator$start))
-  c(
-    best,
-    list(at_bound = coordinates$free[!is_inside(best$top$point, coordinates)], unknown = coordinates$free[best$flat])
-  )
+  warn_unless_converged(best, coordinates$names, names(estimator$start))
+  free <- coordinates$free
+  c(best, list(at_bound = free[!is_inside(best$top$point, coordinates)], unknown = free[best$flat]))
 }
 
 #' Refuse linear coefficients that the instruments leave open

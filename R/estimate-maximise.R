@@ -102,8 +102,9 @@ flat_directions <- function(top, objective) {
   flat <- logical(length(inside))
   excess <- -top$hessian[inside, inside, drop = FALSE] - diag(1e-9 * objective$choices, sum(inside))
   if (any(inside) && is.null(try_cholesky(excess))) {
-    parts <- eigen(excess, symmetric = TRUE)
-    share <- rowSums(parts$vectors[, parts$values <= max(0, min(parts$values)), drop = FALSE]^2)
+    spectrum <- eigen(excess, symmetric = TRUE)
+    is_level <- spectrum$values <= max(0, min(spectrum$values))
+    share <- rowSums(spectrum$vectors[, is_level, drop = FALSE]^2)
     flat[inside] <- share > 0.01 * max(share)
   }
   flat

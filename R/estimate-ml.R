@@ -1,69 +1,101 @@
 # Maximum likelihood, simulated where the model has draws (Train 2009, chapters 8 and 10).
 
-#' Estimate a model; gives the elements of a fit that hold results
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' @inheritParams estimate_model
 #' @export
 #' @noRd
 estimate_model.estimator_ml <- function(problem, model, request) {
-  found <- search_likelihood(problem, model, request)
-  if (has_classes(model)) found$search <- judge_classes(found$search, problem, model, found$coordinates)
-  collect_estimates(judge_simulation(found, problem, model, request), model, request)
+  estimator <- request$estimator
+  found <- search_likelihood(problem, model, estimator)
+  found$search <- judge_mixing(found$search, problem, model, found$coordinates)
+  found <- judge_simulation(found, problem, model, estimator)
+  collect_estimates(with_error_noise(found, problem, model, request), model, estimator)
 }
 
-#' Search from each start; gives the best `search`, its `coordinates` and covariance, and the `peaks`
+#' Search from each start; gives the best `search`, its `coordinates`, their covariance `inner`, and
+#' the `peaks`
 #' @param problem A problem.
 #' @param model A model.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @noRd
-search_likelihood <- function(problem, model, request) {
-  control <- request$estimator$control
-  setup <- prepare_search(in_this_process(problem), model, request$estimator)
+search_likelihood <- function(problem, model, estimator) {
+  setup <- prepare_search(in_this_process(problem), model, estimator)
   coordinates <- setup$coordinates
-  count <- control$starts %||% usual_starts(problem, model, setup, control)
-  starts <- if (has_classes(model)) {
-    scatter_classes(setup, count, model, request$estimator$seed)
-  } else {
-    scatter_starts(setup$first, count, coordinates, request$estimator$seed)
-  }
+  points <- list_starts(setup, estimator$control$starts %||% setup$starts, model, estimator$seed)
   # A complete start is most likely near the peak already.
-  starts <- Map(list, point = starts, is_far = !setup$is_given | seq_along(starts) > 1)
+  starts <- Map(
+    list, point = points, is_far = !setup$is_given | seq_along(points) > 1,
+    by_em = setup$by_em || estimator$control$by_em
+  )
   # Workers take a start each if there are several, and otherwise some of the people.
   workers <- if (length(starts) > 1 && has_all_rows(problem)) problem$workers
-  jobs <- open_jobs(workers, "explore_from", problem = problem, model = model, estimator = request$estimator, coordinates = coordinates)
+  jobs <- open_jobs(
+    workers, "explore_from", problem = problem, model = model, coordinates = coordinates,
+    estimator = estimator
+  )
   on.exit(jobs$close())
   searches <- jobs$run(starts, problem$checkpoint)
   if (!is.null(workers)) problem <- in_this_process(problem)
-  if (has_classes(model)) searches <- label_classes(searches, problem, model, coordinates, request)
+  searches <- label_searches(searches, problem, model, coordinates, estimator)
   peaks <- list_peaks(searches, coordinates, model)
   search <- searches[[attr(peaks, "best")]]
   list(search = search, coordinates = coordinates, inner = search$inner, peaks = peaks)
 }
 
-#' As `search_from()`, after an approach if the start is far from the peak
-#' @param start List of the `point`, and whether it `is_far`.
+#' Searches under one labelling, where a mixing gives the same likelihood under several
+#' @param searches List of results of `search_from()`.
 #' @inheritParams search_from
 #' @noRd
-explore_from <- function(start, problem, model, estimator, coordinates) {
-  request <- list(estimator = estimator)
+label_searches <- function(searches, problem, model, coordinates, estimator) {
+  UseMethod("label_searches", mixing_kind(model))
+}
+
+#' @inheritParams label_searches
+#' @export
+#' @noRd
+label_searches.mixing <- function(searches, problem, model, coordinates, estimator) {
+  searches
+}
+
+#' A search whose ending says so, with a warning, if the data do not bear the model's mixing
+#' @param search List from `search_from()`.
+#' @inheritParams search_from
+#' @noRd
+judge_mixing <- function(search, problem, model, coordinates) {
+  UseMethod("judge_mixing", mixing_kind(model))
+}
+
+#' @inheritParams judge_mixing
+#' @export
+#' @noRd
+judge_mixing.mixing <- function(search, problem, model, coordinates) {
+  search
+}
+
+#' As `search_from()`, after an approach if the start is far from the peak
+#' @param start List of the `point`, whether it `is_far`, and whether to approach `by_em`.
+#' @inheritParams search_from
+#' @noRd
+explore_from <- function(start, problem, model, coordinates, estimator) {
   point <- start$point
-  if (start$is_far) point <- approach_on_few_draws(problem, model, coordinates, point, request$estimator$control)
-  search_from(point, problem, model, coordinates, request)
+  if (start$is_far) {
+    point <- approach_on_few_draws(
+      point, problem, model, coordinates, estimator$control, start$by_em
+    )
+  }
+  search_from(point, problem, model, coordinates, estimator)
 }
 
 #' The search from one start, with the covariance `inner` of its coordinates
-#'
 #' @param start Numeric vector: a point.
 #' @param coordinates List from `new_coordinates()`.
 #' @param before Number of iterations that are already spent.
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @noRd
-search_from <- function(start, problem, model, coordinates, request, before = 0) {
+search_from <- function(start, problem, model, coordinates, estimator, before = 0) {
   climb_to_peak <- function(objective, start, spent) {
-    search <- maximise(objective, start, request$estimator$control, max(spent, before))
+    search <- maximise(objective, start, estimator$control, max(spent, before))
     objective <- with_single_choices(objective, problem, model, coordinates)
-    c(search, list(inner = point_covariance(search, objective, problem, request$estimator$vcov)))
+    c(search, list(inner = point_covariance(search, objective, problem, estimator$vcov)))
   }
   search <- search_until_centred(problem, model, coordinates, start, climb_to_peak, near = 4)
   if (!search$is_centred && search$ending == "converged") search$ending <- "uncentred"
@@ -74,82 +106,19 @@ search_from <- function(start, problem, model, coordinates, request, before = 0)
   search
 }
 
-#' The elements of a fit that hold results; warns if the search did not converge
-#' @param found List of the `search` and its `coordinates`; and where they are known, the covariance
-#'   `inner` of the point's coordinates, their `noise` and the `peaks`.
-#' @param model A model.
-#' @param request A request.
-#' @noRd
-collect_estimates <- function(found, model, request) {
-  search <- found$search
-  coordinates <- found$coordinates
-  warn_unless_converged(search, coordinates$names, names(request$estimator$start))
-  shown <- !model$parameters$hidden
-  labels <- model$parameters$name[shown]
-  bounds <- find_bounds(search$top$point, coordinates, model)
-  covariance <- reported_covariance(found$inner, search, coordinates, bounds$own)[shown, shown]
-  list(
-    coefficients = setNames(point_to_reported(coordinates, search$top$point)[shown], labels),
-    vcov = matrix(covariance, sum(shown), dimnames = list(labels, labels)),
-    loglik = search$top$loglik, converged = search$ending == "converged",
-    iterations = as.integer(search$iterations), ending = search$ending,
-    statistic = search$statistic, at_bound = model$parameters$name[bounds$own],
-    at_edge = model$parameters$name[bounds$together],
-    peaks = structure(found$peaks %||% list_peaks(list(search), coordinates, model), best = NULL),
-    simulation = c(
-      report_noise(found$noise, search$top$point, coordinates, model),
-      if (!is.null(found$error_noise)) list(of_errors = found$error_noise)
-    ),
-    sharpness = found$sharpness
-  )
-}
-
-#' Check that a model can be estimated; gives the coordinates to search, and the first point
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
-#' @noRd
-prepare_search <- function(problem, model, estimator) {
-  request <- list(estimator = estimator)
-  if (has_classes(model)) {
-    return(prepare_classes(problem, model, request))
-  }
-  if (is_dynamic(model)) {
-    return(prepare_dynamics(problem, model, request))
-  }
-  estimates <- request$estimator$control$max_iterations > 0
-  survey <- survey_columns(problem)
-  if (estimates) check_identification(model, problem$sample, survey)
-  fixed <- model$parameters$fixed
-  given <- ifelse(is.na(fixed), place_values(request$estimator$start, model, "start"), fixed)
-  given <- complete_shares(given, model)
-  units <- parameter_units(model, problem$sample, survey, given)
-  coordinates <- new_coordinates(model, units$parameter)
-  first <- to_point(coordinates, starting_values(problem, model, given, units))
-  list(
-    coordinates = coordinates, first = if (estimates) within_bounds(first, coordinates) else first,
-    is_given = !anyNA(given), units = units
-  )
-}
-
 #' Move a start close to its peak cheaply, with a fraction of the draws
-#' @param problem A problem.
-#' @param model A model.
-#' @param coordinates List from `new_coordinates()`.
-#' @param start Numeric vector.
 #' @param control List from `read_control()`.
+#' @param by_em Flag: whether to take the steps of EM.
+#' @inheritParams search_from
 #' @noRd
-approach_on_few_draws <- function(problem, model, coordinates, start, control) {
-  if (is.null(model$mixing$draws) || control$algorithm != "auto" || control$max_iterations == 0) {
+approach_on_few_draws <- function(start, problem, model, coordinates, control, by_em) {
+  count <- model$mixing$draws$count
+  if (is.null(count) || control$algorithm != "auto" || control$max_iterations == 0) {
     return(start)
   }
   least <- if (identical(kernel_of(model)$simulator, "ghk")) 16L else 64L
-  model$mixing$draws$count <- min(
-    model$mixing$draws$count, max(least, as.integer(2^floor(log2(model$mixing$draws$count / 6))))
-  )
+  few <- with_draws(model, count = min(count, max(least, as.integer(2^floor(log2(count / 6))))))
   steps <- min(control$max_iterations, 200)
-  # From afar, a gradient's long steps let one class widen until it has swallowed the others.
-  by_em <- control$by_em || has_classes(model)
   approach <- function(objective, start, spent) {
     # A spread that may pass through zero cannot be caught there.
     if (!by_em) objective$lower[coordinates$mirrored] <- -Inf
@@ -162,7 +131,35 @@ approach_on_few_draws <- function(problem, model, coordinates, start, control) {
     }
     list(top = here)
   }
-  mirror_point(coordinates, search_until_centred(problem, model, coordinates, start, approach, 1)$top$point)
+  near <- search_until_centred(problem, few, coordinates, start, approach, 1)
+  mirror_point(coordinates, near$top$point)
+}
+
+#' The results of a search; warns if it did not converge
+#' @param found List of the `search` and its `coordinates`; and where they are known, their
+#'   covariance `inner`, their `noise`, the `error_noise`, the `sharpness` and the `peaks`.
+#' @inheritParams search_likelihood
+#' @noRd
+collect_estimates <- function(found, model, estimator) {
+  search <- found$search
+  point <- search$top$point
+  coordinates <- found$coordinates
+  warn_unless_converged(search, coordinates$names, names(estimator$start))
+  shown <- !model$parameters$hidden
+  labels <- model$parameters$name
+  bounds <- find_bounds(point, coordinates, model)
+  new_results(
+    setNames(point_to_reported(coordinates, point), labels)[shown],
+    reported_covariance(found$inner, search, coordinates, bounds$own)[shown, shown],
+    search$ending, search$iterations, loglik = search$top$loglik, statistic = search$statistic,
+    at_bound = labels[bounds$own], at_edge = labels[bounds$together],
+    peaks = structure(found$peaks %||% list_peaks(list(search), coordinates, model), best = NULL),
+    simulation = c(
+      report_noise(found$noise, point, coordinates, model),
+      if (!is.null(found$error_noise)) list(of_errors = found$error_noise)
+    ),
+    sharpness = found$sharpness
+  )
 }
 
 #' The distinct places at which searches ended, best first; attribute `best` is the best search

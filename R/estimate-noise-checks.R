@@ -1,20 +1,28 @@
 # What simulation does to a peak's curvature: how far it moves the standard errors, and whether it
 # is all the curvature that there is.
 
-#' A search with all that is known of its simulation error, and its verdict in the light of that
+#' What a search found, with its `noise` and `sharpness`, and its ending in the light of those
 #' @param found List with a `search` and its `coordinates`.
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @noRd
-judge_simulation <- function(found, problem, model, request) {
-  found$noise <- search_noise(problem, model, request, found)
-  if (request$estimator$control$max_iterations > 0 && !isTRUE(request$estimator$is_resample)) {
+judge_simulation <- function(found, problem, model, estimator) {
+  found$noise <- search_noise(problem, model, estimator, found)
+  if (estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)) {
     found$sharpness <- measure_sharpness(found, problem, model)
     found$search <- judge_curvature(found, problem, model)
   }
+  found
+}
+
+#' What a search found, with its `error_noise` if a request needs that
+#' @param found List from `judge_simulation()`.
+#' @inheritParams estimate_model
+#' @noRd
+with_error_noise <- function(found, problem, model, request) {
   is_wanted <- !is.null(request$estimator$randomisations) ||
-    (identical(request$mixing$draws, "auto") && found$search$ending == "converged")
-  if (is_wanted && !is.null(found$noise) && request$estimator$method %in% c("ml", "em")) {
-    found$error_noise <- error_noise(found, problem, model, request)
+    (has_auto_draws(request) && found$search$ending == "converged")
+  if (is_wanted && !is.null(found$noise)) {
+    found$error_noise <- error_noise(found, problem, model, request$estimator)
   }
   found
 }
@@ -22,13 +30,14 @@ judge_simulation <- function(found, problem, model, request) {
 #' The share by which each standard error varies over randomisations; 0 where it has none
 #' @inheritParams judge_simulation
 #' @noRd
-error_noise <- function(found, problem, model, request) {
+error_noise <- function(found, problem, model, estimator) {
   top <- found$search$top
-  jacobian <- reported_jacobian(found$coordinates, top$point)[!model$parameters$hidden, , drop = FALSE]
+  shown <- !model$parameters$hidden
+  jacobian <- reported_jacobian(found$coordinates, top$point)[shown, , drop = FALSE]
   log_errors <- function(here) {
-    if (request$estimator$vcov == "bhhh") here$hessian <- -here$outer
+    if (estimator$vcov == "bhhh") here$hessian <- -here$outer
     inverse <- newton_matrix(here, found$coordinates)
-    if (request$estimator$vcov == "robust") inverse <- inverse %*% here$outer %*% inverse
+    if (estimator$vcov == "robust") inverse <- inverse %*% here$outer %*% inverse
     log(pmax(rowSums(jacobian %*% inverse * jacobian), 0)) / 2
   }
   change <- function(time, count) {
@@ -40,14 +49,14 @@ error_noise <- function(found, problem, model, request) {
   }
   count <- model$mixing$draws$count
   # A Hessian is dear. Noise falls at least as the root of the draws, so a few can often clear it.
-  if (is.null(request$estimator$randomisations) && count >= 256 && is_steady(model) == follows(model)) {
+  if (is.null(estimator$randomisations) && count >= 256 && is_steady(model) == follows(model)) {
     few <- max(count %/% 16L, 64L)
     at_most <- abs(change(1, few)) * sqrt(few / count)
     if (max(at_most) < enough_for_errors / 2) {
       return(at_most)
     }
   }
-  times <- request$estimator$randomisations %||% if (is_steady(model) || kernel_simulates(model)) 1 else 2
+  times <- estimator$randomisations %||% if (has_exact_hessian(model)) 2 else 1
   changes <- cbind(0, do.call(cbind, lapply(seq_len(times), change, count)))
   apply(changes, 1, stats::sd)
 }
@@ -82,8 +91,8 @@ judge_curvature <- function(found, problem, model) {
     return(search)
   }
   # At a spread of zero its scores vanish too, however well the data determine it.
-  takes_part <- rowSums(axes$vectors[, slight, drop = FALSE]^2) > 0.01
-  lifted <- coordinates$mirrored & replace(moves, moves, takes_part)
+  is_involved <- rowSums(axes$vectors[, slight, drop = FALSE]^2) > 0.01
+  lifted <- coordinates$mirrored & replace(moves, moves, is_involved)
   point[lifted] <- pmax(point[lifted], 0.7)
   whitening <- sweep(axes$vectors, 2, sqrt(curvature), `/`)
   # Few draws clear most fits; more of them decide the rest.
@@ -116,8 +125,8 @@ judge_curvature <- function(found, problem, model) {
 #' @inheritParams with_objective
 #' @noRd
 true_information <- function(problem, model, coordinates, point, count) {
-  model$mixing$draws$type <- "sobol"
-  if (can_centre(model)) model$mixing$draws[c("adaptive", "steady")] <- TRUE
+  model <- with_draws(model, type = "sobol")
+  if (can_centre(model)) model <- with_draws(model, adaptive = TRUE, steady = TRUE)
   scores <- lapply(1:2, function(time) {
     other <- other_draws(model, time, as.integer(count))
     evaluate_once(problem, other, coordinates, point, scores = TRUE)$scores

@@ -3,18 +3,18 @@
 # randomisations measure it as well as dozens of whole fits would.
 
 #' The variance over randomisations of the summed moves; or NULL if it is not wanted, or unknown
-#' @param model List with `draws`.
-#' @param request A request.
+#' @param model A model.
+#' @param estimator An estimator.
 #' @param units Number of units.
 #' @param find_moves Function of a model. It gives a matrix with a row for each unit, or NULL.
 #' @noRd
-noise_variance <- function(model, request, units, find_moves) {
-  is_wanted <- request$estimator$control$max_iterations > 0 && !isTRUE(request$estimator$is_resample)
-  if (is.null(model$mixing$draws) || !(is_wanted || !is.null(request$estimator$randomisations))) {
+noise_variance <- function(model, estimator, units, find_moves) {
+  is_wanted <- estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)
+  if (is.null(model$mixing$draws) || !(is_wanted || !is.null(estimator$randomisations))) {
     return(NULL)
   }
   is_shared <- shares_sequence(model$mixing$draws)
-  times <- request$estimator$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
+  times <- estimator$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
   mean <- squares <- 0
   for (time in seq_len(times)) {
     moves <- find_moves(other_draws(model, time))
@@ -29,15 +29,16 @@ noise_variance <- function(model, request, units, find_moves) {
 }
 
 #' A model with another randomisation of its draws
-#' @param model List with `draws`.
+#' @param model A model.
 #' @param time Whole number: which one.
 #' @param count Whole number of draws.
 #' @noRd
 other_draws <- function(model, time, count = model$mixing$draws$count) {
-  if (model$mixing$draws$type == "halton") model$mixing$draws$type <- "randomized_halton"
-  model$mixing$draws$seed <- as.integer((model$mixing$draws$seed + 7919 * 104729 * time) %% .Machine$integer.max)
-  model$mixing$draws$count <- count
-  model
+  draws <- model$mixing$draws
+  with_draws(
+    model, count = count, type = if (draws$type == "halton") "randomized_halton" else draws$type,
+    seed = as.integer((draws$seed + 7919 * 104729 * time) %% .Machine$integer.max)
+  )
 }
 
 #' The noise of a search: the variance of its point's coordinates, and then of the log-likelihood
@@ -45,23 +46,24 @@ other_draws <- function(model, time, count = model$mixing$draws$count) {
 #' Its attribute `of_gradient` is the variance of what the search made zero.
 #' @param problem A problem.
 #' @param model A model.
-#' @param request A request.
+#' @param estimator An estimator.
 #' @param found List with a `search` and its `coordinates`.
 #' @param find_slopes Function of a model, its objective and its evaluation at the point, which
-#'   gives each unit's part of what the search made zero.
+#'   gives each unit's term of what the search made zero.
 #' @noRd
-search_noise <- function(problem, model, request, found,
+search_noise <- function(problem, model, estimator, found,
                          find_slopes = function(model, objective, here) here$scores) {
   top <- found$search$top
   if (!is.finite(top$loglik)) {
     return(NULL)
   }
-  noise <- noise_variance(model, request, length(problem$unit_weight), function(model) {
-    with_objective(problem, model, found$coordinates, centre = top$point, cache = 0, function(objective) {
+  noise <- noise_variance(model, estimator, length(problem$unit_weight), function(model) {
+    find_moves <- function(objective) {
       here <- objective$evaluate(top$point, scores = TRUE)
       slopes <- if (is.finite(here$loglik)) find_slopes(model, objective, here)
       if (!is.null(slopes)) problem$unit_weight * cbind(slopes, here$unit_loglik)
-    })
+    }
+    with_objective(problem, model, found$coordinates, find_moves, centre = top$point, cache = 0)
   })
   if (is.null(noise)) {
     return(NULL)
@@ -69,8 +71,8 @@ search_noise <- function(problem, model, request, found,
   own <- seq_along(top$point)
   to_moves <- diag(nrow(noise))
   to_moves[own, own] <- newton_matrix(top, found$coordinates)
-  # Moments take no logs, and the total over a shared sequence says little of the units' own logs.
-  has_bias <- !request$estimator$method %in% c("msm", "mss") && !shares_sequence(model$mixing$draws)
+  # The total over a shared sequence says little of the units' own logs.
+  has_bias <- estimator_kind(estimator$kind)$takes_logs && !shares_sequence(model$mixing$draws)
   weight <- if (has_bias) typical_weight(problem$unit_weight) else Inf
   structure(
     to_moves %*% noise %*% to_moves, weight = weight, of_gradient = noise[own, own, drop = FALSE]
@@ -135,7 +137,7 @@ typical_weight <- function(weight) {
 }
 
 #' Each coefficient's simulation error and bias over its standard error; 0 where that is unknown
-#' @param results A fit, or the part of it that holds results.
+#' @param results Results, or a fit.
 #' @noRd
 noise_ratios <- function(results) {
   ratios <- sqrt((results$simulation$sd^2 + results$simulation$bias^2) / diag(results$vcov))

@@ -12,19 +12,23 @@
 #' @param centre Numeric vector: the point at which to centre adaptive draws; NULL for plain ones.
 #' @param cache Number of bytes for its draws.
 #' @noRd
-with_objective <- function(problem, model, coordinates, action, centre = NULL, cache = cache_size()) {
+with_objective <- function(problem, model, coordinates, action, centre = NULL,
+                           cache = cache_size()) {
   if (!is.null(centre)) centre <- point_to_core(coordinates, centre)
   likelihood <- open_likelihood(problem, model, centre, cache)
   on.exit(likelihood$close())
   has_kinks <- any(grepl("censored", model$columns$distribution))
+  is_exact <- has_exact_hessian(model)
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
-    if (hessian && is_steady(model)) {
-      return(with_spanned_hessian(evaluate(point, FALSE, scores), evaluate, coordinates))
+    if (hessian && !is_exact) {
+      here <- evaluate(point, FALSE, scores)
+      if (is_steady(model)) {
+        return(with_spanned_hessian(here, evaluate, coordinates))
+      }
+      return(with_differenced_hessian(here, evaluate, coordinates, has_kinks))
     }
-    if (hessian && kernel_simulates(model)) {
-      return(with_differenced_hessian(evaluate(point, FALSE, scores), evaluate, coordinates, has_kinks))
-    }
-    result <- likelihood$evaluate(to_table_core(point_to_core(coordinates, point), model), hessian, scores)
+    core <- to_table_core(point_to_core(coordinates, point), model)
+    result <- likelihood$evaluate(core, hessian, scores)
     derivatives <- if (!is.null(result)) point_derivatives(coordinates, point, result)
     if (is.null(derivatives) || !all_finite(derivatives)) {
       return(list(point = point, loglik = -Inf))
@@ -33,15 +37,22 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL, c
     c(list(point = point), result[kept], derivatives)
   }
 
-  is_differenced <- kernel_simulates(model) || is_steady(model)
-  cost <- if (is_differenced) "high" else if (is.null(model$mixing$draws)) "low" else "some"
   action(list(
-    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper, units = sum(problem$unit_weight),
-    choices = problem$choices, report = problem$progress$report,
-    hessian_cost = cost, is_rough = is_steady(model),
-    is_concave = all(model$parameters$kind == "mean") && is.null(c(model$price, rows_of(model)$dynamics)),
-    has_kinks = has_kinks, em_step = function(here) em_step(here, problem, model, coordinates)
+    evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper,
+    units = sum(problem$unit_weight), choices = problem$choices, report = problem$progress$report,
+    hessian_cost = if (!is_exact) "high" else if (is.null(model$mixing$draws)) "low" else "some",
+    is_rough = is_steady(model), has_kinks = has_kinks,
+    is_concave = all(model$parameters$kind == "mean") && is.null(model$price) &&
+      outcome_kind(model)$is_myopic,
+    em_step = function(here) em_step(here, problem, model, coordinates)
   ))
+}
+
+#' Whether a model's likelihood gives its own Hessian; if not, differences of the gradient do
+#' @param model A model.
+#' @noRd
+has_exact_hessian <- function(model) {
+  is.null(kernel_of(model)$simulator) && !is_steady(model)
 }
 
 #' A model's evaluation at one point, with its draws centred there
@@ -50,9 +61,8 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL, c
 #' @inheritParams with_objective
 #' @noRd
 evaluate_once <- function(problem, model, coordinates, point, ...) {
-  with_objective(
-    problem, model, coordinates, function(objective) objective$evaluate(point, ...), point, cache = 0
-  )
+  evaluate <- function(objective) objective$evaluate(point, ...)
+  with_objective(problem, model, coordinates, evaluate, centre = point, cache = 0)
 }
 
 #' An evaluation with the Hessian that differences of the gradient give

@@ -1,11 +1,10 @@
-# A reparameterisation lets the optimiser move some parameters on a scale other than the core's. It has:
+# A *reparameterisation* lets the optimiser move some parameters on another scale than the core's:
 #   members            rows of the table of parameters
-#   lower, upper       bounds on the reparameterisation's scale
+#   lower, upper       bounds on that scale
 #   rescaled           for each member, whether it has its variable's units
-#   from_reported, to_core, jacobian    functions of the members' values; the last is that of
-#   to_core
+#   from_reported, to_core, jacobian   functions of the members' values; the last is to_core's
 
-#' The reparameterisation that moves a block as it is reported, so that some of its members can be held
+#' A block moves as it is reported, so that some of its members can be held
 #' @param block List from `correlation_block()`.
 #' @param kind Character vector: its members' kinds.
 #' @noRd
@@ -18,8 +17,8 @@ reparameterise_block <- function(block, kind) {
   )
 }
 
-#' The reparameterisation of shares with a known sum: each takes a fraction of what is left, and the last the
-#' rest
+#' The reparameterisation of shares with a known sum: each takes a fraction of what is left, and the
+#' last the rest
 #' @param simplex List with `members` and their `total`.
 #' @noRd
 reparameterise_shares <- function(simplex) {

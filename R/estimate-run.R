@@ -15,14 +15,7 @@ estimate_model <- function(problem, model, request) {
 #' @inheritParams estimate_model
 #' @noRd
 run_estimator <- function(problem, model, request) {
-  basis <- choose_basis(problem, model, request$estimator)
-  if (is.null(basis)) {
-    return(estimate_model(problem, model, request))
-  }
-  own <- with_design(problem, basis$sample, basis$model)
-  on.exit(close_problem(own))
-  start <- start_in_basis(request$estimator$start, basis, model)
-  from_basis(estimate_model(own, basis$model, with_estimator(request, start = start)), basis, model)
+  with_basis(problem, model, request$estimator, function(estimate) estimate(model, request))
 }
 
 #' A model's likelihood at some coefficients, by unit too
@@ -37,8 +30,9 @@ run_estimator <- function(problem, model, request) {
 #' @noRd
 evaluate_model <- function(sample, model, request, coefficients, hessian = FALSE,
                            by_choice = FALSE) {
-  if (!is.null(model$mixing$grid)) model <- on_support(model, model$mixing$grid$support)
-  basis <- model_basis(sample, model, estimator_kind(request$estimator$kind)$moves_origins)
+  support <- model$mixing$grid$support
+  if (!is.null(support)) model <- on_support(model, support)
+  basis <- model_basis(sample, model, request$estimator)
   if (!is.null(basis)) {
     coefficients <- start_in_basis(coefficients, basis, model)
     sample <- basis$sample

@@ -2,13 +2,10 @@
 #
 # A stage maximises the likelihood of the choices within its nests. That determines the coefficients
 # only over the lambdas: the condition "b = lambda * what the stage found", which is linear. So each
-# stage leaves open a subspace, the one in which its scores are zero, and the next moves within it.
+# stage leaves open a plane, the one in which its scores are zero, and the next moves within it.
 # A coefficient that several nests share thus keeps one value.
 
-#' Estimate in stages; gives the elements of a fit that hold results
-#' @param problem A problem.
-#' @param model A model.
-#' @param request A request.
+#' @inheritParams estimate_model
 #' @export
 #' @noRd
 estimate_model.estimator_sequential <- function(problem, model, request) {
@@ -18,13 +15,15 @@ estimate_model.estimator_sequential <- function(problem, model, request) {
       "method = \"sequential\" does not work with overlapping nests. Use method = \"ml\"."
     )
   }
-  setup <- prepare_search(problem, model, request$estimator)
+  estimator <- request$estimator
+  setup <- prepare_search(problem, model, estimator)
   coordinates <- setup$coordinates
   height <- node_heights(kernel_of(model)$nests)[core_order(kernel_of(model)$nests)]
   at_stage <- function(level, action) {
-    kernel_of(model)$core$nodes$counts <- as.integer(height %in% level)
-    with_objective(problem, model, coordinates, function(objective) {
-      action(with_single_choices(objective, problem, model, coordinates))
+    nodes <- replace(kernel_of(model)$core$nodes, "counts", list(as.integer(height %in% level)))
+    staged <- with_kernel(model, core = list(nodes = nodes))
+    with_objective(problem, staged, coordinates, function(objective) {
+      action(with_single_choices(objective, problem, staged, coordinates))
     })
   }
   point <- setup$first
@@ -32,7 +31,7 @@ estimate_model.estimator_sequential <- function(problem, model, request) {
   stages <- list()
   for (level in seq_len(max(height))) {
     stages[[level]] <- at_stage(level, function(objective) {
-      run_stage(objective, point, open, level == max(height), request$estimator$control)
+      run_stage(objective, point, open, level == max(height), estimator$control)
     })
     point <- stages[[level]]$point
     open <- stages[[level]]$open
@@ -47,15 +46,16 @@ estimate_model.estimator_sequential <- function(problem, model, request) {
     flat = Reduce(`|`, lapply(stages, `[[`, "flat"))
   )
   inner <- if (search$ending == "converged" && length(point) > 0) {
-    results <- lapply(seq_along(stages), at_stage, function(objective) {
+    evaluations <- lapply(seq_along(stages), at_stage, function(objective) {
       result <- objective$evaluate(point, hessian = TRUE)
-      if (request$estimator$vcov == "bhhh") result$outer <- outer_of_units(result, objective)
-      if (request$estimator$vcov == "robust") result$units <- independent_units(objective, point, problem)
+      if (estimator$vcov == "bhhh") result$outer <- outer_of_units(result, objective)
+      if (estimator$vcov == "robust") result$units <- independent_units(objective, point, problem)
       result
     })
-    staged_covariance(results, lapply(stages, `[[`, "found"), request$estimator$vcov)
+    staged_covariance(evaluations, lapply(stages, `[[`, "found"), estimator$vcov)
   }
-  collect_estimates(list(search = search, inner = inner, coordinates = coordinates), model, request)
+  found <- list(search = search, inner = inner, coordinates = coordinates)
+  collect_estimates(found, model, estimator)
 }
 
 #' Maximise one stage; gives the point, and bases of the directions `found` and still `open`
@@ -71,11 +71,11 @@ run_stage <- function(objective, point, open, is_last, control) {
     if (is_last || ncol(open) == 0 || is.null(outer)) {
       return(list(found = open, open = open[, 0, drop = FALSE]))
     }
-    parts <- eigen(crossprod(open, outer %*% open), symmetric = TRUE)
-    is_seen <- parts$values > 1e-11 * max(diag(outer))
+    spectrum <- eigen(crossprod(open, outer %*% open), symmetric = TRUE)
+    is_seen <- spectrum$values > 1e-11 * max(diag(outer))
     list(
-      found = open %*% parts$vectors[, is_seen, drop = FALSE],
-      open = open %*% parts$vectors[, !is_seen, drop = FALSE]
+      found = open %*% spectrum$vectors[, is_seen, drop = FALSE],
+      open = open %*% spectrum$vectors[, !is_seen, drop = FALSE]
     )
   }
   basis <- divide(point)$found
@@ -104,18 +104,18 @@ restrict_objective <- function(objective, origin, basis) {
 #' The covariance of the solution to all stages' equations together
 #'
 #' A later stage's equations depend on what the earlier ones found, which carries their error on.
-#' @param results List of each stage's evaluation at the estimates.
+#' @param evaluations List of each stage's evaluation at the estimates.
 #' @param bases List of matrices: the directions that each stage determined.
 #' @param type String: "hessian", "bhhh" or "robust".
 #' @noRd
-staged_covariance <- function(results, bases, type) {
+staged_covariance <- function(evaluations, bases, type) {
   slopes <- do.call(rbind, Map(function(result, basis) {
     crossprod(basis, if (type == "bhhh") result$outer else -result$hessian)
-  }, results, bases))
+  }, evaluations, bases))
   stage <- rep(seq_along(bases), vapply(bases, ncol, 1L))
   variance <- if (type == "robust") {
-    scores <- Map(function(result, basis) result$units$scores %*% basis, results, bases)
-    score_variance(do.call(cbind, scores), results[[1]]$units)
+    scores <- Map(function(result, basis) result$units$scores %*% basis, evaluations, bases)
+    score_variance(do.call(cbind, scores), evaluations[[1]]$units)
   } else {
     # If the model is right, the stages' scores are uncorrelated.
     slopes %*% do.call(cbind, bases) * outer(stage, stage, `==`)

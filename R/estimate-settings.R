@@ -1,26 +1,53 @@
 algorithms <- c("auto", "newton", "bhhh", "bhhh2", "steepest", "dfp", "bfgs")
 
+search_settings <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive", "max_draws")
+
 #' Check `control`, and fill in its defaults
 #' @param control Any object.
 #' @param method String.
 #' @noRd
 read_control <- function(control, method = "ml") {
+  UseMethod("read_control", estimator_kind(method))
+}
+
+#' Refuse a `control` that has other settings than a method's
+#' @param own Character vector: the method's.
+#' @inheritParams read_control
+#' @noRd
+check_settings <- function(control, own, method) {
   if (!is.list(control) && !is.null(control)) abort_value("control", "a list", control)
   check_named(control, "control", "list(max_iterations = 100)")
-  known <- c("algorithm", "max_iterations", "tolerance", "starts", "adaptive", "max_draws")
-  own <- if (method == "bayes") sampling_settings else known
-  for (name in intersect(names(control), setdiff(c(known, sampling_settings), own))) {
+  for (name in intersect(names(control), setdiff(c(search_settings, sampling_settings), own))) {
     abort(
       "unsupported", "`control$", name, "` does not apply to method = ", in_quotes(method),
       ", which takes ", enumerate(in_code(own), 10), "."
     )
   }
   check_known(names(control), c(own, checkpoint_settings), "`control`", "one of its settings")
-  if (method == "bayes") {
-    shared <- control[intersect(names(control), checkpoint_settings)]
-    return(c(read_control(shared), list(sampling = read_sampling(control))))
-  }
+}
 
+#' @inheritParams read_control
+#' @export
+#' @noRd
+read_control.estimator_em <- function(control, method = "ml") {
+  replace(NextMethod(), "by_em", TRUE)
+}
+
+#' A sampler's start may come from a search, which has the usual settings
+#' @inheritParams read_control
+#' @export
+#' @noRd
+read_control.estimator_bayes <- function(control, method = "ml") {
+  check_settings(control, sampling_settings, method)
+  shared <- control[intersect(names(control), checkpoint_settings)]
+  c(read_control(shared), list(sampling = read_sampling(control)))
+}
+
+#' @inheritParams read_control
+#' @export
+#' @noRd
+read_control.estimator <- function(control, method = "ml") {
+  check_settings(control, search_settings, method)
   algorithm <- check_option(control[["algorithm"]] %||% "auto", algorithms, "control$algorithm")
   usual <- switch(algorithm,
     auto = ,
@@ -33,7 +60,7 @@ read_control <- function(control, method = "ml") {
     abort_value("control$tolerance", "a positive number", tolerance)
   }
   checked <- list(
-    algorithm = algorithm, tolerance = tolerance, by_em = method == "em",
+    algorithm = algorithm, tolerance = tolerance, by_em = FALSE,
     adaptive = if (!is.null(control[["adaptive"]])) check_flag(
       control$adaptive, "control$adaptive"
     ),

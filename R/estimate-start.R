@@ -73,11 +73,10 @@ plain_logit <- function(problem, model, given, unit,
   held[which(!same_meaning)] <- NA
 
   plain <- plain_model(model, held)
-
   coordinates <- new_coordinates(plain, c(unit, rep(1, nrow(plain$parameters) - length(unit))))
   search <- with_objective(problem, plain, coordinates, function(objective) {
-    first <- to_point(coordinates, fill_start(plain$parameters$start, plain$parameters$fixed, plain))
-    maximise(objective, first, read_control(control))
+    start <- fill_start(plain$parameters$start, plain$parameters$fixed, plain)
+    maximise(objective, to_point(coordinates, start), read_control(control))
   })
   z <- numeric(length(unit))
   information <- NULL
@@ -113,16 +112,7 @@ warn_of_wrong_signs <- function(model, z) {
 #' @param start Numeric vector of all parameters.
 #' @noRd
 check_blocks <- function(model, start) {
-  terms <- kernel_of(model)$structure$terms
-  entries <- start[model$parameters$kind == "covariance"]
-  if (!is.null(terms) && is.null(try_cholesky(structure_matrix(terms, entries)))) {
-    abort(
-      "argument", "With ", if (!is_response(model)) "`covariance`, ",
-      "`start` and `fixed` as they are, the ", if (!is_response(model)) "differences of ",
-      "errors have ",
-      "no valid covariance matrix. Give values that make it positive definite."
-    )
-  }
+  check_kernel_values(model, start)
   for (block in model$blocks) {
     own <- model$parameters[block$members, ]
     if (anyNA(block_to_core(block, start[block$members]))) {
@@ -138,24 +128,6 @@ check_blocks <- function(model, start) {
       )
     }
   }
-}
-
-#' The number of starts where the user gives none: several if they are of use, and cheap
-#' @param problem A problem.
-#' @param model A model.
-#' @param setup List from `prepare_search()`.
-#' @param control List from `read_control()`.
-#' @noRd
-usual_starts <- function(problem, model, setup, control) {
-  if (has_classes(model)) {
-    count <- model$mixing$classes$count
-    searches <- count > 1 && !setup$is_given && control$max_iterations > 0
-    return(if (!searches) 1 else if (is.null(model$mixing$draws)) min(10 * count, 50) else 2 * count)
-  }
-  has_peaks <- any(setup$coordinates$kind %in% kernel_of(model)$parameters$kind) && !is_response(model)
-  is_cheap <- is.null(model$mixing$draws) && control$algorithm %in% c("auto", "newton") &&
-    (problem$survey$rows %||% length(problem$sample$rows)) * kernel_of(model)$cost <= 2e5
-  if (has_peaks && is_cheap && !setup$is_given && control$max_iterations > 0) 8 else 1
 }
 
 #' Points to start from: the first as it is, and others scattered around it

@@ -10,42 +10,42 @@ least_sharpness <- 20
 many_choices <- 200
 
 #' Whether a model's draws may be centred, if they turn out to need it
-#' @inheritParams estimate_model
+#' @inheritParams search_likelihood
 #' @noRd
-may_centre <- function(model, request) {
-  can_centre(model) && estimator_kind(request$estimator$kind)$centres_draws &&
-    !isFALSE(request$estimator$control$adaptive)
+may_centre <- function(model, estimator) {
+  estimator_kind(estimator$kind)$centres_draws && can_centre(model) &&
+    !isFALSE(estimator$control$adaptive)
 }
 
-#' Draws that follow the parameters; says so if they were plain
-#' @param draws List from `read_draws()`.
+#' A model whose draws follow the parameters; says so if they were plain
+#' @param model A model.
 #' @noRd
-following_draws <- function(draws) {
-  if (!isTRUE(draws$adaptive)) {
+with_following_draws <- function(model) {
+  if (!isTRUE(model$mixing$draws$adaptive)) {
     inform(
       "Each person's choices say so much about their tastes that plain draws would miss them, so ",
       "the draws are centred. `control = list(adaptive = FALSE)` keeps them plain."
     )
   }
-  draws[c("adaptive", "steady", "follows")] <- TRUE
-  draws
+  with_draws(model, adaptive = TRUE, steady = TRUE, follows = TRUE)
 }
 
-#' Draws of a kind that suits some results better than the model's; or NULL
-#' @param results The part of a fit that holds results.
-#' @inheritParams estimate_model
+#' A model whose draws are of a kind that suits some results better; or NULL
+#' @param results Results.
+#' @param is_auto Flag: whether the fit is to reach a given accuracy.
+#' @inheritParams search_likelihood
 #' @noRd
-steadier_draws <- function(model, request, results) {
-  if (follows(model) || is.null(results$sharpness) || !may_centre(model, request)) {
+with_steadier_draws <- function(model, results, estimator, is_auto) {
+  if (follows(model) || is.null(results$sharpness) || !may_centre(model, estimator)) {
     return(NULL)
   }
   is_lost <- results$ending == "uncentred" || (is_steady(model) && results$ending == "stalled")
   if (is_lost || is_too_sharp(results, model)) {
-    return(following_draws(model$mixing$draws))
+    return(with_following_draws(model))
   }
-  is_hard <- results$converged && identical(request$mixing$draws, "auto") &&
+  is_hard <- results$converged && is_auto &&
     (any(results$simulation$of_errors >= enough_for_errors) || shortfall(results) >= 4)
-  if (is_hard && !is_steady(model) && !kernel_simulates(model)) replace(model$mixing$draws, "steady", TRUE)
+  if (is_hard && has_exact_hessian(model)) with_draws(model, steady = TRUE)
 }
 
 #' The mean precision of people's proposals where a search ended; NULL if they can have none
@@ -56,13 +56,13 @@ measure_sharpness <- function(found, problem, model) {
   if (is.null(model$mixing$draws) || !can_centre(model) || !is.finite(top$loglik)) {
     return(NULL)
   }
-  model$mixing$draws[c("count", "adaptive")] <- list(1L, TRUE)
-  total <- top$precision %||% evaluate_once(problem, model, found$coordinates, top$point)$precision
+  pilot <- with_draws(model, count = 1L, adaptive = TRUE)
+  total <- top$precision %||% evaluate_once(problem, pilot, found$coordinates, top$point)$precision
   if (!is.null(total)) total / sum(problem$unit_weight)
 }
 
 #' Whether people are too sharp for draws that do not follow; plain ones show it sooner, as noise
-#' @inheritParams steadier_draws
+#' @inheritParams with_steadier_draws
 #' @noRd
 is_too_sharp <- function(results, model) {
   is_missed <- !isTRUE(model$mixing$draws$adaptive) && shortfall(results) >= 1
@@ -70,14 +70,15 @@ is_too_sharp <- function(results, model) {
 }
 
 #' Warn of people who are too sharp for draws that may not be centred
-#' @inheritParams steadier_draws
+#' @inheritParams with_steadier_draws
 #' @noRd
-warn_if_too_sharp <- function(results, model, request) {
-  if (!follows(model) && is_too_sharp(results, model) && request$estimator$method != "msm") {
+warn_if_too_sharp <- function(results, model, estimator) {
+  kind <- estimator_kind(estimator$kind)
+  if (!follows(model) && is_too_sharp(results, model) && !kind$is_unbiased) {
     warn(
       "simulation", "Each person's choices say so much about their tastes that plain draws miss ",
       "them, and the estimates and their errors may be far off. ",
-      if (request$estimator$method == "mss") "Use method = \"ml\"." else "Leave `control$adaptive` out."
+      if (kind$centres_draws) "Leave `control$adaptive` out." else "Use method = \"ml\"."
     )
   }
 }

@@ -87,7 +87,7 @@ fit_request <- function(request) {
       )
     )
   }
-  fit <- finish_fit(results[names(results) != "grid"], pieces, problem)
+  fit <- finish_fit(results, pieces, problem)
   if (fit$converged && !is_bayes(fit)) for (note in kernel_notes(fit$model, fit$coefficients)) inform(note)
   fit
 }
@@ -165,6 +165,8 @@ new_fit <- function(results, request, model, sample, clusters, data, files, omit
 #' @param results List of some of its fields.
 #' @noRd
 with_results <- function(fit, results) {
+  # A grid belongs to the model.
+  results <- results[names(results) != "grid"]
   stopifnot(names(results) %in% names(fit))
   replace(fit, names(results), results)
 }

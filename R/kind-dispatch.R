@@ -20,13 +20,15 @@ new_kinds <- function(set, ..., traits = list()) {
 }
 
 # An outcome's traits:
+#   is_myopic       whether a choice depends only on the utilities of its own situation
 #   usual_plot      the `type` that plot() shows unless it is told another
 outcome_kinds <- new_kinds(
   "outcome",
   choice = NULL, ranked = c("ranking", "choice"), best_worst = c("ranking", "choice"),
   binary = "response", ordered = "response", valuation = "response", decision = NULL, market = NULL,
   traits = list(
-    outcome = list(usual_plot = "coefficients"), valuation = list(usual_plot = "acceptance")
+    outcome = list(is_myopic = TRUE, usual_plot = "coefficients"),
+    valuation = list(usual_plot = "acceptance"), decision = list(is_myopic = FALSE)
   )
 )
 
@@ -36,6 +38,7 @@ mixing_kinds <- new_kinds(
 
 # An estimator's traits:
 #   takes_logs      whether it takes logs of simulated probabilities, which biases it
+#   is_unbiased     whether it stays consistent with any fixed number of draws
 #   centres_draws   whether each person's draws may be centred on their choices
 #   moves_origins   whether it may see columns in a basis. A prior is on the reported coefficients,
 #                   and a grid makes its own columns.
@@ -50,12 +53,12 @@ estimator_kinds <- new_kinds(
   traits = list(
     estimator = list(
       takes_logs = TRUE, centres_draws = TRUE, moves_origins = TRUE, needs_search = TRUE,
-      has_ratio_test = FALSE
+      has_ratio_test = FALSE, is_unbiased = FALSE
     ),
     ml = list(needs_search = FALSE, has_ratio_test = TRUE),
     grid = list(moves_origins = FALSE, needs_search = FALSE, has_ratio_test = TRUE),
     accept_reject = list(has_ratio_test = TRUE), control_function = list(needs_search = FALSE),
-    equations = list(takes_logs = FALSE, centres_draws = FALSE),
+    equations = list(takes_logs = FALSE, centres_draws = FALSE), msm = list(is_unbiased = TRUE),
     bayes = list(moves_origins = FALSE), gmm = list(centres_draws = FALSE, needs_search = FALSE)
   )
 )

@@ -28,9 +28,10 @@ read_prior <- function(prior) {
 prior_sets <- function(model) {
   parameters <- model$parameters
   free <- is.na(parameters$fixed)
+  errors <- kernel_of(model)$structure
   matrices <- c(
     lapply(model$blocks, `[[`, "members"),
-    if (isTRUE(kernel_of(model)$structure$is_full)) list(which(parameters$kind == "covariance"))
+    if (isTRUE(errors$is_full)) list(which(parameters$kind == "covariance"))
   )
   for (members in Filter(function(members) !all(free[members]), matrices)) {
     abort(
@@ -39,29 +40,27 @@ prior_sets <- function(model) {
       enumerate(in_code(parameters$name[members[!free[members]]])), "."
     )
   }
-  is_errors <- isTRUE(kernel_of(model)$structure$is_full) & seq_along(matrices) == length(matrices)
+  is_errors <- isTRUE(errors$is_full) & seq_along(matrices) == length(matrices)
   singles <- setdiff(which(free & parameters$kind != "allocation"), unlist(matrices))
   c(
     lapply(singles, function(member) {
       list(members = member, order = 1, is_errors = FALSE)
     }),
     Map(function(members, is_errors) {
-      order <- if (is_errors) length(kernel_of(model)$structure$rivals) else model$blocks[[1]]$order
+      order <- if (is_errors) length(errors$rivals) else model$blocks[[1]]$order
       list(members = members, order = order, is_errors = is_errors)
     }, matrices, is_errors)
   )
 }
 
-#' The sets of `prior_sets()`, each with its `prior`
+#' The sets of `prior_sets()`, each with its `prior` and `range`
 #'
 #' @param model A model.
 #' @param given List from `read_prior()`.
 #' @param reach List from `prior_reach()`.
 #' @noRd
 assign_priors <- function(model, given, reach) {
-  sets <- lapply(
-    prior_sets(model), function(set) c(set, list(prior = default_prior(set, model, reach)))
-  )
+  sets <- lapply(prior_sets(model), function(set) c(set, default_prior(set, model, reach)))
   covered <- lapply(names(given), covered_sets, sets, model)
   is_group <- !names(given) %in% c(model$parameters$name, model$columns$term)
   for (index in order(!is_group, -lengths(covered), names(given) != "covariance")) {
@@ -76,7 +75,11 @@ assign_priors <- function(model, given, reach) {
       )
     }
   }
-  join_error_priors(sets, unlist(covered), model)
+  joined <- which(!vapply(sets, function(set) is.null(set$joint), TRUE))
+  if (!any(joined %in% unlist(covered))) {
+    for (place in joined) sets[[place]]$prior <- sets[[place]]$joint
+  }
+  sets
 }
 
 #' The sets that a name in `prior` covers
@@ -121,7 +124,7 @@ covered_sets <- function(name, sets, model) {
 #' Refuse a prior that its parameters cannot have
 #'
 #' @param prior A prior.
-#' @param set An element of `prior_sets()`.
+#' @param set An element of `assign_priors()`.
 #' @param name String: its name in `prior`.
 #' @param model A model.
 #' @noRd
@@ -130,8 +133,9 @@ check_prior_suits <- function(prior, set, name, model) {
   is_matrix <- set$order > 1 || set$is_errors
   is_linear <- row$kind %in% c("mean", "shift") && is.null(model$price) &&
     distributions[model$columns$distribution[row$slot], "sign"] == 0
-  range <- prior_range(prior, set, model)
+  range <- prior_range(prior, set)
   is_plain <- is_linear && length(random_columns(model)) == 0
+  is_choice <- inherits(outcome_kind(model), "outcome_choice")
   is_covariance <- prior$family %in% covariance_families
   problems <- c(
     "a covariance matrix takes prior_inverse_wishart() or prior_half_t()" =
@@ -141,7 +145,7 @@ check_prior_suits <- function(prior, set, name, model) {
     "the likelihood levels off at one end of its range, so the posterior would be improper" =
       prior$family == "flat" && !is_linear,
     "it is for all the coefficients of a choice model without random tastes or `wtp_space`" =
-      prior$family == "conjugate" && !(is_plain && name == "coefficients" && !is_response(model)),
+      prior$family == "conjugate" && !(is_plain && name == "coefficients" && is_choice),
     "it is for a probit with a full covariance, without random tastes or `wtp_space`" =
       isTRUE(prior$unscaled) && !(is_plain && isTRUE(kernel_of(model)$structure$is_full)),
     "it has no weight within the parameter's range" = range[1] >= range[2]
@@ -160,17 +164,11 @@ covariance_families <- c("inverse_wishart", "half_t")
 #'
 #' @inheritParams check_prior_suits
 #' @noRd
-prior_range <- function(prior, set, model) {
-  own <- switch(if (set$is_errors) "errors" else model$parameters$kind[set$members[1]],
-    spread = ,
-    error_scale = c(0, Inf),
-    lambda = if (kernel_of(model)$overlaps) c(0, Inf),
-    covariance = if (is_response(model)) c(-1, 1)
-  ) %||% c(-Inf, Inf)
-  c(max(own[1], prior$range[1]), min(own[2], prior$range[2]))
+prior_range <- function(prior, set) {
+  c(max(set$range[1], prior$range[1]), min(set$range[2], prior$range[2]))
 }
 
-#' A covariance prior with its degrees of freedom filled in, and its part of the scale
+#' A covariance prior with its degrees of freedom filled in, and its rows of the scale
 #'
 #' @inheritParams check_prior_suits
 #' @param rows Integer vector: the set's places among the `total` rows that the prior covers.

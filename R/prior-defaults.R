@@ -7,8 +7,8 @@
 #' `size` is from `error_size()`.
 #'
 #' @param model A model.
-#' @param sample List from `read_choices()`.
-#' @param survey List from `core_survey()`.
+#' @param sample A sample.
+#' @param survey List from `survey_columns()`.
 #' @param units List from `parameter_units()`.
 #' @param start Numeric vector, by parameter, on the scale of coef().
 #' @noRd
@@ -55,7 +55,7 @@ column_reach <- function(model, sample, survey, units) {
   others <- setdiff(seq_along(reach), constants)
   means <- solve(products[constants, constants]) %*% products[constants, others, drop = FALSE]
   # A valuation's bids are its offset.
-  offset <- if (is_response(model)) abs(mean(sample$offset %||% 0)) else 0
+  offset <- abs(describe_contrasts(model, sample, survey)$offset)
   reach[constants] <- (kernel_of(model)$usual_sigma %||% 1) + offset +
     abs(means) %*% ifelse(is.na(fixed), reach, abs(fixed))[others]
   reach
@@ -81,65 +81,38 @@ inflation <- function(products) {
   if (length(products) == 0) {
     return(numeric())
   }
-  parts <- eigen(products / tcrossprod(usable_unit(sqrt(diag(products)))), symmetric = TRUE)
-  sqrt(drop(parts$vectors^2 %*% (1 / pmax(parts$values, .Machine$double.eps))))
+  spectrum <- eigen(products / tcrossprod(usable_unit(sqrt(diag(products)))), symmetric = TRUE)
+  sqrt(drop(spectrum$vectors^2 %*% (1 / pmax(spectrum$values, .Machine$double.eps))))
 }
 
-#' The default prior of a set of parameters
+#' As `kernel_prior()`, for any set of parameters
 #'
 #' @param set An element of `prior_sets()`.
 #' @param model A model.
 #' @param reach List from `prior_reach()`.
 #' @noRd
 default_prior <- function(set, model, reach) {
+  anywhere <- function(prior) list(range = c(-Inf, Inf), prior = prior)
   if (set$is_errors) {
-    return(prior_inverse_wishart(set$order + 3, drop((diag(set$order) + 1) / 2)))
+    return(anywhere(prior_inverse_wishart(set$order + 3, drop((diag(set$order) + 1) / 2))))
   }
   member <- set$members[1]
   row <- model$parameters[member, ]
   is_log <- isTRUE(distributions[model$columns$distribution[row$slot], "is_log"])
-  prior <- switch(row$kind,
+  usual <- switch(row$kind,
     mean = ,
-    shift = if (is_log) {
+    shift = anywhere(if (is_log) {
       centre <- if (row$kind == "mean") log(reach$plain[row$slot]) else 0
       prior_normal(centre, 2.5 * reach$own[member])
     } else {
       prior_normal(0, 10 * reach$own[member])
-    },
-    scale = prior_normal(0, reach$own[member]),
-    lambda = prior_semi_flat(),
-    covariance = if (is_response(model)) prior_uniform(-1, 1) else prior_normal(row$start, 2),
-    error_scale = if (is_valuation(model)) prior_half_t(
-      2, spread_scales(set, model, reach)
-    ) else prior_gamma(2, 1),
-    prior_half_t(2, spread_scales(set, model, reach))
+    }),
+    scale = anywhere(prior_normal(0, reach$own[member])),
+    spread = list(range = c(0, Inf), prior = prior_half_t(2, spread_scales(set, model, reach))),
+    kernel_prior(model, row, reach$unit[member])
   )
-  if (!is.null(reach$size) && any(size_relations(model)[set$members] > 0)) prior$is_relative <- TRUE
-  prior
-}
-
-#' The sets, with one prior for a probit's pattern or a logit's scales, which treats errors alike
-#'
-#' If the user gives a prior for any of them, the others keep priors of their own.
-#'
-#' @param sets List from `prior_sets()`, with priors.
-#' @param stated Integer vector: the sets whose priors the user gives.
-#' @param model A model.
-#' @noRd
-join_error_priors <- function(sets, stated, model) {
-  kind <- model$parameters$kind[vapply(sets, function(set) set$members[1], 1)]
-  places <- which(kind %in% c("covariance", "error_scale"))
-  if (is_response(model) || isTRUE(kernel_of(model)$structure$is_full) || any(places %in% stated)) {
-    return(sets)
-  }
-  for (place in places) {
-    sets[[place]]$prior <- if (kind[place] == "covariance") {
-      new_prior("wishart", list(df = length(rows_of(model)$alternatives) + 2))
-    } else {
-      new_prior("dirichlet", list(shape = scale_shape))
-    }
-  }
-  sets
+  if (any(reach$size$relations[set$members] > 0)) usual$prior$is_relative <- TRUE
+  usual
 }
 
 #' The default scale of each standard deviation in a set

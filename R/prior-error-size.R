@@ -5,31 +5,46 @@
 
 #' The size of a typical error, as the core's `ErrorSize` describes it; NULL if it is always 1
 #'
+#' Its `relations` tell how each parameter follows it: 0 not at all, 1 in proportion, 2 by its log.
+#'
 #' @param model A model.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @noRd
 error_size <- function(model, sample) {
+  UseMethod("error_size", outcome_kind(model))
+}
+
+#' A scale divides the error, and the coefficients of utility follow it
+#' @inheritParams error_size
+#' @export
+#' @noRd
+error_size.outcome <- function(model, sample) {
   kind <- model$parameters$kind
-  size <- list(members = integer(), weights = 1, root = 1)
-  if (kernel_of(model)$kind == "heteroskedastic") {
-    # The mean of the scales.
-    size$members <- which(kind == "error_scale")
-    size$weights <- proportions(rep(1, length(rows_of(model)$alternatives)))
-  } else if (kernel_of(model)$kind == "probit" && !is.null(kernel_of(model)$structure)) {
-    # The root of the mean variance of the differences, over all pairs of alternatives.
-    order <- length(kernel_of(model)$structure$rivals)
-    pairs <- 2 * (diag(order) - 1 / (order + 1)) / order
-    size <- list(
-      members = which(kind == "covariance"), root = 0.5,
-      weights = zapsmall(c(crossprod(kernel_of(model)$structure$terms, c(pairs))), 14)
-    )
-  }
-  # A scale divides the error. In a valuation, `sigma` must make up for it.
+  own <- kernel_size(model)
   means <- unname(vapply(sample$values$scale, mean, 1))
-  size$log_weights <- c(0 * size$weights, if (is_valuation(model)) means else -means)
-  size$weights <- c(size$weights, 0 * means)
-  size$members <- c(size$members, which(kind == "scale"))
-  if (!identical(size$weights, 1)) size
+  if (identical(c(own$weights, means), 1)) {
+    return(NULL)
+  }
+  slot <- model$parameters$slot
+  is_log <- distributions[model$columns$distribution[slot], "is_log"]
+  in_utility <- kind %in% c("mean", "shift", "spread") & slot %in% (model$price %||% slot)
+  list(
+    members = c(own$members, which(kind == "scale")), weights = c(own$weights, 0 * means),
+    root = own$root, log_weights = c(0 * own$weights, -means),
+    relations = ifelse(in_utility, ifelse(is_log, 2L * (kind == "mean"), 1L), 0L)
+  )
+}
+
+#' Utility is in money, so `sigma` alone must make up for a scale
+#' @inheritParams error_size
+#' @export
+#' @noRd
+error_size.outcome_valuation <- function(model, sample) {
+  size <- NextMethod()
+  if (!is.null(size)) {
+    is_sigma <- model$parameters$kind == "error_scale"
+    replace(size, c("log_weights", "relations"), list(-size$log_weights, as.integer(is_sigma)))
+  }
 }
 
 #' The errors' size at some parameters
@@ -40,21 +55,6 @@ error_size <- function(model, sample) {
 error_size_at <- function(size, values) {
   own <- c(1, values[size$members])
   if (is.null(size)) 1 else sum(size$weights * own)^size$root * exp(sum(size$log_weights * own))
-}
-
-#' How each parameter follows the errors' size: 0 not at all, 1 in proportion, 2 by its log
-#'
-#' @param model A model.
-#' @noRd
-size_relations <- function(model) {
-  kind <- model$parameters$kind
-  if (is_valuation(model)) {
-    return(as.integer(kind == "error_scale"))
-  }
-  slot <- model$parameters$slot
-  is_log <- distributions[model$columns$distribution[slot], "is_log"]
-  in_utility <- kind %in% c("mean", "shift", "spread") & slot %in% (model$price %||% slot)
-  ifelse(in_utility, ifelse(is_log, 2L * (kind == "mean"), 1L), 0L)
 }
 
 #' The errors' size with the priors that depend on it, as the core reads them; or NULL
@@ -68,8 +68,7 @@ core_error_size <- function(sets, model, size) {
     return(NULL)
   }
   relative <- Filter(function(set) isTRUE(set$prior$is_relative), sets)
-  relations <- size_relations(model)
-  relations[!seq_along(relations) %in% unlist(lapply(relative, `[[`, "members"))] <- 0L
+  size$relations[!seq_along(size$relations) %in% unlist(lapply(relative, `[[`, "members"))] <- 0L
   families <- vapply(sets, function(set) set$prior$family, "")
   own <- list(power = 0, terms = numeric())
   if ("dirichlet" %in% families) own$power <- -scale_shape * length(rows_of(model)$alternatives)
@@ -82,7 +81,7 @@ core_error_size <- function(sets, model, size) {
     own$terms <- c(structure$terms, of_scale)
   }
   size$members <- size$members - 1L
-  c(size, own, list(relations = relations))
+  c(size, own)
 }
 
 #' Say that a user's prior on all the coefficients has a say in the errors' sizes
@@ -91,7 +90,8 @@ core_error_size <- function(sets, model, size) {
 #' @inheritParams core_error_size
 #' @noRd
 note_normalised_prior <- function(prior, model, size) {
-  moves <- anyNA(model$parameters$fixed[size$members]) && !is_valuation(model)
+  moves <- anyNA(model$parameters$fixed[size$members]) &&
+    any(size$relations[model$parameters$kind == "mean"] > 0)
   if (moves && isTRUE(prior$family %in% c("normal", "flat")) && !isTRUE(prior$unscaled)) {
     inform(
       "The prior ", format(prior), " is on the scale of coef(), which one error sets. If it is ",

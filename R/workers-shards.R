@@ -10,7 +10,7 @@ new_shards <- function(workers) {
 
 #' Shards of a sample; it is sent when a likelihood first needs it
 #' @param workers Environment from `open_workers()`.
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param model A model.
 #' @param unit_weight Numeric vector.
 #' @noRd
@@ -37,7 +37,7 @@ deal_out <- function(sizes, owners) {
 }
 
 #' What a likelihood needs of a run of a sample's people
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param people Integer vector, without gaps.
 #' @noRd
 take_people <- function(sample, people) {
@@ -142,12 +142,12 @@ open_sharded_likelihood <- function(problem, model, centre, cache) {
   name <- new_key()
   ask_shards(shards, "open_own", name, without_people(model), centre, cache)
   evaluate <- function(core, hessian = FALSE, scores = FALSE) {
-    parts <- ask_shards(shards, "evaluate_own", name, unname(core), hessian, scores)
-    if (any(vapply(parts, is.null, TRUE))) {
+    replies <- ask_shards(shards, "evaluate_own", name, unname(core), hessian, scores)
+    if (any(vapply(replies, is.null, TRUE))) {
       return(NULL)
     }
-    lapply(setNames(nm = names(parts[[1]])), function(field) {
-      own <- lapply(parts, `[[`, field)
+    lapply(setNames(nm = names(replies[[1]])), function(field) {
+      own <- lapply(replies, `[[`, field)
       switch(field,
         scores = ,
         probabilities = do.call(rbind, own),
@@ -168,7 +168,7 @@ open_sharded_likelihood <- function(problem, model, centre, cache) {
 #' @inheritParams open_likelihood
 #' @noRd
 open_own <- function(shard, name, model, centre, cache) {
-  shard[[name]] <- open_likelihood(shard$problem, model, centre, cache)
+  shard[[name]] <- open_own_likelihood(shard$problem, model, centre, cache)
   NULL
 }
 

@@ -12,7 +12,8 @@ layers <- list(
 homes <- list(
   request = "request-object.R", estimator = "request-object.R", sample = "data-object.R",
   model = "model-object.R", kernel = "model-object.R", mixing = "model-object.R",
-  problem = "estimate-object.R", fit = "fit-object.R", plan = "after-object.R"
+  problem = "estimate-object.R", results = "estimate-results.R",
+  fit = "fit-object.R", plan = "after-object.R"
 )
 
 #' The number of a file's layer, or NA

@@ -187,7 +187,7 @@ test_that("the moments' and the likelihood's derivatives match differences", {
     markets <- read_markets(request)
     model <- build_model(as_reading(markets), request)
     problem <- with_solver(open_problem(markets$sample, model, request), model)
-    values <- market_start(problem, model, request) + 0.02
+    values <- market_start(problem, model, request$estimator) + 0.02
     values[model$parameters$kind == "spread"] <- 0.15
     differences <- function(f, at) numDeriv::jacobian(f, at, method.args = list(r = 2))
     expect_equal(
