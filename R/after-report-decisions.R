@@ -28,5 +28,8 @@ row_contents.outcome_decision <- function(fit) {
 #' @noRd
 effective_columns.outcome_decision <- function(model, sample, rows) {
   dynamics <- rows_of(model)$dynamics
-  cbind(`colnames<-`(dynamics$columns, model$columns$name), dynamics$offset)
+  columns <- cbind(`colnames<-`(dynamics$columns, model$columns$name), dynamics$offset)
+  # A closed action has no utility to compare.
+  columns[dynamics$offset == -Inf, ] <- 0
+  columns
 }

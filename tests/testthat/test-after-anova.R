@@ -105,3 +105,15 @@ test_that("Ben-Akiva and Swait's bound is their formula", {
   expect_ratio(anova(by_cost, by_time, test = "ben_akiva_swait")[2, 5], bound, 1e-8)
   expect_ratio(anova(by_time, by_cost, test = "ben_akiva_swait")[2, 5], bound, 1e-8)
 })
+
+test_that("dynamic logits are compared where an action is not always available", {
+  sys.source(test_path("combinations", "models.R"), environment())
+  dynamic <- function(formula) {
+    fit_model(models$dynamic, "default", formula = formula, available = "open")
+  }
+  small <- dynamic(action ~ price + quality)
+  large <- dynamic(action ~ price + quality + I(quality^2))
+  expect_equal(anova(small, large)$Chisq[2], 2 * (large$loglik - small$loglik))
+  other <- dynamic(action ~ price + I(quality^2) + I(quality^3))
+  expect_warning(anova(small, other), "lacks the smaller's `quality`", class = "optant_warning")
+})
