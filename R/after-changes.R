@@ -3,18 +3,20 @@
 #' For each change and then each target, the `demand` before it and how far that `moved`:
 #' alternatives by points
 #' @param model A model.
-#' @param sample List from `read_scenario()`.
-#' @param plan List from `plan_inference()`.
+#' @param sample A sample.
+#' @param plan A plan.
 #' @param changes List from `list_changes()`.
 #' @param targets Integer vector: the alternatives to change in turn; NA for all at once.
 #' @param is_own Logical: whether only the target's own demand is wanted.
 #' @noRd
-compute_responses <- function(model, sample, plan, changes, targets, is_own) {
-  sample$weight <- sample$weight / sum(sample$weight)
+compute_effects <- function(model, sample, plan, changes, targets, is_own) {
+  sample <- with_weight(sample, sample$weight / sum(sample$weight))
   is_category <- !is.null(changes[[1]]$level)
-  if (!is_category && suits_core(model, sample, targets)) {
-    after <- changing_rows(sample, model, changes[[1]])(TRUE)
-    return(respond_in_core(model, sample, after, plan, targets, is_own))
+  in_core <- if (!is_category && suits_core(model, sample, targets)) {
+    effects_in_core(model, sample, plan, changes[[1]], targets, is_own)
+  }
+  if (!is.null(in_core)) {
+    return(in_core)
   }
   by_slopes <- is_category && gains_by_slopes(model, sample, plan)
   prepare <- function(scenario) if (by_slopes) set_aside(scenario, model, plan) else scenario
@@ -26,9 +28,9 @@ compute_responses <- function(model, sample, plan, changes, targets, is_own) {
       model, scenario, plan, function(probability) sum_by_label(probability, sample)
     )
   }
-  rows_of <- function(target) is.na(target) | as.integer(sample$alternative) == target
+  rows_with <- function(target) is.na(target) | as.integer(sample$alternative) == target
   demands_at <- function(scenario_of) {
-    lapply(targets, function(target) demand_in(scenario_of(rows_of(target))))
+    lapply(targets, function(target) demand_in(scenario_of(rows_with(target))))
   }
   before <- if (is_category) {
     demands_at(changing_rows(sample, model, changes[[1]], "from", prepare))
@@ -37,53 +39,58 @@ compute_responses <- function(model, sample, plan, changes, targets, is_own) {
   }
   do.call(c, lapply(changes, function(change) {
     Map(function(target, demand, after) {
-      response <- list(demand = demand, moved = after - demand)
-      if (is_own) lapply(response, take_elements, target) else response
+      effect <- list(demand = demand, moved = after - demand)
+      if (is_own) lapply(effect, take_elements, target) else effect
     }, targets, before, demands_at(changing_rows(sample, model, change, "to", prepare)))
   }))
 }
 
-#' Whether the core can find all responses in one pass, and its table of all pairs is worth making
-#' @inheritParams compute_responses
+#' Whether a change is one number in each row, and the core's table of all pairs is worth making
+#' @inheritParams compute_effects
 #' @noRd
 suits_core <- function(model, sample, targets) {
   pairs <- as.double(nlevels(sample$alternative))^2
-  is.null(model$mixing$draws) && !is_discrete(model) && !anyNA(targets) && !reads_across(model) &&
+  is.null(model$mixing$draws) && !anyNA(targets) && !reads_across(model) &&
     pairs <= max(1e4, length(targets) * as.double(length(sample$rows))) &&
     pairs * 8 * 64 < free_memory()
 }
 
-#' As `compute_responses()`, in one pass: without draws, a change is one number in each row
-#' @param sample,after Lists from `read_scenario()`: as it is, and with every row changed.
-#' @inheritParams compute_responses
+#' As `compute_effects()`, in one pass of the core; NULL if the predictor has no such pass
+#' @param change One of the list from `list_changes()`.
+#' @inheritParams compute_effects
 #' @noRd
-respond_in_core <- function(model, sample, after, plan, targets, is_own) {
+effects_in_core <- function(model, sample, plan, change, targets, is_own) {
   size <- nlevels(sample$alternative)
   wanted <- function(table) {
     if (is_own) c(diag(table)[targets], table[targets, size + 1]) else table[, c(targets, size + 1)]
   }
-  values <- with_predictor(model, sample, plan$machine, function(now) {
-    with_utility_change(model, sample, after, now, plan$machine, function(change_at) {
-      at_points(plan, function(at) wanted(now$respond(at, change_at(at))))
+  with_predictor(model, sample, plan$machine, function(now) {
+    if (is.null(now$shift)) {
+      return(NULL)
+    }
+    after <- changing_rows(sample, model, change)(TRUE)
+    values <- with_utility_change(model, sample, after, now, plan$machine, function(change_at) {
+      at_points(plan, function(at) wanted(now$shift(at, change_at(at))))
     })
-  })
-  height <- if (is_own) 1 else size
-  block <- function(number) values[(number - 1) * height + seq_len(height), , drop = FALSE]
-  lapply(seq_along(targets), function(index) {
-    list(demand = block(length(targets) + if (is_own) index else 1), moved = block(index))
+    height <- if (is_own) 1 else size
+    block <- function(number) values[(number - 1) * height + seq_len(height), , drop = FALSE]
+    lapply(seq_along(targets), function(index) {
+      list(demand = block(length(targets) + if (is_own) index else 1), moved = block(index))
+    })
   })
 }
 
 #' Call a function with another, which gives each row's change in utility at some coefficients
 #' @param model A model.
-#' @param sample,after Lists from `read_scenario()`: as it is, and with every row changed.
+#' @param sample,after Samples: as it is, and with every row changed.
 #' @param now List from `with_predictor()`, for `sample`.
 #' @param machine List from `choose_machine()`.
 #' @param action Function of that function.
 #' @noRd
 with_utility_change <- function(model, sample, after, now, machine, action) {
-  others <- setdiff(names(utility_of(model)$pieces), "generic")
-  is_linear <- is.null(c(model$price, utility_of(model)$nonlinear, utility_of(model)$pieces$scale)) &&
+  utility <- utility_of(model)
+  others <- setdiff(names(utility$pieces), "generic")
+  is_linear <- is.null(c(model$price, utility$nonlinear, utility$pieces$scale)) &&
     identical(sample$values[others], after$values[others])
   if (!is_linear) {
     return(with_predictor(model, after, machine, function(later) {
@@ -99,7 +106,7 @@ with_utility_change <- function(model, sample, after, now, machine, action) {
 
 #' Weighted sums over each alternative's rows
 #' @param values Numeric vector, by row.
-#' @param sample List from `read_scenario()`.
+#' @param sample A sample.
 #' @noRd
 sum_by_label <- function(values, sample) {
   vapply(split(values * sample$weight[sample$situation], sample$alternative), sum, 1)

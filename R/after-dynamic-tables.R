@@ -1,10 +1,10 @@
-# Shares of actions, and how they respond, as means over decisions.
+# Shares of actions, and the effects on them, as means over decisions.
 
 #' The decisions that a forecast is about
 #' @param fit A dynamic fit.
 #' @param newdata,by,weights As in `shares()`.
-#' @return A list of the segments' `labels`, and `shares(model, coefficients)`: a matrix of actions
-#'   by segments.
+#' @return A list of the segments' `labels`, and `shares(dynamics, coefficients)`: a matrix of
+#'   actions by segments.
 #' @noRd
 read_decision_scenario <- function(fit, newdata, by, weights) {
   roles <- rows_of(fit$model)$roles
@@ -19,45 +19,45 @@ read_decision_scenario <- function(fit, newdata, by, weights) {
   segment <- number_segments(sample$data[by])
   list(
     labels = take_rows(sample$data[by], row_of_each(segment)),
-    shares = function(model, coefficients) {
-      table <- predict_cells(without_levels(rows_of(model)$dynamics), coefficients, "probability")
-      by_action <- without_messages(at_decisions(table, model, sample$data))
+    shares = function(dynamics, coefficients) {
+      table <- predict_cells(without_levels(dynamics), coefficients, "probability")
+      by_action <- without_messages(at_decisions(table, fit$model, sample$data))
       t(rowsum(weight * by_action, segment) / rowsum(weight, segment)[, 1])
     }
   )
 }
 
-#' The segments' labels, with some more for each of them
-#' @param segments Data frame.
-#' @param labels List of vectors of one length.
+#' @inheritParams share_figures
+#' @export
 #' @noRd
-label_segments <- function(segments, labels) {
-  c(
-    take_rows(segments, rep(seq_len(nrow(segments)), each = length(labels[[1]]))),
-    lapply(labels, rep, nrow(segments))
+share_figures.outcome_decision <- function(fit, newdata, by, weights, plan, conditional) {
+  dynamics <- rows_of(fit$model)$dynamics
+  scenario <- read_decision_scenario(fit, newdata, by, weights)
+  new_figures(
+    label_segments(scenario$labels, list(alternative = dynamics$actions)),
+    at_points(plan, function(at) scenario$shares(dynamics, at))
   )
 }
 
-#' `shares()` of the actions
-#' @param fit A dynamic fit.
-#' @param newdata,by,weights As in `shares()`.
-#' @param plan List from `plan_inference()`.
+#' @inheritParams effect_table
+#' @export
 #' @noRd
-action_shares <- function(fit, newdata, by, weights, plan) {
-  scenario <- read_decision_scenario(fit, newdata, by, weights)
-  with_intervals(
-    label_segments(scenario$labels, list(alternative = rows_of(fit$model)$dynamics$actions)), plan,
-    at_points(plan, function(at) scenario$shares(fit$model, at))
-  )
+effect_table.outcome_decision <- function(fit, effect, variable, newdata, by, weights, plan,
+                                          changed) {
+  table <- action_effects(fit, effect == "elasticities", variable, newdata, by, weights, plan)
+  wanted <- read_changed(changed, unique(table$changed), FALSE)
+  is_wanted <- table$changed %in% wanted$labels &
+    (!wanted$is_own | table$changed == table$alternative)
+  take_rows(table, which(is_wanted))
 }
 
 #' `elasticities()` or `marginal_effects()` of the actions
 #' @param fit A dynamic fit.
 #' @param relative Logical: whether they are elasticities.
 #' @param variable,newdata,by,weights As in `elasticities()`.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @noRd
-action_responses <- function(fit, relative, variable, newdata, by, weights, plan) {
+action_effects <- function(fit, relative, variable, newdata, by, weights, plan) {
   model <- fit$model
   dynamics <- rows_of(model)$dynamics
   design <- without_messages(open_rows(rows_of(fit$request)$design, dynamics))
@@ -96,8 +96,8 @@ action_responses <- function(fit, relative, variable, newdata, by, weights, plan
       # The values of the states are a fixed point, with fewer exact digits than a utility.
       step <- 2^-14 / usable_unit(max(abs(change)))
       shares_at <- function(step) {
-        rows_of(model)$dynamics$offset[cell] <- dynamics$offset[cell] + step * change
-        scenario$shares(model, at)
+        dynamics$offset[cell] <- dynamics$offset[cell] + step * change
+        scenario$shares(dynamics, at)
       }
       up <- shares_at(step)
       down <- shares_at(-step)

@@ -48,7 +48,8 @@ elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ..., by 
   fit <- open_fit(fit)
   plan <- plan_from_dots(fit, "elasticities", ...)
   if (missing(variable)) variable <- NULL
-  respond_to(fit, "elasticities", variable, newdata, by, weights, plan, changed)
+  check_segments(by, weights)
+  effect_table(fit, "elasticities", variable, newdata, by, weights, plan, changed)
 }
 
 #' @rdname elasticities
@@ -58,60 +59,45 @@ marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ...,
   fit <- open_fit(fit)
   plan <- plan_from_dots(fit, "marginal_effects", ...)
   if (missing(variable)) variable <- NULL
-  respond_to(fit, "marginal_effects", variable, newdata, by, weights, plan, changed)
+  check_segments(by, weights)
+  effect_table(fit, "marginal_effects", variable, newdata, by, weights, plan, changed)
 }
 
 #' @rdname elasticities
 #' @export
 diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remove = FALSE, ...,
                       by = NULL, changed = NULL) {
-  fit <- check_family(fit, "diversion()", "market")
+  fit <- open_fit(fit)
+  check_supports(fit, "diversion()")
   plan <- plan_from_dots(fit, "diversion", ...)
-  if (is_response(fit$model)) {
-    abort(
-      "unsupported", "diversion() needs alternatives with utilities of their own. For how a ",
-      "variable moves responses between categories, use marginal_effects()."
-    )
-  }
   if (check_flag(remove, "remove") && !is.null(variable)) {
     abort("unsupported", "`remove = TRUE` changes no variable. Leave `variable` out.")
   }
-  kind <- if (remove) "removal" else "diversion"
-  respond_to(fit, kind, variable, newdata, by, weights, plan, changed)
+  check_segments(by, weights)
+  effect <- if (remove) "removal" else "diversion"
+  effect_table(fit, effect, variable, newdata, by, weights, plan, changed)
 }
 
-#' The table of one of these verbs
-#' @param fit A fit.
-#' @param kind String: the verb's name, or "removal".
-#' @param variable,newdata,by,weights,changed As in `elasticities()`.
-#' @param plan List from `plan_inference()`.
+#' @inheritParams effect_table
+#' @export
 #' @noRd
-respond_to <- function(fit, kind, variable, newdata, by, weights, plan, changed) {
-  check_segments(by, weights)
-  diverts <- kind %in% c("diversion", "removal")
-  relative <- kind == "elasticities"
-  if (is_market(fit$model)) {
-    return(market_responses(fit, kind, variable, newdata, by, weights, plan, changed))
-  }
-  if (is_dynamic(fit$model)) {
-    table <- action_responses(fit, relative, variable, newdata, by, weights, plan)
-    wanted <- read_changed(changed, unique(table$changed), diverts)
-    is_wanted <- table$changed %in% wanted$labels &
-      (!wanted$is_own | table$changed == table$alternative)
-    return(take_rows(table, which(is_wanted)))
-  }
+effect_table.outcome <- function(fit, effect, variable, newdata, by, weights, plan, changed) {
+  diverts <- effect %in% diverting
+  relative <- effect == "elasticities"
   by_segment(fit, newdata, by, function(newdata) {
     sample <- read_scenario(fit, newdata, weights)
     wanted <- read_changed(changed, levels(sample$alternative), diverts)
     if (diverts) {
-      return(diversion_table(plan, sample, variable, kind == "removal", wanted))
+      return(diversion_table(plan, sample, variable, effect == "removal", wanted))
     }
-    response_table(
+    measure_changes(
       plan, sample, list_changes(fit$model, sample, variable, relative),
       function(moved, demand, changed) if (relative) moved / demand else moved, wanted
     )
   })
 }
+
+diverting <- c("diversion", "removal")
 
 #' The `labels` of the alternatives to change, and whether only the effect on their own is wanted
 #' @param changed Any object.
@@ -133,8 +119,8 @@ read_changed <- function(changed, labels, diverts) {
 }
 
 #' The table of `diversion()`
-#' @param plan List from `plan_inference()`.
-#' @param sample List from `read_scenario()`.
+#' @param plan A plan.
+#' @param sample A sample.
 #' @param variable String, or `NULL`.
 #' @param remove Logical.
 #' @param wanted List from `read_changed()`.
@@ -151,7 +137,7 @@ diversion_table <- function(plan, sample, variable, remove, wanted) {
       " is the same for all alternatives, so it diverts from none."
     )
   }
-  table <- response_table(
+  table <- measure_changes(
     plan, sample, changes, function(moved, demand, changed) -moved / moved[changed], wanted
   )
   # An alternative that lacks the variable loses nothing to divert.
@@ -160,14 +146,14 @@ diversion_table <- function(plan, sample, variable, remove, wanted) {
   take_rows(table, which(table$alternative != table$changed & table$changed %in% losers))
 }
 
-#' The table of responses to some changes
-#' @param plan List from `plan_inference()`.
-#' @param sample List from `read_scenario()`.
+#' The table of the effects of some changes
+#' @param plan A plan.
+#' @param sample A sample.
 #' @param changes List from `list_changes()`.
 #' @param measure Function of the shares' rates of change, the shares, and the changed one's row.
 #' @param wanted List from `read_changed()`.
 #' @noRd
-response_table <- function(plan, sample, changes, measure, wanted) {
+measure_changes <- function(plan, sample, changes, measure, wanted) {
   labels <- levels(sample$alternative)
   offered <- which(tabulate(sample$alternative, length(labels)) > 0)
   targets <- find_targets(changes[[1]], wanted, labels, offered)
@@ -175,21 +161,22 @@ response_table <- function(plan, sample, changes, measure, wanted) {
   check_table_size(
     as.double(length(changes)) * length(targets) * if (wanted$is_own) 1 else length(offered), plan
   )
-  part <- if (reads_across(plan$model)) sample else thin_scenario(sample)
-  rough <- with_fewer_draws(plan$model, part, 2^12)
+  thinned <- if (reads_across(plan$model)) sample else thin_scenario(sample)
+  rough <- with_fewer_draws(plan$model, thinned, 2^12)
   shown <- if (wanted$is_own) as.list(targets) else rep(list(offered), length(targets))
   changed <- rep(ifelse(is.na(targets), "(all)", labels[targets]), lengths(shown))
   rows <- lapply(list(alternative = labels[unlist(shown)], changed = changed), rep, length(changes))
   rows$level <- rep(unlist(lapply(changes, `[[`, "level")), each = sum(lengths(shown)))
-  forecast_table(rows, plan, sample, part = part, rough = rough, function(model, sample, plan) {
-    responses <- compute_responses(model, sample, plan, changes, targets, wanted$is_own)
-    do.call(rbind, Map(function(response, target, shown) {
+  compute <- function(model, sample, plan) {
+    effects <- compute_effects(model, sample, plan, changes, targets, wanted$is_own)
+    do.call(rbind, Map(function(effect, target, shown) {
       measured <- vapply(seq_len(ncol(plan$points)), function(point) {
-        measure(response$moved[, point] / changes[[1]]$size, response$demand[, point], target)
-      }, numeric(nrow(response$moved)))
-      matrix(measured, nrow(response$moved))[if (wanted$is_own) 1 else shown, , drop = FALSE]
-    }, responses, targets, shown))
-  })
+        measure(effect$moved[, point] / changes[[1]]$size, effect$demand[, point], target)
+      }, numeric(nrow(effect$moved)))
+      matrix(measured, nrow(effect$moved))[if (wanted$is_own) 1 else shown, , drop = FALSE]
+    }, effects, targets, shown))
+  }
+  figure_table(forecast_figures(rows, plan, sample, compute, thinned, rough), plan)
 }
 
 #' The numbers of the alternatives to change in turn; NA for all at once
@@ -212,26 +199,26 @@ find_targets <- function(change, wanted, labels, offered) {
   if (isTRUE(change$at_once)) NA else targets
 }
 
-most_responses <- 4e6
+most_effects <- 4e6
 
-#' Refuse a table of responses that is too large
+#' Refuse a table of effects that is too large
 #' @param figures Number of its rows.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @noRd
 check_table_size <- function(figures, plan) {
   bytes <- 8 * as.double(figures) * (10 + 4 * ncol(plan$points))
   cure <- "Name some alternatives in `changed`, or use `changed = \"own\"`."
-  if (figures > most_responses) {
+  if (figures > most_effects) {
     abort(
       "limit", "The table would have ", count_of(figures, "row"), " and need ", as_size(bytes),
-      " of memory. The limit is ", count_of(most_responses, "row"), ". ", cure
+      " of memory. The limit is ", count_of(most_effects, "row"), ". ", cure
     )
   }
   check_memory(bytes, paste("A table of", count_of(figures, "row")), cure)
 }
 
-#' An evenly spaced part of a large sample's people, if it has every alternative
-#' @param sample List from `read_scenario()`.
+#' Evenly spaced people of a large sample, if they have every alternative
+#' @param sample A sample.
 #' @noRd
 thin_scenario <- function(sample) {
   every <- ceiling(length(sample$person) / 5000)
@@ -240,7 +227,7 @@ thin_scenario <- function(sample) {
   }
   # The golden ratio spaces them evenly without falling in step with the design.
   taken <- (sample$person * (sqrt(5) - 1) / 2) %% 1 < 1 / every
-  part <- keep_prepared_rows(sample, taken[sample$situation])
+  thinned <- keep_prepared_rows(sample, taken[sample$situation])
   offers <- function(sample) tabulate(sample$alternative, nlevels(sample$alternative))
-  if (all(offers(part) >= pmin(offers(sample), 500))) part else sample
+  if (all(offers(thinned) >= pmin(offers(sample), 500))) thinned else sample
 }

@@ -33,20 +33,18 @@
 individual_coef <- function(fit, person = NULL, sampling_error = FALSE, replicates = 100,
                             seed = NULL, threads = NULL) {
   fit <- open_fit(fit)
-  check_random(check_family(fit, "individual_coef()", "dynamic"), "individual_coef()")
+  check_supports(fit, "individual_coef()")
   by_normal <- is.null(fit$replicates) && isTRUE(sampling_error)
   given <- c(replicates = !missing(replicates), seed = !is.null(seed))
   warn_of_idle(names(which(given & !by_normal)), "unless `sampling_error` is drawn from a normal")
-  plan <- plan_inference(
-    fit, if (by_normal) "krinsky_robb", 0.95, replicates, seed, threads
-  )
+  plan <- plan_inference(fit, if (by_normal) "krinsky_robb", 0.95, replicates, seed, threads)
   if (!check_flag(sampling_error, "sampling_error")) plan <- estimates_only(plan)
   individual_table(fit, plan, person)
 }
 
 #' The table of `individual_coef()`
 #' @param fit A fit.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param person Atomic vector of ids, or `NULL`.
 #' @param opened List from `reopen()`.
 #' @noRd
@@ -57,15 +55,7 @@ individual_table <- function(fit, plan, person, opened = reopen(fit, plan$machin
   } else {
     find_people(data.frame(person), data.frame(ids))
   }
-  average <- function(condition, model) {
-    rowMeans(at_points(plan, function(at) condition(at)$moments), na.rm = TRUE)
-  }
-  moments <- if (is_bayes(fit)) {
-    posterior_tastes(fit)
-  } else {
-    with_conditioner(fit, plan$machine, average, opened)
-  }
-  moments <- matrix(moments, 2 * nrow(fit$model$columns))
+  moments <- matrix(individual_moments(fit, plan, opened), 2 * nrow(fit$model$columns))
   random <- varying_columns(fit$model)
   mean <- c(moments[random, wanted])
   data.frame(
@@ -75,11 +65,20 @@ individual_table <- function(fit, plan, person, opened = reopen(fit, plan$machin
   )
 }
 
+#' @inheritParams individual_moments
+#' @export
+#' @noRd
+individual_moments.estimator <- function(fit, plan, opened) {
+  with_conditioner(fit$model, fit$coefficients, opened, function(condition, model) {
+    rowMeans(at_points(plan, function(at) condition(at, "moments")$moments), na.rm = TRUE)
+  })
+}
+
 #' @rdname individual_coef
 #' @export
 check_tastes <- function(fit, threads = NULL) {
   fit <- open_fit(fit)
-  check_random(check_family(fit, "check_tastes()", "dynamic"), "check_tastes()")
+  check_supports(fit, "check_tastes()")
   opened <- reopen(fit, threads)
   own <- individual_table(fit, estimates_only(plan_inference(fit, threads = threads)), NULL, opened)
   random <- varying_columns(fit$model)
@@ -122,105 +121,44 @@ find_people <- function(ids, known) {
   place
 }
 
-#' Call a function with `condition(coefficients, by_draw)` on the fitted choices, and with its model
-#' @param fit A fit.
-#' @param machine List from `choose_machine()`.
-#' @param action Function of those two.
-#' @param opened List from `reopen()`.
-#' @noRd
-with_conditioner <- function(fit, machine, action, opened = reopen(fit, machine$threads)) {
-  sample <- opened$sample
-  model <- size_draws(with_drawn_tastes(fit$model), sample)
-  problem <- open_problem(sample, model, opened$request)
-  on.exit(close_problem(problem))
-  open <- function(model, centre = fit$coefficients) {
-    open_conditioner(problem, model, core_parameters(model, centre))
-  }
-  fixed <- if (!has_grid(model)) open(model)
-  on.exit(if (!is.null(fixed)) fixed$close(), add = TRUE)
-  model <- with_proposals(model, fixed$proposals)
-  action(function(coefficients, by_draw = FALSE) {
-    if (follows(model)) {
-      own <- open(model, coefficients)
-      on.exit(own$close())
-      return(c(own$condition(core_parameters(model, coefficients), by_draw), own["proposals"]))
-    }
-    conditioner <- fixed %||% open(on_support(model, support_at(model, coefficients)))
-    if (is.null(fixed)) on.exit(conditioner$close())
-    conditioner$condition(core_parameters(model, coefficients), by_draw)
-  }, model)
-}
-
-#' `condition(core, by_draw)`, which gives what `core_condition()` does; its `proposals`; `close()`
-#'
-#' @param problem A problem.
-#' @param model A model.
-#' @param centre Numeric vector of the core's parameters, for adaptive draws.
-#' @noRd
-open_conditioner <- function(problem, model, centre) {
-  if (has_classes(model)) {
-    return(open_class_conditioner(problem, model, centre))
-  }
-  model <- adapt_draws(model, problem, centre)
-  likelihood <- new_core_likelihood(problem$design, model, problem$machine)
-  condition <- function(core, by_draw) {
-    point <- point_for_core(core, model, problem$sample)
-    if (!is.null(model$mixing$draws)) {
-      return(core_condition(likelihood, point, by_draw, problem$machine$threads))
-    }
-    by_situation <- core_evaluate(
-      likelihood, point, FALSE, TRUE, problem$machine$threads
-    )$unit_loglik
-    loglik <- c(core_sum_by_person(problem$design, by_situation))
-    tastes <- core[seq_len(nrow(model$columns))]
-    list(loglik = loglik, moments = outer(c(tastes, tastes^2), loglik^0))
-  }
-  list(
-    condition = condition, proposals = model$mixing$proposals,
-    close = function() core_free_likelihood(likelihood)
-  )
-}
-
 #' Refuse a fit whose predictions cannot be conditioned on choices
 #' @param fit A fit.
 #' @noRd
 check_conditional <- function(fit) {
-  check_random(fit, "`conditional = TRUE`")
+  check_supports(fit, "`conditional = TRUE`")
   if (row_id %in% names(fit$model$mixing$people)) {
     abort("unsupported", "`conditional = TRUE` matches people by id, so the fit needs `person`.")
   }
-  if (!is.null(kernel_of(fit$model)$serial) && kernel_of(fit$model)$serial != "none") {
-    abort("unsupported", "`conditional = TRUE` does not work with `serial`, where errors last too.")
-  }
 }
 
-#' Call a function with a model, and with another that gives the history at some coefficients:
-#' how likely each of that model's draws or classes makes the fitted choices of a new sample's
-#' people
+#' Call a function with a model of some new data, and with another that gives the history of their
+#' people at some coefficients
 #' @param fit A fit.
-#' @param sample List from `read_new_choices()`.
+#' @param model A model: the fit's, with as many draws as are wanted.
+#' @param sample A sample.
 #' @param machine List from `choose_machine()`.
-#' @param action Function.
+#' @param action Function of those two.
 #' @noRd
-with_history <- function(fit, sample, machine, action) {
-  known <- fit$model$mixing$people
+with_history <- function(fit, model, sample, machine, action) {
+  known <- model$mixing$people
   for (name in setdiff(names(known), names(sample$data))) {
     abort("data", "`conditional = TRUE` needs the column ", in_code(name), " in `newdata`.")
   }
   place <- find_people(people_of(sample, names(known)), known)
   check_memory(
-    16 * max(fit$model$mixing$draws$count, 1) * nrow(known), "Conditioning on choices", "Use fewer draws."
+    16 * max(model$mixing$draws$count, 1) * nrow(known), "Conditioning on choices",
+    "Use fewer draws."
   )
-  with_conditioner(fit, machine, function(condition, model) {
-    # A probit's errors in new situations need draws apart from those of the old.
-    model <- with_kernel(model, skip = error_dimensions(model))
-    own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]
-    model <- with_proposals(model, own(model$mixing$proposals))
-    action(model, function(at) {
-      result <- condition(at, TRUE)
+  own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]
+  opened <- reopen(fit, machine$threads)
+  with_conditioner(model, fit$coefficients, opened, function(condition, model) {
+    # A kernel's errors in new situations need draws apart from those of the old.
+    ahead <- with_kernel(model, skip = error_dimensions(model))
+    action(with_proposals(ahead, own(model$mixing$proposals)), function(at) {
+      history <- condition(at, "history")
       list(
-        draw_loglik = own(result$draw_loglik), proposals = own(result$proposals),
-        probabilities = result$probabilities[place, , drop = FALSE]
+        draw_loglik = own(history$draw_loglik), proposals = own(history$proposals),
+        probabilities = history$probabilities[place, , drop = FALSE]
       )
     })
   })

@@ -1,5 +1,4 @@
-# Standard errors for any function of the coefficients. A plan lists the coefficients at which to
-# compute it, the estimates first, so that a caller can prepare its data once for all of them.
+# Standard errors for any function of the coefficients, from its values at the points of a plan.
 
 #' Standard errors of what a fit implies
 #'
@@ -37,19 +36,34 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
   if (!check_flag(uncertainty, "uncertainty")) {
     return(without_uncertainty(plan_inference(fit, errors, level, replicates, seed, threads)))
   }
-  usual <- if (is_bayes(fit)) "posterior" else if (is.null(fit$replicates)) "delta" else "bootstrap"
+  usual <- usual_errors(fit)
   errors <- check_option(
     errors %||% usual, c("delta", "krinsky_robb", "bootstrap", "posterior"), "errors"
   )
   if (errors == "bootstrap" && usual != errors) {
     abort("unsupported", "errors = \"bootstrap\" needs a fit from bootstrap().")
   }
-  if (errors == "posterior") check_bayes(fit, "errors = \"posterior\"")
+  if (errors != usual) check_supports(fit, paste("errors =", in_quotes(errors)))
   check_level(level)
   check_whole(replicates %||% 2, "replicates", 2, 1e5)
-  if (has_grid(fit$model)) {
-    return(plan_grid(fit, errors, level, threads))
-  }
+  nearby <- nearby_points(fit, errors, replicates, seed)
+  new_plan(
+    fit$model, cbind(fit$coefficients, nearby$points), errors, level, choose_machine(threads),
+    nearby$is_known, nearby$axes, nearby$supports
+  )
+}
+
+#' @inheritParams usual_errors
+#' @export
+#' @noRd
+usual_errors.estimator <- function(fit) {
+  if (is.null(fit$replicates)) "delta" else "bootstrap"
+}
+
+#' @inheritParams nearby_points
+#' @export
+#' @noRd
+nearby_points.estimator <- function(fit, errors, replicates, seed) {
   axes <- sampling_axes(fit)
   moves <- switch(errors,
     delta = if (!is.null(axes)) delta_step * cbind(axes, -axes),
@@ -62,34 +76,15 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
     }
   )
   list(
-    model = fit$model,
-    points = cbind(fit$coefficients, if (length(moves) > 0) fit$coefficients + moves),
-    errors = errors, axes = axes, is_known = !is.null(axes), level = level,
-    machine = choose_machine(threads)
+    points = if (length(moves) > 0) fit$coefficients + moves, is_known = !is.null(axes), axes = axes
   )
 }
 
-#' As `plan_inference()`, for a grid: each point has one of the `supports`
-#'
-#' @inheritParams plan_inference
+#' @inheritParams averaged_points
+#' @export
 #' @noRd
-plan_grid <- function(fit, errors, level, threads) {
-  if (errors == "krinsky_robb") {
-    abort(
-      "unsupported",
-      "Normal draws of a grid's shares would be negative. Use the delta method, or bootstrap()."
-    )
-  }
-  others <- if (errors == "delta") {
-    grid_steps(fit$model, fit$coefficients)
-  } else {
-    list(points = t(fit$replicates), supports = fit$supports)
-  }
-  list(
-    model = fit$model, points = cbind(fit$coefficients, others$points),
-    supports = c(list(NULL), others$supports),
-    errors = errors, is_known = TRUE, level = level, machine = choose_machine(threads)
-  )
+averaged_points.estimator <- function(fit, count = NULL) {
+  list(model = fit$model, points = list(fit$coefficients))
 }
 
 #' Check a level of confidence
@@ -99,39 +94,9 @@ check_level <- function(level) {
   if (!is_number(level) || level <= 0 || level >= 1) abort_value("level", "between 0 and 1", level)
 }
 
-#' A plan with the estimates alone
-#' @param plan List from `plan_inference()`.
-#' @noRd
-estimates_only <- function(plan) {
-  plan$points <- plan$points[, 1, drop = FALSE]
-  plan
-}
-
-#' A plan that gives no errors. A posterior keeps its draws, as the estimates are means over them.
-#' @param plan List from `plan_inference()`.
-#' @noRd
-without_uncertainty <- function(plan) {
-  plan$is_known <- FALSE
-  if (plan$errors == "posterior") plan else estimates_only(plan)
-}
-
-#' A plan of the delta method that steps to one side only, for figures that are dear
-#' @param plan List from `plan_inference()`.
-#' @noRd
-one_sided <- function(plan) {
-  if (plan$errors == "delta") {
-    forwards <- 1 + seq_len((ncol(plan$points) - 1) / 2)
-    is_valid <- vapply(
-      forwards, function(point) !is.null(core_parameters(plan$model, plan$points[, point])), TRUE
-    )
-    plan$points[, forwards + is_valid * length(forwards)] <- NA
-  }
-  plan
-}
-
 #' A figure at each of a plan's points: a matrix with a column for each, NA where the model is
 #' invalid
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param figure Function of the coefficients, which gives a numeric vector.
 #' @noRd
 at_points <- function(plan, figure) {
@@ -146,16 +111,13 @@ at_points <- function(plan, figure) {
   unname(do.call(cbind, values))
 }
 
-#' A table of figures with their errors and intervals; if the plan `is_raw`, the arguments instead
+#' A table of figures with their errors and intervals
 #' @param labels Data frame with a row for each figure.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param values Matrix from `at_points()`.
 #' @param estimate Numeric vector: the figures, if they were found more precisely.
 #' @noRd
 with_intervals <- function(labels, plan, values, estimate = values[, 1]) {
-  if (isTRUE(plan$is_raw)) {
-    return(list(labels = as_frame(labels, length(estimate)), values = values, estimate = estimate))
-  }
   tails <- c(1 - plan$level, 1 + plan$level) / 2
   if (plan$errors == "delta" || ncol(values) == 1) {
     error <- if (plan$is_known) sqrt(rowSums(delta_slopes(values)^2)) else NA * estimate
@@ -177,24 +139,68 @@ with_intervals <- function(labels, plan, values, estimate = values[, 1]) {
   as_frame(c(labels, lapply(figures, unname)), length(estimate))
 }
 
-#' A table of figures that predictions give, with fewer draws for their errors than for themselves
+#' Figures before their errors are found, which can still be combined point by point
+#' @inheritParams with_intervals
+#' @noRd
+new_figures <- function(labels, values, estimate = values[, 1]) {
+  list(labels = as_frame(labels, length(estimate)), values = values, estimate = estimate)
+}
+
+#' The table of some figures
+#' @param figures List from `new_figures()`.
+#' @param plan A plan.
+#' @noRd
+figure_table <- function(figures, plan) {
+  with_intervals(figures$labels, plan, figures$values, figures$estimate)
+}
+
+#' Figures that predictions give, with fewer draws for their errors than for themselves
 #' @param labels Data frame with a row for each figure.
-#' @param plan List from `plan_inference()`.
-#' @param sample List from `read_scenario()`.
+#' @param plan A plan.
+#' @param sample A sample.
 #' @param compute Function of a model, a sample and a plan, which gives a matrix as `at_points()`
 #'   does.
-#' @param part List like `sample`: as much of it as the errors need.
-#' @param rough List from `with_fewer_draws()`.
+#' @param thinned A sample: as much of `sample` as the errors need.
+#' @param rough A model with as many draws as they need.
 #' @noRd
-forecast_table <- function(labels, plan, sample, compute, part = sample,
-                           rough = with_fewer_draws(plan$model, part)) {
+forecast_figures <- function(labels, plan, sample, compute, thinned = sample,
+                             rough = with_fewer_draws(plan$model, thinned)) {
   if (ncol(plan$points) == 1) {
-    return(with_intervals(labels, plan, compute(plan$model, sample, plan)))
+    return(new_figures(labels, compute(plan$model, sample, plan)))
   }
-  values <- compute(rough, part, plan)
-  is_whole <- identical(rough$mixing$draws, plan$model$mixing$draws) && length(part$rows) == length(sample$rows)
+  values <- compute(rough, thinned, plan)
+  is_whole <- identical(rough$mixing$draws, plan$model$mixing$draws) &&
+    length(thinned$rows) == length(sample$rows)
   precise <- if (is_whole) values else compute(plan$model, sample, estimates_only(plan))
-  with_intervals(labels, plan, values, precise[, 1])
+  new_figures(labels, values, precise[, 1])
+}
+
+#' A model with only the draws that standard errors need
+#'
+#' Errors of simulation average out over people, and a slope needs few digits.
+#' @param model A model.
+#' @param sample A sample.
+#' @param total Number of draws that all people together should have.
+#' @noRd
+with_fewer_draws <- function(model, sample, total = 2^14) {
+  enough <- 2^max(4, ceiling(log2(total / max(sample$person))))
+  with_draws(model, count = as.integer(min(model$mixing$draws$count, enough)))
+}
+
+#' A summary of the probabilities at each of some coefficients: a matrix with a column for each
+#' @param model A model.
+#' @param sample A sample.
+#' @param plan A plan.
+#' @param summarise Function of the probabilities, which gives a numeric vector.
+#' @param history Function of the coefficients, as `with_history()` gives it.
+#' @noRd
+summarise_predictions <- function(model, sample, plan, summarise, history = function(at) NULL) {
+  is_reused <- ncol(plan$points) > 1
+  with_predictor(model, sample, plan$machine, is_reused = is_reused, function(predictor) {
+    at_points(plan, function(at) {
+      summarise(predictor$predict(at, TRUE, history = history(at))$probability)
+    })
+  })
 }
 
 #' A plan of inference from the dots of a user's call

@@ -11,17 +11,12 @@
 #' @noRd
 coefficient_slopes <- function(fit, price) {
   model <- fit$model
-  has_traits <- length(shift_pieces(model)) > 0 || !is.null(utility_of(model)$pieces$membership)
-  sample <- if (has_traits && !is_market(model)) read_scenario(fit, NULL)
-  weight <- if (is.null(sample)) 1 else sample$weight[sample$situation]
+  people <- fitted_people(fit)
+  size <- length(people$weight)
   columns <- setdiff(valued_columns(model), price)
   note_split_variables(model, price)
-  goods <- lapply(columns, unit_slope, length(weight))
-  list(
-    sample = sample, weight = weight, price = unit_slope(price, length(weight)),
-    rows = if (is.null(sample)) 1L else row_of_each_person(sample),
-    goods = setNames(goods, model$columns$name[columns])
-  )
+  goods <- setNames(lapply(columns, unit_slope, size), model$columns$name[columns])
+  c(people, list(price = unit_slope(price, size), goods = goods))
 }
 
 #' The columns whose coefficients can be valued
@@ -70,26 +65,22 @@ note_split_variables <- function(model, price) {
 #' @inheritParams wtp
 #' @noRd
 variable_slopes <- function(fit, price, newdata, by) {
+  check_supports(fit, "wtp() by rows")
   model <- fit$model
-  if (is_dynamic(model)) {
-    abort(
-      "unsupported", "After fit_dynamic_logit(), wtp() needs utility to be linear in the price, ",
-      "and takes no `by` or `newdata`. Write the ratio that you want in derive()."
-    )
-  }
-  sample <- read_valued_rows(fit, newdata, by)
+  valued <- read_valued_rows(fit, newdata, by)
+  sample <- valued$sample
   size <- length(sample$rows)
   variables <- setdiff(valued_variables(fit, if (is.null(newdata)) sample), price$variable)
   covered <- model$columns$term %in% terms_with(model, c(variables, price$variable))
   columns <- setdiff(valued_columns(model), which(covered))
   goods <- c(
-    do.call(c, lapply(variables, slopes_by, model, sample)),
-    setNames(lapply(columns, column_slope, model, sample), model$columns$name[columns])
+    do.call(c, lapply(variables, slopes_by, model, valued)),
+    setNames(lapply(columns, column_slope, model, valued), model$columns$name[columns])
   )
   if (!is.numeric(sample$data[[price$variable]]) && is.null(price$column)) {
     abort("data", "The price ", in_code(price$variable), " must be a number.")
   }
-  money <- if (is.null(price$column)) slopes_by(price$variable, model, sample, TRUE)[[1]]
+  money <- if (is.null(price$column)) slopes_by(price$variable, model, valued, TRUE)[[1]]
   money <- money %||% unit_slope(price$column, size)
   pieces <- c(money$values, rest_of(money, fit$coefficients))
   is_priced <- Reduce(`|`, lapply(pieces, `!=`, 0), FALSE)
@@ -130,63 +121,37 @@ note_unpriced <- function(is_priced, price) {
   }
 }
 
-#' The rows to value for. They need no ids, as each is valued on its own.
-#' @inheritParams wtp
-#' @noRd
-read_valued_rows <- function(fit, newdata, by) {
-  model <- fit$model
-  if (is_market(model)) {
-    sample <- read_products(fit, newdata, by)$sample
-    return(replace(sample, "weight", list(rep(1, length(sample$person)))))
-  }
-  roles <- rows_of(model)$roles
-  if (!is.null(newdata) && !is_response(model)) {
-    newdata <- scenario_data(fit, newdata)
-    if (!all(roles$situation %in% names(newdata))) {
-      for (id in setdiff(id_columns(roles), names(newdata))) newdata[[id]] <- seq_len(nrow(newdata))
-    }
-    is_unlabelled <- !is.null(roles$alternative) && !roles$alternative %in% names(newdata) &&
-      !roles$alternative %in% model_variables(model) &&
-      length(utility_of(model)$pieces$by_alternative$columns) == 0
-    if (is_unlabelled) {
-      rows_of(fit$model)$roles$alternative <- NULL
-      rows_of(fit$model)$largest_set <- Inf
-    }
-  }
-  sample <- read_scenario(fit, newdata, also = by)
-  replace(sample, "is_labelled", !is.null(rows_of(fit$model)$roles$alternative) || is_response(model))
-}
-
 #' The variables of part 1 and `nonlinear` that describe alternatives, not the people who choose
 #' @param fit A fit.
-#' @param sample List from `read_scenario()` of the fitted data, or `NULL`.
+#' @param sample A sample of the fitted data, or `NULL`.
 #' @noRd
 valued_variables <- function(fit, sample) {
-  model <- fit$model
-  sample <- sample %||% read_valued_rows(fit, NULL, NULL)
-  in_terms <- lapply(utility_of(model)$pieces$generic$term, function(term) variable_names(parse_name(term)))
+  rows <- rows_of(fit$model)
+  utility <- utility_of(fit$model)
+  sample <- sample %||% read_valued_rows(fit, NULL, NULL)$sample
+  in_terms <- lapply(utility$pieces$generic$term, function(term) variable_names(parse_name(term)))
   variables <- setdiff(
     intersect(
-      c(unlist(in_terms), piece_variables(utility_of(model)$pieces["nonlinear"])),
-      model_variables(model)
+      c(unlist(in_terms), piece_variables(utility$pieces["nonlinear"])), model_variables(fit$model)
     ),
-    c(rows_of(model)$roles$alternative, id_columns(rows_of(model)$roles), utility_of(model)$endogenous$controls)
+    c(rows$roles$alternative, id_columns(rows$roles), utility$endogenous$controls)
   )
   Filter(function(name) {
     values <- sample$data[[name]]
-    is.null(dim(values)) &&
-      (is_response(model) || !describes_situation(values, sample))
+    # Only among rivals can the two be told apart.
+    is.null(dim(values)) && (rows$largest_set == 1 || !describes_situation(values, sample))
   }, variables)
 }
 
 #' The slope of one column, in the rows that it enters
 #' @param column Whole number.
 #' @param model A model.
-#' @param sample List from `read_valued_rows()`.
+#' @param valued List from `read_valued_rows()`.
 #' @noRd
-column_slope <- function(column, model, sample) {
+column_slope <- function(column, model, valued) {
+  sample <- valued$sample
   slope <- unit_slope(column, length(sample$rows))
-  for (term in if (isTRUE(sample$is_labelled)) utility_of(model)$specific) {
+  for (term in valued$specific) {
     if (!column %in% term$column) next
     slope$rows <- term$column[as.integer(sample$alternative)] %in% column
     slope$applies_to <- toString(which(term$column %in% column))
@@ -199,7 +164,9 @@ column_slope <- function(column, model, sample) {
 #' @param is_price Logical: whether it is taken as a number whatever its terms.
 #' @inheritParams column_slope
 #' @noRd
-slopes_by <- function(variable, model, sample, is_price = FALSE) {
+slopes_by <- function(variable, model, valued, is_price = FALSE) {
+  sample <- valued$sample
+  between <- function(...) slope_between(model, ..., valued$scales_offset)
   values <- sample$data[[variable]]
   ids <- unlist(lapply(made_from(model, variable), all.vars))
   if (reads_across(model) && any(id_columns(rows_of(model)$roles) %in% ids)) {
@@ -220,7 +187,7 @@ slopes_by <- function(variable, model, sample, is_price = FALSE) {
       changing_rows(sample, model, list(variable = variable, level = "", to = level))(TRUE)
     }
     base <- at(levels[1])
-    slopes <- lapply(levels[-1], function(level) slope_between(model, base, at(level), 1))
+    slopes <- lapply(levels[-1], function(level) between(base, at(level), 1))
     return(setNames(lapply(slopes, where_known), paste0(name, as_text(levels[-1]))))
   }
   note_steps(model, variable)
@@ -231,15 +198,16 @@ slopes_by <- function(variable, model, sample, is_price = FALSE) {
   down <- up * (values != 0)
   moved <- lapply(list(-down, up), function(step) nudge_variable(sample, model, variable, step))
   size <- (values + up) - (values - down)
-  setNames(list(where_known(slope_between(model, moved[[1]], moved[[2]], size))), name)
+  setNames(list(where_known(between(moved[[1]], moved[[2]], size))), name)
 }
 
 #' The slope from one sample to another
 #' @param model A model.
-#' @param before,after Lists from `read_valued_rows()`.
+#' @param before,after Samples.
 #' @param size Number, or one for each row: how far apart they are.
+#' @param scales_offset Logical: whether `scale` multiplies the offset, as it does all else.
 #' @noRd
-slope_between <- function(model, before, after, size) {
+slope_between <- function(model, before, after, size, scales_offset) {
   sources <- function(sample) unname(utility_sources(sample$values))
   moves <- Map(function(old, new) (new - old) / size, sources(before), sources(after))
   values <- moves[seq_along(before$values$generic)]
@@ -260,8 +228,7 @@ slope_between <- function(model, before, after, size) {
         at <- of_kind("nonlinear")
         evaluate_nonlinear(utility_of(model)$nonlinear, at, sample$frames$nonlinear, FALSE)$value
       }
-      # `scale` multiplies all of a choice's utility but its offset.
-      logs <- if (!is_response(model)) Map(`*`, before$values$scale, of_kind("scale"))
+      logs <- if (!scales_offset) Map(`*`, before$values$scale, of_kind("scale"))
       offset / exp(Reduce(`+`, logs, numeric(length(before$rows)))) +
         if (is_curved) (term_in(after) - term_in(before)) / size else 0
     }

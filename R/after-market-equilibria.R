@@ -82,7 +82,7 @@ with_prices <- function(scenario, model, price) {
 #' @param fit A fit of `fit_blp()`.
 #' @param scenario List from `read_products()`.
 #' @param newdata Data frame that it was read from, or `NULL`.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @noRd
 follow_prices <- function(fit, scenario, newdata, plan) {
   model <- fit$model

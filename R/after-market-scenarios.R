@@ -18,7 +18,7 @@ read_products <- function(fit, newdata, also = NULL) {
   own <- match_ids(
     take_rows(sample$data[rows_of(model)$roles$market], row_of_each(sample$situation)), markets$ids
   )
-  sample$roles$market <- rows_of(model)$roles$market
+  sample <- with_roles(sample, market = rows_of(model)$roles$market)
   if (anyNA(own)) {
     abort(
       "data", "The fit has no consumers or qualities for ",
@@ -99,7 +99,7 @@ over_markets <- function(scenario, state, model, measure, change = NULL) {
 }
 
 #' A figure of the solved markets at each of a plan's points
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param figure Function of a state.
 #' @noRd
 at_states <- function(plan, figure) {

@@ -1,4 +1,4 @@
-# Shares, responses and surplus, as means over markets.
+# Shares, effects and surplus, as means over markets.
 
 #' Each market's segment and weight, and the segments' labels
 #' @param scenario List from `read_products()`.
@@ -15,8 +15,8 @@ market_segments <- function(scenario, by, weights) {
   )
 }
 
-#' A table of the means over markets of a figure for products, or for pairs of them
-#' @param plan List from `plan_inference()`.
+#' The means over markets of a figure for products, or for pairs of them
+#' @param plan A plan.
 #' @param segments List from `market_segments()`.
 #' @param labels List of factors: the labels of each value that `figure` gives.
 #' @param market Integer vector: for each value, its market's place in `segments`.
@@ -33,21 +33,19 @@ average_markets <- function(plan, segments, labels, market, figure, of_all = FAL
   } else {
     rowsum(weight, cell)[, 1]
   }
-  with_intervals(
+  new_figures(
     c(
       take_rows(segments$labels, segment[first]),
       lapply(labels, function(label) as.character(label[first]))
-    ), plan,
+    ),
     at_states(plan, function(state) rowsum(weight * (figure(state) %||% NA), cell) / total)
   )
 }
 
-#' `shares()` of markets
-#' @param fit A fit of `fit_blp()`.
-#' @param newdata,by,weights As in `shares()`.
-#' @param plan List from `plan_inference()`.
+#' @inheritParams share_figures
+#' @export
 #' @noRd
-market_shares <- function(fit, newdata, by, weights, plan) {
+share_figures.outcome_market <- function(fit, newdata, by, weights, plan, conditional) {
   scenario <- read_products(fit, newdata, c(by, weights))
   product <- scenario$sample$alternative[scenario$sample$order][unlist(scenario$groups)]
   following <- follow_prices(fit, scenario, newdata, plan)
@@ -61,17 +59,15 @@ market_shares <- function(fit, newdata, by, weights, plan) {
   )
 }
 
-#' `elasticities()`, `marginal_effects()` or `diversion()` of markets
-#' @param fit A fit of `fit_blp()`.
-#' @param kind String: the verb's name, or "removal".
-#' @param variable,newdata,by,weights,changed As in `elasticities()`.
-#' @param plan List from `plan_inference()`.
+#' @inheritParams effect_table
+#' @export
 #' @noRd
-market_responses <- function(fit, kind, variable, newdata, by, weights, plan, changed = NULL) {
+effect_table.outcome_market <- function(fit, effect, variable, newdata, by, weights, plan,
+                                        changed) {
   model <- fit$model
   scenario <- read_products(fit, newdata, c(by, weights))
   sample <- scenario$sample
-  diverts <- kind %in% c("diversion", "removal")
+  diverts <- effect %in% diverting
   if (!diverts || !is.null(variable)) list_changes(model, sample, variable, FALSE)
   change_in <- function(sample) if (!is.null(variable)) column_slopes(sample, model, variable)
   change <- check_means_known(change_in(sample), model)
@@ -101,40 +97,39 @@ market_responses <- function(fit, kind, variable, newdata, by, weights, plan, ch
     now <- following$at(state)
     has_moved <- !is.null(now) && !identical(now$attributes, scenario$attributes)
     slopes <- if (has_moved) change_in(now$sample) else change
-    values <- if (kind == "elasticities") as.double(now$sample$data[[variable]])[sample$order]
+    values <- if (effect == "elasticities") as.double(now$sample$data[[variable]])[sample$order]
     unlist(over_markets(now, state, model, change = slopes, function(demand, rows) {
-      responses <- share_responses(demand, kind, values[rows])
-      if (wanted$is_own) diag(responses) else responses[, product[rows] %in% wanted$labels]
+      effects <- share_effects(demand, effect, values[rows])
+      if (wanted$is_own) diag(effects) else effects[, product[rows] %in% wanted$labels]
     }))
   }
-  average_markets(
+  figures <- average_markets(
     one_sided(plan), market_segments(scenario, by, weights),
     list(alternative = moved, changed = changed), rep(seq_along(sizes), sizes), figure
   )
+  figure_table(figures, plan)
 }
 
 #' How each share of a market (row) responds to each product (column)
 #' @param demand List from `market_demand()`.
-#' @param kind String, as in `market_responses()`.
+#' @param effect String, as in `effect_table()`.
 #' @param values Numeric vector: for elasticities, each product's variable.
 #' @noRd
-share_responses <- function(demand, kind, values) {
-  if (kind == "removal") demand$slope <- 1 / pmax(1 - demand$probability, 1e-15)
+share_effects <- function(demand, effect, values) {
+  if (effect == "removal") demand$slope <- 1 / pmax(1 - demand$probability, 1e-15)
   demand$slope <- demand$slope %||% 1
   slopes <- share_slopes(demand)
-  switch(kind,
+  switch(effect,
     elasticities = slopes * outer(1 / demand$share, values),
     marginal_effects = slopes,
     -`diag<-`(slopes, -colSums(slopes)) / rep(diag(slopes), each = nrow(slopes))
   )
 }
 
-#' `surplus()` of markets
-#' @param fit A fit of `fit_blp()`.
-#' @param before,after,price,by,weights As in `surplus()`.
-#' @param plan List from `plan_inference()`.
+#' @inheritParams surplus_table
+#' @export
 #' @noRd
-market_surplus <- function(fit, before, after, price, by, weights, plan) {
+surplus_table.outcome_market <- function(fit, before, after, price, by, weights, plan) {
   model <- fit$model
   given <- list(before, after)
   before <- read_products(fit, before, c(by, weights))
@@ -170,7 +165,7 @@ market_surplus <- function(fit, before, after, price, by, weights, plan) {
   }
   segments <- market_segments(before, by, weights)
   following <- Map(follow_prices, list(fit), list(before, after), given, list(plan))
-  average_markets(plan, segments, list(), seq_along(before$groups), function(state) {
+  figures <- average_markets(plan, segments, list(), seq_along(before$groups), function(state) {
     old <- money_at(state, following[[1]]$at(state))
     new <- over_markets(following[[2]]$at(state), state, model, function(demand, rows) {
       demand[c("weight", "logsum")]
@@ -178,4 +173,5 @@ market_surplus <- function(fit, before, after, price, by, weights, plan) {
     gain <- function(old, new) sum(new$weight * (new$logsum - old$logsum) / old$money)
     if (length(old) == length(new)) unlist(Map(gain, old, new))
   })
+  figure_table(figures, plan)
 }

@@ -7,9 +7,9 @@ predict.optant_blp <- function(object, newdata = NULL, type = "probability", con
                                ..., threads = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_blp)), "predict")
-  if (identical(type, "choice")) check_family(fit, "type = \"choice\"")
+  if (identical(type, "choice")) check_supports(fit, "type = \"choice\"")
   check_option(type, c("probability", "utility", "logsum"), "type")
-  if (check_flag(conditional, "conditional")) check_family(fit, "`conditional = TRUE`")
+  if (check_flag(conditional, "conditional")) check_conditional(fit)
   scenario <- read_products(fit, newdata)
   values <- at_states(estimates_only(plan_inference(fit, threads = threads)), function(state) {
     if (type == "utility") {
@@ -48,16 +48,22 @@ residuals.optant_blp <- function(object, ...) {
   in_user_order(fit, NULL, absorb_effects(quality, markets$effects), rank(markets$rows))
 }
 
-#' `taste_population()` of markets, each of which counts the same
-#' @param model A model of market shares.
+#' The consumers of all markets, each of which counts the same
+#' @inheritParams outcome_population
+#' @export
 #' @noRd
-market_population <- function(model) {
+outcome_population.outcome_market <- function(model, groups, class) {
   agents <- expand_agents(model)
   if (length(taste_parameters(model)) == 0) agents <- list(factors = matrix(1), weight = 1)
-  function(coefficients) {
-    list(
-      tastes = draw_tastes(model, core_parameters(model, coefficients), agents$factors),
-      weight = proportions(agents$weight)
-    )
-  }
+  tabled_population(model, groups, function(coefficients) {
+    list(factors = agents$factors, weight = proportions(agents$weight))
+  })
+}
+
+#' @inheritParams read_valued_rows
+#' @export
+#' @noRd
+read_valued_rows.outcome_market <- function(fit, newdata, by) {
+  sample <- read_products(fit, newdata, by)$sample
+  list(sample = with_weight(sample, rep(1, length(sample$person))), scales_offset = FALSE)
 }

@@ -44,14 +44,18 @@ wtp <- function(fit, price = NULL, ..., newdata = NULL, class = NULL, by = NULL)
   fit <- open_fit(fit)
   plan <- plan_from_dots(fit, "wtp", ...)
   check_segments(by, NULL)
-  model <- fit$model
   if (!is.null(class)) {
-    if (!has_classes(model)) abort("unsupported", "`class` needs a fit with latent classes.")
-    check_whole(class, "class", 1, model$mixing$classes$count)
+    check_supports(fit, "wtp(class)")
+    check_whole(class, "class", 1, fit$model$mixing$classes$count)
   }
-  if (is_valuation(model)) {
-    return(valuation_wtp(fit, price, newdata, by, plan))
-  }
+  wtp_table(fit, price, newdata, class, by, plan)
+}
+
+#' @inheritParams wtp_table
+#' @export
+#' @noRd
+wtp_table.outcome <- function(fit, price, newdata, class, by, plan) {
+  model <- fit$model
   price <- read_money(model, price)
   slopes <- if (is.null(newdata) && length(by) == 0 && is_ratio_of_coefficients(model, price)) {
     coefficient_slopes(fit, price$column)
@@ -116,15 +120,16 @@ is_rescaling <- function(term, variable) {
 #' @param price List from `read_money()`.
 #' @noRd
 is_ratio_of_coefficients <- function(model, price) {
-  beside <- unlist(lapply(names(utility_of(model)$pieces), function(name) {
-    terms <- utility_of(model)$pieces[[name]]$terms
+  pieces <- utility_of(model)$pieces
+  beside <- unlist(lapply(names(pieces), function(name) {
+    terms <- pieces[[name]]$terms
     variables <- formula_variables(terms)
     lapply(if (name == "nonlinear") variables else variables[attr(terms, "offset")], all.vars)
   }))
   # The traits in an interaction have no row, so they may be anywhere.
   alone <- unlist(lapply(model$columns$term, function(term) {
     variables <- all.vars(parse_name(term))
-    if (length(variables) == 1 && term %in% utility_of(model)$pieces$generic$term) variables
+    if (length(variables) == 1 && term %in% pieces$generic$term) variables
   }))
   !is.null(price$column) && !any(beside %in% alone)
 }
@@ -132,7 +137,7 @@ is_ratio_of_coefficients <- function(model, price) {
 #' The table of `wtp()` for some rows
 #' @param slopes List from `variable_slopes()`.
 #' @param rows Integer vector.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @inheritParams wtp
 #' @noRd
 ratio_table <- function(fit, slopes, rows, class, plan) {

@@ -11,55 +11,50 @@
 #' @param groups List from `taste_groups()`.
 #' @noRd
 taste_population <- function(fit, class = NULL, groups = fitted_groups(fit)) {
-  model <- fit$model
-  if (is_market(model) || has_grid(model)) {
-    return(tabled_population(model, groups$weight))
-  }
+  outcome_population(fit$model, groups, class)
+}
+
+#' @inheritParams outcome_population
+#' @export
+#' @noRd
+outcome_population.outcome <- function(model, groups, class) {
+  mixing_population(model, groups, class)
+}
+
+#' @inheritParams mixing_population
+#' @export
+#' @noRd
+mixing_population.mixing <- function(model, groups, class) {
   draws <- population_draws(model, groups)
-  index <- model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
   function(coefficients, powers = 0) {
-    core <- core_parameters(model, coefficients)
-    shares <- if (has_classes(model) && is.null(class)) {
-      exp(log_membership(model, core, groups$traits))[draws$group, , drop = FALSE]
-    }
-    by_class <- lapply(class %||% seq_len(ncol(index)), function(own) {
-      tilted <- tilt_draws(one_class(model), core[index[, own]], draws, powers)
-      list(
-        tastes = draw_tastes(one_class(model), core[index[, own]], tilted$factors),
-        weight = tilted$weight * if (is.null(shares)) 1 else shares[, own]
-      )
-    })
-    list(
-      tastes = do.call(rbind, lapply(by_class, `[[`, "tastes")),
-      weight = unlist(lapply(by_class, `[[`, "weight")), group = rep(draws$group, length(by_class))
-    )
+    tastes_under(model, core_parameters(model, coefficients), draws, powers)
   }
 }
 
-#' As `taste_population()`, where the model itself lists the tastes: a grid's points, or agents
-#' @param model A model.
-#' @param weight Numeric vector: the groups' shares.
+#' The `tastes`, `weight` and `group` of some draws
+#' @inheritParams tilt_draws
 #' @noRd
-tabled_population <- function(model, weight) {
-  listed <- if (is_market(model)) {
-    market_population(model)
-  } else {
-    function(coefficients) {
-      support <- support_at(model, coefficients)
-      tastes <- draw_tastes(model, core_parameters(model, coefficients), cbind(1, support$points))
-      list(tastes = tastes, weight = support$shares)
-    }
-  }
+tastes_under <- function(model, core, draws, powers) {
+  moved <- tilt_draws(model, core, draws, powers)
+  list(tastes = draw_tastes(model, core, moved$factors), weight = moved$weight, group = draws$group)
+}
+
+#' As `taste_population()`, where the model itself lists the tastes, which are alike in all groups
+#' @param model A model.
+#' @param groups List from `taste_groups()`.
+#' @param listed Function of the coefficients: a list of the `factors`, and their `weight`.
+#' @noRd
+tabled_population <- function(model, groups, listed) {
+  count <- length(groups$weight)
   function(coefficients, powers = 0) {
-    own <- do.call(listed, list(coefficients))
-    size <- length(own$weight)
+    own <- listed(coefficients)
+    tastes <- draw_tastes(model, core_parameters(model, coefficients), own$factors)
     check_memory(
-      64 * length(own$tastes) * length(weight), "These tastes in so many rows",
-      "Give fewer rows in `newdata`."
+      64 * length(tastes) * count, "These tastes in so many rows", "Give fewer rows in `newdata`."
     )
     list(
-      tastes = own$tastes[rep(seq_len(size), length(weight)), , drop = FALSE],
-      weight = c(outer(own$weight, weight)), group = rep(seq_along(weight), each = size)
+      tastes = tastes[rep(seq_len(nrow(tastes)), count), , drop = FALSE],
+      weight = c(outer(own$weight, groups$weight)), group = rep(seq_len(count), each = nrow(tastes))
     )
   }
 }
@@ -68,14 +63,14 @@ tabled_population <- function(model, weight) {
 #'
 #' Gives each group's `weight`, `shifts` of means, `traits` of membership, and one of its rows.
 #' @param model A model.
-#' @param sample List from `read_scenario()`, or `NULL` for a single group.
+#' @param sample A sample, or `NULL` for a single group.
 #' @param weight Numeric vector, by row.
 #' @param rows Integer vector: the rows to take.
 #' @param keys List of numeric vectors, by row.
 #' @noRd
-taste_groups <- function(model, sample, weight = 1, rows = seq_along(weight), keys = list()) {
-  columns_of <- function(parts) lapply(unlist(unname(sample$values[parts]), FALSE), `[`, rows)
-  shifts <- if (!is_market(model)) columns_of(shift_pieces(model))
+taste_groups <- function(model, sample, weight, rows, keys = list()) {
+  columns_of <- function(pieces) lapply(unlist(unname(sample$values[pieces]), FALSE), `[`, rows)
+  shifts <- columns_of(shift_pieces(model))
   traits <- columns_of("membership")
   group <- number_groups(c(list(rep(1L, length(rows))), shifts, traits, lapply(keys, `[`, rows)))
   first <- row_of_each(group)
@@ -86,16 +81,24 @@ taste_groups <- function(model, sample, weight = 1, rows = seq_along(weight), ke
   )
 }
 
+#' The fitted people, as far as their tastes tell them apart: their `sample`, each row's `weight`,
+#' and one of each person's `rows`. If nothing does, one row stands for all.
+#' @param fit A fit.
+#' @noRd
+fitted_people <- function(fit) {
+  if (length(shift_pieces(fit$model)) == 0 && is.null(utility_of(fit$model)$pieces$membership)) {
+    return(list(sample = NULL, weight = 1, rows = 1L))
+  }
+  sample <- read_scenario(fit, NULL)
+  list(sample = sample, weight = sample$weight[sample$situation], rows = row_of_each_person(sample))
+}
+
 #' The groups of the fitted people
 #' @param fit A fit.
 #' @noRd
 fitted_groups <- function(fit) {
-  model <- fit$model
-  if (is_market(model) || (length(shift_pieces(model)) == 0 && is.null(utility_of(model)$pieces$membership))) {
-    return(taste_groups(model, NULL))
-  }
-  sample <- read_scenario(fit, NULL)
-  taste_groups(model, sample, sample$weight[sample$situation], row_of_each_person(sample))
+  people <- fitted_people(fit)
+  taste_groups(fit$model, people$sample, people$weight, people$rows)
 }
 
 #' Draws that stand for some groups, in mirrored pairs

@@ -30,13 +30,7 @@
 #' @export
 posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, level = 0.95) {
   fit <- open_fit(fit)
-  check_bayes(fit, "posterior_check()")
-  if (!is.null(rows_of(fit$model)$roles$sampling)) {
-    abort(
-      "unsupported", "posterior_check() does not work with `sampling`: the fitted sets were drawn ",
-      "around the real choices, and would have been others for the simulated ones."
-    )
-  }
+  check_supports(fit, "posterior_check()")
   check_whole(replicates, "replicates", 2)
   check_level(level)
   if (!is.null(statistic) && !is.function(statistic)) {
@@ -47,20 +41,21 @@ posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, 
   if (!is.null(by)) {
     groups <- split(groups[[1]], data[[check_option(by, names(data), "by")]], drop = TRUE)
   }
-  parts <- lapply(groups, take_rows, data = data)
-  statistic <- statistic %||% share_statistic(fit$model)
+  segments <- lapply(groups, take_rows, data = data)
+  real <- observed_outcome(fit$model, data)
+  statistic <- statistic %||% real$summarise
   measure <- function(outcome) {
-    values <- unlist(Map(function(rows, part) {
+    values <- unlist(Map(function(rows, segment) {
       own <- if (is.data.frame(outcome)) take_rows(outcome, rows) else take_elements(outcome, rows)
-      explain_failure(statistic(own, part), "`statistic`")
-    }, groups, parts))
+      explain_failure(statistic(own, segment), "`statistic`")
+    }, groups, segments))
     if (!is.numeric(values) && !is.logical(values)) {
       abort_value("statistic", "a function that gives numbers", values)
     }
     values
   }
 
-  observed <- measure(observed_outcome(fit$model, data))
+  observed <- measure(real$outcome)
   simulated <- lapply(without_messages(simulate(fit, replicates, newdata = data)), measure)
   if (any(lengths(simulated) != length(observed))) {
     abort("argument", "`statistic` must give as many numbers for every outcome.")
@@ -71,69 +66,5 @@ posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, 
     term = names(observed) %||% as.character(seq_along(observed)), observed = observed + 0,
     estimate = rowMeans(simulated), conf.low = bounds[1, ], conf.high = bounds[2, ],
     p.value = rowMeans((simulated > observed) + (simulated == observed) / 2), row.names = NULL
-  )
-}
-
-#' The function that gives each alternative's or category's share of an outcome
-#'
-#' @param model A model.
-#' @noRd
-share_statistic <- function(model) {
-  if (is_response(model)) {
-    return(function(outcome, data) {
-      if (is.matrix(outcome)) {
-        return(c(success = sum(outcome[, 1]) / sum(outcome)))
-      }
-      share_of <- function(column) {
-        if (is.factor(column)) c(proportions(table(column))) else c(yes = mean(column))
-      }
-      if (is.data.frame(outcome)) unlist(lapply(outcome, share_of)) else share_of(outcome)
-    })
-  }
-  function(outcome, data) {
-    first <- if (is.null(rows_of(model)$ranking)) outcome + 0 else 0 + (outcome == 1)
-    roles <- rows_of(model)$roles
-    label <- if (is.null(roles$alternative)) {
-      stats::ave(seq_along(first), number_groups(data[id_columns(roles)]), FUN = seq_along)
-    } else {
-      factor(
-        known_spelling(as_text(apply_value_labels(data[[roles$alternative]])), rows_of(model)$alternatives),
-        rows_of(model)$alternatives
-      )
-    }
-    proportions(vapply(split(first, label), sum, 1, na.rm = TRUE))
-  }
-}
-
-#' The real outcome, in the form of a simulated one
-#'
-#' @param model A model.
-#' @param data Data frame: the fitted rows.
-#' @noRd
-observed_outcome <- function(model, data) {
-  if (is_response(model)) {
-    marks <- observed_responses(data, model)
-    if (!rows_of(model)$response$is_grouped) {
-      return(
-        if (is.matrix(marks)) {
-          for_each_outcome(marks + 0, rows_of(model)$response, function(own, index) max.col(own))
-        } else {
-          marks + 0
-        }
-      )
-    }
-    return(
-      `colnames<-`(
-        read_response_outcome(list(data = data), rows_of(model)$outcome, "binary")$outcome,
-        c("successes", "failures")
-      )
-    )
-  }
-  sample <- fitted_outcome(model, data)
-  outcome <- replace(numeric(nrow(data)), sample$rows, sample$outcome)
-  switch(rows_of(model)$ranking %||% "none",
-    ranked = ifelse(outcome > 0, round(1 / outcome), NA),
-    best_worst = (outcome == 2) - (outcome == 1),
-    if (sample$has_counts) outcome else outcome > 0
   )
 }

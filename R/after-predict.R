@@ -39,16 +39,10 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(predict.optant_fit)), "predict")
   check_option(type, c("probability", "utility", "choice", "logsum", nest_types), "type")
-  if (type %in% nest_types && is.null(kernel_of(fit$model)$nests)) {
-    abort("unsupported", "type = ", in_quotes(type), " needs a fit of fit_nested_logit().")
-  }
+  check_supports(fit, paste("type =", in_quotes(type)))
   if (check_flag(conditional, "conditional")) check_conditional(fit)
   machine <- choose_machine(threads)
-  run <- function(data) {
-    (if (is_response(fit$model)) predict_responses else predict_rows)(
-      fit, data, type, machine, conditional
-    )
-  }
+  run <- function(data) predict_rows(fit, data, type, machine, conditional)
   if (is.null(newdata)) {
     return(pad_omitted(fit, without_messages(run(fitted_data(fit)))))
   }
@@ -63,93 +57,29 @@ predict.optant_fit <- function(object, newdata = NULL, type = "probability", con
     first_rows <- seq(1, nrow(long), length(labels))
     return(run(long)[first_rows, , drop = FALSE])
   }
-  matrix(
-    run(long), nrow(newdata), byrow = TRUE,
-    dimnames = list(NULL, labels)
-  )
+  matrix(run(long), nrow(newdata), byrow = TRUE, dimnames = list(NULL, labels))
 }
 
 #' @rdname predict.optant_fit
 #' @export
 fitted.optant_fit <- function(object, ...) {
-  object <- open_fit(object)
+  fit <- open_fit(object)
   check_no_dots(list(...), character(), "fitted")
-  predict(object)
+  predict(fit)
 }
 
 #' @rdname predict.optant_fit
 #' @export
 residuals.optant_fit <- function(object, ...) {
-  object <- open_fit(object)
+  fit <- open_fit(object)
   check_no_dots(list(...), character(), "residuals")
-  model <- object$model
-  data <- fitted_data(object)
-  if (is_response(model)) {
-    return(pad_omitted(object, observed_responses(data, model)) - predict(object))
-  }
-  sample <- fitted_outcome(model, data)
-  if (!is.null(rows_of(model)$ranking)) {
-    sample$outcome <- sample$outcome == stats::ave(sample$outcome, sample$situation, FUN = max)
-  }
-  observed <- numeric(nrow(data))
-  observed[sample$rows] <- sample$outcome /
-    rowsum(sample$outcome + 0, sample$situation)[sample$situation]
-  pad_omitted(object, observed) - predict(object)
+  pad_omitted(fit, observed_outcome(fit$model, fitted_data(fit))$shares) - predict(fit)
 }
 
-#' The sample of the fitted rows that are on offer, with their outcome
-#'
-#' @param model A model.
-#' @param data Data frame: the fitted rows.
+#' @inheritParams predict_rows
+#' @export
 #' @noRd
-fitted_outcome <- function(model, data) {
-  needed <- c(unlist(rows_of(model)$roles), intersect(all.vars(rows_of(model)$outcome), names(data)))
-  used <- without_messages(used_columns(data, needed))
-  sample <- without_messages(read_alternatives(new_sample(used, rows_of(model)$roles), rows_of(model)$alternatives))
-  without_messages(drop_unavailable(read_outcome(sample, rows_of(model)$outcome), "na.omit"))
-}
-
-#' The fitted data, less the situations that were dropped
-#' @param fit A fit.
-#' @noRd
-fitted_data <- function(fit) {
-  data <- stored_data(fit)
-  if (length(fit$omitted) == 0) data else take_rows(data, seq_len(nrow(data))[-fit$omitted])
-}
-
-#' New data as a plain data frame, or without any, the fitted data
-#' @param fit A fit.
-#' @param newdata Data frame, or `NULL`.
-#' @noRd
-given_data <- function(fit, newdata) {
-  if (is.null(newdata)) {
-    return(fitted_data(fit))
-  }
-  model <- fit$model
-  data <- plain_data(newdata, "newdata", c(unlist(rows_of(model)$roles), model_variables(model)))
-  if (is_response(model) && !is.null(utility_of(model)$endogenous)) with_fitted_controls(data, fit) else data
-}
-
-#' Put NA in the rows that were dropped, if the fit used na.exclude
-#' @param fit A fit.
-#' @param values Numeric vector or matrix, by row of `fitted_data()`.
-#' @noRd
-pad_omitted <- function(fit, values) {
-  if (fit$na_action != "na.exclude" || length(fit$omitted) == 0) {
-    return(values)
-  }
-  rows <- seq_len(nrow(stored_data(fit)))
-  take_elements(values, match(rows, rows[-fit$omitted]))
-}
-
-#' Predictions for the rows of long data
-#' @param fit A fit.
-#' @param data Plain data frame.
-#' @param type String.
-#' @param machine List from `choose_machine()`.
-#' @param conditional Logical.
-#' @noRd
-predict_rows <- function(fit, data, type, machine, conditional) {
+predict_rows.outcome <- function(fit, data, type, machine, conditional) {
   sample <- read_new_choices(data, fit$model)
   results <- predict_sample(fit, sample, type, machine, conditional)
   if (type %in% nest_types) {
@@ -170,46 +100,36 @@ predict_rows <- function(fit, data, type, machine, conditional) {
   values
 }
 
-#' The core's results for a sample
-#'
+#' The core's results for a sample, as the mean over the estimator's points
 #' @inheritParams predict_rows
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample.
 #' @noRd
 predict_sample <- function(fit, sample, type, machine, conditional) {
-  points <- list(fit$coefficients)
-  if (is_bayes(fit)) {
-    points <- asplit(spaced_draws(fit), 1)
-    fit <- for_each_draw(fit)
-  }
-  average <- function(model, history) {
-    with_predictor(model, sample, machine, function(predictor) {
-      Reduce(function(total, point) {
+  averaged <- averaged_points(fit)
+  points <- averaged$points
+  average <- function(model, history = function(at) NULL) {
+    with_predictor(model, sample, machine, is_reused = length(points) > 1, function(predictor) {
+      share_at <- function(point) {
         results <- predictor$predict(
           point, type %in% c("probability", "choice"), type %in% nest_types,
           history = history(point)
-        )
-        if (is.null(results)) {
-          abort("data", "The model cannot be computed at the fit's coefficients.")
-        }
-        if (length(points) == 1) {
-          results
-        } else {
-          Map(function(sum, own) sum + own / length(points), total, results)
-        }
-      }, points, list(probability = 0, utility = 0, logsum = 0, extras = 0, draw_logsum = 0,
-      draw_utility = 0))
-    }, is_reused = length(points) > 1)
+        ) %||% abort("data", "The model cannot be computed at the fit's coefficients.")
+        lapply(results, `/`, length(points))
+      }
+      add <- function(total, point) Map(`+`, total, share_at(point))
+      Reduce(add, points[-1], share_at(points[[1]]))
+    })
   }
   if (conditional) {
-    with_history(fit, sample, machine, average)
+    with_history(fit, averaged$model, sample, machine, average)
   } else {
-    average(fit$model, function(point) NULL)
+    average(averaged$model)
   }
 }
 
 #' 1 for the most probable row of each situation; the first label wins a tie
 #' @param probability Numeric vector, by row.
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample.
 #' @noRd
 most_probable <- function(probability, sample) {
   rows <- sample$order

@@ -32,7 +32,8 @@
 #' @export
 markups <- function(fit, ...) {
   fit <- open_fit(fit)
-  model <- check_markets(fit, "markups()")
+  check_supports(fit, "markups()")
+  model <- fit$model
   plan <- plan_from_dots(fit, "markups", ...)
   fitted <- read_products(fit, NULL)
   prices <- read_prices(fitted$sample, model)
@@ -44,7 +45,8 @@ markups <- function(fit, ...) {
 #' @export
 equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1, ...) {
   fit <- open_fit(fit)
-  model <- check_markets(fit, "equilibrium_prices()")
+  check_supports(fit, "equilibrium_prices()")
+  model <- fit$model
   plan <- one_sided(plan_from_dots(fit, "equilibrium_prices", ...))
   if (!is.null(firm) && !is_string(firm)) abort_value("firm", "the name of a column", firm)
   firm <- firm %||% rows_of(model)$roles$firm
@@ -86,15 +88,6 @@ equilibrium_prices <- function(fit, newdata = NULL, firm = NULL, cost_factor = 1
   )
 }
 
-#' The model of a fit that must be of market shares
-#' @param fit Any object.
-#' @param what String.
-#' @noRd
-check_markets <- function(fit, what) {
-  if (!is_market(open_fit(fit)$model)) abort("unsupported", what, " needs a fit of fit_blp().")
-  fit$model
-}
-
 #' Marginal costs, with a warning if they make no sense
 #' @param price,markup Numeric vectors, in sorted order.
 #' @param model A model of market shares.
@@ -113,7 +106,7 @@ checked_costs <- function(price, markup, model) {
 }
 
 #' A table of figures by product, in the order of the user's rows
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param scenario List from `read_products()`.
 #' @param price,cost Numeric vectors, in sorted order.
 #' @param values Numeric matrix from `at_states()`.

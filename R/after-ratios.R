@@ -50,14 +50,14 @@ open_ratios <- function(fit, slopes, goods, rows, class) {
       }
       common <- draw(divided)
       total <- total + vapply(goods, function(good) {
-        part <- function(drawn, which) {
+        added <- function(drawn, which) {
           worth <- rowSums(pieces(good, drawn, at)[, which, drop = FALSE])
           sum(drawn$weight * over(worth, drawn$money))
         }
         logs <- which(is_log[good$columns])
         count <- length(good$columns) + !is.null(good$rest)
-        part(common, setdiff(seq_len(count), logs)) + sum(vapply(logs, function(piece) {
-          part(draw(divided + tabulate(good$columns[piece], length(is_log))), piece)
+        added(common, setdiff(seq_len(count), logs)) + sum(vapply(logs, function(piece) {
+          added(draw(divided + tabulate(good$columns[piece], length(is_log))), piece)
         }, 1))
       }, 1)
     }
@@ -97,7 +97,8 @@ money_has_mean <- function(model, price, drawn, pieces, is_log) {
   sides <- cbind(pieces[, logs, drop = FALSE], others)
   can_cancel <- any(rowSums(sides > 0) * rowSums(sides < 0) > 0)
   has_both_signs <- min(total) < 0 && max(total) > 0
-  if (can_cancel || any(total == 0) || (has_both_signs && length(random) > 0 && !has_grid(model))) {
+  can_cross <- has_both_signs && any(model$columns$distribution[random] != "grid")
+  if (can_cancel || can_cross || any(total == 0)) {
     inform(
       "The marginal utility of money can be near zero, so a ratio to it has no mean. The estimate ",
       "is the median."

@@ -20,17 +20,9 @@
 #' @export
 recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = NULL) {
   fit <- open_fit(fit)
-  plan <- plan_inference(check_family(fit, "recalibrate()"), "delta", threads = threads)
+  check_supports(fit, "recalibrate()")
+  plan <- plan_inference(fit, "delta", threads = threads)
   model <- fit$model
-  if (!utility_of(model)$constants) {
-    abort("unsupported", "recalibrate() needs a model of one outcome, with constants.")
-  }
-  if (has_grid(model)) {
-    abort(
-      "unsupported", "recalibrate() does not work with a `grid`, whose errors come from scores ",
-      "that other constants would change. Use `classes` or fit_mixed_logit()."
-    )
-  }
   check_segments(NULL, weights)
   sample <- read_scenario(fit, newdata, weights)
   labels <- levels(drop_unused_levels(sample$alternative))
@@ -58,17 +50,16 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
       note_choice_based(miss(fit$coefficients))
     }
     adjusted <- shifted(solved$root)
-    plan$points <- plan$points + (adjusted - fit$coefficients)
+    vcov <- fit$vcov
     if (plan$is_known) {
-      kept <- moves %*% solve(solved$slopes) %*% delta_slopes(at_points(plan, miss))
-      fit$vcov[] <- tcrossprod(plan$axes - kept)
+      nearby <- with_points(plan, plan$points + (adjusted - fit$coefficients))
+      kept <- moves %*% solve(solved$slopes) %*% delta_slopes(at_points(nearby, miss))
+      vcov[] <- tcrossprod(plan$axes - kept)
     }
-    fit$model$parameters$fixed[!model$parameters$hidden][rowSums(moves) > 0] <- NA
-    fit[c("coefficients", "method", "replicates")] <- list(adjusted, "recalibrated", NULL)
-    fit$estimator <- "recalibrated"
-    fit$posterior <- NULL
-    fit$loglik <- evaluate_fit(fit, threads)$loglik
-    fit
+    freed <- which(!model$parameters$hidden)[rowSums(moves) > 0]
+    fixed <- replace(model$parameters$fixed, freed, NA)
+    recalibrated <- as_recalibrated(fit, with_fixed(model, fixed), adjusted, vcov)
+    with_results(recalibrated, list(loglik = evaluate_fit(recalibrated, threads)$loglik))
   })
 }
 
@@ -77,9 +68,11 @@ recalibrate <- function(fit, shares, newdata = NULL, weights = NULL, threads = N
 #' @param labels Character vector: the alternatives whose constants move.
 #' @noRd
 constant_moves <- function(model, labels) {
-  constants <- if (is_response(model)) response_constants(model) else paste0("(Intercept):", labels)
+  columns <- model$columns
+  is_constant <- columns$term %in% c("(Intercept)", threshold_term) & !columns$hidden
+  constants <- columns$name[is_constant & columns$alternative %in% c(labels, NA)]
   rows <- seq_len(nrow(model$parameters))
-  index <- model$mixing$classes$index %||% cbind(rows)
+  index <- class_index(model)
   moves <- vapply(
     match(constants, one_class(model)$parameters$name),
     function(constant) rows %in% index[constant, ], rows > 0

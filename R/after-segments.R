@@ -53,3 +53,14 @@ for_segments <- function(columns, rows, table_of) {
   })
   do.call(rbind, unname(tables))
 }
+
+#' The segments' labels, with some more for each of them
+#' @param segments Data frame.
+#' @param labels List of vectors of one length.
+#' @noRd
+label_segments <- function(segments, labels) {
+  c(
+    take_rows(segments, rep(seq_len(nrow(segments)), each = length(labels[[1]]))),
+    lapply(labels, rep, nrow(segments))
+  )
+}

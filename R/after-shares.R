@@ -36,30 +36,21 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ..., baseline
   plan <- plan_from_dots(fit, "shares", ...)
   check_segments(by, weights)
   if (check_flag(conditional, "conditional")) {
-    check_conditional(check_family(fit, "`conditional = TRUE`"))
+    check_supports(fit, "shares(conditional = TRUE)")
+    check_conditional(fit)
   }
-  shares_in <- function(data, plan) {
-    if (is_market(fit$model)) {
-      market_shares(fit, data, by, weights, plan)
-    } else if (is_dynamic(fit$model)) {
-      action_shares(fit, data, by, weights, plan)
-    } else {
-      choice_shares(fit, data, by, weights, plan, conditional)
-    }
-  }
+  shares_in <- function(data) share_figures(fit, data, by, weights, plan, conditional)
   if (is.null(baseline)) {
-    return(shares_in(newdata, plan))
+    return(figure_table(shares_in(newdata), plan))
   }
   if (!is.data.frame(baseline)) abort_value("baseline", "a data frame", baseline)
-  raw <- replace(plan, "is_raw", TRUE)
-  change_table(shares_in(baseline, raw), shares_in(newdata, raw), plan)
+  change_table(shares_in(baseline), shares_in(newdata), plan)
 }
 
-#' `shares()` of choices or responses
-#' @param plan List from `plan_inference()`.
-#' @inheritParams shares
+#' @inheritParams share_figures
+#' @export
 #' @noRd
-choice_shares <- function(fit, newdata, by, weights, plan, conditional) {
+share_figures.outcome <- function(fit, newdata, by, weights, plan, conditional) {
   offered <- if (length(by) > 0) attribute_columns(fit, newdata, by)
   segments <- setdiff(by, names(offered))
   sample <- read_scenario(fit, newdata, weights, if (length(segments) > 0) segments)
@@ -74,19 +65,16 @@ choice_shares <- function(fit, newdata, by, weights, plan, conditional) {
   weight <- (sample$weight / rowsum(sample$weight, of_situation)[of_situation])[sample$situation]
   labels <- take_rows(c(sample$data[segments], products), row_of_each(cell))
   if (length(offered) == 0) labels$alternative <- as.character(labels$alternative)
-  summarise <- function(probability) rowsum(weight * probability, cell)
-  table <- if (conditional) {
-    if (is_bayes(fit)) fit <- for_each_draw(fit)
-    with_intervals(labels, plan, with_history(fit, sample, plan$machine, function(model, history) {
-      summarise_predictions(model, sample, plan, summarise, history)
-    }))
-  } else {
-    forecast_table(labels, plan, sample, function(model, sample, plan) {
-      summarise_predictions(model, sample, plan, summarise)
-    })
+  compute <- function(model, sample, plan, ...) {
+    summarise_predictions(model, sample, plan, function(own) rowsum(weight * own, cell), ...)
   }
-  if (isTRUE(plan$is_raw)) table$products <- names(products)
-  table
+  figures <- if (conditional) {
+    given <- function(model, history) compute(model, sample, plan, history)
+    new_figures(labels, with_history(fit, averaged_points(fit)$model, sample, plan$machine, given))
+  } else {
+    forecast_figures(labels, plan, sample, compute)
+  }
+  c(figures, list(products = names(products)))
 }
 
 #' Those columns of `by` that describe alternatives, by row of the data
@@ -94,7 +82,7 @@ choice_shares <- function(fit, newdata, by, weights, plan, conditional) {
 #' @noRd
 attribute_columns <- function(fit, newdata, by) {
   data <- scenario_data(fit, newdata)
-  if (is_response(fit$model) || !all(by %in% names(data))) {
+  if (rows_of(fit$model)$largest_set == 1 || !all(by %in% names(data))) {
     return(NULL)
   }
   sample <- without_messages(read_scenario(fit, newdata))
@@ -117,8 +105,8 @@ differs_within <- function(code, group, is_gap) {
 }
 
 #' The table of the changes from some shares to others
-#' @param before,after Lists from `with_intervals()`, for a plan that `is_raw`.
-#' @param plan List from `plan_inference()`.
+#' @param before,after Lists from `share_figures()`.
+#' @param plan A plan.
 #' @noRd
 change_table <- function(before, after, plan) {
   if (!identical(names(before$labels), names(after$labels))) {

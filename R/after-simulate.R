@@ -19,37 +19,24 @@
 #' head(simulate(fit, nsim = 3, seed = 1))
 #' @export
 simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
-  fit <- check_family(object, "simulate()")
+  fit <- open_fit(object)
+  check_supports(fit, "simulate()")
   check_no_dots(list(...), names(formals(simulate.optant_fit)), "simulate")
   check_whole(nsim, "nsim")
   model <- with_drawn_tastes(fit$model)
   data <- given_data(fit, newdata)
   counted <- count_columns(fit, data)
-  has_periods <- identical(kernel_of(model)$serial, "ar1")
-  also <- c(counted, if (has_periods) rows_of(model)$roles$period)
-  sample <- read_new_choices(data, model, also)
-  sample$stream <- seq_len(max(sample$person)) - 1L
-  if (has_periods) {
-    sample$period <- read_periods(replace(sample, "roles", list(rows_of(model)$roles)))
-    sample <- in_period_units(sample, kernel_of(model)$period_unit %||% 1)
-  }
+  sample <- read_new_choices(data, model, c(counted, rows_of(model)$roles$period))
   totals <- if (length(counted) > 0) count_totals(sample, model)
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
+  points <- averaged_points(fit, NROW(fit$replicates))$points
 
   draw_column <- function(name) {
-    at <- if (is_bayes(fit)) {
-      fit$replicates[sample.int(nrow(fit$replicates), 1), ]
-    } else {
-      fit$coefficients
-    }
-    drawn <- simulate_once(model, setNames(at, names(fit$coefficients)), sample, totals)
-    if (is_response(model)) {
-      chosen <- by_user_row(drawn, sample, nrow(data))
-    } else {
-      chosen <- replace(rep(NA, nrow(data)), sample$rows, drawn)
-      chosen[sample$unavailable$row] <- if (identical(rows_of(model)$ranking, "ranked")) NA else FALSE
-    }
-    if (is.null(newdata)) pad_omitted(fit, chosen) else chosen
+    place <- if (length(points) > 1) sample.int(length(points), 1) else 1
+    at <- setNames(c(points[[place]]), names(fit$coefficients))
+    results <- predict_one_draw(model, at, sample)
+    drawn <- draw_outcome(model, results, at, sample, totals, nrow(data))
+    if (is.null(newdata)) pad_omitted(fit, drawn) else drawn
   }
   with_seed(seed, function() {
     columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), draw_column)
@@ -72,78 +59,30 @@ with_seed <- function(seed, action) {
   structure(action(), seed = seed %||% state)
 }
 
-#' One set of choices, by row
-#' @param model A model.
-#' @param coefficients Numeric vector, as from coef().
-#' @param sample List from `read_new_choices()`.
-#' @param totals Numeric vector: each situation's number of choices; or NULL for one.
+#' A predictor's results, for one new draw of each person's tastes
+#' @inheritParams draw_history
 #' @noRd
-simulate_once <- function(model, coefficients, sample, totals) {
+predict_one_draw <- function(model, coefficients, sample) {
   if (!is.null(model$mixing$draws)) {
-    model$mixing$draws <- list(count = 1L, type = "pseudo", seed = sample.int(.Machine$integer.max, 1))
+    seed <- sample.int(.Machine$integer.max, 1)
+    model <- with_mixing(model, draws = new_draws(1L, "pseudo", seed))
   }
-  results <- with_predictor(
-    model, sample, choose_machine(),
-    function(predictor) {
-      predictor$predict(coefficients, history = draw_classes(model, coefficients, sample))
-    }
-  )
-  if (is_response(model)) {
-    return(draw_responses(results$probability, model, coefficients, totals, sample))
-  }
-  if (!is.null(totals)) {
-    by_situation <- split(results$probability, sample$situation)
-    return(
-      unsplit(
-        Map(function(p, total) stats::rmultinom(1, round(total), p)[, 1], by_situation, totals),
-        sample$situation
-      )
-    )
-  }
-  strength <- if (kernel_simulates(model)) {
-    results$utility + draw_probit_errors(model, coefficients, sample)
-  } else {
-    results$probability / stats::rexp(length(sample$rows))
-  }
-  if (identical(rows_of(model)$ranking, "ranked")) {
-    return(stats::ave(-strength, sample$situation, FUN = rank))
-  }
-  best <- most_probable(strength, sample)
-  if (is.null(rows_of(model)$ranking)) {
-    return(best == 1)
-  }
-  weakness <- ifelse(best == 1, -Inf, -results$utility - log(stats::rexp(length(best))))
-  best - most_probable(weakness, sample)
+  stream <- seq_len(max(sample$person)) - 1L
+  with_predictor(model, sample, choose_machine(), stream = stream, function(predictor) {
+    predictor$predict(coefficients, history = draw_history(model, coefficients, sample))
+  })
 }
 
-#' A probit's errors, by row
-#' @param model A model.
-#' @param coefficients Numeric vector, as from coef().
-#' @param sample List from `read_new_choices()`.
+#' @inheritParams draw_history
+#' @export
 #' @noRd
-draw_probit_errors <- function(model, coefficients, sample) {
-  if (is.null(sample$alternative)) {
-    return(stats::rnorm(length(sample$rows), sd = sqrt(0.5)))
-  }
-  kernel <- kernel_of(model)
-  size <- nlevels(sample$alternative)
-  root <- diag(sqrt(0.5), size)
-  if (!kernel$is_independent) {
-    covariance <- structure_matrix(kernel$structure$terms, coefficients[kernel$structure$names])
-    root <- chol(covariance) %*% diag(size)[rows_of(model)$alternatives != rows_of(model)$reference, , drop = FALSE]
-  }
-  fresh <- function(count) matrix(stats::rnorm(count * nrow(root)), count) %*% root
-  errors <- fresh(length(sample$person))
-  rho <- unname(coefficients["rho"])
-  if (kernel$serial == "permanent") {
-    errors <- sqrt(1 - rho) * errors + sqrt(rho) * fresh(max(sample$person))[sample$person, ]
-  } else if (kernel$serial == "ar1") {
-    sorted <- order(sample$person, sample$period)
-    for (places in split(seq_along(sorted), sequence(tabulate(sample$person)))[-1]) {
-      now <- sorted[places]
-      kept <- rho^(sample$period[now] - sample$period[sorted[places - 1]])
-      errors[now, ] <- kept * errors[sorted[places - 1], ] + sqrt(1 - kept^2) * errors[now, ]
-    }
-  }
-  errors[cbind(sample$situation, as.integer(sample$alternative))]
+draw_history.mixing <- function(model, coefficients, sample) {
+  NULL
+}
+
+#' @inheritParams draw_strength
+#' @export
+#' @noRd
+draw_strength.kernel <- function(model, results, coefficients, sample) {
+  results$probability / stats::rexp(length(sample$rows))
 }

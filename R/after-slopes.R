@@ -1,59 +1,67 @@
 # The slopes of demand by all fixed coefficients, from as many predictions as there are
-# alternatives. The slope of one row's probability by another's utility is the same both ways round,
-# so raising an alternative's utility shows how its demand depends on every row.
+# alternatives, where the kernel has a `slope_shortcut()`.
 
 #' The columns whose coefficients are the same for everyone, and only add to utility
 #' @param model A model.
 #' @noRd
 additive_columns <- function(model) {
-  if (!is.null(c(model$price, utility_of(model)$pieces$scale)) || is_discrete(model) ||
-    kernel_simulates(model) || is_valuation(model) || length(rows_of(model)$response$outcomes) > 1) {
+  if (!is.null(c(model$price, utility_of(model)$pieces$scale))) {
     return(integer())
   }
-  is_alone <- tabulate(model$parameters$slot, nrow(model$columns)) == 1
-  which(is_alone & !model$columns$hidden & model$columns$term != threshold_term)
+  is_shown <- !model$columns$hidden & model$columns$term != threshold_term
+  intersect(common_columns(model), which(is_shown))
+}
+
+#' @inheritParams common_columns
+#' @export
+#' @noRd
+common_columns.mixing <- function(model) {
+  integer()
+}
+
+#' @inheritParams common_columns
+#' @export
+#' @noRd
+common_columns.mixing_continuous <- function(model) {
+  which(tabulate(model$parameters$slot, nrow(model$columns)) == 1)
+}
+
+#' @export
+#' @noRd
+common_columns.mixing_none <- common_columns.mixing_continuous
+
+#' @inheritParams slope_shortcut
+#' @export
+#' @noRd
+slope_shortcut.kernel <- function(model) {
+  NULL
 }
 
 #' Whether `demand_by_slopes()` applies, and takes fewer predictions than a plan has points
 #' @param model A model.
-#' @param sample List from `read_scenario()`.
-#' @param plan List from `plan_inference()`.
+#' @param sample A sample.
+#' @param plan A plan.
 #' @noRd
 gains_by_slopes <- function(model, sample, plan) {
   plan$errors == "delta" && ncol(plan$points) > 1 && length(model$simplexes) == 0 &&
+    !is.null(slope_shortcut(model)) &&
     length(additive_columns(model)) > 3 * nlevels(sample$alternative)
 }
 
-#' A sample whose generic additive columns are in its offset, and kept `aside` as a matrix. A
+#' A sample whose generic additive columns are in its offset, and kept as the values `aside`. A
 #' prediction then costs the same however many they are.
 #' @inheritParams gains_by_slopes
 #' @noRd
 set_aside <- function(sample, model, plan) {
-  columns <- intersect(additive_columns(model), seq_along(sample$values$generic))
+  values <- sample$values
+  columns <- intersect(additive_columns(model), seq_along(values$generic))
   # The core needs one column.
   if (length(columns) == nrow(model$columns)) columns <- columns[-1]
-  sample$aside <- as_columns(sample$values$generic[columns], length(sample$rows))
-  sample$values$generic[columns] <- NULL
+  values$aside <- values$generic[columns]
+  values$generic[columns] <- NULL
   estimates <- plan$points[model$columns$name[columns], 1]
-  replace(sample, "offset", list((sample$offset %||% 0) + drop(sample$aside %*% estimates)))
-}
-
-#' A model without the columns that `set_aside()` takes
-#' @param columns Integer vector.
-#' @inheritParams gains_by_slopes
-#' @noRd
-without_columns <- function(model, columns) {
-  renumber <- function(places) places - findInterval(places, columns)
-  model$columns <- take_rows(model$columns, setdiff(seq_len(nrow(model$columns)), columns))
-  model$parameters <- take_rows(model$parameters, which(!model$parameters$slot %in% columns))
-  model$parameters$slot <- renumber(model$parameters$slot)
-  utility_of(model)$specific <- lapply(utility_of(model)$specific, function(term) {
-    replace(term, c("source", "column"), list(renumber(term$source), renumber(term$column)))
-  })
-  model$blocks <- lapply(model$blocks, function(block) {
-    replace(block, "members", list(renumber(block$members)))
-  })
-  model
+  added <- drop(as_columns(values$aside, length(sample$rows)) %*% estimates)
+  with_columns(sample, values, offset = (sample$offset %||% 0) + added)
 }
 
 #' Each alternative's demand at each of a plan's points, which are near enough for it to be linear
@@ -64,36 +72,29 @@ demand_by_slopes <- function(model, sample, plan) {
   estimates <- plan$points[, 1]
   moves <- plan$points - estimates
   steps <- apply(abs(moves), 1, max, na.rm = TRUE)
-  aside <- match(colnames(sample$aside), names(estimates))
-  model <- without_columns(model, match(colnames(sample$aside), model$columns$name))
-  plan$model <- model
+  aside <- match(names(sample$values$aside), names(estimates))
+  model <- without_columns(model, match(names(sample$values$aside), model$columns$name))
   columns <- additive_columns(model)
   additive <- match(model$columns$name[columns], names(estimates))
   others <- setdiff(which(steps > 0), c(aside, additive))
   along <- diag(steps, length(steps))[, others, drop = FALSE]
   points <- cbind(estimates, estimates + along, estimates - along)
-  plan$points <- points[setdiff(seq_along(estimates), aside), , drop = FALSE]
+  plan <- with_points(plan, points[setdiff(seq_along(estimates), aside), , drop = FALSE], model)
   probability <- summarise_predictions(model, sample, plan, identity)
-  label <- as.integer(sample$alternative)
   count <- nlevels(sample$alternative)
+  has_label <- outer(as.integer(sample$alternative), seq_len(count), `==`)
   weight <- sample$weight[sample$situation]
-  demand <- crossprod(weight * outer(label, seq_len(count), `==`), probability)
+  demand <- crossprod(weight * has_label, probability)
   slopes <- matrix(0, count, length(estimates))
   slopes[, others] <- delta_slopes(demand) * rep(delta_step / steps[others], each = count)
 
-  raised <- function(rows) {
-    sample$offset <- sample$offset + 2^-20 * rows
-    after <- summarise_predictions(model, sample, estimates_only(plan), identity)
+  by_row <- slope_shortcut(model)(function(rows) {
+    raised <- with_columns(sample, offset = sample$offset + 2^-20 * rows)
+    after <- summarise_predictions(model, raised, estimates_only(plan), identity)
     weight * c(after - probability[, 1]) * 2^20
-  }
-  # A response has one utility, which all of its categories share.
-  by_row <- if (is_response(model)) {
-    raised(TRUE) * outer(label, seq_len(count), `==`)
-  } else {
-    vapply(seq_len(count), function(own) raised(label == own), weight)
-  }
+  }, has_label)
   slopes[, additive] <- times_columns(by_row, model, sample)[, columns]
-  slopes[, aside] <- crossprod(by_row, sample$aside)
+  slopes[, aside] <- crossprod(by_row, as_columns(sample$values$aside, length(weight)))
   demand[, 1] + slopes %*% moves
 }
 

@@ -23,31 +23,33 @@
 #' @export
 surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NULL, ...,
                     by = NULL) {
-  fit <- check_family(fit, "surplus()", "market")
+  fit <- open_fit(fit)
+  check_supports(fit, "surplus()")
   plan <- plan_from_dots(fit, "surplus", ...)
   check_segments(by, weights)
-  if (is_market(fit$model)) {
-    return(market_surplus(fit, before, after, price, by, weights, plan))
-  }
+  surplus_table(fit, before, after, price, by, weights, plan)
+}
+
+#' @inheritParams surplus_table
+#' @export
+#' @noRd
+surplus_table.outcome <- function(fit, before, after, price, by, weights, plan) {
   by_segment(fit, before, by, function(segment) {
     if (length(by) > 0) {
       after <- scenario_data(fit, after)
       check_known(by, names(after), "`by`", "a column of `after`", "data")
       after <- take_rows(after, which(!is.na(match_ids(after[by], take_rows(segment[by], 1)))))
     }
-    surplus_table(fit, segment, after, price, weights, plan)
+    segment_surplus(fit, segment, after, price, weights, plan)
   })
 }
 
 #' The table of `surplus()` for one segment
 #' @param fit,before,after,price,weights As in `surplus()`.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @noRd
-surplus_table <- function(fit, before, after, price, weights, plan) {
+segment_surplus <- function(fit, before, after, price, weights, plan) {
   model <- fit$model
-  if (length(rows_of(model)$response$outcomes) > 1) {
-    abort("unsupported", "surplus() needs one utility, and this fit has one for each outcome.")
-  }
   price <- price %||% all.vars(parse_name(model$columns$term[find_price(model, NULL)]))[1]
   if (!is_string(price)) abort_value("price", "the name of the price variable", price)
   check_known(price, model_variables(model), "`price`", "a variable of the model")
@@ -62,13 +64,15 @@ surplus_table <- function(fit, before, after, price, weights, plan) {
   by_mean <- !is_random ||
     ratio_has_mean(model, in_price, taste_population(fit)(fit$coefficients)$tastes)
   gains_at <- function(model, plan, summarise) {
-    surplus_gains(model, list(before, after, dearer), plan, is_random, summarise)
+    scenarios <- list(before, after, dearer$sample)
+    surplus_gains(model, scenarios, dearer$rise, plan, is_random, summarise)
   }
-  table <- forecast_table(list(), plan, before, function(model, sample, plan) {
+  figures <- forecast_figures(list(), plan, before, function(model, sample, plan) {
     gains_at(model, plan, function(gain, weight) {
       if (by_mean) stats::weighted.mean(gain, weight) else smooth_quantiles(gain, weight, 0.5)
     })
   })
+  table <- figure_table(figures, plan)
   if (!is_random) {
     return(table)
   }
@@ -80,13 +84,13 @@ surplus_table <- function(fit, before, after, price, weights, plan) {
 
 #' Warn of a simulated mean that a few draws of lognormal tastes decide
 #' @param model A model.
-#' @param parts Numeric vector: what each draw adds to it.
+#' @param terms Numeric vector: what each draw adds to it.
 #' @noRd
-warn_of_long_tail <- function(model, parts) {
-  if (!any(distributions[model$columns$distribution, "is_log"]) || all(parts == 0)) {
+warn_of_long_tail <- function(model, terms) {
+  if (!any(distributions[model$columns$distribution, "is_log"]) || all(terms == 0)) {
     return(invisible())
   }
-  sizes <- abs(parts[parts != 0])
+  sizes <- abs(terms[terms != 0])
   share <- sum(sizes[sizes > stats::quantile(sizes, 0.999)]) / sum(sizes)
   if (share > 0.1) {
     warn(
@@ -97,8 +101,8 @@ warn_of_long_tail <- function(model, parts) {
   }
 }
 
-#' A sample in which all prices are higher by `rise`
-#' @param sample List from `read_scenario()`.
+#' A `sample` in which all prices are higher, and their `rise`
+#' @param sample A sample.
 #' @param model A model.
 #' @param price String.
 #' @noRd
@@ -107,13 +111,13 @@ raise_price <- function(sample, model, price) {
     abort("data", "The price ", in_code(price), " must be a number.")
   }
   # Money is worth as much to those who buy nothing, and so have no price.
-  sample$data[[price]] <- zero_missing(sample$data[[price]])
-  rise <- max(mean(abs(sample$data[[price]])), 1e-6)
-  c(change_variable(sample, model, price, function(values) values + rise), rise = rise)
+  prices <- zero_missing(sample$data[[price]])
+  rise <- max(mean(abs(prices)), 1e-6)
+  list(sample = change_variable(sample, model, price, function(old) prices + rise), rise = rise)
 }
 
 #' Refuse scenarios that are not about the same situations
-#' @param before,after Lists from `read_scenario()`.
+#' @param before,after Samples.
 #' @noRd
 check_same_situations <- function(before, after) {
   ids <- function(sample) {
@@ -132,9 +136,10 @@ check_same_situations <- function(before, after) {
 
 #' Refuse a model in which money is worth more on one alternative, or at one price, than at another
 #' @param model A model.
-#' @param sample,dearer Lists from `read_scenario()` and `raise_price()`.
+#' @param sample A sample.
+#' @param dearer List from `raise_price()`.
 #' @param price String.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @noRd
 check_money_is_constant <- function(model, sample, dearer, price, plan) {
   utility <- function(sample) {
@@ -142,10 +147,10 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
       at_points(estimates_only(plan), function(at) predictor$predict(at)$utility)
     })
   }
-  middle <- utility(dearer)
+  middle <- utility(dearer$sample)
   slope <- middle - utility(sample)
   further <- utility(
-    change_variable(dearer, model, price, function(values) values + dearer$rise)
+    change_variable(dearer$sample, model, price, function(values) values + dearer$rise)
   ) - middle
   first <- one_for_group(c(slope), sample$situation)
   if (any(abs(cbind(slope, further) - first) > 1e-6 * abs(first)) || any(first == 0)) {
@@ -160,18 +165,18 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
 #' A summary of the gains in money, at each of a plan's points
 #' @param model A model.
 #' @param scenarios List of three samples: before, after, and before with higher prices.
-#' @param plan List from `plan_inference()`.
+#' @param rise Number: how much higher.
+#' @param plan A plan.
 #' @param by_draw Logical: whether each draw of tastes has its own gain.
 #' @param summarise Function of the gains and their weights.
 #' @noRd
-surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
+surplus_gains <- function(model, scenarios, rise, plan, by_draw, summarise) {
   before <- scenarios[[1]]
   if (by_draw && !is.null(model$mixing$draws)) {
     model <- with_drawn_tastes(model)
     # Every draw of every situation is held, and with many situations few draws suffice.
-    model$mixing$draws$count <- as.integer(
-      min(model$mixing$draws$count, 2^max(1, floor(log2(4e6 / length(before$person)))))
-    )
+    most <- 2^max(1, floor(log2(4e6 / length(before$person))))
+    model <- with_draws(model, count = as.integer(min(model$mixing$draws$count, most)))
   }
   using <- function(index, action) {
     sample <- scenarios[[index]]
@@ -191,7 +196,7 @@ surplus_gains <- function(model, scenarios, plan, by_draw, summarise) {
       using(3, function(dearer) {
         at_points(plan, function(coefficients) {
           base <- old(coefficients, c("logsum", "utility"))
-          money <- (base[[2]] - dearer(coefficients, "utility")[[1]]) / scenarios[[3]]$rise
+          money <- (base[[2]] - dearer(coefficients, "utility")[[1]]) / rise
           gain <- (new(coefficients, "logsum")[[1]] - base[[1]]) / money
           weight <- base$weight * rep(before$weight, each = length(gain) / length(before$weight))
           summarise(replace(gain, is.nan(gain), 0), weight)

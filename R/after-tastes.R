@@ -25,12 +25,19 @@ check_random <- function(fit, what) {
 #' @export
 taste_covariance <- function(fit, transformed = FALSE) {
   fit <- open_fit(fit)
-  check_random(fit, "taste_covariance()")
-  model <- fit$model
-  random <- varying_columns(model)
-  if (check_flag(transformed, "transformed") || is_discrete(model)) {
+  check_supports(fit, "taste_covariance()")
+  if (check_flag(transformed, "transformed")) {
     return(population_moments(fit)$covariance)
   }
+  stated_covariance(fit)
+}
+
+#' @inheritParams stated_covariance
+#' @export
+#' @noRd
+stated_covariance.mixing <- function(fit) {
+  model <- fit$model
+  random <- varying_columns(model)
   parameters <- model$parameters
   spreads <- parameters$kind %in% c("spread", "correlation")
   dimension <- parameters$factor[spreads] - min(parameters$factor[spreads]) + 1

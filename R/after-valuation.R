@@ -19,9 +19,10 @@ valuation_laws <- list(
 #' @param also Character vector: further columns that are needed.
 #' @noRd
 read_valuers <- function(fit, newdata, also = NULL) {
-  utility_of(fit$model)$pieces$bid <- NULL
-  rows_of(fit$model)$alternatives <- "yes"
-  sample <- read_scenario(fit, newdata, also = also)
+  pieces <- utility_of(fit$model)$pieces
+  model <- with_utility(fit$model, pieces = pieces[names(pieces) != "bid"])
+  unasked <- with_model(fit, with_rows(model, alternatives = "yes"))
+  sample <- read_scenario(unasked, newdata, also = also)
   kind <- fit$model$parameters$kind
   index <- function(values, by) Reduce(`+`, Map(`*`, values, by), numeric(length(sample$rows)))
   weight <- proportions(sample$weight[sample$situation])
@@ -47,14 +48,30 @@ accepting <- function(bids, own, weight, link) {
   vapply(bids, function(bid) sum(weight * law$accept((own$location - bid) / own$spread)), 1)
 }
 
-#' The table of `wtp()`: the mean and the median
-#'
-#' @inheritParams read_valuers
-#' @param price Any object.
-#' @param plan List from `plan_inference()`.
-#' @param by Character vector of columns, or `NULL`.
+#' @inheritParams predict_rows
+#' @export
 #' @noRd
-valuation_wtp <- function(fit, price, newdata, by, plan) {
+predict_rows.outcome_valuation <- function(fit, data, type, machine, conditional) {
+  if (type != "utility") {
+    return(NextMethod())
+  }
+  people <- read_valuers(fit, data)
+  by_user_row(people$at(fit$coefficients)$location, people$sample, nrow(data))
+}
+
+#' The first answer
+#' @inheritParams observed_outcome
+#' @export
+#' @noRd
+observed_outcome.outcome_valuation <- function(model, data) {
+  observed_answers(fitted_responses(model, data)$outcome[, 2])
+}
+
+#' The mean and the median
+#' @inheritParams wtp_table
+#' @export
+#' @noRd
+wtp_table.outcome_valuation <- function(fit, price, newdata, class, by, plan) {
   model <- fit$model
   if (!is.null(price) && !isTRUE(price %in% all.vars(utility_of(model)$pieces$bid$terms))) {
     abort("unsupported", "A valuation is in the units of its bids. Leave `price` out.")
@@ -69,7 +86,7 @@ valuation_wtp <- function(fit, price, newdata, by, plan) {
 
 #' That table for one segment
 #' @param model A model.
-#' @param plan List from `plan_inference()`.
+#' @param plan A plan.
 #' @param weight Numeric vector, by person.
 #' @param at Function, as from `read_valuers()`.
 #' @noRd

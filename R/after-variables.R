@@ -24,7 +24,7 @@ check_variable <- function(variable, known) {
 #' For categories, each has the `level` that it goes `to`, `from` the first. For a number, it says
 #' whether it `is_relative`. Either has the `size` of the change.
 #' @param model A model.
-#' @param sample List from `read_scenario()`.
+#' @param sample A sample.
 #' @param variable Any object.
 #' @param relative Logical: whether a number changes in proportion to itself.
 #' @noRd
@@ -33,7 +33,7 @@ list_changes <- function(model, sample, variable, relative) {
   values <- sample$data[[variable]]
   check_one_value_a_row(values, variable)
   if (all(is.na(values))) abort("data", "No alternative in these data has ", in_code(variable), ".")
-  uses <- function(parts) variable %in% piece_variables(utility_of(model)$pieces[parts])
+  uses <- function(pieces) variable %in% piece_variables(utility_of(model)$pieces[pieces])
   is_trait <- describes_situation(values, sample)
   common <- list(
     variable = variable,
@@ -68,7 +68,8 @@ note_steps <- function(model, variable) {
     is.call(expression) && variable %in% all.vars(expression) &&
       (deparse1(expression[[1]]) %in% stepping || any(vapply(expression[-1], has_step, TRUE)))
   }
-  classes <- unlist(lapply(unname(utility_of(model)$pieces), function(part) attr(part$terms, "dataClasses")))
+  pieces <- unname(utility_of(model)$pieces)
+  classes <- unlist(lapply(pieces, function(piece) attr(piece$terms, "dataClasses")))
   made <- made_from(model, variable)
   is_step <- vapply(made, has_step, TRUE) |
     classes[names(made)] %in% c("logical", "factor", "ordered", "character")
@@ -91,7 +92,7 @@ changing_rows <- function(sample, model, change, end = "to", prepare = identity)
   in_rows <- function(rows) {
     if (is.null(change$variable)) {
       offset <- (sample$offset %||% numeric(length(sample$rows))) + rows * change$utility
-      return(replace(sample, "offset", list(offset)))
+      return(with_columns(sample, offset = offset))
     }
     if (is.null(change$level)) {
       step <- change$size * if (change$is_relative) as.double(sample$data[[change$variable]]) else 1
@@ -116,18 +117,15 @@ changing_rows <- function(sample, model, change, end = "to", prepare = identity)
 }
 
 #' A sample with some rows taken from a changed one
-#' @param sample,changed Lists from `read_new_choices()`.
+#' @param sample,changed Samples.
 #' @param rows Logical vector.
 #' @noRd
 blend_rows <- function(sample, changed, rows) {
   blend <- function(old, new) {
     if (identical(old, new)) old else replace(old %||% (0 * new), rows, new[rows])
   }
-  sample$values <- Map(function(old, new) Map(blend, old, new), sample$values, changed$values)
-  sample$frames$nonlinear <- Map(
-    blend, as.list(sample$frames$nonlinear), as.list(changed$frames$nonlinear)
-  )
-  sample$offset <- blend(sample$offset, changed$offset)
-  if (!is.null(sample$aside)) sample$aside[rows, ] <- changed$aside[rows, ]
-  sample
+  frames <- sample$frames
+  frames$nonlinear <- Map(blend, as.list(frames$nonlinear), as.list(changed$frames$nonlinear))
+  values <- Map(function(old, new) Map(blend, old, new), sample$values, changed$values)
+  with_columns(sample, values, frames, blend(sample$offset, changed$offset))
 }

@@ -1,0 +1,185 @@
+# A *predictor* is a model on new data, at any coefficients: what every forecast is built from.
+#
+# A *history* says what is known of each person's tastes: `draw_loglik`, a matrix of draws by
+# people that weights the draws (with classes, a list of them); their `probabilities` of the
+# classes; and the `proposals` that the draws are centred on. Any of these may be NULL.
+
+#' Call a function with a predictor, and free its memory afterwards
+#'
+#' `predict(coefficients, brief, extras, by_draw, history)` gives the core's results, only the
+#' probabilities if `brief`, or NULL for an invalid model. `shift(coefficients, change)` gives the
+#' demand that each alternative's change in utility moves; it is NULL where that takes more than
+#' one pass.
+#'
+#' @param model A model.
+#' @param sample A sample.
+#' @param machine List from `choose_machine()`.
+#' @param action Function of the predictor.
+#' @param is_reused Logical: whether it is called so often that its draws are worth keeping.
+#' @param stream Integer vector: each person's stream of draws, from 0.
+#' @noRd
+with_predictor <- function(model, sample, machine, action, is_reused = FALSE,
+                           stream = match_streams(sample, model)) {
+  model <- size_draws(model, sample)
+  weight <- sample[["weight"]] %||% rep(1, length(sample$person))
+  design <- new_design(sample, model, weight, stream, machine)
+  on.exit(core_free_design(design))
+  open <- function(model) open_predictor(design, model, sample, machine, is_reused * cache_size())
+  kept <- open(model)
+  on.exit(kept$close(), add = TRUE)
+
+  predict_at <- function(coefficients, brief = FALSE, extras = FALSE, by_draw = FALSE,
+                         history = NULL) {
+    core <- core_with_support(model, coefficients)
+    if (is.null(core)) {
+      return(NULL)
+    }
+    predictor <- kept
+    if (!is.null(history$proposals)) {
+      predictor <- open(with_proposals(model, history$proposals))
+      on.exit(predictor$close())
+    }
+    predictor$predict(core, brief, extras, by_draw, history)
+  }
+  shift_at <- function(coefficients, change) {
+    kept$shift(core_parameters(model, coefficients), change)
+  }
+  action(list(predict = predict_at, shift = if (!is.null(kept$shift)) shift_at))
+}
+
+#' As `core_parameters()`, keeping the support that a point of a grid may carry
+#' @param model A model.
+#' @param coefficients Numeric vector, as from coef().
+#' @noRd
+core_with_support <- function(model, coefficients) {
+  core <- core_parameters(model, coefficients)
+  if (!is.null(core)) structure(core, support = attr(coefficients, "support"))
+}
+
+#' How a mixing predicts: `predict()` and perhaps `shift()` by the core's parameters, and `close()`
+#' @param design Handle from `new_design()`.
+#' @param cache Number of bytes for its draws.
+#' @inheritParams with_predictor
+#' @noRd
+open_predictor <- function(design, model, sample, machine, cache) {
+  UseMethod("open_predictor", mixing_kind(model))
+}
+
+#' A mixing that the core integrates over
+#' @inheritParams open_predictor
+#' @export
+#' @noRd
+open_predictor.mixing <- function(design, model, sample, machine, cache) {
+  draws <- model$mixing$draws
+  likelihood <- new_core_likelihood(design, model, machine, cache)
+  point_at <- function(core) {
+    point <- point_for_core(core, model, sample)
+    if (!all(is.finite(point$value))) {
+      rows <- !is.finite(point$value)
+      abort(
+        "data", "`nonlinear` cannot be computed in ",
+        name_situations(sample, sample$situation[rows]), "."
+      )
+    }
+    point
+  }
+  predict_at <- function(core, brief, extras, by_draw, history) {
+    point <- replace(point_at(core), "draw_loglik", list(history$draw_loglik))
+    results <- core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
+    results$probability <- finish_probabilities(results$probability, model, sample)
+    if (by_draw) results$draw_weight <- exp(draws$log_weights %||% -log(draws$count))
+    results
+  }
+  shift_at <- function(core, change) {
+    core_respond(likelihood, point_at(core), nlevels(sample$alternative), change, machine$threads)
+  }
+  list(
+    predict = predict_at, shift = if (is.null(draws)) shift_at,
+    close = function() core_free_likelihood(likelihood)
+  )
+}
+
+#' A grid's points are its draws, and may be others at each call
+#' @inheritParams open_predictor
+#' @export
+#' @noRd
+open_predictor.mixing_grid <- function(design, model, sample, machine, cache) {
+  predict_at <- function(core, ...) {
+    drawn <- on_support(model, support_at(model, core))
+    predictor <- open_predictor.mixing(design, drawn, sample, machine, 0)
+    on.exit(predictor$close())
+    predictor$predict(core, ...)
+  }
+  list(predict = predict_at, close = function() NULL)
+}
+
+#' The mean of each class's own predictor
+#' @inheritParams open_predictor
+#' @export
+#' @noRd
+open_predictor.mixing_classes <- function(design, model, sample, machine, cache) {
+  index <- model$mixing$classes$index
+  draws <- model$mixing$draws
+  classes <- seq_len(ncol(index))
+  traits <- membership_traits(sample)
+  predictors <- lapply(classes, function(class) {
+    own <- with_proposals(one_class(model), model$mixing$proposals[[class]])
+    open_predictor(design, own, sample, machine, cache / length(classes))
+  })
+  first_rows <- sample$order[!duplicated(sample$situation[sample$order])]
+  predict_at <- function(core, brief, extras, by_draw, history) {
+    weight <- history$probabilities %||% exp(log_membership(model, core, traits))
+    weight <- weight[sample$person, , drop = FALSE]
+    own <- lapply(classes, function(class) {
+      predictors[[class]]$predict(
+        core[index[, class]], brief, extras, by_draw && !is.null(draws),
+        list(draw_loglik = history$draw_loglik[[class]])
+      )
+    })
+    mixed <- function(name, weight_of) {
+      Reduce(
+        `+`, lapply(classes, function(class) own[[class]][[name]] * weight_of(weight[, class]))
+      )
+    }
+    results <- lapply(
+      c(probability = "probability", if (!brief) c(utility = "utility", logsum = "logsum")), mixed,
+      function(share) share[sample$situation]
+    )
+    if (extras) {
+      results$extras <- mixed("extras", function(share) rep(share, each = nrow(own[[1]]$extras)))
+    }
+    for (name in c("logsum", "utility")[by_draw]) {
+      results[[paste0("draw_", name)]] <- do.call(rbind, lapply(own, function(class) {
+        if (is.null(draws)) class[[name]][first_rows] else class[[paste0("draw_", name)]]
+      }))
+    }
+    each <- draws$count %||% 1
+    if (by_draw) results$draw_weight <- t(weight)[rep(classes, each = each), , drop = FALSE] / each
+    results
+  }
+  list(predict = predict_at, close = function() for (predictor in predictors) predictor$close())
+}
+
+#' A kernel's last word on the probabilities that the core gave
+#' @param probability Numeric vector, by row.
+#' @inheritParams with_predictor
+#' @noRd
+finish_probabilities <- function(probability, model, sample) {
+  UseMethod("finish_probabilities", kernel_kind(model))
+}
+
+#' @inheritParams finish_probabilities
+#' @export
+#' @noRd
+finish_probabilities.kernel <- function(probability, model, sample) {
+  probability
+}
+
+#' Each row of a probit is simulated on its own, so they add to 1 only nearly
+#' @inheritParams finish_probabilities
+#' @export
+#' @noRd
+finish_probabilities.kernel_probit <- function(probability, model, sample) {
+  totals <- rowsum(probability[sample$order], sample$situation[sample$order])
+  probability / totals[sample$situation]
+}
