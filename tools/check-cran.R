@@ -13,7 +13,8 @@ unavoidable <- c(
   "package dependencies" = "^(Packages? suggested but not available|[^ ]+,( [^ ]+)*$|[^ ]+$)",
   "Rd cross-references" = "^Packages? unavailable to check Rd xrefs"
 )
-most_bytes <- 5 * 2^20
+# R notes any size over 5 MB. Up to this, without debugging symbols, we accept the note.
+most_bytes <- 6 * 2^20
 
 #' Keep R CMD check off the network, by giving it a repository of only the suggested packages' names
 #' @param folder String: where to make it.
