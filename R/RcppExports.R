@@ -88,4 +88,3 @@ core_survey <- function(design, engine, threads) {
 core_solve_markets <- function(input, tolerance, threads) {
     .Call(`_optant_core_solve_markets`, input, tolerance, threads)
 }
-

@@ -37,19 +37,20 @@ population_weights <- function(sample, data) {
 
 #' In each row, the label that the data mark as chosen in its situation; NULL if they do not say
 #' @param data Plain data frame in long form.
-#' @param rows List from `new_rows()`.
-#' @param read Function that gives a sample its outcome.
+#' @param model A model.
 #' @noRd
-recorded_choices <- function(data, rows, read) {
+recorded_choices <- function(data, model) {
+  rows <- rows_of(model)
   roles <- rows$roles[intersect(c("situation", "alternative", "person"), names(rows$roles))]
   needed <- c(unlist(roles), setdiff(all.vars(rows$outcome), names(environment(rows$outcome))))
   if (!all(needed %in% names(data))) {
     return(NULL)
   }
   by_row <- function() {
-    sample <- read(new_sample(used_columns(data, needed), roles))
-    chosen <- as.character(chosen_by_situation(sample))[sample$situation]
-    replace(rep(NA_character_, nrow(data)), sample$rows, chosen)
+    selection <- select_rows(used_columns(data, needed), roles)
+    observed <- read_observed(selection, model)
+    chosen <- as.character(chosen_by_situation(carry(selection, observed), observed))
+    replace(rep(NA_character_, nrow(data)), selection$rows, chosen[selection$situation])
   }
   chosen <- tryCatch(without_messages(by_row()), optant_error = function(error) NULL)
   if (!all(is.na(chosen))) chosen

@@ -53,9 +53,10 @@ observed_choices <- function(model, data, recode) {
 fitted_outcome <- function(model, data) {
   rows <- rows_of(model)
   needed <- c(unlist(rows$roles), intersect(all.vars(rows$outcome), names(data)))
-  used <- without_messages(used_columns(data, needed))
-  sample <- without_messages(read_alternatives(new_sample(used, rows$roles), rows$alternatives))
-  without_messages(drop_unavailable(read_outcome(sample, rows$outcome), "na.omit"))
+  selection <- without_messages(select_rows(used_columns(data, needed), rows$roles))
+  observed <- without_messages(read_observed(selection, model))
+  selection <- without_messages(drop_unavailable(carry(selection, observed), "na.omit"))
+  new_sample(selection, order(selection$situation), has_counts = observed$has_counts)
 }
 
 #' Each alternative's share of some choices
@@ -118,15 +119,13 @@ by_offered_row <- function(values, sample, rows, unavailable) {
 #' @export
 #' @noRd
 sampled_choices.outcome_choice <- function(data, fit) {
-  rows <- rows_of(fit$model)
-  ids <- id_columns(rows$roles)
+  ids <- id_columns(rows_of(fit$model)$roles)
   if (!all(ids %in% names(data))) {
     return(NULL)
   }
-  read <- function(sample) read_outcome(read_alternatives(sample, rows$alternatives), rows$outcome)
   fitted <- fitted_data(fit)
-  known <- recorded_choices(fitted, rows, read)
-  own <- recorded_choices(data, rows, read)
+  known <- recorded_choices(fitted, fit$model)
+  own <- recorded_choices(data, fit$model)
   chosen <- known[match_ids(data[ids], fitted[ids])]
   is_stranger <- is.na(chosen) & !has_missing(data[ids])
   if (any(is_stranger) && anyNA(match_ids(data[ids], stored_data(fit)[ids])[is_stranger])) {

@@ -120,7 +120,7 @@ with_estimated_covariance <- function(fit, type, cluster) {
   roles <- rows_of(fit$model)$roles
   roles$cluster <- request$roles$cluster
   model <- with_rows(fit$model, roles = roles)
-  again <- estimate_again(in_silence(read_again(request))$sample, model, request)
+  again <- estimate_again(in_silence(read_fitted(request))$sample, model, request)
   moved <- abs(again$coefficients - fit$coefficients) / sqrt(diag(fit$vcov))
   allowed <- if (is.null(model$mixing$draws)) 0.01 else 0.5
   if (needs_search && any(moved[is.finite(moved)] > allowed)) {

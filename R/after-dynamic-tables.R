@@ -12,9 +12,9 @@ read_decision_scenario <- function(fit, newdata, by, weights) {
   weights <- weights %||% intersect(roles$weights, names(data))
   needed <- c(roles$state, roles$period, by, weights)
   check_new_columns(needed, data)
-  data <- used_columns(data, needed)
-  data[[row_id]] <- seq_len(nrow(data))
-  sample <- drop_missing(new_sample(data, list(situation = row_id)), data, "na.omit")
+  data <- with_row_ids(used_columns(data, needed))
+  selection <- drop_missing(select_rows(data, list(situation = row_id)), data, "na.omit")
+  sample <- new_sample(selection, seq_along(selection$rows))
   weight <- scenario_weights(sample, weights)
   segment <- number_segments(sample$data[by])
   list(

@@ -42,7 +42,11 @@ predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probabi
   if (check_flag(conditional, "conditional")) check_conditional(fit)
   data <- given_data(fit, newdata)
   as_design <- !is.null(newdata) && is.null(design) && is_design(data, fit$model)
-  model <- change_dynamics(fit$model, if (as_design) data else design, transitions, discount)
+  dynamics <- change_dynamics(
+    rows_of(fit$model)$dynamics, utility_of(fit$model)$pieces$generic,
+    if (as_design) data else design, transitions, discount
+  )
+  model <- with_rows(fit$model, dynamics = dynamics)
   table <- predict_cells(rows_of(model)$dynamics, fit$coefficients, type)
   if (!as_design) {
     by_action <- at_decisions(table, model, data)
@@ -95,7 +99,7 @@ at_decisions <- function(table, model, data) {
   dynamics <- rows_of(model)$dynamics
   check_known(dynamics$state, names(data), "`state`", "a column of `newdata`", "data")
   first <- find_labels(clean_text(data[[dynamics$state]]), dynamics$states, "state", "the data") +
-    nrow(table) * (read_period(data, model) - 1)
+    nrow(table) * (read_period(data, rows_of(model)) - 1)
   places <- outer(first, length(dynamics$states) * (seq_along(dynamics$actions) - 1), `+`)
   matrix(table[c(places)], length(first), dimnames = list(NULL, dynamics$actions))
 }
@@ -119,7 +123,10 @@ simulate.optant_dynamic_logit <- function(object, nsim = 1, seed = NULL, ..., st
                                           discount = NULL) {
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(simulate.optant_dynamic_logit)), "simulate")
-  dynamics <- rows_of(change_dynamics(fit$model, design, transitions, discount))$dynamics
+  dynamics <- change_dynamics(
+    rows_of(fit$model)$dynamics, utility_of(fit$model)$pieces$generic,
+    design, transitions, discount
+  )
   periods <- check_whole(
     periods %||% min(dynamics$horizon, if (dynamics$horizon == Inf) 100), "periods",
     most = min(dynamics$horizon, 1e9)

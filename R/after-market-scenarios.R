@@ -12,7 +12,7 @@ read_products <- function(fit, newdata, also = NULL) {
   markets <- rows_of(model)$markets
   data <- given_data(fit, newdata)
   check_known(rows_of(model)$roles$market, names(data), "`market`", "a column of `newdata`", "data")
-  read <- function() read_new_choices(data, model, also)
+  read <- function() read_new(data, model, also)
   sample <- if (is.null(newdata)) without_messages(read()) else read()
   scenario <- sorted_products(sample)
   own <- match_ids(

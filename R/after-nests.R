@@ -6,7 +6,7 @@ nest_types <- c("nest_probability", "inclusive_value")
 #' @param extras Matrix from `core_predict()`: for each nest, a probability and an inclusive value.
 #' @param type String: one of `nest_types`.
 #' @param model A model.
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample.
 #' @param rows Number of rows in the data.
 #' @noRd
 nest_predictions <- function(extras, type, model, sample, rows) {

@@ -80,7 +80,7 @@ residuals.optant_fit <- function(object, ...) {
 #' @export
 #' @noRd
 predict_rows.outcome <- function(fit, data, type, machine, conditional) {
-  sample <- read_new_choices(data, fit$model)
+  sample <- read_new(data, fit$model)
   results <- predict_sample(fit, sample, type, machine, conditional)
   if (type %in% nest_types) {
     return(nest_predictions(results$extras, type, fit$model, sample, nrow(data)))

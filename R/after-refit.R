@@ -18,16 +18,9 @@ reopen_request <- function(fit, threads = NULL, workers = NULL) {
 #' @noRd
 reopen <- function(fit, threads = NULL, workers = NULL) {
   request <- reopen_request(fit, threads, workers)
-  reading <- without_messages(read_again(request))
+  reading <- without_messages(read_fitted(request))
   check_read_as_fitted(reading, fit)
   c(reading, list(request = request))
-}
-
-#' Read a request's data
-#' @param request A request.
-#' @noRd
-read_again <- function(request) {
-  if (is_market(request)) read_markets(request) else read_choices(request)
 }
 
 #' Run code without optant's messages and warnings

@@ -188,6 +188,6 @@ score_fold <- function(fit, trained, opened, job) {
   model <- with_grid(fit$model, trained$grid)
   result <- evaluate_model(sample, model, opened$request, trained$coefficients)
   weight <- result$weight * job$times
-  described <- describe_sample(sample, weight[sample$person], opened$request)
+  described <- describe_sample(sample, weight[sample$person], model, opened$request$weight_type)
   list(loglik = sum(weight * result$unit_loglik), null_loglik = described$null_loglik)
 }

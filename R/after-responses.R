@@ -32,7 +32,7 @@ predict_rows.outcome_ordered <- function(fit, data, type, machine, conditional) 
 #' @noRd
 predict_categories <- function(fit, data, type, machine, conditional) {
   rows <- rows_of(fit$model)
-  sample <- read_new_choices(data, fit$model)
+  sample <- read_new(data, fit$model)
   results <- predict_sample(fit, sample, type, machine, conditional)
   values <- matrix(
     results[[if (type == "choice") "probability" else type]], ncol = length(rows$alternatives),
@@ -101,13 +101,13 @@ draw_outcome.outcome_ordered <- function(model, results, coefficients, sample, t
 #' @export
 #' @noRd
 observed_outcome.outcome_response <- function(model, data) {
-  sample <- fitted_responses(model, data)
-  if (!sample$has_counts) {
-    return(observed_answers(category_marks(sample, model)[, 2]))
+  observed <- fitted_responses(model, data)
+  if (!observed$has_counts) {
+    return(observed_answers(category_marks(observed, model)[, 2]))
   }
   list(
-    outcome = `colnames<-`(sample$outcome, c("successes", "failures")),
-    shares = sample$outcome[, 1] / rowSums(sample$outcome),
+    outcome = `colnames<-`(observed$outcome, c("successes", "failures")),
+    shares = observed$outcome[, 1] / rowSums(observed$outcome),
     summarise = function(outcome, data) c(success = sum(outcome[, 1]) / sum(outcome))
   )
 }
@@ -137,23 +137,23 @@ observed_answers <- function(is_yes) {
   )
 }
 
-#' The sample of the fitted responses, which has only their outcome
+#' What was observed of the fitted responses
 #' @inheritParams observed_outcome
 #' @noRd
 fitted_responses <- function(model, data) {
   rows <- rows_of(model)
   used <- without_messages(used_columns(data, intersect(all.vars(rows$outcome), names(data))))
-  read_response_outcome(list(data = used), rows$outcome, rows$kind)
+  read_response_outcome(used, rows$outcome, rows$kind)
 }
 
 #' Which category was given: a logical matrix of responses by a model's categories
-#' @param sample A sample.
+#' @param observed List from `read_response_outcome()`.
 #' @param model A model.
 #' @noRd
-category_marks <- function(sample, model) {
+category_marks <- function(observed, model) {
   categories <- rows_of(model)$response$outcomes
   do.call(cbind, lapply(seq_along(categories), function(index) {
-    outer(sample$categories[[index]][sample$outcome[, index]], categories[[index]], `==`)
+    outer(observed$categories[[index]][observed$outcome[, index]], categories[[index]], `==`)
   }))
 }
 
@@ -161,7 +161,7 @@ category_marks <- function(sample, model) {
 #' @export
 #' @noRd
 count_totals.outcome_binary <- function(sample, model) {
-  trials <- rowSums(read_response_outcome(sample, rows_of(model)$outcome, "binary")$outcome)
+  trials <- rowSums(read_response_outcome(sample$data, rows_of(model)$outcome, "binary")$outcome)
   trials[row_of_each(sample$situation)]
 }
 
@@ -170,12 +170,7 @@ count_totals.outcome_binary <- function(sample, model) {
 #' @export
 #' @noRd
 sampled_choices.outcome_response <- function(data, fit) {
-  rows <- rows_of(fit$model)
-  recorded <- function(data) {
-    data[[row_id]] <- seq_len(nrow(data))
-    read <- function(sample) read_response_outcome(sample, rows$outcome, rows$kind)
-    recorded_choices(data, rows, read)
-  }
+  recorded <- function(data) recorded_choices(with_row_ids(data), fit$model)
   own <- recorded(data)
   for (fitted in list(fitted_data(fit), stored_data(fit))) {
     known <- recorded(fitted)

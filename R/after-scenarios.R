@@ -20,8 +20,9 @@ given_data <- function(fit, newdata) {
   roles <- rows_of(model)$roles
   data <- plain_data(newdata, "newdata", c(unlist(roles), model_variables(model)))
   # Rows without ids of their own can be matched to the first stage only by their instruments.
-  is_unmatched <- !is.null(utility_of(model)$endogenous) && row_id %in% roles$situation
-  if (is_unmatched) with_fitted_controls(data, fit) else data
+  stage <- utility_of(model)$endogenous
+  is_unmatched <- !is.null(stage) && row_id %in% roles$situation
+  if (is_unmatched) with_fitted_controls(data, stage, fit$data, fit$omitted) else data
 }
 
 #' Put NA in the rows that were dropped, if the fit used na.exclude
@@ -48,7 +49,7 @@ read_scenario <- function(fit, newdata, weights = NULL, also = NULL) {
   is_reweighted <- !is.null(weights) && !identical(weights, rows_of(model)$roles$weights)
   weights <- weights %||% intersect(rows_of(model)$roles$weights, names(data))
   counted <- count_columns(fit, data)
-  read <- function() read_new_choices(data, model, c(also, weights, counted))
+  read <- function() read_new(data, model, c(also, weights, counted))
   sample <- if (is.null(newdata) && is.null(also)) without_messages(read()) else read()
   weight <- scenario_weights(sample, weights)
   if (!is_reweighted) weight <- weight * population_weights(sample, data)

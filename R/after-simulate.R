@@ -26,7 +26,7 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   model <- with_drawn_tastes(fit$model)
   data <- given_data(fit, newdata)
   counted <- count_columns(fit, data)
-  sample <- read_new_choices(data, model, c(counted, rows_of(model)$roles$period))
+  sample <- read_new(data, model, c(counted, rows_of(model)$roles$period))
   totals <- if (length(counted) > 0) count_totals(sample, model)
   check_memory(8 * nrow(data) * nsim, "These simulations", "Ask for fewer at a time.")
   points <- averaged_points(fit, NROW(fit$replicates))$points

@@ -81,7 +81,7 @@ simulation_noise.estimator <- function(fit, times = NULL, threads = NULL, worker
     reopen_request(fit, threads, workers), randomisations = times %||% 8,
     control = list(max_iterations = 0)
   )
-  as.list(estimate_again(in_silence(read_again(request))$sample, fit$model, request)$simulation)
+  as.list(estimate_again(in_silence(read_fitted(request))$sample, fit$model, request)$simulation)
 }
 
 #' The line of a summary on the simulation error, or NULL

@@ -42,7 +42,8 @@ find_draw_columns <- function(spare, random, request, name) {
   wanted <- sprintf("draw.%s", gsub("`", "", random))
   # data.frame() and read.csv() write a dot for each bracket.
   found <- spare[match(make.names(wanted), make.names(spare))]
-  makes_own <- !identical(request$mixing$draws, "auto") || !identical(request$mixing$draw_type, "sobol")
+  mixing <- request$mixing
+  makes_own <- !identical(mixing$draws, "auto") || !identical(mixing$draw_type, "sobol")
   if (all(is.na(found)) && !makes_own && "nodes0" %in% spare) {
     return(find_nodes(spare, wanted, request, name))
   }

@@ -6,16 +6,17 @@
 
 #' Read `agents` or `choices`; without either, each market has one consumer
 #' @param request A request.
-#' @param sample List from `read_markets()`.
+#' @param sample A sample of products.
 #' @param random Character vector: the random coefficients.
-#' @return A list of the `agents`, and the `parts` of `mean_shift`.
+#' @return A list of the `agents`, and the `pieces` of `mean_shift`.
 #' @noRd
 read_agents <- function(request, sample, random) {
   name <- if (is.null(rows_of(request)$choices)) "agents" else "choices"
   roles <- sample$roles
   markets <- take_rows(sample$data[roles$market], row_of_each(sample$situation))
-  data <- if (is.null(rows_of(request)[[name]])) markets else plain_data(rows_of(request)[[name]], name)
-  captured <- capture_variables(extra_terms(request["mixing"]), data)
+  given <- rows_of(request)[[name]]
+  data <- if (is.null(given)) markets else plain_data(given, name)
+  captured <- capture_variables(extra_terms(mixing_formulas(request$mixing)), data)
   ids <- c(roles$market, if (name == "choices") roles$product)
   check_known(ids, names(data), "the call", paste("a column of", in_code(name)), "data")
   spare <- setdiff(names(data), c(ids, captured$variables))
@@ -31,19 +32,16 @@ read_agents <- function(request, sample, random) {
     )
   }
   data <- take_rows(data, which(!is.na(market)))
-  people <- list(
-    data = data, roles = roles, rows = seq_len(nrow(data)), situation = market[!is.na(market)],
-    person = sample$person
-  )
+  people <- new_selection(data, roles, market[!is.na(market)], sample$person)
   weight <- read_agent_weights(people, sample, weights, name)
   is_finite <- vapply(data[drawn], function(own) is.numeric(own) && all(is.finite(own)), TRUE)
   for (column in drawn[!is_finite]) {
     abort("data", in_code(column), " in ", in_code(name), " must hold finite numbers.")
   }
-  learnt <- lapply(complete_frames(people, captured$formulas, "na.fail")$frames, learn_piece)
+  learnt <- learn_pieces(complete_frames(people, captured$formulas, "na.fail")$frames)
   agents <- list(
     market = people$situation,
-    shifts = as_columns(do.call(c, unname(lapply(learnt, `[[`, "values"))), nrow(data)),
+    shifts = as_columns(do.call(c, unname(learnt$values)), nrow(data)),
     chosen = if (name == "choices") find_chosen(people, sample),
     given = if (length(drawn) > 0) unname(as.matrix(data[drawn])),
     weight = scale_agent_weights(weight, people, request, length(weights) > 0),
@@ -51,12 +49,12 @@ read_agents <- function(request, sample, random) {
   )
   # A consumer's draws follow what is known of them, and not their row.
   sorted <- do.call(order, unname(asplit(do.call(cbind, agents), 2)))
-  list(agents = lapply(agents, take_elements, sorted), pieces = lapply(learnt, `[[`, "piece"))
+  list(agents = lapply(agents, take_elements, sorted), pieces = learnt$pieces)
 }
 
 #' The consumers' weights, of which each market must have some
-#' @param people List: the consumers as a sample.
-#' @param sample List from `read_markets()`.
+#' @param people A selection of the consumers, whose situations are the markets.
+#' @param sample A sample of products.
 #' @param column String, or `NULL` for equal weights.
 #' @param name String: their argument.
 #' @noRd
@@ -79,7 +77,7 @@ read_agent_weights <- function(people, sample, column, name) {
 
 #' The weights with which consumers add up to their market's shares
 #' @param weight Numeric vector.
-#' @param people List: the consumers as a sample.
+#' @param people A selection of the consumers, whose situations are the markets.
 #' @param request A request.
 #' @param is_given Logical: whether the weights are the user's.
 #' @noRd
@@ -102,8 +100,8 @@ scale_agent_weights <- function(weight, people, request, is_given) {
 }
 
 #' The place of each consumer's product within its market, or 0 for the outside good
-#' @param people List: the consumers as a sample.
-#' @param sample List from `read_markets()`.
+#' @param people A selection of the consumers, whose situations are the markets.
+#' @param sample A sample of products.
 #' @noRd
 find_chosen <- function(people, sample) {
   labels <- as_labels(people$data[[sample$roles$product]])

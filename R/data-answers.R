@@ -58,20 +58,15 @@ bid_terms <- function(outcome, is_log) {
   stats::terms(outcome)
 }
 
-#' Refuse bids that contradict their answers, or that the distribution cannot take
+#' The `outcome` in which those who were asked once have that bid and answer twice; refuses bids
+#' that contradict their answers, or that the distribution cannot take
 #'
-#' Gives the sample, in which those who were asked once have that bid and answer twice.
-#'
-#' @param sample List from `read_response_outcome()`.
+#' @param selection A selection, with its outcome.
 #' @param is_log Logical: whether the log of willingness to pay is modelled.
 #' @noRd
-check_answers <- function(sample, is_log) {
-  answered <- sample$outcome
-  refuse <- function(rows, fault, cure) {
-    if (any(rows)) {
-      abort("data", fault, " in ", name_situations(sample, sample$situation[rows]), ". ", cure)
-    }
-  }
+read_answers <- function(selection, is_log) {
+  answered <- selection$outcome
+  refuse <- function(rows, ...) refuse_situations(selection, selection$situation[rows], ...)
   once <- has_missing(list(answered))
   if (any(once)) answered[once, 3:4] <- answered[once, 1:2]
   bids <- answered[, c(TRUE, FALSE), drop = FALSE]
@@ -92,12 +87,12 @@ check_answers <- function(sample, is_log) {
       )
     )
   }
-  replace(sample, "outcome", list(if (all(once)) answered[, 1:2, drop = FALSE] else answered))
+  list(outcome = if (all(once)) answered[, 1:2, drop = FALSE] else answered)
 }
 
 #' The number of bids that each person answered
 #'
-#' @param answered Matrix: the outcome that `check_answers()` leaves.
+#' @param answered Matrix: the outcome of `read_answers()`.
 #' @noRd
 count_bids <- function(answered) {
   1 + (answered[, 1] != answered[, ncol(answered) - 1])

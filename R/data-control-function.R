@@ -1,7 +1,7 @@
-# A control is the residual of an endogenous variable, as a column of the data and a term of part 1
-# (Train 2009, section 13.4). A model's `endogenous` has:
+# A control is the residual of an endogenous variable, as a column of the data and a generic term
+# (Train 2009, section 13.4). A utility's `endogenous` has:
 #   variables, controls   the names of both
-#   parts                 of the first stage's `outcomes` and `instruments`
+#   pieces                of the first stage's `outcomes` and `instruments`
 #   coefficients          of the first stage, with a row for each of its columns
 #   known                 the fitted rows' ids, instruments and controls
 
@@ -32,7 +32,7 @@ with_blank_controls <- function(data, controls, situation = NULL) {
   set_columns(data, controls, ifelse(is_unplaced, NA_real_, 0))
 }
 
-#' Part 1 of the formula, with a term for each control
+#' The generic terms, with a term for each control
 #' @param terms Terms object.
 #' @param controls Character vector.
 #' @noRd
@@ -43,137 +43,144 @@ with_control_terms <- function(terms, controls) {
 }
 
 #' The exogenous columns of utility, as regressors of the first stage
-#' @param sample List with `values`.
-#' @param model List with `parts`, `constants` and `endogenous`.
+#' @param selection A selection.
+#' @param values,pieces Named lists: its columns, and the pieces that make them.
+#' @param constants Flag: whether utility has constants.
+#' @param endogenous List with the `variables` and `controls`.
 #' @noRd
-exogenous_columns <- function(sample, model) {
-  stage <- utility_of(model)$endogenous
-  of_part <- function(name) {
-    is_endogenous <- holds_variables(utility_of(model)$pieces[[name]]$term, c(stage$variables, stage$controls))
-    sample$values[[name]][!is_endogenous]
+exogenous_columns <- function(selection, values, pieces, constants, endogenous) {
+  of_piece <- function(name) {
+    inside <- c(endogenous$variables, endogenous$controls)
+    values[[name]][!holds_variables(pieces[[name]]$term, inside)]
   }
-  ones <- list("(Intercept)" = rep(1, length(sample$rows)))
-  specific <- c(if (utility_of(model)$constants) ones, of_part("by_person"), of_part("by_alternative"))
-  count <- length(of_part("generic")) + length(specific) * nlevels(sample$alternative)
+  rows <- length(selection$rows)
+  labels <- selection$alternative
+  ones <- list("(Intercept)" = rep(1, rows))
+  specific <- c(if (constants) ones, of_piece("by_person"), of_piece("by_alternative"))
+  count <- length(of_piece("generic")) + length(specific) * nlevels(labels)
   check_memory(
-    3 * 8 * count * length(sample$rows), "The columns of the first stage",
+    3 * 8 * count * rows, "The columns of the first stage",
     "Use fewer terms, or fewer that differ by alternative."
   )
-  by_label <- lapply(levels(sample$alternative), function(label) {
-    setNames(
-      lapply(specific, `*`, sample$alternative == label), sprintf("%s:%s", names(specific), label)
-    )
+  by_label <- lapply(levels(labels), function(label) {
+    setNames(lapply(specific, `*`, labels == label), sprintf("%s:%s", names(specific), label))
   })
-  as_columns(c(ones, of_part("generic"), do.call(c, by_label)), length(sample$rows))
+  as_columns(c(ones, of_piece("generic"), do.call(c, by_label)), rows)
 }
 
-#' Move the first stage out of a sample's parts, and fill in the controls
-#' @param choices List with `sample` and `layout`, as `read_choices()` returns.
-#' @param request A request.
+#' The first stage, before it is estimated; NULL if there is none
+#' @param formula The argument `endogenous`.
+#' @param selection A selection.
+#' @param learnt List from `learn_pieces()`.
+#' @param constants,alternatives As for `check_column_count()`.
+#' @return A list of the utility's `endogenous`, and the sample's `regression`: its `outcomes` and
+#'   `columns`, the names of those that are `excluded` from utility, and of the `controls`.
 #' @noRd
-add_first_stage <- function(choices, request) {
-  sample <- choices$sample
-  layout <- choices$layout
-  variables <- read_endogenous(utility_of(request)$endogenous)$variables
-  utility <- utility_of(layout)$pieces[c("generic", "by_person", "by_alternative")]
-  check_endogenous_used(
-    variables, c(unlist(lapply(utility, `[[`, "term")), all.vars(utility_of(layout)$pieces$nonlinear$terms))
+learn_first_stage <- function(formula, selection, learnt, constants, alternatives) {
+  if (is.null(formula)) {
+    return(NULL)
+  }
+  pieces <- learnt$pieces
+  variables <- read_endogenous(formula)$variables
+  terms <- lapply(pieces[c("generic", "by_person", "by_alternative")], `[[`, "term")
+  check_endogenous_used(variables, c(unlist(terms), all.vars(pieces$nonlinear$terms)))
+  controls <- control_names(variables)
+  endogenous <- list(
+    variables = variables, controls = controls, pieces = pieces[first_stage_pieces]
   )
-  utility_of(layout)$endogenous <- list(
-    variables = variables, controls = control_names(variables),
-    pieces = utility_of(layout)$pieces[first_stage_pieces]
-  )
-  own <- lapply(sample$values[first_stage_pieces], as_columns, length(sample$rows))
-  if (ncol(own$outcomes) != length(variables) || length(utility_of(layout)$pieces$outcomes$levels) > 0) {
+  own <- lapply(learnt$values[first_stage_pieces], as_columns, length(selection$rows))
+  if (ncol(own$outcomes) != length(variables) || length(pieces$outcomes$levels) > 0) {
     abort(
       "unsupported", "A control function needs each endogenous variable to be one number a row."
     )
   }
-  if (!is.null(rows_of(layout)$alternatives)) {
-    check_column_count(utility_of(layout)$pieces, utility_of(layout)$constants, rows_of(layout)$alternatives)
-  }
-  exogenous <- independent_columns(exogenous_columns(sample, layout))
-  excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
-  check_instruments(exogenous, excluded, utility_of(layout)$endogenous$controls)
-  for (field in c("pieces", "frames", "values")) sample[[field]][first_stage_pieces] <- NULL
-  utility_of(layout)$pieces <- sample$pieces
-  sample$first_stage <- list(
-    outcomes = own$outcomes, columns = cbind(exogenous, excluded), excluded = colnames(excluded)
+  if (!is.null(alternatives)) check_column_count(pieces, constants, alternatives)
+  exogenous <- independent_columns(
+    exogenous_columns(selection, learnt$values, pieces, constants, endogenous)
   )
-  if (!is.null(request$first_stage)) sample <- with_residuals(sample, layout, request$first_stage)
-  replace(choices, c("sample", "layout"), list(sample, layout))
+  excluded <- own$instruments[, !colnames(own$instruments) %in% colnames(exogenous), drop = FALSE]
+  check_instruments(exogenous, excluded, controls)
+  list(endogenous = endogenous, regression = list(
+    outcomes = own$outcomes, columns = cbind(exogenous, excluded), excluded = colnames(excluded),
+    controls = controls
+  ))
 }
 
 #' A fitted sample with the controls that some coefficients of the first stage give
-#' @param sample List from `add_first_stage()`.
-#' @param model List with `endogenous`.
+#' @param sample A sample with a `first_stage`.
+#' @param piece List from `learn_piece()`: the generic piece.
 #' @param coefficients Numeric matrix.
 #' @noRd
-with_residuals <- function(sample, model, coefficients) {
+with_residuals <- function(sample, piece, coefficients) {
   stage <- sample$first_stage
-  set_controls(sample, model, stage$outcomes - stage$columns %*% coefficients)
+  with_controls(sample, piece, stage$controls, stage$outcomes - stage$columns %*% coefficients)
 }
 
 #' A sample with given controls
-#' @param sample List with `frames`.
-#' @param model List with `endogenous` and `parts`.
+#' @inheritParams with_residuals
+#' @param names Character vector.
 #' @param controls Numeric matrix, by row of the sample.
 #' @noRd
-set_controls <- function(sample, model, controls) {
-  names <- utility_of(model)$endogenous$controls
-  sample$data[names] <- lapply(asplit(controls, 2), as.vector)
-  part <- utility_of(model)$pieces$generic
-  sample$frames$generic <- piece_frame(part$terms, sample$data)
+with_controls <- function(sample, piece, names, controls) {
+  sample <- with_variables(sample, setNames(lapply(asplit(controls, 2), as.vector), names))
+  frame <- piece_frame(piece$terms, sample$data)
+  sample <- with_columns(sample, frames = replace(sample$frames, "generic", list(frame)))
   # The other columns may be in a basis of their own.
-  own <- holds_variables(part$term, names)
-  sample$values$generic[own] <- apply_piece(part, sample$frames$generic)[own]
-  sample
+  own <- which(holds_variables(piece$term, names))
+  with_values(sample, "generic", apply_piece(piece, frame)[own], own)
 }
 
 #' A basis that leaves the controls alone, since they change with the first stage; or `NULL`
 #' @param find Function of a sample and a model, which gives their basis or `NULL`.
-#' @param sample List with `values`.
+#' @param sample A sample.
 #' @param model A model.
 #' @noRd
 without_controls <- function(find, sample, model) {
-  own <- which(holds_variables(utility_of(model)$pieces$generic$term, utility_of(model)$endogenous$controls))
+  utility <- utility_of(model)
+  if (is.null(utility$endogenous)) {
+    return(find(sample, model))
+  }
+  own <- which(holds_variables(utility$pieces$generic$term, utility$endogenous$controls))
   controls <- sample$values$generic[own]
-  if (length(own) > 0) sample$values$generic[own] <- lapply(controls, `*`, 0)
-  basis <- find(sample, model)
-  if (length(own) > 0 && !is.null(basis)) basis$sample$values$generic[own] <- controls
+  basis <- find(with_values(sample, "generic", lapply(controls, `*`, 0), own), model)
+  if (!is.null(basis)) basis$sample <- with_values(basis$sample, "generic", controls, own)
   basis
 }
 
 #' What identifies each row of a sample: its ids, and its label or else its place
-#' @param sample List with `order`.
+#' @param sample A sample.
 #' @noRd
 row_keys <- function(sample) {
   keys <- sample$data[id_columns(sample$roles)]
   keys[["(label)"]] <- if (is.null(sample$alternative)) {
-    replace(sample$order, sample$order, sequence(tabulate(sample$situation)))
+    place_in_situation(sample$situation, sample$order)
   } else {
     as.character(sample$alternative)
   }
   keys
 }
 
-#' A fit's pieces, with the estimated first stage in them
-#' @param pieces List of `model`, `data` and `request`.
-#' @param sample List from `add_first_stage()`.
+#' A utility's `endogenous`, with what forecasts need of the estimated first stage
+#' @param endogenous List from `learn_first_stage()`.
+#' @param sample A sample from `with_residuals()`.
 #' @param coefficients Numeric matrix.
 #' @noRd
-keep_first_stage <- function(pieces, sample, coefficients) {
-  stage <- utility_of(pieces$model)$endogenous
-  sample <- with_residuals(sample, pieces$model, coefficients)
-  instruments <- piece_variables(stage$pieces["instruments"])
-  stage$known <- list(
-    keys = row_keys(sample), instruments = sample$data[instruments],
-    controls = as.matrix(sample$data[stage$controls])
+keep_first_stage <- function(endogenous, sample, coefficients) {
+  known <- list(
+    keys = row_keys(sample),
+    instruments = sample$data[piece_variables(endogenous$pieces["instruments"])],
+    controls = as.matrix(sample$data[endogenous$controls])
   )
-  stage$coefficients <- pieces$request$first_stage <- coefficients
-  for (name in stage$controls) pieces$data[[name]][sample$rows] <- sample$data[[name]]
-  utility_of(pieces$model)$endogenous <- stage
-  pieces
+  replace(endogenous, c("known", "coefficients"), list(known, coefficients))
+}
+
+#' A reading's data, with the controls of the fitted rows filled in
+#' @param data Plain data frame.
+#' @inheritParams keep_first_stage
+#' @noRd
+with_stored_controls <- function(data, sample) {
+  for (name in sample$first_stage$controls) data[[name]][sample$rows] <- sample$data[[name]]
+  data
 }
 
 #' New responses with the fit's controls, if they are the fitted rows
@@ -181,17 +188,17 @@ keep_first_stage <- function(pieces, sample, coefficients) {
 #' A response has no id. So rows are taken for the fitted ones only if all of them are there, in
 #' order, as their instruments show. A row that the fit left out has no control.
 #' @param data Plain data frame.
-#' @param fit A fit of responses, with `endogenous`.
+#' @param stage List from `keep_first_stage()`.
+#' @param stored,omitted A fit's data, and the rows that it omitted.
 #' @noRd
-with_fitted_controls <- function(data, fit) {
-  stage <- utility_of(fit$model)$endogenous
+with_fitted_controls <- function(data, stage, stored, omitted) {
   instruments <- piece_variables(stage$pieces["instruments"])
   if (all(stage$controls %in% names(data)) || !all(instruments %in% names(data))) {
     return(data)
   }
-  whole <- fit$data[c(instruments, stage$controls)]
+  whole <- stored[c(instruments, stage$controls)]
   whole[setdiff(seq_len(nrow(whole)), stage$known$keys[[row_id]]), stage$controls] <- NA
-  for (fitted in list(whole, take_rows(whole, setdiff(seq_len(nrow(whole)), fit$omitted)))) {
+  for (fitted in list(whole, take_rows(whole, setdiff(seq_len(nrow(whole)), omitted)))) {
     if (isTRUE(all.equal(data[instruments], fitted[instruments], check.attributes = FALSE))) {
       return(replace(data, stage$controls, fitted[stage$controls]))
     }
@@ -200,7 +207,7 @@ with_fitted_controls <- function(data, fit) {
 }
 
 #' New data's sample with its controls: those of the fitted rows, which a forecast holds still
-#' @param sample List from `read_new_choices()`, with controls of 0.
+#' @param sample A sample of new data, with controls of 0.
 #' @param model A model.
 #' @param data Data frame: the new data.
 #' @noRd
@@ -219,7 +226,9 @@ find_controls <- function(sample, model, data) {
     keys[plain] <- own[plain]
     known$keys[plain] <- known$instruments[plain]
   }
-  place <- if (!is_response(model) && all(id_columns(rows_of(model)$roles) %in% names(keys))) {
+  ids <- id_columns(rows_of(model)$roles)
+  # A row's number is no id: it means nothing in other data.
+  place <- if (all(ids %in% setdiff(names(keys), row_id))) {
     match_ids(keys, known$keys[names(keys)])
   } else {
     rep(NA, nrow(keys))
@@ -235,20 +244,23 @@ find_controls <- function(sample, model, data) {
       enumerate(in_code(stage$controls)), "."
     )
   }
-  set_controls(sample, model, controls)
+  with_controls(sample, utility_of(model)$pieces$generic, stage$controls, controls)
 }
 
 #' The first stage's residuals in new data
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample of new data.
 #' @param model A model.
 #' @param data Data frame with the first stage's variables, by row of the sample.
 #' @noRd
 new_residuals <- function(sample, model, data) {
-  stage <- utility_of(model)$endogenous
-  own <- lapply(
-    stage$pieces,
-    function(part) as_columns(apply_piece(part, piece_frame(part$terms, data)), nrow(data))
+  utility <- utility_of(model)
+  stage <- utility$endogenous
+  own <- lapply(stage$pieces, function(piece) {
+    as_columns(apply_piece(piece, piece_frame(piece$terms, data)), nrow(data))
+  })
+  columns <- cbind(
+    exogenous_columns(sample, sample$values, utility$pieces, utility$constants, stage),
+    own$instruments
   )
-  columns <- cbind(exogenous_columns(sample, model), own$instruments)
   own$outcomes - columns[, rownames(stage$coefficients), drop = FALSE] %*% stage$coefficients
 }

@@ -3,12 +3,13 @@
 
 #' The design's rows for responses that are to be fitted
 #'
-#' @param sample List from `read_responses()`.
-#' @param response List: the layout's element of that name.
+#' @param sample A sample of responses.
+#' @param rows List from `new_rows()`.
 #' @noRd
-cut_rows <- function(sample, response) {
+cut_rows <- function(sample, rows) {
+  response <- rows$response
   outcome <- sample$outcome[sample$order, , drop = FALSE]
-  cuts <- if (response$kind == "valuation") {
+  cuts <- if (rows$kind == "valuation") {
     bid_cuts(outcome, response$is_log)
   } else if (response$is_grouped) {
     list(label = 0L, count = t(outcome) * c(1, -1))
@@ -19,12 +20,12 @@ cut_rows <- function(sample, response) {
   # Each response has a column of possible cuts, and a count of 0 where it lacks one.
   present <- which(cuts$count != 0)
   situation <- (present - 1L) %/% nrow(cuts$count) + 1L
-  rows <- sample$order[situation]
-  offset <- sample$offset[rows]
+  data_row <- sample$order[situation]
+  offset <- sample$offset[data_row]
   if (!is.null(cuts$offset)) offset <- offset + cuts$offset[present]
   list(
     alternative = NULL, outcome = NULL, offset = NULL, outcome_is_count = FALSE,
-    data_row = rows - 1L, first_row = c(0L, cumsum(tabulate(situation))),
+    data_row = data_row - 1L, first_row = c(0L, cumsum(tabulate(situation))),
     cuts = list(
       label = rep_len(cuts$label, length(cuts$count))[present], count = cuts$count[present],
       offset = as.double(offset)
@@ -59,26 +60,4 @@ bid_cuts <- function(answered, is_log) {
     label = 0L, count = rbind(pmax(answered[, 2], later), pmin(answered[, 2], later) - 1),
     offset = rbind(later * step, (1 - later) * step)
   )
-}
-
-#' A sample of new responses with a row for each category
-#'
-#' @param sample List with `values` and `order`.
-#' @param model A model.
-#' @noRd
-with_categories <- function(sample, model) {
-  size <- length(rows_of(model)$alternatives)
-  check_memory(
-    8 * size * length(sample$rows) * (6 + ncol(sample$data) + 2 * sum(lengths(sample$values))),
-    "These predictions", "Ask for fewer rows at a time."
-  )
-  rows <- rep(seq_along(sample$rows), each = size)
-  sample <- take_prepared_columns(sample, rows)
-  sample$data <- take_rows(sample$data, rows)
-  sample[c("rows", "situation")] <- list(sample$rows[rows], sample$situation[rows])
-  sample$alternative <- structure(
-    rep_len(seq_len(size), length(rows)), levels = rows_of(model)$alternatives, class = "factor"
-  )
-  sample$order <- order_rows(sample)
-  sample
 }

@@ -8,72 +8,69 @@
 #   discount, horizon
 
 #' Whether a model is of forward-looking choices
-#' @param model List from `build_model()`, or a layout.
+#' @param model A model or a request.
 #' @noRd
 is_dynamic <- function(model) {
   rows_of(model)$kind == "decision"
 }
 
-#' Read the decisions, as `read_choices()` reads choices
-#' @param request A request.
+#' @inheritParams read_fitted
+#' @export
 #' @noRd
-read_decisions <- function(request) {
+read_fitted.outcome_decision <- function(request, ...) {
   formula <- utility_of(request)$formula
-  is_valid <- inherits(formula, "formula") &&
-    identical(length(Formula::as.Formula(formula)), c(1L, 1L))
-  if (!is_valid || !is.name(formula[[2]])) {
+  if (!identical(formula_shape(formula), c(1L, 1L)) || !is.name(formula[[2]])) {
     abort("argument", "`formula` must be action ~ terms, where `action` is a column.")
   }
   action <- as.character(formula[[2]])
   check_known(action, names(request$data), "the formula", "a column of the data", "data")
-  layout <- learn_dynamics(request, action)
-  roles <- rows_of(layout)$roles <- c(request$roles, situation = row_id)
+  learnt <- learn_dynamics(request, action)
+  dynamics <- learnt$dynamics
   data <- used_columns(request$data, c(unlist(request$roles), action))
-  data[[row_id]] <- seq_len(nrow(data))
-  sample <- drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
-  sample <- drop_weightless(drop_missing(sample, sample$data, request$na_action), FALSE)
-  dynamics <- rows_of(layout)$dynamics
-  state <- find_labels(sample$data[[roles$state]], dynamics$states, "state", "the data")
-  cell <- state + length(dynamics$states) * (
-    find_labels(sample$data[[action]], dynamics$actions, "action", "the data") - 1L
-  )
-  is_open <- dynamics$offset > -Inf
-  if (!all(is_open[cell])) {
+  selection <- select_single_rows(data, request)
+  selection <- drop_weightless(drop_missing(selection, selection$data, request$na_action), FALSE)
+  state <- find_labels(selection$data[[dynamics$state]], dynamics$states, "state", "the data")
+  cell <- find_cells(selection$data, dynamics, "the data", state)
+  is_closed <- dynamics$offset[cell] == -Inf
+  if (any(is_closed)) {
     abort(
       "data", "The action is closed, by `design`, in ",
-      name_situations(sample, sample$situation[!is_open[cell]]),
-      ", such as ", name_cells(dynamics, cell[!is_open[cell]][1]),
-      ". Correct the data or the design."
+      name_situations(selection, selection$situation[is_closed]), ", such as ",
+      name_cells(dynamics, cell[is_closed][1]), ". Correct the data or the design."
     )
   }
-  order <- row_of_each(sample$situation)
-  sample$cell <- (cell + length(is_open) * (read_period(sample$data, layout) - 1))[order]
-  sample$set_sizes <- rowSums(matrix(is_open, length(dynamics$states)))[state[order]]
-  sample$answers <- list(made = 1, log_possible = log(sample$set_sizes))
-  sample$has_counts <- FALSE
-  list(sample = learn_columns(sample, FALSE), layout = layout, data = request$data)
+  rows <- new_rows(
+    "decision", selection$roles, dynamics$actions, dynamics$actions[1], dynamics = dynamics
+  )
+  order <- row_of_each(selection$situation)
+  cell <- cell + length(dynamics$offset) * (read_period(selection$data, rows) - 1)
+  new_reading(
+    new_sample(selection, order, by_person = FALSE, cell = cell[order]), rows,
+    list(generic = learnt$piece), FALSE, request$data, omitted_rows(selection, nrow(data))
+  )
 }
 
-#' The layout of a dynamic model
+#' The `dynamics` of a request, and the `piece` that its design teaches
 #' @param request A request.
 #' @param action String: the column of actions.
 #' @noRd
 learn_dynamics <- function(request, action) {
-  dynamics <- list(
-    state = request$roles$state, action = action, available = rows_of(request)$available,
-    horizon = rows_of(request)$horizon
-  )
-  design <- open_rows(rows_of(request)$design, dynamics)
-  dynamics$states <- order_states(design[[dynamics$state]], rows_of(request)$transitions)
-  dynamics$actions <- levels(as_labels(design[[action]]))
-  others <- setdiff(names(design), unlist(dynamics[1:3]))
+  given <- rows_of(request)
+  keys <- list(state = request$roles$state, action = action, available = given$available)
+  design <- open_rows(given$design, keys)
+  dynamics <- c(keys, list(
+    horizon = given$horizon, states = order_states(design[[keys$state]], given$transitions),
+    actions = levels(as_labels(design[[action]]))
+  ))
+  others <- setdiff(names(design), unlist(keys))
   terms <- structure(dotted_terms(utility_of(request)$formula[-2], others), intercept = 1L)
   captured <- capture_variables(list(terms), design)
   sample <- design_sample(captured$data, captured$formulas[[1]], dynamics)
-  frame <- freeze_frame(sample$frames$generic, sample)
-  rows <- new_rows("decision", NULL, dynamics$actions, dynamics$actions[1], dynamics = dynamics)
-  layout <- new_layout(rows, list(generic = learn_piece(frame)$piece), FALSE)
-  change_dynamics(layout, captured$data, rows_of(request)$transitions, rows_of(request)$discount)
+  piece <- learn_piece(freeze_frame(sample$frames$generic, sample))$piece
+  list(
+    dynamics = change_dynamics(dynamics, piece, captured$data, given$transitions, given$discount),
+    piece = piece
+  )
 }
 
 #' A design's rows whose actions are open
@@ -91,8 +88,8 @@ open_rows <- function(design, dynamics) {
   design <- as_frame(columns, nrow(design))
   design[[dynamics$action]] <- merge_spellings(design[[dynamics$action]], "`design`")
   rows <- filled_rows(design, keys, "design")
-  design <- take_rows(set_columns(design, row_id, seq_len(nrow(design))), rows)
-  is_open <- read_available(list(data = design, roles = dynamics))
+  design <- take_rows(with_row_ids(design), rows)
+  is_open <- read_available(design, dynamics$available)
   take_rows(design, which(rep_len(is_open, nrow(design))))
 }
 
@@ -119,41 +116,24 @@ order_states <- function(column, transitions) {
   states
 }
 
-#' A design as a sample, whose situations are the states
-#' @inheritParams design_frame
-#' @noRd
-design_sample <- function(design, terms, dynamics) {
-  situation <- number_groups(design[dynamics$state])
-  list(
-    frames = list(generic = design_frame(terms, design, dynamics)),
-    data = without_messages(used_columns(design, intersect(all.vars(terms), names(design)))),
-    situation = situation, person = seq_len(max(situation)), rows = seq_along(situation)
-  )
-}
-
-#' A design's model frame, checked
-#' @param terms Terms object.
+#' A design as a sample whose situations are the states, with its model frame checked
 #' @param design Data frame of open rows.
+#' @param terms Terms object.
 #' @param dynamics List with the names of columns.
 #' @noRd
-design_frame <- function(terms, design, dynamics) {
+design_sample <- function(design, terms, dynamics) {
   variables <- piece_variables(list(list(terms = terms)))
   check_known(variables, names(design), "the formula", "a column of `design`", "data")
-  as_numbers <- unlist(lapply(formula_variables(terms), numeric_variables))
-  for (name in setdiff(intersect(as_numbers, variables), dynamics$action)) {
-    if (!is_category(terms, name)) check_not_numbers_as_text(design[[name]], name)
-  }
-  situation <- number_groups(design[dynamics$state])
-  sample <- list(
-    data = used_columns(design, variables), roles = list(alternative = dynamics$action),
-    situation = situation, person = seq_len(max(situation)),
-    alternative = as_labels(design[[dynamics$action]])
+  check_not_text(list(terms), design[setdiff(variables, dynamics$action)])
+  selection <- new_selection(
+    used_columns(design, variables), list(alternative = dynamics$action),
+    number_groups(design[dynamics$state]), alternative = as_labels(design[[dynamics$action]])
   )
   is_new <- is.null(attr(terms, "dataClasses"))
-  if (is_new) terms <- with_gaps(list(generic = terms), sample)$generic
+  if (is_new) terms <- with_gaps(list(generic = terms), selection)$generic
   rules <- gap_rules(list(terms))
-  frame <- piece_frame(terms, sample$data)
-  needed <- without_gaps(frame, formula_variables(terms), gaps_by_column(rules, sample))
+  frame <- piece_frame(terms, selection$data)
+  needed <- without_gaps(frame, formula_variables(terms), gaps_by_column(rules, selection))
   for (name in names(frame)) {
     wrong <- has_missing(needed[name]) | rowSums(as.matrix(is.infinite(frame[[name]]))) > 0
     if (any(wrong)) {
@@ -164,25 +144,25 @@ design_frame <- function(terms, design, dynamics) {
       )
     }
   }
-  if (is_new && length(rules) > 0) note_gaps(frame, formula_variables(terms), rules, sample)
-  frame
+  if (is_new && length(rules) > 0) note_gaps(frame, formula_variables(terms), rules, selection)
+  new_sample(selection, order(selection$situation), list(generic = frame))
 }
 
-#' A dynamic model under another design, other transitions or another discount
-#' @param model List with `dynamics` and `parts`.
+#' Dynamics under another design, other transitions or another discount
+#' @param dynamics List: those of a model.
+#' @param piece List from `learn_piece()`: the model's generic piece.
 #' @param design,transitions,discount As in `fit_dynamic_logit()`; `NULL` for no change.
 #' @noRd
-change_dynamics <- function(model, design, transitions, discount) {
-  dynamics <- rows_of(model)$dynamics
+change_dynamics <- function(dynamics, piece, design, transitions, discount) {
   if (!is.null(design)) {
     design <- open_rows(design, dynamics)
     cell <- design_cells(design, dynamics)
-    frame <- design_frame(utility_of(model)$pieces$generic$terms, design, dynamics)
+    sample <- design_sample(design, piece$terms, dynamics)
     cells <- length(dynamics$states) * length(dynamics$actions)
-    values <- as_columns(apply_piece(utility_of(model)$pieces$generic, frame), length(cell))
+    values <- as_columns(apply_piece(piece, sample$frames$generic), length(cell))
     dynamics$columns <- matrix(0, cells, ncol(values))
     dynamics$columns[cell, ] <- values
-    dynamics$offset <- replace(rep(-Inf, cells), cell, total_offset(list(frame)) %||% 0)
+    dynamics$offset <- replace(rep(-Inf, cells), cell, sample$offset %||% 0)
   }
   if (!is.null(transitions) || is.null(dynamics$transitions)) {
     dynamics$transitions <- read_transitions(transitions, dynamics)
@@ -193,8 +173,7 @@ change_dynamics <- function(model, design, transitions, discount) {
     (discount == 1 && dynamics$horizon == Inf)) {
     abort_value("discount", "from 0 to below 1, or up to 1 with a finite `horizon`", discount)
   }
-  rows_of(model)$dynamics <- dynamics
-  model
+  dynamics
 }
 
 #' The cell of each row of a design, which must cover each state and no cell twice
@@ -204,9 +183,7 @@ change_dynamics <- function(model, design, transitions, discount) {
 design_cells <- function(design, dynamics) {
   state <- find_labels(design[[dynamics$state]], dynamics$states, "state", "the new design")
   check_states_present(setdiff(dynamics$states, dynamics$states[state]), "the model")
-  cell <- state + length(dynamics$states) * (
-    find_labels(design[[dynamics$action]], dynamics$actions, "action", "the new design") - 1L
-  )
+  cell <- find_cells(design, dynamics, "the new design", state)
   if (anyDuplicated(cell)) {
     abort(
       "data", "`design` has two rows for ", name_cells(dynamics, cell[anyDuplicated(cell)]),
@@ -214,6 +191,18 @@ design_cells <- function(design, dynamics) {
     )
   }
   cell
+}
+
+#' The cell of each row
+#' @param data Data frame.
+#' @param dynamics List with `states` and `actions`.
+#' @param source String: what messages call the data.
+#' @param state Integer vector from `find_labels()`.
+#' @noRd
+find_cells <- function(data, dynamics, source, state) {
+  state + length(dynamics$states) * (
+    find_labels(data[[dynamics$action]], dynamics$actions, "action", source) - 1L
+  )
 }
 
 #' Refuse states that a design lacks
@@ -242,8 +231,7 @@ find_labels <- function(column, known, what, source) {
   given <- as_labels(column)
   spelling <- known_spelling(levels(given), known)
   check_states_present(setdiff(spelling, known), source, what, known)
-  changed <- spelling != levels(given)
-  if (any(changed)) inform_of_merged(levels(given)[changed], spelling[changed], source)
+  note_merged(levels(given), spelling, source)
   match(spelling, known)[as.integer(given)]
 }
 
@@ -260,20 +248,21 @@ name_cells <- function(dynamics, cells) {
 
 #' Each decision's period, or 1 where it does not matter
 #' @param data Data frame.
-#' @param model List with `dynamics` and `roles`.
+#' @param rows List from `new_rows()`.
 #' @noRd
-read_period <- function(data, model) {
-  name <- rows_of(model)$roles$period
+read_period <- function(data, rows) {
+  name <- rows$roles$period
   if (is.null(name)) {
     return(1)
   }
   check_known(name, names(data), "`period`", "a column of the data", "data")
   period <- data[[name]]
-  wrong <- !is.numeric(period) | !(period %in% seq_len(rows_of(model)$dynamics$horizon) | is.na(period))
+  horizon <- rows$dynamics$horizon
+  wrong <- !is.numeric(period) | !(period %in% seq_len(horizon) | is.na(period))
   if (any(wrong)) {
     abort(
-      "data", in_code(name), " should count periods from 1 to the `horizon`, ",
-      rows_of(model)$dynamics$horizon, ". It holds ", some_values(period[wrong]), "."
+      "data", in_code(name), " should count periods from 1 to the `horizon`, ", horizon,
+      ". It holds ", some_values(period[wrong]), "."
     )
   }
   period

@@ -1,13 +1,14 @@
 # Taking the formula apart, and finding its variables.
 
-#' The outcome and the three parts, each as a one-sided formula
-#' @param formula Formula, with up to three parts on its right.
+#' The `outcome` as a one-sided formula, the terms of the three `pieces`, and whether there are
+#' `constants`
+#' @param formula Formula, with up to two bars on its right.
 #' @param data Plain data frame.
 #' @param roles List of column names by role.
 #' @param endogenous Formula, or `NULL`.
 #' @noRd
 split_formula <- function(formula, data, roles, endogenous = NULL) {
-  shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
+  shape <- formula_shape(formula)
   if (is.null(shape) || shape[1] != 1 || shape[2] > 3) {
     abort(
       "argument", "`formula` must be a formula with an outcome and up to three parts: ",
@@ -15,30 +16,44 @@ split_formula <- function(formula, data, roles, endogenous = NULL) {
     )
   }
   formula <- Formula::as.Formula(formula)
-  one_sided <- function(side) stats::as.formula(call("~", side), environment(formula))
-  outcome <- one_sided(attr(formula, "lhs")[[1]])
-  parts <- lapply(c(attr(formula, "rhs"), list(1, 1))[1:3], function(side) {
+  outcome <- as_one_sided(attr(formula, "lhs")[[1]], formula)
+  pieces <- lapply(c(attr(formula, "rhs"), list(1, 1))[1:3], function(side) {
     # A dot stands for the columns that have no other use.
     elsewhere <- c(
       unlist(roles), all.vars(outcome), setdiff(all.vars(formula), all.vars(side)),
       instrument_columns(endogenous)
     )
-    dotted_terms(one_sided(side), setdiff(names(data), elsewhere))
+    dotted_terms(as_one_sided(side, formula), setdiff(names(data), elsewhere))
   })
-  names(parts) <- c("generic", "by_person", "by_alternative")
-  # A lone 0 before the bar only says that part 1 is empty.
-  generic_may_decide <- shape[2] == 1 || length(labels(parts$generic)) > 0
-  removed <- generic_may_decide && attr(parts$generic, "intercept") == 0
-  constants <- !is.null(roles$alternative) && !removed && attr(parts$by_person, "intercept") == 1
-  if (is.null(roles$alternative) && length(c(labels(parts[[2]]), labels(parts[[3]]))) > 0) {
+  names(pieces) <- c("generic", "by_person", "by_alternative")
+  # A lone 0 before the bar only says that the generic piece is empty.
+  generic_may_decide <- shape[2] == 1 || length(labels(pieces$generic)) > 0
+  removed <- generic_may_decide && attr(pieces$generic, "intercept") == 0
+  constants <- !is.null(roles$alternative) && !removed && attr(pieces$by_person, "intercept") == 1
+  if (is.null(roles$alternative) && length(c(labels(pieces[[2]]), labels(pieces[[3]]))) > 0) {
     abort(
       "argument", "Parts 2 and 3 of the formula give each alternative a coefficient, so they need ",
       "labelled alternatives. Name their column in `alternative`, or use interactions in part 1."
     )
   }
-  parts <- lapply(parts, structure, intercept = 1L)
-  attr(parts$by_person, "intercept") <- as.integer(constants)
-  list(outcome = outcome, pieces = parts, constants = constants)
+  pieces <- lapply(pieces, structure, intercept = 1L)
+  attr(pieces$by_person, "intercept") <- as.integer(constants)
+  list(outcome = outcome, pieces = pieces, constants = constants)
+}
+
+#' How many pieces a formula has on its left and on its right; NULL if it is no formula
+#' @param formula Any object.
+#' @noRd
+formula_shape <- function(formula) {
+  if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
+}
+
+#' An expression as a one-sided formula
+#' @param side Language object.
+#' @param source Formula or terms, whose environment it takes.
+#' @noRd
+as_one_sided <- function(side, source) {
+  stats::as.formula(call("~", side), environment(source))
 }
 
 #' The names that an expression looks up as variables

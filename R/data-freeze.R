@@ -13,13 +13,13 @@ elementwise_functions <- c(
 
 #' A model frame whose terms hold all that they learnt from its rows
 #' @param frame Model frame.
-#' @param sample List from `new_sample()`, or with the frame's `data` alone.
+#' @param selection A selection: the frame's rows.
 #' @noRd
-freeze_frame <- function(frame, sample) {
+freeze_frame <- function(frame, selection) {
   terms <- attr(frame, "terms")
-  data <- sample$data[intersect(all.vars(terms), names(sample$data))]
+  data <- selection$data[intersect(all.vars(terms), names(selection$data))]
   fitted <- list2env(
-    list(data = data, scope = environment(terms), sample = sample, is_across = FALSE)
+    list(data = data, scope = environment(terms), selection = selection, is_across = FALSE)
   )
   variables <- attr(terms, "variables")
   for (index in setdiff(seq_along(frame), attr(terms, "settled"))) {
@@ -38,7 +38,7 @@ freeze_frame <- function(frame, sample) {
 #' Whether an expression is made of columns and of functions that look at one row at a time
 #' @param expression Language object.
 #' @param fitted Environment with the `data` and the formula's `scope`.
-#' @param is_whole Logical: whether it is a whole variable, whose levels the part learns itself.
+#' @param is_whole Logical: whether it is a whole variable, whose levels the piece learns itself.
 #' @noRd
 is_evidently_rowwise <- function(expression, fitted, is_whole = FALSE) {
   if (!is.call(expression) || length(columns_in(expression, fitted)) == 0) {
@@ -78,7 +78,7 @@ freeze <- function(expression, fitted) {
     return(expression)
   }
   if (is.function(value) || NROW(value) != nrow(fitted$data)) {
-    is_by_situation <- NROW(value) > 1 && NROW(value) == length(fitted$sample$person) &&
+    is_by_situation <- NROW(value) > 1 && NROW(value) == length(fitted$selection$person) &&
       tells_apart(expression, "situation", fitted)
     return(if (is_by_situation) expression else portable(value))
   }
@@ -93,16 +93,16 @@ freeze <- function(expression, fitted) {
   freeze_inside(expression, value, fitted) %||% remember_values(frozen, value, fitted)
 }
 
-#' A call with each of its pieces frozen
+#' A call with each of its arguments frozen
 #' @inheritParams is_evidently_rowwise
 #' @noRd
 freeze_arguments <- function(expression, fitted) {
   # In rep(1, length(x)), the length is that of the new data.
   makes_rows <- deparse1(expression[[1]]) %in% c("rep", "rep_len", "numeric", "matrix")
   for (index in which(vapply(as.list(expression), is.call, TRUE))) {
-    piece <- expression[[index]]
-    if (makes_rows && deparse1(piece[[1]]) %in% c("length", "NROW", "nrow")) next
-    expression[[index]] <- freeze(piece, fitted)
+    argument <- expression[[index]]
+    if (makes_rows && deparse1(argument[[1]]) %in% c("length", "NROW", "nrow")) next
+    expression[[index]] <- freeze(argument, fitted)
   }
   expression
 }
@@ -172,9 +172,9 @@ freeze_inside <- function(expression, value, fitted) {
 #' @param used Function, as `portable()` leaves it.
 #' @noRd
 inline_call <- function(expression, used) {
-  is_call_of <- function(piece, names) is.call(piece) && deparse1(piece[[1]]) %in% names
+  is_call_of <- function(code, names) is.call(code) && deparse1(code[[1]]) %in% names
   known <- if (!identical(environment(used), globalenv())) as.list(environment(used)) else list()
-  fill <- function(piece) do.call(substitute, list(piece, known))
+  fill <- function(code) do.call(substitute, list(code, known))
   given <- as.list(match.call(used, expression))[-1]
   known[names(given)] <- given
   defaults <- as.list(formals(used))[setdiff(names(formals(used)), names(given))]

@@ -2,11 +2,11 @@
 
 #' For each column that has gaps, their rows
 #' @param rules List of rules.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-gaps_by_column <- function(rules, sample) {
+gaps_by_column <- function(rules, selection) {
   columns <- vapply(rules, `[[`, "", "column")
-  lapply(split(rules, columns), function(own) Reduce(`|`, lapply(own, gap_rows, sample)))
+  lapply(split(rules, columns), function(own) Reduce(`|`, lapply(own, gap_rows, selection)))
 }
 
 #' The rows in which an expression reads a gap; a single FALSE if it reads none
@@ -31,14 +31,13 @@ without_gaps <- function(columns, expressions, gaps) {
   }, columns, expressions)
 }
 
-#' Whether some further columns of a sample's rows have no NA that is not a gap
-#' @param data Data frame, by row of the sample.
+#' Whether some further columns of a selection's rows have no NA that is not a gap
+#' @param data Data frame, by row of the selection.
 #' @param terms List of the terms that read it.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-is_complete_but_for_gaps <- function(data, terms, sample) {
-  sample$data[names(data)] <- data
-  gaps <- gaps_by_column(gap_rules(terms), sample)
+is_complete_but_for_gaps <- function(data, terms, selection) {
+  gaps <- gaps_by_column(gap_rules(terms), carry(selection, list(columns = data)))
   !any(has_missing(without_gaps(data, lapply(names(data), as.name), gaps)))
 }
 
@@ -46,19 +45,19 @@ is_complete_but_for_gaps <- function(data, terms, sample) {
 #'
 #' Their positions are the attribute `settled`.
 #' @param terms Terms, not yet learnt.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @inheritParams reads_gap
 #' @noRd
-learn_around_gaps <- function(terms, sample, gaps) {
+learn_around_gaps <- function(terms, selection, gaps) {
   variables <- formula_variables(terms)
   whole <- list(scope = environment(terms))
   for (index in which(vapply(variables, is.call, TRUE))) {
     is_gap <- reads_gap(variables[[index]], gaps)
     if (!any(is_gap)) next
-    value <- try_in(variables[[index]], sample$data, whole)
+    value <- try_in(variables[[index]], selection$data, whole)
     if (!is.null(value) && !all(is.na(value))) next
-    rest <- keep_rows(sample, !is_gap)
-    own <- stats::terms(stats::as.formula(call("~", variables[[index]]), environment(terms)))
+    rest <- keep_rows(selection, !is_gap)
+    own <- stats::terms(as_one_sided(variables[[index]], terms))
     own <- attr(freeze_frame(piece_frame(own, rest$data), rest), "terms")
     predvars <- attr(terms, "predvars") %||% attr(terms, "variables")
     predvars[[index + 1]] <- attr(own, "predvars")[[2]]
@@ -71,14 +70,14 @@ learn_around_gaps <- function(terms, sample, gaps) {
 #' @param columns Named list of vectors and matrices, by row: the frames' variables.
 #' @param expressions List: what each is computed from.
 #' @param rules List of rules.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-note_gaps <- function(columns, expressions, rules, sample) {
+note_gaps <- function(columns, expressions, rules, selection) {
   holed <- which(vapply(columns, anyNA, TRUE) & !duplicated(names(columns)))
-  gaps <- gaps_by_column(rules, sample)
-  for (index in holed) check_gap_sums(expressions[[index]], gaps, sample, names(columns)[index])
+  gaps <- gaps_by_column(rules, selection)
+  for (index in holed) check_gap_sums(expressions[[index]], gaps, selection, names(columns)[index])
   rules <- Filter(function(rule) !rule$is_trait, rules)
-  places <- vapply(rules, name_gap_rows, "", sample)
+  places <- vapply(rules, name_gap_rows, "", selection)
   for (place in unique(places)) {
     lacking <- vapply(rules[places == place], `[[`, "", "column")
     reads <- vapply(expressions[holed], function(own) any(all.vars(own) %in% lacking), TRUE)
@@ -92,17 +91,17 @@ note_gaps <- function(columns, expressions, rules, sample) {
 }
 
 #' Refuse a sum of which only one side has a gap: leaving it out would lose the other side too
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @param name String: the term.
 #' @inheritParams reads_gap
 #' @noRd
-check_gap_sums <- function(expression, gaps, sample, name) {
+check_gap_sums <- function(expression, gaps, selection, name) {
   if (!is.call(expression) || !any(reads_gap(expression, gaps))) {
     return(invisible())
   }
   sides <- as.list(expression)[-1]
   if (deparse1(expression[[1]]) %in% c("+", "-") && length(sides) == 2) {
-    columns <- lapply(sides, function(side) intersect(variable_names(side), names(sample$data)))
+    columns <- lapply(sides, function(side) intersect(variable_names(side), names(selection$data)))
     rows <- lapply(sides, reads_gap, gaps)
     if (all(lengths(columns) > 0) && any(rows[[1]] != rows[[2]])) {
       columns <- unique(unlist(columns))
@@ -113,21 +112,21 @@ check_gap_sums <- function(expression, gaps, sample, name) {
       )
     }
   }
-  for (side in Filter(is.call, sides)) check_gap_sums(side, gaps, sample, name)
+  for (side in Filter(is.call, sides)) check_gap_sums(side, gaps, selection, name)
 }
 
 #' The same check for the term of `nonlinear`, whose frame has only its inputs
 #' @param nonlinear List from `read_nonlinear()`, or NULL.
-#' @param sample List with `frames`.
+#' @param frame Its model frame.
+#' @param selection A selection.
 #' @noRd
-check_nonlinear_gaps <- function(nonlinear, sample) {
-  frame <- sample$frames$nonlinear
+check_nonlinear_gaps <- function(nonlinear, frame, selection) {
   if (anyNA(frame, recursive = TRUE)) {
     terms <- attr(frame, "terms")
     inputs <- setNames(formula_variables(terms), paste0(".input", seq_along(frame)))
-    gaps <- gaps_by_column(gap_rules(list(terms)), sample)
+    gaps <- gaps_by_column(gap_rules(list(terms)), selection)
     expression <- do.call(substitute, list(nonlinear$expression, inputs))
-    check_gap_sums(expression, gaps, sample, "nonlinear")
+    check_gap_sums(expression, gaps, selection, "nonlinear")
   }
 }
 
@@ -138,14 +137,14 @@ zero_missing <- function(values) {
   if (anyNA(values)) replace(values, is.na(values), 0) else values
 }
 
-#' For each of a part's columns, the labels in none of whose rows it is known; NULL without gaps
-#' @param part List from `learn_piece()`.
+#' For each of a piece's columns, the labels in none of whose rows it is known; NULL without gaps
+#' @param piece List from `learn_piece()`.
 #' @param frame Model frame.
 #' @param labels Factor, by row.
 #' @noRd
-lacking_labels <- function(part, frame, labels) {
+lacking_labels <- function(piece, frame, labels) {
   if (anyNA(frame, recursive = TRUE)) {
-    lapply(term_columns(part, frame)$values, function(values) {
+    lapply(term_columns(piece, frame)$values, function(values) {
       levels(labels)[tabulate(labels[!is.na(values)], nlevels(labels)) == 0]
     })
   }

@@ -12,24 +12,24 @@ least_gap_rows <- 5
 
 #' Terms with the rules for the gaps in their columns
 #' @param terms Named list of terms.
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param selection A selection, with its alternatives.
 #' @noRd
-with_gaps <- function(terms, sample) {
+with_gaps <- function(terms, selection) {
   variables <- lapply(terms, all.vars)
-  data <- sample$data[intersect(unlist(variables), names(sample$data))]
+  data <- selection$data[intersect(unlist(variables), names(selection$data))]
   data <- Filter(function(column) is.atomic(column) && is.null(dim(column)), data)
   holed <- Filter(function(column) anyNA(column) && !all(is.na(column)), data)
   if (length(holed) == 0) {
     return(terms)
   }
-  rules <- find_gaps(lapply(holed, is.na), row_kinds(data, sample), sample)
+  rules <- find_gaps(lapply(holed, is.na), row_kinds(data, selection), selection)
   traits <- unlist(variables[grepl("^(by_person|scale|membership|shift)", names(terms))])
   rules <- lapply(rules, function(rule) {
-    c(rule, is_trait = rule$column %in% traits && is_shared(data[[rule$column]], sample))
+    c(rule, is_trait = rule$column %in% traits && is_shared(data[[rule$column]], selection))
   })
-  Map(function(part, own) {
+  Map(function(piece, own) {
     kept <- Filter(function(rule) rule$column %in% own, rules)
-    structure(part, gaps = if (length(kept) > 0) kept)
+    structure(piece, gaps = if (length(kept) > 0) kept)
   }, terms, variables)
 }
 
@@ -37,24 +37,25 @@ with_gaps <- function(terms, sample) {
 #' @param data Data frame of the model's variables.
 #' @inheritParams with_gaps
 #' @noRd
-row_kinds <- function(data, sample) {
+row_kinds <- function(data, selection) {
   is_marker <- function(column) {
-    !anyNA(column) && (is_text(column) || !is.null(as_yes_no(column))) && !is_shared(column, sample)
+    !anyNA(column) && (is_text(column) || !is.null(as_yes_no(column))) &&
+      !is_shared(column, selection)
   }
-  label <- sample$roles$alternative
+  label <- selection$roles$alternative
   markers <- names(Filter(is_marker, data[setdiff(names(data), label)]))
-  lapply(setNames(nm = c(label, markers)), kind_of_rows, sample)
+  lapply(setNames(nm = c(label, markers)), kind_of_rows, selection)
 }
 
 #' One of those factors
 #' @param name String: its column.
 #' @inheritParams with_gaps
 #' @noRd
-kind_of_rows <- function(name, sample) {
-  if (identical(name, sample$roles$alternative)) {
-    return(sample$alternative)
+kind_of_rows <- function(name, selection) {
+  if (identical(name, selection$roles$alternative)) {
+    return(selection$alternative)
   }
-  column <- sample$data[[name]]
+  column <- selection$data[[name]]
   as_labels(if (is.logical(column)) as.integer(column) else column)
 }
 
@@ -63,22 +64,21 @@ kind_of_rows <- function(name, sample) {
 #' @param kinds Named list of factors, by row.
 #' @inheritParams with_gaps
 #' @noRd
-find_gaps <- function(absent, kinds, sample) {
+find_gaps <- function(absent, kinds, selection) {
   rules <- list()
   for (column in names(absent)) {
     is_na <- absent[[column]]
     for (by in names(kinds)) {
       kind <- kinds[[by]]
-      values <- kinds_without(is_na, kind, sample)
+      values <- kinds_without(is_na, kind, selection)
       values <- intersect(values, kind[absent[[column]]])
       if (length(values) == 0) next
       rules <- c(rules, list(list(column = column, by = by, values = values)))
       absent[[column]][kind %in% values] <- FALSE
     }
   }
-  in_each <- function(rows) tabulate(sample$situation[rows], length(sample$person))
-  blank <- names(Filter(function(rows) all(in_each(rows) > 0), absent))
-  count <- if (length(blank) > 0) in_each(Reduce(`&`, absent[blank]))
+  blank <- names(Filter(function(rows) all(count_marked(selection, rows) > 0), absent))
+  count <- if (length(blank) > 0) count_marked(selection, Reduce(`&`, absent[blank]))
   if (length(count) >= least_gap_rows && mean(count == 1) > 0.5) {
     rules <- c(rules, lapply(blank, function(column) list(column = column, blank = blank)))
   }
@@ -90,9 +90,9 @@ find_gaps <- function(absent, kinds, sample) {
 #' @param kind Factor, by row.
 #' @inheritParams with_gaps
 #' @noRd
-kinds_without <- function(is_na, kind, sample) {
+kinds_without <- function(is_na, kind, selection) {
   rows <- tabulate(kind, nlevels(kind))
-  is_enough <- rows >= min(least_gap_rows, length(sample$person))
+  is_enough <- rows >= min(least_gap_rows, length(selection$person))
   levels(kind)[is_enough & tabulate(kind[is_na], nlevels(kind)) == rows]
 }
 
@@ -100,26 +100,26 @@ kinds_without <- function(is_na, kind, sample) {
 #' @param column Atomic vector, by row.
 #' @inheritParams with_gaps
 #' @noRd
-situation_values <- function(column, sample) {
+situation_values <- function(column, selection) {
   known <- which(!is.na(column))
-  take_elements(column, known[match(sample$situation, sample$situation[known])])
+  take_elements(column, known[match(selection$situation, selection$situation[known])])
 }
 
 #' Whether the rows of each situation that have a value agree on it
 #' @inheritParams situation_values
 #' @noRd
-is_shared <- function(column, sample) {
-  all(column == situation_values(column, sample), na.rm = TRUE)
+is_shared <- function(column, selection) {
+  all(column == situation_values(column, selection), na.rm = TRUE)
 }
 
 #' Whether a column is a trait: the same for all the alternatives that have it, which are several
 #' @inheritParams situation_values
 #' @noRd
-describes_situation <- function(column, sample) {
+describes_situation <- function(column, selection) {
   if (!anyNA(column)) {
-    return(all(column == one_for_group(column, sample$situation)))
+    return(all(column == one_for_group(column, selection$situation)))
   }
-  is_shared(column, sample) && anyDuplicated(sample$situation[!is.na(column)]) > 0
+  is_shared(column, selection) && anyDuplicated(selection$situation[!is.na(column)]) > 0
 }
 
 #' The rules of some terms, each once
@@ -133,78 +133,77 @@ gap_rules <- function(terms) {
 #' @param rule List.
 #' @inheritParams with_gaps
 #' @noRd
-gap_rows <- function(rule, sample) {
+gap_rows <- function(rule, selection) {
   if (is.null(rule$by)) {
-    rows <- Reduce(`&`, lapply(sample$data[rule$blank], is.na))
-    return(rows & tabulate(sample$situation[rows], length(sample$person))[sample$situation] == 1)
+    rows <- Reduce(`&`, lapply(selection$data[rule$blank], is.na))
+    return(rows & count_marked(selection, rows)[selection$situation] == 1)
   }
-  is.na(sample$data[[rule$column]]) & kind_of_rows(rule$by, sample) %in% rule$values
+  is.na(selection$data[[rule$column]]) & kind_of_rows(rule$by, selection) %in% rule$values
 }
 
 #' The rows of a rule, in words
 #' @param rule List.
 #' @inheritParams with_gaps
 #' @noRd
-name_gap_rows <- function(rule, sample) {
+name_gap_rows <- function(rule, selection) {
   if (is.null(rule$by)) {
     return("one row of each situation")
   }
-  if (identical(rule$by, sample$roles$alternative)) {
+  if (identical(rule$by, selection$roles$alternative)) {
     return(paste("every row of", enumerate(in_quotes(rule$values))))
   }
   paste("every row whose", in_code(rule$by), "is", enumerate(in_quotes(rule$values)))
 }
 
-#' A sample whose traits have their situation's value in each gap
+#' A selection whose traits have their situation's value in each gap
 #' @param rules List of rules.
 #' @param is_new Logical: whether the user has yet to hear of them.
 #' @inheritParams with_gaps
 #' @noRd
-carry_traits <- function(sample, rules, is_new) {
-  rules <- Filter(function(rule) rule$is_trait, rules)
-  gaps <- lapply(rules, gap_rows, sample)
-  for (index in seq_along(rules)) {
-    name <- rules[[index]]$column
-    rows <- gaps[[index]]
-    sample$data[[name]][rows] <- situation_values(sample$data[[name]], sample)[rows]
+fill_traits <- function(selection, rules, is_new) {
+  columns <- list()
+  for (rule in Filter(function(rule) rule$is_trait, rules)) {
+    column <- columns[[rule$column]] %||% selection$data[[rule$column]]
+    rows <- gap_rows(rule, selection)
+    columns[[rule$column]] <- replace(column, rows, situation_values(column, selection)[rows])
     if (!is_new) next
     inform(
-      in_code(name), " is missing in ", name_gap_rows(rules[[index]], sample),
+      in_code(rule$column), " is missing in ", name_gap_rows(rule, selection),
       ", so it is taken from the situation's other rows."
     )
   }
-  sample
+  carry(selection, list(columns = columns))
 }
 
-#' A sample whose weights, clusters and the like are filled in where an alternative's rows lack them
+#' A selection with weights, clusters and the like where an alternative's rows lacked them
 #' @param columns Character vector.
 #' @inheritParams with_gaps
 #' @noRd
-carry_roles <- function(sample, columns) {
-  holed <- if (!is.null(sample$alternative)) Filter(anyNA, sample$data[unique(columns)])
+fill_roles <- function(selection, columns) {
+  holed <- if (!is.null(selection$alternative)) Filter(anyNA, selection$data[unique(columns)])
   rules <- lapply(names(Filter(function(column) is.null(dim(column)), holed)), function(name) {
-    values <- kinds_without(is.na(holed[[name]]), sample$alternative, sample)
+    values <- kinds_without(is.na(holed[[name]]), selection$alternative, selection)
     list(
-      column = name, by = sample$roles$alternative, values = values,
-      is_trait = length(values) %in% seq_len(nlevels(sample$alternative) - 1) &&
-        is_shared(holed[[name]], sample)
+      column = name, by = selection$roles$alternative, values = values,
+      is_trait = length(values) %in% seq_len(nlevels(selection$alternative) - 1) &&
+        is_shared(holed[[name]], selection)
     )
   })
-  carry_traits(sample, rules, TRUE)
+  fill_traits(selection, rules, TRUE)
 }
 
 #' Fitted terms whose rules also cover the new alternatives that lack what a fitted one lacks
 #' @param known Character vector: the fit's labels.
 #' @inheritParams with_gaps
 #' @noRd
-with_new_gaps <- function(terms, sample, known) {
+with_new_gaps <- function(terms, selection, known) {
   for (rule in gap_rules(terms)) {
-    if (is.null(rule$by) || !identical(rule$by, sample$roles$alternative)) next
-    has_value <- sample$alternative[!is.na(sample$data[[rule$column]])]
-    rule$values <- setdiff(sample$alternative, c(known, as.character(has_value)))
+    if (is.null(rule$by) || !identical(rule$by, selection$roles$alternative)) next
+    has_value <- selection$alternative[!is.na(selection$data[[rule$column]])]
+    rule$values <- setdiff(selection$alternative, c(known, as.character(has_value)))
     if (length(rule$values) == 0) next
     inform(
-      in_code(rule$column), " is missing in ", name_gap_rows(rule, sample),
+      in_code(rule$column), " is missing in ", name_gap_rows(rule, selection),
       ", which is read as it was for the fitted alternatives without one."
     )
     terms[[1]] <- structure(terms[[1]], gaps = c(attr(terms[[1]], "gaps"), list(rule)))

@@ -57,10 +57,26 @@ row_of_each <- function(group) {
 }
 
 #' One row of each person, in their order
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-row_of_each_person <- function(sample) {
-  row_of_each(sample$person[sample$situation])
+row_of_each_person <- function(selection) {
+  row_of_each(selection$person[selection$situation])
+}
+
+#' How many of some rows each situation has
+#' @param selection A selection.
+#' @param rows Logical or integer vector.
+#' @noRd
+count_marked <- function(selection, rows) {
+  tabulate(selection$situation[rows], length(selection$person))
+}
+
+#' Each row's place within its situation
+#' @param situation Integer vector, by row.
+#' @param order Integer vector: the rows by situation, and within each in the order that counts.
+#' @noRd
+place_in_situation <- function(situation, order) {
+  replace(order, order, sequence(tabulate(situation)))
 }
 
 #' Find rows of ids among known ones, whatever their types
@@ -90,36 +106,54 @@ id_columns <- function(roles) {
 # Where each row is a response, a column of this name numbers the rows, and is the situation's id.
 row_id <- "(row)"
 
-#' What messages call a sample's situations
-#'
-#' @param sample List with `roles`.
+#' Data with the column `row_id`
+#' @param data Plain data frame.
 #' @noRd
-unit_name <- function(sample) {
-  if (!is.null(sample$roles$market)) {
+with_row_ids <- function(data) {
+  set_columns(data, row_id, seq_len(nrow(data)))
+}
+
+#' What messages call a selection's situations
+#'
+#' @param selection A selection.
+#' @noRd
+unit_name <- function(selection) {
+  if (!is.null(selection$roles$market)) {
     return("market")
   }
-  if (identical(sample$roles$situation, row_id)) "row" else "situation"
+  if (identical(selection$roles$situation, row_id)) "row" else "situation"
 }
 
 #' Count some situations, and show the ids of the first
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @param situations Integer vector of their numbers.
 #' @noRd
-name_situations <- function(sample, situations) {
+name_situations <- function(selection, situations) {
   situations <- sort(unique(situations))
-  if (unit_name(sample) == "row") {
-    rows <- unique(sample$rows[sample$situation %in% situations])
+  if (unit_name(selection) == "row") {
+    rows <- unique(selection$rows[selection$situation %in% situations])
     return(paste0(count_of(length(rows), "row"), " (", enumerate(rows), ")"))
   }
-  rows <- match(utils::head(situations, 3), sample$situation)
-  ids <- lapply(id_columns(sample$roles), function(name) {
-    paste(name, "=", as_text(sample$data[[name]][rows]))
+  rows <- match(utils::head(situations, 3), selection$situation)
+  ids <- lapply(id_columns(selection$roles), function(name) {
+    paste(name, "=", as_text(selection$data[[name]][rows]))
   })
   shown <- paste(do.call(paste, c(ids, sep = ", ")), collapse = "; ")
   paste0(
-    count_of(length(situations), unit_name(sample)), " (", shown,
+    count_of(length(situations), unit_name(selection)), " (", shown,
     if (length(situations) > 3) "; ...", ")"
   )
+}
+
+#' Refuse some situations, if there are any
+#' @param selection A selection.
+#' @param situations Integer vector of their numbers.
+#' @param fault,cure Strings: what comes before "in 3 situations", and a sentence for after it.
+#' @noRd
+refuse_situations <- function(selection, situations, fault, cure) {
+  if (length(situations) > 0) {
+    abort("data", fault, " in ", name_situations(selection, situations), ". ", cure)
+  }
 }
 
 #' In each row, the value that one row of its group has; so the values themselves, unless they vary
@@ -134,18 +168,18 @@ one_for_group <- function(values, group) {
 #' The one value that a column has in each group of rows
 #' @param values Atomic vector, by row.
 #' @param name String: the column.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @param by_person Logical: whether the groups are people, or else situations.
 #' @param use String: what the column is used as.
 #' @noRd
-value_by_group <- function(values, name, sample, by_person, use) {
-  group <- if (by_person) sample$person[sample$situation] else sample$situation
+value_by_group <- function(values, name, selection, by_person, use) {
+  group <- if (by_person) selection$person[selection$situation] else selection$situation
   differs <- values != one_for_group(values, group)
   if (any(differs)) {
     unit <- if (by_person) "person" else "situation"
     abort(
       "data", in_code(name), " varies within a ", unit, ", in ",
-      name_situations(sample, sample$situation[differs]), ". As ", use,
+      name_situations(selection, selection$situation[differs]), ". As ", use,
       " it must have one value for each ", unit, "."
     )
   }

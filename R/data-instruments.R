@@ -1,6 +1,6 @@
 # What control functions and market shares have in common: `endogenous`, and its instruments.
 
-#' The parts of `endogenous`
+#' The two sides of `endogenous`
 #' @param formula Any object.
 #' @return `NULL`, or a list of the `variables` and one-sided formulas for them and the instruments.
 #' @noRd
@@ -22,10 +22,7 @@ read_endogenous <- function(formula) {
   if (length(all.vars(formula[[3]])) == 0) {
     abort("identification", "`endogenous` has no instrument. Name them, as in price ~ z1 + z2.")
   }
-  list(
-    variables = variables, instruments = formula[-2],
-    outcomes = stats::as.formula(call("~", left), environment(formula))
-  )
+  list(variables = variables, instruments = formula[-2], outcomes = as_one_sided(left, formula))
 }
 
 #' Which of some terms hold one of some variables
@@ -71,20 +68,20 @@ least_remainder <- 1e-8
 #' @param columns Numeric matrix.
 #' @noRd
 independent_columns <- function(columns) {
-  parts <- qr(without_origins(columns), tol = least_remainder)
-  columns[, sort(parts$pivot[seq_len(parts$rank)]), drop = FALSE]
+  factored <- qr(without_origins(columns), tol = least_remainder)
+  columns[, sort(factored$pivot[seq_len(factored$rank)]), drop = FALSE]
 }
 
 #' The members of one linear dependence among some columns; none if they are independent
 #' @param columns Numeric matrix.
 #' @noRd
 collinear_columns <- function(columns) {
-  parts <- qr(without_origins(columns), tol = least_remainder)
-  if (parts$rank == ncol(columns)) {
+  factored <- qr(without_origins(columns), tol = least_remainder)
+  if (factored$rank == ncol(columns)) {
     return(integer())
   }
-  kept <- parts$pivot[seq_len(parts$rank)]
-  extra <- parts$pivot[parts$rank + 1]
+  kept <- factored$pivot[seq_len(factored$rank)]
+  extra <- factored$pivot[factored$rank + 1]
   others <- columns[, kept, drop = FALSE]
   share <- abs(qr.coef(qr(others, tol = 0), columns[, extra])) * sqrt(colSums(others^2))
   sort(c(kept[share > 1e-7 * max(share, 0)], extra))

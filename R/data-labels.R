@@ -31,42 +31,52 @@ drop_unused_levels <- function(labels) {
   structure(codes, levels = levels(labels)[used], class = "factor")
 }
 
-#' Add each row's alternative to a sample
-#' @param sample List from `new_sample()`.
+#' Each row's `alternative`; and its `columns`, respelt, if labels were merged
+#' @param selection A selection.
 #' @param known Character vector: a fit's labels, or NULL when fitting.
 #' @noRd
-read_alternatives <- function(sample, known = NULL) {
-  name <- sample$roles$alternative
+read_alternatives <- function(selection, known = NULL) {
+  name <- selection$roles$alternative
   if (is.null(name)) {
-    return(sample)
+    return(list())
   }
-  column <- sample$data[[name]]
+  column <- selection$data[[name]]
   labels <- as_labels(column)
   spelling <- if (is.null(known)) {
-    usual_spelling(labels, sample$situation)
+    usual_spelling(labels, selection$situation)
   } else {
     known_spelling(levels(labels), known)
   }
-  changed <- spelling != levels(labels)
-  if (any(changed)) {
-    inform_of_merged(levels(labels)[changed], spelling[changed], in_code(name))
-    kept <- if (is.factor(column)) unique(spelling) else sort(unique(spelling), method = "radix")
-    labels <- factor(spelling, kept)[as.integer(labels)]
-    if (is_text(column)) sample$data[[name]] <- if (is.factor(column)) labels else as_text(labels)
+  if (!note_merged(levels(labels), spelling, in_code(name))) {
+    return(list(alternative = labels))
   }
-  sample$alternative <- labels
-  sample
+  kept <- if (is.factor(column)) unique(spelling) else sort(unique(spelling), method = "radix")
+  labels <- factor(spelling, kept)[as.integer(labels)]
+  respelt <- if (is.factor(column)) labels else if (is_text(column)) as_text(labels) else column
+  list(alternative = labels, columns = setNames(list(respelt), name))
 }
 
-#' Say which labels were merged
-#' @param from,into Character vectors.
+#' A selection without the labels that none of its rows has
+#' @param selection A selection.
+#' @noRd
+drop_unused_labels <- function(selection) {
+  labels <- selection$alternative
+  carry(selection, list(alternative = if (!is.null(labels)) drop_unused_levels(labels)))
+}
+
+#' Say which labels were merged; gives whether any was
+#' @param from,into Character vectors: each label, and its spelling from here on.
 #' @param where String: the column.
 #' @noRd
-inform_of_merged <- function(from, into, where) {
-  inform(
-    "In ", where, ", merged labels that differ only in case or spaces: ",
-    enumerate(paste(in_quotes(from), "into", in_quotes(into))), "."
-  )
+note_merged <- function(from, into, where) {
+  changed <- which(from != into)
+  if (length(changed) > 0) {
+    inform(
+      "In ", where, ", merged labels that differ only in case or spaces: ",
+      enumerate(paste(in_quotes(from[changed]), "into", in_quotes(into[changed]))), "."
+    )
+  }
+  length(changed) > 0
 }
 
 #' A column in which values that differ only by spaces around them are one
@@ -102,11 +112,9 @@ merge_spellings <- function(column, where) {
 #' @param where String: the column, for the message.
 #' @noRd
 respell <- function(column, from, into, where) {
-  changed <- which(from != into)
-  if (length(changed) == 0) {
+  if (!note_merged(from, into, where)) {
     return(column)
   }
-  inform_of_merged(from[changed], into[changed], where)
   anew <- function(text) ifelse(text %in% from, into[match(text, from)], text)
   if (is.factor(column)) `levels<-`(column, anew(levels(column))) else anew(column)
 }
@@ -137,27 +145,27 @@ known_spelling <- function(labels, known) {
   ifelse(labels %in% known | is.na(near), labels, near)
 }
 
-#' The labels that the user's data know, but that are not on offer in the sample
+#' The labels that the user's data know, but that are not on offer in the selection
 #' @param data Plain data frame of all rows.
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param selection A selection, with its alternatives.
 #' @noRd
-absent_labels <- function(data, sample) {
-  if (is.null(sample$alternative)) {
+absent_labels <- function(data, selection) {
+  if (is.null(selection$alternative)) {
     return(NULL)
   }
-  column <- data[[sample$roles$alternative]]
-  dropped <- if (length(sample$rows) < nrow(data)) levels(as_labels(column))
+  column <- data[[selection$roles$alternative]]
+  dropped <- if (length(selection$rows) < nrow(data)) levels(as_labels(column))
   labels <- c(levels(column), names(value_labels(column)), dropped, character())
-  setdiff(known_spelling(labels, levels(sample$alternative)), levels(sample$alternative))
+  setdiff(known_spelling(labels, levels(selection$alternative)), levels(selection$alternative))
 }
 
 #' Check the base alternative, and return its label
 #' @param reference A label, or NULL for the first.
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param selection A selection, with its alternatives.
 #' @param absent Character vector from `absent_labels()`.
 #' @noRd
-read_reference <- function(reference, sample, absent) {
-  labels <- levels(sample$alternative)
+read_reference <- function(reference, selection, absent) {
+  labels <- levels(selection$alternative)
   if (is.null(reference)) {
     return(labels[1])
   }
@@ -169,8 +177,8 @@ read_reference <- function(reference, sample, absent) {
     causes <- c(
       missing = "dropped for missing values", subset = "outside `subset`",
       single = "alone in their situation", zero = "without weight"
-    )[names(sample$dropped)]
-    if (length(sample$unavailable$row) > 0) causes <- c(causes, "unavailable")
+    )[names(selection$dropped)]
+    if (length(selection$unavailable$row) > 0) causes <- c(causes, "unavailable")
     abort(
       "data", "The `reference` ", in_quotes(label), " has no row ",
       if (length(causes) > 0) paste("left: any were", paste(causes, collapse = ", or ")),
@@ -194,24 +202,25 @@ match_labels <- function(given, labels, where) {
 }
 
 #' The rows by situation and then label; refuses a label that a situation has twice
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-order_rows <- function(sample) {
-  if (is.null(sample$alternative)) {
-    return(order(sample$situation, method = "radix"))
+order_rows <- function(selection) {
+  if (is.null(selection$alternative)) {
+    return(order(selection$situation, method = "radix"))
   }
-  codes <- as.integer(sample$alternative)
-  key <- as.numeric(nlevels(sample$alternative)) * sample$situation + codes
+  codes <- as.integer(selection$alternative)
+  key <- as.numeric(nlevels(selection$alternative)) * selection$situation + codes
   if (!is.unsorted(key, strictly = TRUE)) {
     return(seq_along(key))
   }
-  sorted <- order(sample$situation, codes, method = "radix")
+  sorted <- order(selection$situation, codes, method = "radix")
   if (is.unsorted(key[sorted], strictly = TRUE)) {
     twice <- duplicated(key)
     abort(
-      "data", in_code(sample$roles$alternative), " has a label twice, such as ",
-      in_quotes(sample$alternative[twice][1]), ", in ",
-      name_situations(sample, sample$situation[twice]), ". ", merged_situations_hint(sample$roles)
+      "data", in_code(selection$roles$alternative), " has a label twice, such as ",
+      in_quotes(selection$alternative[twice][1]), ", in ",
+      name_situations(selection, selection$situation[twice]), ". ",
+      merged_situations_hint(selection$roles)
     )
   }
   sorted

@@ -171,10 +171,7 @@ chosen_labels <- function(column, names, sep) {
     )
   }
   spelling <- usual_spelling(chosen, seq_along(chosen))
-  changed <- spelling != levels(chosen)
-  if (any(changed)) {
-    inform_of_merged(levels(chosen)[changed], spelling[changed], "the choice column")
-  }
+  note_merged(levels(chosen), spelling, "the choice column")
   `levels<-`(chosen, spelling)
 }
 

@@ -1,34 +1,42 @@
 # Products in markets. Inside, a market is a situation and a product an alternative.
 
-#' Read the products, as `read_choices()` reads choices
-#' @param request A request.
+#' @inheritParams read_fitted
+#' @export
 #' @noRd
-read_markets <- function(request) {
+read_fitted.outcome_market <- function(request, ...) {
   formula <- split_market_formula(request)
   captured <- capture_variables(formula$pieces, request$data)
   roles <- c(request$roles, situation = request$roles$market, alternative = request$roles$product)
-  data <- used_columns(captured$data, c(unlist(roles), captured$variables))
-  data[roles$firm] <- lapply(data[roles$firm], merge_spellings, in_code(roles$firm))
-  sample <- read_alternatives(
-    drop_outside_subset(new_sample(data, roles), request$subset, nrow(data))
-  )
-  sample <- drop_missing(sample, sample$data[unique(unlist(roles))], request$na_action)
-  sample <- complete_frames(sample, captured$formulas, request$na_action)
-  if (!is.null(sample$offset)) {
+  data <- product_columns(captured, roles)
+  selection <- drop_outside_subset(select_rows(data, roles), request$subset, nrow(data))
+  selection <- carry(selection, read_alternatives(selection))
+  selection <- drop_missing(selection, selection$data[unique(unlist(roles))], request$na_action)
+  complete <- complete_frames(selection, captured$formulas, request$na_action)
+  selection <- drop_unused_labels(complete$selection)
+  frames <- complete$frames
+  if (!is.null(total_offset(frames))) {
     abort("unsupported", "fit_blp() takes no offset(). Hold a term with `fixed`.")
   }
-  sample$alternative <- drop_unused_levels(sample$alternative)
-  sample$order <- order_rows(sample)
+  order <- order_rows(selection)
   # Fixed effects may have any number of levels, and never become columns.
-  effects <- lapply(
-    sample$frames$absorb, function(column) number_groups(list(column))[sample$order]
-  )
-  share <- sample$frames$share
-  sample$frames[c("absorb", "share")] <- NULL
-  list(
-    sample = learn_columns(sample, FALSE), data = captured$data, effects = effects, share = share,
+  learnt <- learn_pieces(frames[setdiff(names(frames), c("absorb", "share"))])
+  labels <- levels(selection$alternative)
+  new_reading(
+    new_sample(selection, order, learnt$frames, learnt$values, by_person = FALSE),
+    new_rows("market", roles, labels, labels[1], largest_set = max(tabulate(selection$situation))),
+    learnt$pieces, FALSE, captured$data, omitted_rows(selection, nrow(data)), share = frames$share,
+    effects = lapply(frames$absorb, function(column) number_groups(list(column))[order]),
     meanless = formula$meanless
   )
+}
+
+#' The columns of products that are in use, with one spelling for each firm
+#' @param captured List from `capture_variables()`.
+#' @param roles List of column names by role.
+#' @noRd
+product_columns <- function(captured, roles) {
+  data <- used_columns(captured$data, c(unlist(roles), captured$variables))
+  replace(data, roles$firm, lapply(data[roles$firm], merge_spellings, in_code(roles$firm)))
 }
 
 #' The terms of each of a request's formulas, and those that only `random` or `mean_shift` has
@@ -36,48 +44,44 @@ read_markets <- function(request) {
 #' @noRd
 split_market_formula <- function(request) {
   formula <- utility_of(request)$formula
-  shape <- if (inherits(formula, "formula")) length(Formula::as.Formula(formula))
+  rows <- rows_of(request)
+  shape <- formula_shape(formula)
   if (is.null(shape) || shape[2] != 1 || shape[1] != 1 &&
-    (shape[1] != 0 || is.null(rows_of(request)$choices))) {
+    (shape[1] != 0 || is.null(rows$choices))) {
     abort("argument", "`formula` must be share ~ terms, or with `choices`, ~ terms.")
   }
   endogenous <- read_endogenous(utility_of(request)$endogenous)
-  one_sided <- function(side) stats::as.formula(call("~", side), environment(formula))
   side <- formula[[shape[1] + 2]]
   elsewhere <- c(
     unlist(request$roles), all.vars(endogenous$instruments),
     if (shape[1] == 1) all.vars(formula[[2]])
   )
-  given <- dotted_terms(one_sided(side), setdiff(names(request$data), elsewhere))
+  given <- dotted_terms(as_one_sided(side, formula), setdiff(names(request$data), elsewhere))
   named <- as.character(c(names(request$mixing$random), names(request$mixing$mean_shift)))
   meanless <- setdiff(intersect(named, names(request$data)), gsub("`", "", labels(given)))
   side <- Reduce(function(side, name) call("+", side, as.name(name)), meanless, given[[2]])
-  has_intercept <- attr(given, "intercept") == 1 && is.null(rows_of(request)$absorb)
-  as_terms <- function(formula, ones) {
+  has_intercept <- attr(given, "intercept") == 1 && is.null(rows$absorb)
+  as_terms <- function(formula, ones = FALSE) {
     if (!is.null(formula)) {
       structure(without_subtracted(stats::terms(formula)), intercept = 1L, ones = ones)
     }
   }
-  if (any(attr(as_terms(rows_of(request)$absorb, FALSE), "order") > 1)) {
+  if (any(attr(as_terms(rows$absorb), "order") > 1)) {
     abort("unsupported", "`absorb` takes no `:` or `*`. Write interaction(a, b).")
   }
   as_one_term <- function(side) if (is.name(side)) side else call("I", side)
-  parts <- list(
-    generic = as_terms(one_sided(side), has_intercept || "(Intercept)" %in% named),
-    instruments = as_terms(endogenous$instruments, FALSE),
-    cost = if (!is.null(rows_of(request)$cost)) as_terms(
-      rows_of(request)$cost, attr(stats::terms(rows_of(request)$cost), "intercept") == 1
-    ),
-    absorb = if (!is.null(rows_of(request)$absorb)) as_terms(
-      stats::reformulate(
-        sprintf("factor(%s)", labels(stats::terms(rows_of(request)$absorb))),
-        env = environment(rows_of(request)$absorb)
-      ), FALSE
-    ),
-    share = if (shape[1] == 1) as_terms(one_sided(as_one_term(formula[[2]])), FALSE)
+  pieces <- list(
+    generic = as_terms(as_one_sided(side, formula), has_intercept || "(Intercept)" %in% named),
+    instruments = as_terms(endogenous$instruments),
+    cost = as_terms(rows$cost, attr(stats::terms(rows$cost), "intercept") == 1),
+    absorb = if (!is.null(rows$absorb)) {
+      effects <- sprintf("factor(%s)", labels(stats::terms(rows$absorb)))
+      as_terms(stats::reformulate(effects, env = environment(rows$absorb)))
+    },
+    share = if (shape[1] == 1) as_terms(as_one_sided(as_one_term(formula[[2]]), formula))
   )
   list(
-    pieces = Filter(Negate(is.null), parts),
+    pieces = Filter(Negate(is.null), pieces),
     meanless = c(meanless, if (!has_intercept) "(Intercept)")
   )
 }
@@ -85,7 +89,7 @@ split_market_formula <- function(request) {
 #' Refuse shares that no constants can give
 #' @param share Vector, by row of the sample.
 #' @param name String: what holds them.
-#' @param sample List from `read_markets()`.
+#' @param sample A sample of products.
 #' @noRd
 check_shares <- function(share, name, sample) {
   check_one_value_a_row(share, name)
@@ -164,20 +168,15 @@ blp_instruments <- function(formula, data, market, firm = NULL, type = "sums") {
   captured <- capture_variables(
     list(structure(stats::terms(check_one_sided(formula, "formula")), intercept = 1L)), data
   )
-  data <- used_columns(captured$data, c(unlist(roles), captured$variables))
-  data[roles$firm] <- lapply(data[roles$firm], merge_spellings, in_code(roles$firm))
-  sample <- list(
-    data = data, roles = c(roles, situation = market), rows = seq_len(nrow(data)),
-    situation = number_groups(list(as.integer(addNA(as_labels(data[[market]])))))
-  )
+  data <- product_columns(captured, roles)
   for (name in names_with_missing(data)) abort(
     "data", in_code(name), " has NA. Fill it in, or remove those markets."
   )
-  sample$person <- seq_len(max(sample$situation))
-  attributes <- as_columns(
-    learn_piece(complete_frames(sample, captured$formulas, "na.fail")$frames[[1]])$values, nrow(data)
-  )
-  owner <- if (is.null(firm)) sample$rows else number_groups(data[c(market, firm)])
+  situation <- as.integer(as_labels(data[[market]]))
+  selection <- new_selection(data, c(roles, situation = market), situation)
+  frame <- complete_frames(selection, captured$formulas, "na.fail")$frames[[1]]
+  attributes <- as_columns(learn_piece(frame)$values, nrow(data))
+  owner <- if (is.null(firm)) seq_along(situation) else number_groups(data[c(market, firm)])
   over <- function(group) {
     total <- function(values) rowsum(values, group)[group, , drop = FALSE]
     count <- tabulate(group)[group]
@@ -188,7 +187,7 @@ blp_instruments <- function(formula, data, market, firm = NULL, type = "sums") {
     total(centred^2) + count * centred^2
   }
   own <- over(owner)
-  whole <- over(sample$situation)
+  whole <- over(situation)
   built <- cbind(own, whole - own)
   colnames(built) <- make.names(
     paste0(rep(c("own.", "rival."), each = ncol(own)), colnames(own)), TRUE

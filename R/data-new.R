@@ -1,51 +1,99 @@
 # Reading data for prediction, in the terms that a fit has learnt.
 
-#' The sample of some new data
+#' The sample of some new data, with a row for each thing that can be predicted
 #' @param data Plain data frame in long form.
 #' @param model A model.
 #' @param also Character vector: further columns that must be there, and complete.
 #' @noRd
-read_new_choices <- function(data, model, also = character()) {
-  if (is_response(model)) data[[row_id]] <- seq_len(nrow(data))
-  roles <- rows_of(model)$roles[c("situation", "alternative", "person", "available")]
-  roles <- Filter(Negate(is.null), roles)
-  for (role in intersect(c("person", "available"), names(roles))) {
-    if (!roles[[role]] %in% names(data)) roles[[role]] <- NULL
-  }
-  lacks_ids <- !all(id_columns(rows_of(model)$roles) %in% names(data))
-  if (!any(roles$situation %in% names(data)) && nrow(data) <= rows_of(model)$largest_set + 1) {
+read_new <- function(data, model, also = character()) {
+  UseMethod("read_new", outcome_kind(model))
+}
+
+#' @inheritParams read_new
+#' @export
+#' @noRd
+read_new.outcome <- function(data, model, also = character()) {
+  sample <- read_new_rows(data, model, also)
+  if (is.null(rows_of(model)$roles$sampling)) note_sampling_offset(sample$frames$generic)
+  sample
+}
+
+#' @inheritParams read_new
+#' @export
+#' @noRd
+read_new.outcome_response <- function(data, model, also = character()) {
+  repeat_for_labels(read_new_rows(with_row_ids(data), model, also), rows_of(model)$alternatives)
+}
+
+#' The sample of some new data's own rows
+#' @inheritParams read_new
+#' @noRd
+read_new_rows <- function(data, model, also) {
+  fitted <- rows_of(model)
+  pieces <- utility_of(model)$pieces
+  controls <- utility_of(model)$endogenous$controls
+  optional <- unlist(fitted$roles[c("person", "available")])
+  roles <- c(
+    Filter(Negate(is.null), fitted$roles[c("situation", "alternative")]),
+    optional[optional %in% names(data)]
+  )
+  absent_ids <- setdiff(id_columns(fitted$roles), names(data))
+  if (!any(roles$situation %in% names(data)) && nrow(data) <= fitted$largest_set + 1) {
     data <- set_columns(data, roles$situation, 1L)
   }
-  lacks_controls <- !all(utility_of(model)$endogenous$controls %in% names(data))
+  lacks_controls <- !all(controls %in% names(data))
   if (lacks_controls) {
-    ids <- intersect(roles$situation, names(data))
-    data <- with_blank_controls(data, utility_of(model)$endogenous$controls, ids)
+    data <- with_blank_controls(data, controls, intersect(roles$situation, names(data)))
   }
-  needed <- c(unlist(roles), model_variables(model), also)
+  needed <- c(unlist(roles), piece_variables(pieces), also)
   check_new_columns(needed, data)
   check_roles(roles, data)
 
-  sample <- new_sample(used_columns(data, needed), roles)
-  sample <- drop_unavailable(read_alternatives(sample, rows_of(model)$alternatives), "na.omit")
-  sample <- carry_roles(sample, also)
-  sample <- drop_missing(sample, sample$data[c(roles$alternative, also)], "na.omit")
-  terms <- with_new_gaps(lapply(utility_of(model)$pieces, `[[`, "terms"), sample, rows_of(model)$alternatives)
-  sample <- complete_frames(sample, terms, "na.omit")
-  if (!is_response(model) && is.null(rows_of(model)$roles$sampling)) note_sampling_offset(sample)
-  if (!is.null(sample$alternative)) sample$alternative <- conform_labels(sample$alternative, model)
-  sample$order <- order_rows(sample)
+  selection <- select_rows(used_columns(data, needed), roles)
+  selection <- carry(selection, read_alternatives(selection, fitted$alternatives))
+  selection <- fill_roles(drop_unavailable(selection, "na.omit"), also)
+  selection <- drop_missing(selection, selection$data[c(roles$alternative, also)], "na.omit")
+  terms <- with_new_gaps(lapply(pieces, `[[`, "terms"), selection, fitted$alternatives)
+  complete <- complete_frames(selection, terms, "na.omit")
+  selection <- carry(complete$selection, conform_labels(complete$selection$alternative, model))
+  order <- order_rows(selection)
   # Without labels, nothing else would show that several people's situations had run together.
-  unguarded <- lacks_ids && is.null(roles$alternative)
-  if (unguarded && max(tabulate(sample$situation)) > rows_of(model)$largest_set) {
+  unguarded <- length(absent_ids) > 0 && is.null(roles$alternative)
+  if (unguarded && max(tabulate(selection$situation)) > fitted$largest_set) {
+    absent_ids <- setdiff(absent_ids, names(data))
     abort(
-      "data", "`newdata` needs ", enumerate(in_code(setdiff(id_columns(rows_of(model)$roles), names(data)))),
-      " to tell its situations apart."
+      "data", "`newdata` needs ", enumerate(in_code(absent_ids)), " to tell its situations apart."
     )
   }
-  if (!isTRUE(model$mixing$by_person)) sample$person <- seq_along(sample$person)
-  sample$values <- Map(apply_piece, utility_of(model)$pieces, sample$frames)
-  if (lacks_controls) sample <- find_controls(sample, model, data)
-  if (is_response(model)) with_categories(sample, model) else sample
+  sample <- new_sample(
+    selection, order, complete$frames, Map(apply_piece, pieces, complete$frames),
+    by_person = isTRUE(model$mixing$by_person)
+  )
+  if (lacks_controls) find_controls(sample, model, data) else sample
+}
+
+#' What some rows record as having happened, read as a model's fitted data were
+#' @param selection A selection.
+#' @param model A model.
+#' @return A list as from `read_outcome()` or `read_response_outcome()`, for `carry()`.
+#' @noRd
+read_observed <- function(selection, model) {
+  UseMethod("read_observed", outcome_kind(model))
+}
+
+#' @inheritParams read_observed
+#' @export
+#' @noRd
+read_observed.outcome_choice <- function(selection, model) {
+  labels <- read_alternatives(selection, rows_of(model)$alternatives)
+  c(labels, read_outcome(carry(selection, labels), rows_of(model)$outcome))
+}
+
+#' @inheritParams read_observed
+#' @export
+#' @noRd
+read_observed.outcome_response <- function(selection, model) {
+  read_response_outcome(selection$data, rows_of(model)$outcome, rows_of(model)$kind)
 }
 
 #' Refuse new data that lack a column
@@ -58,7 +106,7 @@ check_new_columns <- function(needed, data) {
   }
 }
 
-#' The columns that a model's parts read
+#' The columns that a model's pieces read
 #' @param model A model.
 #' @noRd
 model_variables <- function(model) {
@@ -75,33 +123,38 @@ piece_variables <- function(pieces) {
   })))
 }
 
-#' Labels numbered as in the fit, with any new ones after those
-#' @param labels Factor, by row.
+#' Each row's `alternative`, numbered as in the fit, with any new labels after those
+#' @param labels Factor, by row; or NULL.
 #' @param model A model.
 #' @noRd
 conform_labels <- function(labels, model) {
+  if (is.null(labels)) {
+    return(NULL)
+  }
   labels <- drop_unused_levels(labels)
-  new <- setdiff(levels(labels), rows_of(model)$alternatives)
+  known <- rows_of(model)$alternatives
+  new <- setdiff(levels(labels), known)
   specific <- unique(model$columns$term[!is.na(model$columns$alternative)])
-  if (length(new) > 0 && !is.null(kernel_of(model)$label_needs)) {
+  needs <- kernel_of(model)$label_needs
+  if (length(new) > 0 && !is.null(needs)) {
     abort(
-      "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no ",
-      kernel_of(model)$label_needs, " for it. Give it the label of a fitted alternative, or build a ",
-      "model that has it, with `start` and `control = list(max_iterations = 0)`."
+      "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no ", needs,
+      " for it. Give it the label of a fitted alternative, or build a model that has it, with ",
+      "`start` and `control = list(max_iterations = 0)`."
     )
   }
   if (length(new) > 0 && length(specific) > 0) {
     abort(
       "data", "The alternative ", in_quotes(new[1]), " is new, and the fit has no coefficient of ",
       enumerate(in_code(specific)), " for it. Give it the label of a fitted alternative (",
-      enumerate(in_quotes(rows_of(model)$alternatives)), "), or fit a model with generic coefficients only."
+      enumerate(in_quotes(known)), "), or fit a model with generic coefficients only."
     )
   }
-  factor(levels(labels), c(rows_of(model)$alternatives, new))[as.integer(labels)]
+  list(alternative = factor(levels(labels), c(known, new))[as.integer(labels)])
 }
 
 #' Each person's stream of draws: their own if the fit has them, and else one that all others share
-#' @param sample List from `read_new_choices()`.
+#' @param sample A sample of new data.
 #' @param model A model.
 #' @noRd
 match_streams <- function(sample, model) {
@@ -114,7 +167,7 @@ match_streams <- function(sample, model) {
 }
 
 #' The ids of a sample's people, in their order
-#' @param sample List from `new_sample()`.
+#' @param sample A sample.
 #' @param columns Character vector: the columns that identify a person.
 #' @noRd
 people_of <- function(sample, columns) {
@@ -127,21 +180,21 @@ people_of <- function(sample, columns) {
 #' @noRd
 wide_to_long <- function(data, model) {
   roles <- rows_of(model)$roles
-  stems <- setdiff(
-    c(model_variables(model), piece_variables(utility_of(model)$endogenous$pieces), roles$available), names(data)
-  )
+  fitted <- rows_of(model)$alternatives
+  variables <- piece_variables(c(utility_of(model)$pieces, utility_of(model)$endogenous$pieces))
+  stems <- setdiff(c(variables, roles$available), names(data))
   varying <- function(labels) {
     found <- find_varying(names(data), labels, ".", least = 1)
     found[found$stem %in% stems, ]
   }
-  known <- if (length(stems) > 0 && !is.null(roles$alternative)) varying(rows_of(model)$alternatives)
+  known <- if (length(stems) > 0 && !is.null(roles$alternative)) varying(fitted)
   if (NROW(known) == 0) {
     return(NULL)
   }
   candidates <- Filter(function(name) any(startsWith(name, stems)), names(data))
-  labels <- wide_labels(intersect(rows_of(model)$alternatives, known$label), candidates, ".")
+  labels <- wide_labels(intersect(fitted, known$label), candidates, ".")
   bare <- labels_without(model, setdiff(stems, roles$available))
-  if (length(bare) > 0) labels <- union(intersect(rows_of(model)$alternatives, c(labels, bare)), labels)
+  if (length(bare) > 0) labels <- union(intersect(fitted, c(labels, bare)), labels)
   ids <- c(roles$situation[1], roles$alternative)
   stack_alternatives(data[setdiff(names(data), ids)], varying(labels), labels, ids)
 }

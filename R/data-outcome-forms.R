@@ -4,26 +4,26 @@
 #'
 #' Gives its `row` and `value` by situation, NA where there is none; or NULL for any other outcome.
 #' @param values Atomic vector, by row.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-lone_numbers <- function(values, sample) {
+lone_numbers <- function(values, selection) {
   rows <- if (is.numeric(values)) which(values != 0)
   given <- unclass(values)[rows]
   is_lone <- any(given > 1) && all(given >= 1 & given == round(given)) &&
-    !anyDuplicated(sample$situation[rows])
+    !anyDuplicated(selection$situation[rows])
   if (is_lone) {
-    row <- rows[match(seq_along(sample$person), sample$situation[rows])]
+    row <- rows[match(seq_along(selection$person), selection$situation[rows])]
     list(row = row, value = given[match(row, rows)])
   }
 }
 
 #' Each row's `place` in its situation, as the rows come, and its `number`, if labels are numbers
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param selection A selection, with its alternatives.
 #' @noRd
-row_positions <- function(sample) {
-  place <- integer(length(sample$situation))
-  place[order(sample$situation)] <- sequence(tabulate(sample$situation))
-  number <- if (!is.null(sample$alternative)) spelt_numbers(sample$data[[sample$roles$alternative]])
+row_positions <- function(selection) {
+  place <- place_in_situation(selection$situation, order(selection$situation))
+  label <- selection$roles$alternative
+  number <- if (!is.null(label)) spelt_numbers(selection$data[[label]])
   list(place = place, number = if (is.numeric(number) && !anyNA(number)) number)
 }
 
@@ -31,15 +31,16 @@ row_positions <- function(sample) {
 #'
 #' This is the layout of package ChoiceModelR.
 #' @param values Atomic vector, by row.
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param name String: the outcome.
+#' @param selection A selection, with its alternatives.
 #' @noRd
-leading_position <- function(values, sample) {
-  lone <- lone_numbers(values, sample)
+leading_position <- function(values, name, selection) {
+  lone <- lone_numbers(values, selection)
   if (is.null(lone)) {
     return(NULL)
   }
-  rows <- row_positions(sample)
-  situation <- sample$situation
+  rows <- row_positions(selection)
+  situation <- selection$situation
   leads <- function(position) {
     all(position >= position[lone$row][situation], na.rm = TRUE)
   }
@@ -52,21 +53,22 @@ leading_position <- function(values, sample) {
     which(!is.na(lone$value) & tabulate(situation[which(chosen)], length(lone$value)) == 0)
   })
   layout <- paste0(
-    in_code(sample$outcome_name), " has the chosen position in each situation's first row"
+    in_code(name), " has the chosen position in each situation's first row"
   )
   if (all(lengths(missed) > 0)) {
     abort(
       "data", "It seems that ", layout, ", but there is no row at that position in ",
-      name_situations(sample, missed[[which.min(lengths(missed))]]), ". If it stands for choosing ",
-      "none, add a row for that to each situation. If the numbers are counts, write counts(",
-      sample$outcome_name, ")."
+      name_situations(selection, missed[[which.min(lengths(missed))]]), ". If it stands for ",
+      "choosing none, add a row for that to each situation. If the numbers are counts, write ",
+      "counts(", name, ")."
     )
   }
   readings <- unique(lapply(readings[lengths(missed) == 0], as.vector))
   if (length(readings) > 1) {
     abort(
       "data", "It seems that ", layout, ", but the rows' order and ",
-      in_code(sample$roles$alternative), " number them differently. Mark the chosen row with TRUE."
+      in_code(selection$roles$alternative),
+      " number them differently. Mark the chosen row with TRUE."
     )
   }
   inform("Read that ", layout, ", and 0 below.")
@@ -78,11 +80,11 @@ leading_position <- function(values, sample) {
 #' Warn of counts that look like ChoiceModelR's positions
 #' @inheritParams leading_position
 #' @noRd
-check_not_positions <- function(values, sample) {
-  lone <- if (length(sample$person) >= 10) lone_numbers(values, sample)
-  if (!is.null(lone) && all(row_positions(sample)$place[lone$row] == 1, na.rm = TRUE)) {
+check_not_positions <- function(values, name, selection) {
+  lone <- if (length(selection$person) >= 10) lone_numbers(values, selection)
+  if (!is.null(lone) && all(row_positions(selection)$place[lone$row] == 1, na.rm = TRUE)) {
     warn(
-      "data", in_code(sample$outcome_name), " counts choices only in each situation's first row. ",
+      "data", in_code(name), " counts choices only in each situation's first row. ",
       "If that row holds the chosen position, leave counts() out."
     )
   }
@@ -91,9 +93,8 @@ check_not_positions <- function(values, sample) {
 #' A sentence on what an outcome that is no choice may be
 #' @inheritParams leading_position
 #' @noRd
-outcome_hint <- function(values, sample) {
-  name <- sample$outcome_name
-  situation <- sample$situation
+outcome_hint <- function(values, name, selection) {
+  situation <- selection$situation
   is_whole <- is.numeric(values) && all(values == round(values), na.rm = TRUE)
   size <- tabulate(situation)[situation]
   is_position <- is_whole && all(values >= 0 & values <= size + 1, na.rm = TRUE)
@@ -106,7 +107,7 @@ outcome_hint <- function(values, sample) {
   } else if (length(once) > 0) {
     shown <- if (is.numeric(values)) once[1] else in_quotes(once[1])
     paste0("If ", shown, " marks the chosen row, write ", name, " == ", shown, ".")
-  } else if (is_position && !is.null(lone_numbers(values, sample))) {
+  } else if (is_position && !is.null(lone_numbers(values, selection))) {
     paste0(
       "If it is the chosen position, keep each situation's rows in their first order. ",
       "If it is a count, write counts(", name, ")."

@@ -31,6 +31,13 @@ counts <- function(n) {
 # These work in a formula even if the package is not attached.
 outcome_markers <- c("counts", "ranked", "best_worst", "answers")
 
+#' Which of `outcome_markers` made some values, or NULL
+#' @param values Any object.
+#' @noRd
+marker_of <- function(values) {
+  Find(function(marker) inherits(values, paste0("optant_", marker)), outcome_markers)
+}
+
 #' Where an outcome is evaluated
 #'
 #' @param outcome One-sided formula.
@@ -39,163 +46,110 @@ outcome_scope <- function(outcome) {
   list2env(mget(outcome_markers, topenv()), parent = environment(outcome))
 }
 
-#' Add the outcome to a sample: by row, 0 or 1, a count, or a score that is higher for a better rank
-#' @param sample List from `new_sample()`, with its alternatives.
-#' @param outcome Formula whose right side is the outcome.
+#' What was *observed* of some choices
+#' @param selection A selection, with its alternatives.
+#' @param formula Formula whose right side is the outcome.
+#' @return A list of the `outcome`, by row: 0 or 1, a count, or a score that is higher for a better
+#'   rank; its `name` and `kind`; whether it `has_counts`; and the positions of the rows that were
+#'   `unasked` for a worst.
 #' @noRd
-read_outcome <- function(sample, outcome) {
-  name <- deparse1(outcome[[2]])
-  values <- evaluate_in_data(outcome[[2]], sample$data, outcome_scope(outcome))
+read_outcome <- function(selection, formula) {
+  name <- deparse1(formula[[2]])
+  values <- evaluate_in_data(formula[[2]], selection$data, outcome_scope(formula))
   check_one_value_a_row(values, name)
-  if (length(values) != nrow(sample$data)) {
+  if (length(values) != nrow(selection$data)) {
     abort("data", "The outcome ", in_code(name), " must have one value for each row of the data.")
   }
-  sample$outcome_name <- name
-  sample$has_counts <- inherits(values, "optant_counts")
-  sample$ranking <- Find(
-    function(kind) inherits(values, paste0("optant_", kind)), outcome_markers[2:3]
-  )
-  is_marked <- sample$has_counts || !is.null(sample$ranking)
-  if (sample$has_counts) check_not_positions(values, sample)
-  chosen <- if (is_marked) {
+  marker <- marker_of(values)
+  has_counts <- identical(marker, "counts")
+  if (has_counts) check_not_positions(values, name, selection)
+  chosen <- if (!is.null(marker)) {
     values
   } else {
-    repeated_label(values, sample) %||% as_yes_no(values) %||% leading_position(values, sample)
+    repeated_label(values, selection) %||% as_yes_no(values) %||%
+      leading_position(values, name, selection)
   }
   if (is.null(chosen)) {
     abort(
       "data", "The outcome ", in_code(name), " is not a choice: it holds ", some_values(values),
       ". It should mark the chosen row with TRUE, 1 or \"yes\" and the others with FALSE, 0 or ",
       "\"no\", or repeat the chosen label of `alternative` in each row of a situation. ",
-      outcome_hint(values, sample)
+      outcome_hint(values, name, selection)
     )
   }
-  sample$outcome <- as.double(chosen)
+  outcome <- as.double(chosen)
   unasked <- attr(values, "unasked")
-  if (is.null(unasked)) sample else note_unasked(sample, unasked)
+  if (!is.null(unasked)) {
+    # A worst that is NA in only some rows of its situation is missing.
+    is_partial <- unasked & selection$situation %in% selection$situation[!unasked]
+    outcome[is_partial] <- NA
+    unasked <- selection$rows[unasked & !is_partial]
+  }
+  list(
+    outcome = outcome, name = name, kind = if (is.null(marker) || has_counts) "choice" else marker,
+    has_counts = has_counts, unasked = unasked
+  )
 }
 
 #' Whether each row is the one that the outcome names; NULL if the outcome is not a label
 #' @param values Atomic vector, by row.
-#' @param sample List from `new_sample()`, with its alternatives.
+#' @param selection A selection, with its alternatives.
 #' @noRd
-repeated_label <- function(values, sample) {
-  if (is.null(sample$alternative) || is.logical(values)) {
+repeated_label <- function(values, selection) {
+  if (is.null(selection$alternative) || is.logical(values)) {
     return(NULL)
   }
   varies <- function(values, group) any(values != one_for_group(values, group), na.rm = TRUE)
   # The first rows nearly always settle it.
-  if (varies(utils::head(values, 100), utils::head(sample$situation, 100)) ||
-    varies(values, sample$situation)) {
+  if (varies(utils::head(values, 100), utils::head(selection$situation, 100)) ||
+    varies(values, selection$situation)) {
     return(NULL)
   }
-  column <- sample$data[[sample$roles$alternative]]
+  column <- selection$data[[selection$roles$alternative]]
   if (is.numeric(values) && is.numeric(column)) {
     chosen <- values == column
   } else {
     named <- as_labels(values)
-    labels <- levels(sample$alternative)
+    labels <- levels(selection$alternative)
     codes <- match(known_spelling(levels(named), labels), labels, nomatch = 0L)
-    chosen <- codes[as.integer(named)] == as.integer(sample$alternative)
+    chosen <- codes[as.integer(named)] == as.integer(selection$alternative)
   }
   if (any(chosen, na.rm = TRUE)) chosen
 }
 
-#' Remove the rows that are not on offer; refuses one that was chosen
-#' @param sample List from `new_sample()`.
-#' @param na_action String, as for `drop_missing()`.
-#' @noRd
-drop_unavailable <- function(sample, na_action) {
-  if (is.null(sample$roles$available)) {
-    return(sample)
-  }
-  sample <- with_standing_offers(sample)
-  sample <- drop_missing(sample, sample$data[sample$roles$available], na_action)
-  offered <- read_available(sample)
-  chosen <- which(!offered & sample$outcome > 0)
-  if (length(chosen) > 0) {
-    abort(
-      "data", "The chosen row is unavailable, by ", in_code(sample$roles$available), ", in ",
-      name_situations(sample, sample$situation[chosen]), ". Correct it, or remove those situations."
-    )
-  }
-  if (!any(offered)) abort("data", "By ", in_code(sample$roles$available), ", no row is available.")
-  # An unavailable row shares the fate of a neighbour: an available row of its situation.
-  neighbour <- sample$rows[offered][match(sample$situation[!offered], sample$situation[offered])]
-  sample$unavailable <- list(row = sample$rows[!offered], neighbour = neighbour)
-  keep_rows(sample, offered)
-}
-
-#' A sample in which an alternative whose availability is never stated is always on offer
-#' @param sample List from `new_sample()`.
-#' @noRd
-with_standing_offers <- function(sample) {
-  name <- sample$roles$available
-  if (is.null(sample$alternative) || !anyNA(sample$data[[name]])) {
-    return(sample)
-  }
-  offered <- read_available(sample)
-  labels <- if (!all(is.na(offered))) kinds_without(is.na(offered), sample$alternative, sample)
-  if (length(labels) > 0) {
-    inform(
-      in_code(name), " is missing in every row of ", enumerate(in_quotes(labels)),
-      ", which is taken to be available."
-    )
-    sample$data[[name]] <- offered | sample$alternative %in% labels
-  }
-  sample
-}
-
 #' Refuse ids that give each row a situation of its own
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-check_several_rows <- function(sample) {
-  if (length(sample$person) == length(sample$rows)) {
+check_several_rows <- function(selection) {
+  if (length(selection$person) == length(selection$rows)) {
     abort(
-      "data", "By ", enumerate(in_code(id_columns(sample$roles))), ", every situation has one ",
+      "data", "By ", enumerate(in_code(id_columns(selection$roles))), ", every situation has one ",
       "row. `situation` should hold an id that the alternatives of one choice share. If the data ",
       "have one row for each choice, use long_choices() first."
     )
   }
 }
 
-#' Refuse situations with no choice, or with several
-#' @param sample List from `new_sample()`, with its outcome.
+#' Refuse situations whose outcome is not one answer
+#' @param selection A selection, with its outcome.
+#' @param observed List from `read_outcome()`.
 #' @noRd
-check_one_choice <- function(sample) {
-  if (sample$has_counts) {
-    return(invisible())
-  }
-  if (!is.null(sample$ranking)) {
-    return(check_ranking(sample))
-  }
-  choices <- tabulate(sample$situation[which(sample$outcome > 0)], length(sample$person))
-  outcome <- in_code(sample$outcome_name)
-  if (any(choices > 1)) {
-    abort(
-      "data", outcome, " marks several choices in ", name_situations(sample, which(choices > 1)),
-      ". ", merged_situations_hint(sample$roles)
-    )
-  }
-  if (any(choices == 0)) {
-    abort(
-      "data", outcome, " marks no choice in ", name_situations(sample, which(choices == 0)),
-      ". Remove them, or add a row for choosing none of the alternatives."
-    )
-  }
+check_one_answer <- function(selection, observed) {
+  UseMethod("check_one_answer", outcome_kinds[[observed$kind]])
 }
 
-#' Drop the situations that cannot affect the likelihood
-#' @param sample List from `new_sample()`, with its outcome.
+#' @inheritParams check_one_answer
+#' @export
 #' @noRd
-drop_uninformative <- function(sample) {
-  single <- tabulate(sample$situation) == 1
-  if (any(single)) {
-    sample <- drop_situations(sample, single[sample$situation], "single", "with one alternative")
-  }
-  if (sample$has_counts) {
-    empty <- tabulate(sample$situation[sample$outcome > 0], length(sample$person)) == 0
-    sample <- drop_situations(sample, empty[sample$situation], "zero", "whose counts are all 0")
-  }
-  sample
+check_one_answer.outcome_choice <- function(selection, observed) {
+  choices <- count_marked(selection, which(selection$outcome > 0))
+  name <- in_code(observed$name)
+  refuse_situations(
+    selection, which(choices > 1), paste(name, "marks several choices"),
+    merged_situations_hint(selection$roles)
+  )
+  refuse_situations(
+    selection, which(choices == 0), paste(name, "marks no choice"),
+    "Remove them, or add a row for choosing none of the alternatives."
+  )
 }

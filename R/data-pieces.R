@@ -1,34 +1,30 @@
-# A piece is one formula's worth of variables: a part of the main formula, `scale`, and so on. Once
-# learnt from the fitted data it holds all that new data need:
+# A piece is one formula's worth of variables: those between two bars of the main formula, those of
+# `scale`, and so on. Once learnt from the fitted data it holds all that new data need:
 #   terms, levels, contrasts     as in lm
 #   columns, term                the names of its columns, and each one's term
 #   lacking                      by column, the labels that have gaps in place of it, if any do
 
-#' The model frames of some pieces, after dropping the situations that have missing values
+#' The model `frames` of some pieces, and the `selection` of the situations that they have in full
 #'
-#' Any NA that is left in them comes from a gap.
-#' @param sample List from `new_sample()`.
+#' Any NA that is left in the frames comes from a gap.
+#' @param selection A selection.
 #' @param terms Named list of terms.
 #' @param na_action String, as for `drop_missing()`.
 #' @noRd
-complete_frames <- function(sample, terms, na_action) {
-  as_numbers <- unlist(lapply(unlist(lapply(terms, formula_variables)), numeric_variables))
-  for (name in setdiff(intersect(as_numbers, names(sample$data)), sample$roles$alternative)) {
-    known_category <- any(vapply(terms, function(piece) is_category(piece, name), TRUE))
-    if (!known_category) check_not_numbers_as_text(sample$data[[name]], name)
-  }
+complete_frames <- function(selection, terms, na_action) {
+  check_not_text(terms, selection$data[setdiff(names(selection$data), selection$roles$alternative)])
   is_new <- vapply(terms, function(piece) is.null(attr(piece, "dataClasses")), TRUE)
   rules <- gap_rules(terms)
-  sample <- carry_traits(sample, rules, any(is_new))
+  selection <- fill_traits(selection, rules, any(is_new))
   repeat {
-    gaps <- gaps_by_column(rules, sample)
+    gaps <- gaps_by_column(rules, selection)
     frames <- tryCatch(Map(function(piece, is_open) {
-      piece_frame(if (is_open) learn_around_gaps(piece, sample, gaps) else piece, sample$data)
+      piece_frame(if (is_open) learn_around_gaps(piece, selection, gaps) else piece, selection$data)
     }, terms, is_new & length(gaps) > 0), optant_error = identity)
     failed <- inherits(frames, "optant_error")
     # Functions such as poly() refuse NA, so then the variables themselves must show where it is.
     if (failed) {
-      columns <- sample$data[intersect(unlist(lapply(terms, all.vars)), names(sample$data))]
+      columns <- selection$data[intersect(unlist(lapply(terms, all.vars)), names(selection$data))]
       expressions <- lapply(names(columns), as.name)
     } else {
       columns <- do.call(c, unname(frames))
@@ -36,22 +32,26 @@ complete_frames <- function(sample, terms, na_action) {
     }
     needed <- without_gaps(columns, expressions, gaps)
     if (!any(has_missing(needed))) break
-    sample <- drop_missing(sample, needed, na_action)
+    selection <- drop_missing(selection, needed, na_action)
   }
   if (failed) stop(frames)
-  if (any(is_new) && length(gaps) > 0) note_gaps(columns, expressions, rules, sample)
-  for (name in unique(names(columns))) check_finite(columns[[name]], name, sample)
-  sample$frames <- replace(frames, is_new, lapply(frames[is_new], freeze_frame, sample))
-  sample$offset <- total_offset(frames)
-  sample
+  if (any(is_new) && length(gaps) > 0) note_gaps(columns, expressions, rules, selection)
+  for (name in unique(names(columns))) check_finite(columns[[name]], name, selection)
+  frames[is_new] <- lapply(frames[is_new], freeze_frame, selection)
+  list(selection = selection, frames = frames)
 }
 
-#' Whether a fitted piece took a variable as categories
-#' @param terms Terms.
-#' @param name String.
+#' Refuse the columns that some terms take for numbers, if they are numbers that were read as text
+#' @param terms List of terms.
+#' @param data Data frame.
 #' @noRd
-is_category <- function(terms, name) {
-  isTRUE(attr(terms, "dataClasses")[name] %in% c("factor", "ordered", "character"))
+check_not_text <- function(terms, data) {
+  as_numbers <- unlist(lapply(unlist(lapply(terms, formula_variables)), numeric_variables))
+  classes <- unlist(lapply(unname(terms), attr, "dataClasses"))
+  categories <- names(classes)[classes %in% c("factor", "ordered", "character")]
+  for (name in setdiff(intersect(as_numbers, names(data)), categories)) {
+    check_not_numbers_as_text(data[[name]], name)
+  }
 }
 
 #' One piece's model frame
@@ -75,19 +75,29 @@ piece_frame <- function(terms, data) {
 #' Refuse infinite values
 #' @param column Vector or matrix, by row.
 #' @param name String.
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-check_finite <- function(column, name, sample) {
+check_finite <- function(column, name, selection) {
   if (!is.double(column) || is.finite(sum(unclass(column)))) {
     return(invisible())
   }
-  rows <- rowSums(is.infinite(as.matrix(column))) > 0
-  if (any(rows)) {
-    abort(
-      "data", in_code(name), " is infinite in ", name_situations(sample, sample$situation[rows]),
-      ". Correct the values, or leave those rows out."
-    )
+  refuse_situations(
+    selection, selection$situation[rowSums(is.infinite(as.matrix(column))) > 0],
+    paste(in_code(name), "is infinite"), "Correct the values, or leave those rows out."
+  )
+}
+
+#' The `pieces` that some `frames` teach, and their `values`
+#' @param frames Named list of model frames.
+#' @param labels Factor, by row; or NULL.
+#' @noRd
+learn_pieces <- function(frames, labels = NULL) {
+  learnt <- lapply(frames, learn_piece)
+  pieces <- lapply(learnt, `[[`, "piece")
+  for (name in intersect(c("by_person", "by_alternative"), names(pieces))) {
+    pieces[[name]]$lacking <- lacking_labels(pieces[[name]], frames[[name]], labels)
   }
+  list(frames = frames, pieces = pieces, values = lapply(learnt, `[[`, "values"))
 }
 
 #' Learn a piece from the data to be fitted; gives the piece and its columns

@@ -1,8 +1,6 @@
 # A choice-based sample is drawn by what people chose (Train 2009, section 3.7.2). Weighting each
 # choice by its share in the population over its share in the sample makes any model's estimates
-# consistent (Manski and Lerman's WESML). The layout's `population` is that ratio, named by label.
-# The sample's `strata` have the `label` that each situation chose, by number, and for each label
-# its `ratio` and the part of its choosers that are `fitted`.
+# consistent (Manski and Lerman's WESML). The rows' `population` is that ratio, named by label.
 
 #' Samples that are not random
 #'
@@ -87,33 +85,37 @@ shares_by_label <- function(shares, labels, name, needed = labels) {
 }
 
 #' Each situation's choice, or first choice, as a factor; NA where it has none
-#' @param sample List from `new_sample()`, with its outcome.
+#' @param selection A selection, with its outcome.
+#' @param observed List from `read_outcome()` or `read_response_outcome()`.
 #' @noRd
-chosen_by_situation <- function(sample) {
-  if (!is.null(sample$categories)) {
-    codes <- sample$outcome[row_of_each(sample$situation), 1]
-    return(structure(codes, levels = sample$categories[[1]], class = "factor"))
+chosen_by_situation <- function(selection, observed) {
+  if (!is.null(observed$categories)) {
+    codes <- selection$outcome[row_of_each(selection$situation), 1]
+    return(structure(codes, levels = observed$categories[[1]], class = "factor"))
   }
-  rows <- which(sample$outcome >= 1 + identical(sample$ranking, "best_worst"))
-  sample$alternative[rows[match(seq_along(sample$person), sample$situation[rows])]]
+  rows <- which(selection$outcome >= 1 + (observed$kind == "best_worst"))
+  selection$alternative[rows[match(seq_along(selection$person), selection$situation[rows])]]
 }
 
-#' A sample with its `strata`, if it is choice-based
-#' @param sample List from `learn_columns()`.
-#' @param usable The same sample before it lost the situations that have one alternative.
+#' The strata of a choice-based sample, or NULL
 #' @param request A request.
+#' @inheritParams chosen_by_situation
+#' @param usable The same selection before it lost the situations that have one alternative.
+#' @param idle As for `omitted_rows()`.
+#' @return A list of the `label` that each situation chose, by number; and for each label, its
+#'   `ratio` and the share of its choosers that are `fitted`.
 #' @noRd
-add_strata <- function(sample, usable, request) {
+read_strata <- function(request, selection, observed, usable = selection, idle = NULL) {
   if (is.null(request$population)) {
-    return(sample)
+    return(NULL)
   }
-  check_has_strata(sample)
+  check_has_strata(selection, observed, request$mixing$by_person)
   # Those who had no choice to make are part of the population's shares, and so of the sample's.
-  usable <- keep_rows(usable, usable$rows %in% c(sample$rows, sample$idle_rows))
-  labels <- levels(chosen_by_situation(usable))
+  usable <- keep_rows(usable, usable$rows %in% c(selection$rows, idle))
+  labels <- levels(chosen_by_situation(usable, observed))
   totals <- function(own) {
     weight <- unit_weights(own, FALSE, "frequency")
-    c(tapply(weight, factor(chosen_by_situation(own), labels), sum, default = 0))
+    c(tapply(weight, factor(chosen_by_situation(own, observed), labels), sum, default = 0))
   }
   sampled <- totals(usable)
   shares <- shares_by_label(request$population, labels, "population", labels[sampled > 0])
@@ -123,21 +125,22 @@ add_strata <- function(sample, usable, request) {
       "it, so no weight can stand for them. Leave it out of the shares and of the choice sets."
     )
   }
-  ratio <- shares * sum(sampled) / sampled
-  label <- match(chosen_by_situation(sample), labels)
-  sample$strata <- list(label = label, ratio = ratio, fitted = totals(sample) / sampled)
-  sample
+  list(
+    label = match(chosen_by_situation(selection, observed), labels),
+    ratio = shares * sum(sampled) / sampled, fitted = totals(selection) / sampled
+  )
 }
 
-#' Refuse a sample whose units do not each have one choice by which they were drawn
-#' @inheritParams add_strata
+#' Refuse units that do not each have one choice by which they were drawn
+#' @inheritParams chosen_by_situation
+#' @param by_person Flag: whether the units are people.
 #' @noRd
-check_has_strata <- function(sample) {
-  if (is.null(sample$categories)) check_labelled(levels(sample$alternative), "`population`")
+check_has_strata <- function(selection, observed, by_person) {
+  if (is.null(observed$categories)) check_labelled(levels(selection$alternative), "`population`")
   problems <- c(
-    "counts. Give each choice its own situation" = isTRUE(sample$has_counts),
+    "counts. Give each choice its own situation" = observed$has_counts,
     "a model that ties a person's choices together. Give each person's own `weights`" =
-      anyDuplicated(sample$person) > 0
+      by_person && anyDuplicated(selection$person) > 0
   )
   if (any(problems)) {
     abort(
@@ -174,7 +177,7 @@ within_strata <- function(scores, weight, strata) {
   }
   stratum <- number_groups(list(strata$label))
   means <- rowsum(weight * scores, stratum) / rowsum(weight, stratum)[, 1]
-  # Choosers who are not fitted have scores of 0. This part of the mean allows for them.
-  part <- 1 - sqrt(pmax(1 - unname(strata$fitted), 0))
-  scores - part[strata$label] * zero_missing(means)[stratum, , drop = FALSE]
+  # Choosers who are not fitted have scores of 0. This fraction of the mean allows for them.
+  fraction <- 1 - sqrt(pmax(1 - unname(strata$fitted), 0))
+  scores - fraction[strata$label] * zero_missing(means)[stratum, , drop = FALSE]
 }

@@ -60,75 +60,60 @@ best_worst <- function(best, worst) {
   structure(score, unasked = if (any(unasked)) unasked, class = "optant_best_worst")
 }
 
-#' A sample with the rows `unasked` for a worst; one that is NA in only some rows is missing
-#' @param sample List from `new_sample()`, with its outcome.
-#' @param unasked Logical vector, by row: where the worst is NA.
+#' @inheritParams check_one_answer
+#' @export
 #' @noRd
-note_unasked <- function(sample, unasked) {
-  has_answer <- tabulate(sample$situation[!unasked], length(sample$person)) > 0
-  is_partial <- unasked & has_answer[sample$situation]
-  sample$outcome[is_partial] <- NA
-  sample$unasked <- sample$rows[unasked & !is_partial]
-  sample
+check_one_answer.outcome_best_worst <- function(selection, observed) {
+  scored <- function(score) count_marked(selection, selection$outcome == score)
+  is_asked <- count_marked(selection, selection$rows %in% observed$unasked) == 0
+  if (!all(is_asked)) {
+    inform("Kept ", name_situations(selection, which(!is_asked)), " with a best but no worst.")
+  }
+  is_sound <- scored(2) == 1 & scored(1) == is_asked & scored(3) == 0
+  refuse_situations(
+    selection, which(!is_sound & tabulate(selection$situation) > 1),
+    paste(in_code(observed$name), "has not one best row and another worst"),
+    "Correct or remove them."
+  )
 }
 
-#' Refuse situations whose ranks, or best and worst, make no answer
-#' @param sample List from `new_sample()`, with its outcome.
+#' @inheritParams check_one_answer
+#' @export
 #' @noRd
-check_ranking <- function(sample) {
-  size <- tabulate(sample$situation)
-  marked <- function(rows) tabulate(sample$situation[rows], length(size))
+check_one_answer.outcome_ranked <- function(selection, observed) {
   refuse <- function(situations, fault, cure) {
-    if (length(situations) > 0) {
-      abort(
-        "data", in_code(sample$outcome_name), " has ", fault, " in ",
-        name_situations(sample, situations), ". ", cure
-      )
-    }
+    refuse_situations(selection, situations, paste(in_code(observed$name), "has", fault), cure)
   }
-  if (sample$ranking == "best_worst") {
-    is_asked <- marked(sample$rows %in% sample$unasked) == 0
-    if (!all(is_asked)) {
-      inform("Kept ", name_situations(sample, which(!is_asked)), " with a best but no worst.")
-    }
-    is_sound <- marked(sample$outcome == 2) == 1 & marked(sample$outcome == 1) == is_asked &
-      marked(sample$outcome == 3) == 0
-    return(
-      refuse(
-        which(!is_sound & size > 1), "not one best row and another worst", "Correct or remove them."
-      )
-    )
-  }
-  rows <- which(sample$outcome > 0)
-  situation <- sample$situation[rows]
-  rank <- round(1 / sample$outcome[rows])
-  tied <- duplicated(number_groups(list(situation, rank)))
+  rows <- which(selection$outcome > 0)
+  situation <- selection$situation[rows]
+  rank <- round(1 / selection$outcome[rows])
+  ranks <- count_marked(selection, rows)
   refuse(
-    situation[tied], "tied ranks",
-    paste("Put NA for rows that tie for last.", merged_situations_hint(sample$roles))
+    situation[duplicated(number_groups(list(situation, rank)))], "tied ranks",
+    paste("Put NA for rows that tie for last.", merged_situations_hint(selection$roles))
   )
-  refuse(which(marked(rows) == 0), "no rank", "Remove them.")
+  refuse(which(ranks == 0), "no rank", "Remove them.")
   refuse(
-    situation[rank > marked(rows)[situation]], "a skipped rank",
+    situation[rank > ranks[situation]], "a skipped rank",
     "Number the ranked rows 1, 2, 3 and so on."
   )
 }
 
-#' Each situation's number of choices, and the log of the number of answers that it could have had
-#' @param sample List from `read_choices()`.
+#' Refuse a ranking in a model that cannot take it
+#' @param ranking String, or NULL for a plain choice.
+#' @param request A request.
 #' @noRd
-count_answers <- function(sample) {
-  size <- tabulate(sample$situation)
-  if (!is.null(sample$ranking)) {
-    made <- pmin(tabulate(sample$situation[sample$outcome > 0], length(size)), size - 1)
-    return(list(made = made, log_possible = lfactorial(size) - lfactorial(size - made)))
+check_ranking_supported <- function(ranking, request) {
+  if (is.null(ranking)) {
+    return(invisible())
   }
-  if (!is.null(sample$roles$sampling)) {
-    # Alternatives that are all as likely are not so within a set that was sampled around a choice.
-    odds <- 1 / as.vector(sample$data[[sample$roles$sampling]])
-    totals <- rowsum(cbind(odds, odds * sample$outcome), sample$situation)
-    return(list(made = 1, log_possible = unname(log(totals[, 1] / totals[, 2]))))
+  takes_it <- kernel_of(request)$kind == "logit" ||
+    (ranking == "ranked" && identical(kernel_of(request)$simulator, "ghk"))
+  if (!takes_it || !request$estimator$method %in% c("ml", "em", "bayes")) {
+    abort(
+      "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
+      "fit_mixed_logit()",
+      if (ranking == "ranked") ", and in fit_probit() with simulator = \"ghk\"", "."
+    )
   }
-  made <- if (sample$has_counts) rowsum(sample$outcome, sample$situation)[, 1] else 1
-  list(made = made, log_possible = made * log(size))
 }

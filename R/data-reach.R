@@ -1,4 +1,4 @@
-# Which other rows a term's value depends on, found by computing it on parts of the fitted data.
+# Which other rows a term's value depends on, found by computing it on subsets of the fitted data.
 
 #' Whether an expression reads columns that tell the situations, or the people, apart
 #' @param unit String: "situation" or "person".
@@ -17,17 +17,17 @@ tells_apart <- function(expression, unit, fitted) {
 #' @inheritParams tells_apart
 #' @noRd
 unit_of_rows <- function(unit, fitted) {
-  sample <- fitted$sample
+  selection <- fitted$selection
   switch(unit,
     row = seq_len(nrow(fitted$data)),
-    situation = sample[["situation"]],
-    person = if (!is.null(sample$roles$person)) sample$person[sample$situation]
+    situation = selection$situation,
+    person = if (!is.null(selection$roles$person)) selection$person[selection$situation]
   )
 }
 
 #' Whether an expression's values need no rows but those of their own row, situation or person
 #'
-#' It is tried on parts of the data, which hold each column's ends and its middle.
+#' It is tried on subsets of the data, which hold each column's ends and its middle.
 #' @param unit String: "row", "situation" or "person".
 #' @inheritParams with_learnt_arguments
 #' @noRd
@@ -45,9 +45,9 @@ keeps_to <- function(unit, expression, value, fitted) {
   })
   for (picked in c(list(spread), unlist(marked, FALSE))) {
     rows <- if (unit == "row") rep(rev(picked), 2) else which(group %in% group[picked])
-    part <- take_rows(data, rows)
-    part[] <- lapply(part, function(column) if (is.factor(column)) droplevels(column) else column)
-    if (!same_values(try_in(expression, part, fitted), take_elements(value, rows))) {
+    some <- take_rows(data, rows)
+    some[] <- lapply(some, function(column) if (is.factor(column)) droplevels(column) else column)
+    if (!same_values(try_in(expression, some, fitted), take_elements(value, rows))) {
       return(FALSE)
     }
   }

@@ -22,7 +22,7 @@ remember_values <- function(expression, value, fitted) {
   if (is_summary) keys <- grouping
   memory <- list(term = deparse1(expression), is_lookup = is_summary || is_by_group(keys))
 
-  person <- fitted$sample$roles$person
+  person <- fitted$selection$roles$person
   is_own <- isTRUE(person %in% all.vars(expression)) &&
     keeps_to("person", expression, value, fitted)
   if (is_own) {

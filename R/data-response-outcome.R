@@ -2,44 +2,43 @@
 
 most_categories <- 200
 
-#' Add the `outcome` to a sample, as a matrix, and each outcome's `categories`
+#' What was *observed* of some responses
 #'
-#' Its columns are each outcome's category by number, or successes and failures, or `answers()`.
-#'
-#' @param sample List from `new_sample()`.
-#' @param outcome One-sided formula.
+#' @param data Plain data frame.
+#' @param formula One-sided formula of the outcome.
 #' @param kind String: the kind of response.
+#' @return A list of the `outcome`, a matrix whose columns are each outcome's category by number, or
+#'   successes and failures, or `answers()`; its `name` and `kind`; whether it `has_counts`; each
+#'   outcome's `categories`; and an empty copy of each ordered outcome that was `given` as a factor.
 #' @noRd
-read_response_outcome <- function(sample, outcome, kind) {
-  pieces <- bound_outcomes(outcome[[2]])
-  values <- lapply(pieces, evaluate_in_data, sample$data, outcome_scope(outcome))
-  sample$outcome_name <- deparse1(outcome[[2]])
-  if (any(vapply(values, NROW, 1) != nrow(sample$data))) {
-    abort("data", "The outcome ", in_code(sample$outcome_name), " must have a value for each row.")
+read_response_outcome <- function(data, formula, kind) {
+  name <- deparse1(formula[[2]])
+  values <- lapply(bound_outcomes(formula[[2]]), evaluate_in_data, data, outcome_scope(formula))
+  if (any(vapply(values, NROW, 1) != nrow(data))) {
+    abort("data", "The outcome ", in_code(name), " must have a value for each row.")
   }
-  is_answers <- inherits(values[[1]], "optant_answers")
+  marker <- marker_of(values[[1]])
+  is_answers <- identical(marker, "answers")
   if (is_answers && kind != "valuation") abort("unsupported", "answers() needs fit_valuation().")
-  for (marker in intersect(sub("^optant_", "", class(values[[1]])), outcome_markers[1:3])) {
+  if (!is.null(marker) && !is_answers) {
     abort("unsupported", marker, "() needs a row for each alternative, and so fit_logit().")
   }
   if (kind == "binary" && is.matrix(values[[1]])) values <- unlist(lapply(values, asplit, 2), FALSE)
-  sample$has_counts <- kind == "binary" && length(values) > 1
-
-  if (kind == "valuation" || sample$has_counts) {
-    sample$outcome <- if (is_answers) {
-      unclass(values[[1]])
-    } else {
-      read_trials(values, sample$outcome_name)
-    }
-    sample$categories <- list(if (is_answers) c("no", "yes") else c("failure", "success"))
-    return(sample)
+  has_counts <- kind == "binary" && length(values) > 1
+  read <- if (is_answers) {
+    list(outcome = unclass(values[[1]]), categories = list(c("no", "yes")))
+  } else if (kind == "valuation" || has_counts) {
+    list(outcome = read_trials(values, name), categories = list(c("failure", "success")))
+  } else {
+    check_named(values, "cbind()", "cbind(first = y1, second = y2)")
+    factors <- Map(if (kind == "binary") read_binary else read_ordered, values, names(values))
+    list(
+      outcome = do.call(cbind, lapply(unname(factors), as.integer)),
+      categories = lapply(factors, levels),
+      given = if (kind == "ordered") lapply(Filter(is.factor, values), `[`, 0)
+    )
   }
-  check_named(values, "cbind()", "cbind(first = y1, second = y2)")
-  factors <- Map(if (kind == "binary") read_binary else read_ordered, values, names(values))
-  sample$outcome <- do.call(cbind, lapply(unname(factors), as.integer))
-  sample$categories <- lapply(factors, levels)
-  if (kind == "ordered") sample$given_order <- lapply(Filter(is.factor, values), `[`, 0)
-  sample
+  c(read, list(name = name, kind = kind, has_counts = has_counts))
 }
 
 #' Successes and failures, as a matrix
@@ -127,12 +126,12 @@ in_numeric_order <- function(column) {
 
 #' Tell of ordered outcomes whose order is not their factor's, or may not be the one that is meant
 #'
-#' @param sample List from `read_response_outcome()`.
+#' @param observed List from `read_response_outcome()`.
 #' @noRd
-note_order <- function(sample) {
-  for (name in names(sample$given_order)) {
-    given <- sample$given_order[[name]]
-    used <- sample$categories[[name]]
+note_order <- function(observed) {
+  for (name in names(observed$given)) {
+    given <- observed$given[[name]]
+    used <- observed$categories[[name]]
     shown <- paste(c(utils::head(used, 12), if (length(used) > 12) "..."), collapse = " < ")
     numbers <- numerals(used)
     if (!identical(used, levels(given))) {
@@ -160,21 +159,23 @@ note_order <- function(sample) {
 
 #' Drop the responses that have no answer; one to a question that only some were asked may be absent
 #'
-#' @param sample List from `read_response_outcome()`.
-#' @param kind String: the kind of response.
+#' @param selection A selection, with its outcome.
+#' @param observed List from `read_response_outcome()`.
 #' @param na_action String, as for `drop_missing()`.
 #' @noRd
-drop_unanswered <- function(sample, kind, na_action) {
-  outcome <- sample$outcome
+drop_unanswered <- function(selection, observed, na_action) {
+  kind <- observed$kind
+  outcome <- selection$outcome
   needed <- if (kind == "valuation") outcome[, 1:2, drop = FALSE] else outcome
   if (kind == "ordered" && anyNA(outcome) && na_action != "na.fail") {
     needed <- ifelse(rowSums(!is.na(outcome)) > 0, TRUE, NA)
   }
-  sample <- drop_missing(sample, setNames(list(needed), sample$outcome_name), na_action)
-  partial <- has_missing(list(sample$outcome))
+  name <- observed$name
+  selection <- drop_missing(selection, setNames(list(needed), name), na_action, name)
+  partial <- has_missing(list(selection$outcome))
   if (any(partial)) {
     inform(
-      "Kept ", name_situations(sample, sample$situation[partial]),
+      "Kept ", name_situations(selection, selection$situation[partial]),
       if (kind == "valuation") {
         " without a follow-up bid or its answer. The first answer counts."
       } else {
@@ -182,24 +183,26 @@ drop_unanswered <- function(sample, kind, na_action) {
       }
     )
   }
-  sample
+  selection
 }
 
-#' Drop the categories that no response falls in; refuses an outcome that never varies
+#' What was observed in some rows, less the categories that none of them falls in; refuses an
+#' outcome that never varies
 #'
-#' @param sample List from `read_response_outcome()`.
-#' @param kind String: the kind of response.
+#' @param outcome Matrix: those rows of the outcome.
+#' @param observed List from `read_response_outcome()`.
 #' @noRd
-drop_empty_categories <- function(sample, kind) {
-  for (index in seq_along(sample$categories)) {
-    categories <- sample$categories[[index]]
-    name <- in_code(names(sample$categories)[index] %||% sample$outcome_name)
-    used <- if (kind == "valuation") {
-      0:1 %in% sample$outcome[, c(FALSE, TRUE)]
-    } else if (sample$has_counts) {
-      rev(colSums(sample$outcome) > 0)
+drop_empty_categories <- function(outcome, observed) {
+  kept <- observed$categories
+  for (index in seq_along(kept)) {
+    categories <- kept[[index]]
+    name <- in_code(names(kept)[index] %||% observed$name)
+    used <- if (observed$kind == "valuation") {
+      0:1 %in% outcome[, c(FALSE, TRUE)]
+    } else if (observed$has_counts) {
+      rev(colSums(outcome) > 0)
     } else {
-      tabulate(sample$outcome[, index], length(categories)) > 0
+      tabulate(outcome[, index], length(categories)) > 0
     }
     if (!any(used)) abort("data", "The outcome ", name, " is NA in every row that is used.")
     if (sum(used) < 2) {
@@ -213,8 +216,8 @@ drop_empty_categories <- function(sample, kind) {
       "Dropped ", count_of(sum(!used), "empty category", "empty categories"), " of ", name, ": ",
       enumerate(in_quotes(categories[!used])), "."
     )
-    sample$outcome[, index] <- cumsum(used)[sample$outcome[, index]]
-    sample$categories[[index]] <- categories[used]
+    outcome[, index] <- cumsum(used)[outcome[, index]]
+    kept[[index]] <- categories[used]
   }
-  sample
+  replace(observed, c("outcome", "categories"), list(outcome, kept))
 }

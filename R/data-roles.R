@@ -73,17 +73,17 @@ as_yes_no <- function(column) {
 }
 
 #' Whether each row is on offer: TRUE, FALSE or NA
-#' @param sample List from `new_sample()`.
+#' @param data Data frame.
+#' @param name String: the column that says so; or NULL if all are.
 #' @noRd
-read_available <- function(sample) {
-  name <- sample$roles$available
+read_available <- function(data, name) {
   if (is.null(name)) {
     return(TRUE)
   }
-  as_yes_no(sample$data[[name]]) %||% abort(
+  as_yes_no(data[[name]]) %||% abort(
     "data", in_code(name),
     " says what is available, so it should hold 0 and 1, or TRUE and FALSE. ",
-    "It holds ", some_values(sample$data[[name]]), "."
+    "It holds ", some_values(data[[name]]), "."
   )
 }
 
@@ -93,6 +93,13 @@ read_available <- function(sample) {
 some_values <- function(column) {
   values <- unique(column[!is.na(column)])
   enumerate(if (is.numeric(values)) as.character(signif(values, 6)) else in_quotes(values), 4)
+}
+
+#' Whether each row has a value in some column
+#' @param columns List of vectors and matrices.
+#' @noRd
+is_filled <- function(columns) {
+  Reduce(`|`, lapply(columns, function(column) rowSums(!is.na(as.matrix(column))) > 0))
 }
 
 #' The rows of a table beside the data that are not empty; refuses one that lacks a key
@@ -105,17 +112,17 @@ filled_rows <- function(table, keys, name) {
   if (!any(has_missing(table[keys]))) {
     return(seq_along(table[[keys[1]]]))
   }
-  is_filled <- Reduce(`|`, lapply(table, function(column) rowSums(!is.na(as.matrix(column))) > 0))
+  filled <- is_filled(table)
   for (key in keys) {
-    lacking <- which(is_filled & is.na(table[[key]]))
+    lacking <- which(filled & is.na(table[[key]]))
     if (length(lacking) == 0) next
     abort(
       "data", in_code(name), " has NA in ", in_code(key), ", in ", count_of(length(lacking), "row"),
       " (", enumerate(lacking), "). Fill it in."
     )
   }
-  inform("Skipped ", count_of(sum(!is_filled), "empty row"), " of ", in_code(name), ".")
-  which(is_filled)
+  inform("Skipped ", count_of(sum(!filled), "empty row"), " of ", in_code(name), ".")
+  which(filled)
 }
 
 #' Refuse the terms by which package survival names situations and clusters

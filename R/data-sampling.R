@@ -1,25 +1,37 @@
 # Choice sets that hold only a sample of the alternatives (Train 2009, section 3.7.1). The
 # correction is an offset that belongs to the fitted sample alone, and so to no forecast.
 
-#' A sample whose offset corrects for the sampling of its alternatives
-#' @param sample List from `complete_frames()`.
-#' @param request A request.
+#' Refuse `sampling` in a model for which its correction is not consistent
+#' @param name String: the function that was given it.
 #' @noRd
-correct_for_sampling <- function(sample, request) {
-  name <- sample$roles$sampling
+refuse_sampling <- function(name) {
+  abort(
+    "unsupported", name, "() does not support `sampling`. Its correction is consistent only where ",
+    "the odds of two alternatives do not depend on the rest: in fit_logit(). Give the full sets."
+  )
+}
+
+#' The offset that corrects for the sampling of alternatives; NULL if they were not sampled
+#' @param selection A selection, with its outcome.
+#' @param frames List from `complete_frames()`.
+#' @param observed List from `read_outcome()`.
+#' @param endogenous Formula, or NULL.
+#' @noRd
+sampling_correction <- function(selection, frames, observed, endogenous) {
+  name <- selection$roles$sampling
   if (is.null(name)) {
-    note_sampling_offset(sample)
-    return(sample)
+    note_sampling_offset(frames$generic)
+    return(NULL)
   }
   problems <- c(
-    "counts(): each choice needs a set that was drawn around it" = sample$has_counts,
-    "a ranking: its correction is for one choice from each set" = !is.null(sample$ranking),
-    "`endogenous`: the first stage would see too many chosen rows" = !is.null(utility_of(request)$endogenous)
+    "counts(): each choice needs a set that was drawn around it" = observed$has_counts,
+    "a ranking: its correction is for one choice from each set" = observed$kind != "choice",
+    "`endogenous`: the first stage would see too many chosen rows" = !is.null(endogenous)
   )
   if (any(problems)) {
     abort("unsupported", "`sampling` does not work with ", names(which(problems))[1], ".")
   }
-  chance <- sample$data[[name]]
+  chance <- selection$data[[name]]
   wrong <- if (is.numeric(chance)) chance <= 0 | chance > 1 + 1e-9 else TRUE
   if (any(wrong)) {
     abort(
@@ -27,21 +39,20 @@ correct_for_sampling <- function(sample, request) {
       "up to 1. It holds ", some_values(chance[wrong]), "."
     )
   }
-  if (all(chance[sample$outcome > 0] == 1) && mean(chance[sample$outcome == 0] < 1) > 0.5) {
+  is_chosen <- selection$outcome > 0
+  if (all(chance[is_chosen] == 1) && mean(chance[!is_chosen] < 1) > 0.5) {
     abort(
       "data", in_code(name), " is 1 in every chosen row, which would give the choice away. That ",
       "row needs the probability with which it would have been sampled, had another been chosen."
     )
   }
-  sample$offset <- (sample$offset %||% 0) - log(as.vector(chance))
-  sample
+  -log(as.vector(chance))
 }
 
 #' Point to `sampling` if an offset looks like its correction: minus the log of a probability
-#' @param sample List from `complete_frames()`.
+#' @param frame Model frame of the generic piece.
 #' @noRd
-note_sampling_offset <- function(sample) {
-  frame <- sample$frames$generic
+note_sampling_offset <- function(frame) {
   for (place in attr(attr(frame, "terms"), "offset")) {
     term <- names(frame)[place]
     is_alike <- grepl("^offset[(](I[(])?(-(1 [*] )?log[(]|log[(][[:alnum:]._]+/)", term)

@@ -31,24 +31,22 @@ conform_time <- function(column, prototype, name) {
 }
 
 #' Each situation's period, for errors that fade with time
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @noRd
-read_periods <- function(sample) {
-  name <- sample$roles$period %||% sample$roles$situation
-  values <- sample$data[[name[1]]]
+read_periods <- function(selection) {
+  name <- selection$roles$period %||% selection$roles$situation
+  values <- selection$data[[name[1]]]
   if (length(name) > 1 || is_text(values) || !all(is.finite(values))) {
     abort(
       "data", "serial = \"ar1\" needs each situation's time as a finite number or a date, which ",
       enumerate(in_code(name)), " does not give. Name such a column in `period`."
     )
   }
-  period <- value_by_group(as.double(values), name, sample, FALSE, "the period")
-  repeated <- which(duplicated(number_groups(list(sample$person, period))))
-  if (length(repeated) > 0) {
-    abort(
-      "data", "A person has the same ", in_code(name), " twice, in ",
-      name_situations(sample, repeated), ". Each of a person's situations needs its own period."
-    )
-  }
+  period <- value_by_group(as.double(values), name, selection, FALSE, "the period")
+  refuse_situations(
+    selection, which(duplicated(number_groups(list(selection$person, period)))),
+    paste("A person has the same", in_code(name), "twice,"),
+    "Each of a person's situations needs its own period."
+  )
   period
 }

@@ -2,42 +2,39 @@
 # otherwise a situation.
 
 #' Check the weights, and drop the situations that have none
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @param by_person Logical: whether the units are people.
 #' @noRd
-drop_weightless <- function(sample, by_person) {
-  name <- sample$roles$weights
+drop_weightless <- function(selection, by_person) {
+  name <- selection$roles$weights
   if (is.null(name)) {
-    return(sample)
+    return(selection)
   }
-  check_weights(sample, by_person)
-  drop_situations(sample, sample$data[[name]] == 0, "zero", "with a weight of 0")
+  check_weights(selection, by_person)
+  drop_situations(selection, selection$data[[name]] == 0, "zero", "with a weight of 0")
 }
 
 #' Refuse weights that are no numbers, are negative, or vary within a unit
-#' @param sample List from `new_sample()`.
+#' @param selection A selection.
 #' @param by_person Logical: whether the units are people.
 #' @noRd
-check_weights <- function(sample, by_person) {
-  name <- sample$roles$weights
-  weights <- sample$data[[name]]
+check_weights <- function(selection, by_person) {
+  name <- selection$roles$weights
+  weights <- selection$data[[name]]
   if (!is.numeric(weights)) {
     abort(
       "data", "The weights ", in_code(name), " must be numbers, not ", some_values(weights), "."
     )
   }
-  wrong <- weights < 0 | is.infinite(weights)
-  if (any(wrong)) {
-    abort(
-      "data", "The weights ", in_code(name), " are negative or infinite in ",
-      name_situations(sample, sample$situation[wrong]), ". A weight must be 0 or more."
-    )
-  }
-  value_by_group(weights, name, sample, by_person, "weights")
+  refuse_situations(
+    selection, selection$situation[weights < 0 | is.infinite(weights)],
+    paste("The weights", in_code(name), "are negative or infinite"), "A weight must be 0 or more."
+  )
+  value_by_group(weights, name, selection, by_person, "weights")
 }
 
 #' Each unit's weight
-#' @param sample List from `new_sample()`.
+#' @param sample A sample.
 #' @param by_person Logical: whether the units are people.
 #' @param type String: "sampling" or "frequency".
 #' @noRd
@@ -54,7 +51,7 @@ unit_weights <- function(sample, by_person, type) {
 }
 
 #' Each unit's cluster, numbered; NULL without clusters
-#' @param sample List from `new_sample()`.
+#' @param sample A sample.
 #' @param by_person Logical: whether the units are people.
 #' @noRd
 unit_clusters <- function(sample, by_person) {

@@ -43,7 +43,7 @@ NULL
 #' @noRd
 estimate_model.estimator_control_function <- function(problem, model, request) {
   stage <- fit_first_stage(problem)
-  sample <- with_residuals(problem$sample, model, stage$coefficients)
+  sample <- with_residuals(problem$sample, utility_of(model)$pieces$generic, stage$coefficients)
   problem <- with_design(problem, sample, model)
   on.exit(close_problem(problem))
   estimator <- request$estimator

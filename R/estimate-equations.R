@@ -110,10 +110,11 @@ with_score_ratios <- function(problem, model, apart, coordinates, action, ...) {
 with_residual_moments <- function(problem, model, apart, coordinates, action, start) {
   every <- list_outcomes(problem$sample)
   weight <- problem$unit_weight[every$owner]
-  problem <- with_design(problem, every, model, rep(1, length(every$person)), every$owner - 1L)
+  sample <- every$sample
+  problem <- with_design(problem, sample, model, rep(1, length(sample$person)), every$owner - 1L)
   on.exit(close_problem(problem))
-  model <- size_draws(model, every)
-  with_two_objectives(problem, model, size_draws(apart, every), coordinates, function(own, other) {
+  model <- size_draws(model, sample)
+  with_two_objectives(problem, model, size_draws(apart, sample), coordinates, function(own, other) {
     held <- if (!is.null(start)) other$evaluate(start, scores = TRUE)$scores
     action(function(point) {
       result <- own$evaluate(point, scores = TRUE)

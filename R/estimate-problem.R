@@ -22,7 +22,8 @@ open_problem.outcome <- function(sample, model, request, times = 1, checkpoint =
   weight <- if (by_person) unit_weight[sample$person] else unit_weight
   problem <- new_problem(
     sample, request$machine, unit_weight, log_ways = unit_log_ways(sample),
-    description = describe_sample(sample, weight, request), by_person = by_person,
+    description = describe_sample(sample, weight, model, request$weight_type),
+    by_person = by_person,
     has_sampling_weights = request$has_sampling_weights, cluster = unit_clusters(sample, by_person),
     strata = sample$strata, workers = request$workers, checkpoint = checkpoint
   )
@@ -63,7 +64,8 @@ close_problem <- function(problem) {
 #' @param sample A sample.
 #' @noRd
 unit_log_ways <- function(sample) {
-  if (!is.null(sample$log_ways)) rowsum(sample$log_ways, sample$person)[, 1]
+  log_ways <- count_ways(sample)
+  if (!is.null(log_ways)) rowsum(log_ways, sample$person)[, 1]
 }
 
 #' The core's survey of the columns, with the numbers of `rows` and `situations`

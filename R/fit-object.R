@@ -48,24 +48,24 @@ fit_request <- function(request) {
     return(compare_classes(request))
   }
   if (is.null(request$files)) {
-    choices <- read_choices(request)
+    reading <- read_fitted(request)
   } else {
     shards <- new_shards(request$workers)
     on.exit(close_shards(shards))
-    choices <- read_file_choices(request, shards)
+    reading <- read_files_on_workers(request, shards)
   }
-  sample <- choices$sample
-  check_rules(class(outcome_kind(choices$layout)), request_features(request))
-  model <- build_model(as_reading(choices), request)
+  sample <- reading$sample
+  check_rules(class(outcome_kinds[[reading$rows$kind]]), request_features(request))
+  model <- build_model(reading, request)
   if (sample$has_counts) check_rules("counts()", model_features(model, request))
-  checkpoint <- open_checkpoint(request, model, choices)
+  checkpoint <- open_checkpoint(request, model, reading)
   problem <- if (is.null(request$files)) {
     open_problem(sample, model, request, checkpoint = checkpoint)
   } else {
-    open_file_problem(choices, model, request, shards, checkpoint)
+    open_file_problem(reading, model, request, shards, checkpoint)
   }
   on.exit(close_problem(problem))
-  if (!is.null(model$mixing$people)) model$mixing$people <- choices$people %||% model$mixing$people
+  if (!is.null(model$mixing$people)) model$mixing$people <- reading$people %||% model$mixing$people
   warn_of_far_scale(sample, model)
   found <- with_enough_draws(problem, model, request)
   model_by_gap <- with_own_period_unit(model, sample, found$results$coefficients)
@@ -74,17 +74,20 @@ fit_request <- function(request) {
   results <- found$results
   if (!is.null(results$axes)) found$model$has_far_columns <- TRUE
   pieces <- list(
-    model = with_grid(found$model, results$grid), data = choices$data, files = choices$files,
-    omitted = choices$omitted %||% omitted_rows(sample, nrow(choices$data)), request = request
+    model = with_grid(found$model, results$grid), data = reading$data, files = reading$files,
+    omitted = reading$omitted, request = request
   )
-  if (!is.null(utility_of(model)$endogenous)) {
+  if (!is.null(reading$endogenous)) {
     stage <- results$first_stage
-    pieces <- keep_first_stage(
-      pieces, sample,
-      matrix(
-        stage$estimate, ncol = length(utility_of(model)$endogenous$controls),
-        dimnames = list(unique(stage$term), NULL)
-      )
+    coefficients <- matrix(
+      stage$estimate, ncol = length(reading$endogenous$controls),
+      dimnames = list(unique(stage$term), NULL)
+    )
+    sample <- with_residuals(sample, reading$pieces$generic, coefficients)
+    endogenous <- keep_first_stage(reading$endogenous, sample, coefficients)
+    pieces[c("model", "data", "request")] <- list(
+      with_utility(pieces$model, endogenous = endogenous),
+      with_stored_controls(reading$data, sample), with_first_stage(request, coefficients)
     )
   }
   fit <- finish_fit(results, pieces, problem)

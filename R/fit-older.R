@@ -25,11 +25,11 @@ with_frozen_terms <- function(fit) {
   }
   request <- replace(fit$request, "data", list(fit$data))
   # Data that today's checks refuse must not keep the fit from opening.
-  choices <- tryCatch(optant_error = function(error) NULL, suppressWarnings(
-    without_messages(if (is_market(fit$model)) read_markets(request) else read_choices(request)),
+  reading <- tryCatch(optant_error = function(error) NULL, suppressWarnings(
+    without_messages(read_fitted(request)),
     classes = "optant_warning"
   ))
-  if (is.null(choices)) {
+  if (is.null(reading)) {
     warn(
       "model", "This stored fit's data cannot be read again, so a term that uses other rows, ",
       "such as a mean, is computed afresh in each forecast. Fit it again before you forecast."
@@ -39,20 +39,20 @@ with_frozen_terms <- function(fit) {
     for (name in intersect(names(parts), names(learnt))) parts[[name]]$terms <- learnt[[name]]$terms
     parts
   }
-  utility_of(fit$model)$pieces <- renew(utility_of(fit$model)$pieces, utility_of(choices$layout)$pieces %||% choices$sample$pieces)
+  utility_of(fit$model)$pieces <- renew(utility_of(fit$model)$pieces, reading$pieces)
   if (!is.null(utility_of(fit$model)$endogenous$pieces)) {
-    utility_of(fit$model)$endogenous$pieces <- renew(utility_of(fit$model)$endogenous$pieces, utility_of(choices$layout)$endogenous$pieces)
+    utility_of(fit$model)$endogenous$pieces <- renew(utility_of(fit$model)$endogenous$pieces, reading$endogenous$pieces)
   }
   fit
 }
 
 #' Refuse to go back to the likelihood of a fit whose data an earlier version misread
-#' @param choices List from `read_choices()`.
+#' @param reading A reading.
 #' @param fit A fit.
 #' @noRd
-check_read_as_fitted <- function(choices, fit) {
-  is_alike <- length(choices$sample$person) == fit$sample$situations &&
-    identical(rows_of(choices$layout)$response$outcomes, rows_of(fit$model)$response$outcomes)
+check_read_as_fitted <- function(reading, fit) {
+  is_alike <- length(reading$sample$person) == fit$sample$situations &&
+    identical(reading$rows$response$outcomes, rows_of(fit$model)$response$outcomes)
   if (!is_alike) {
     abort(
       "format", "An earlier optant dropped rows of this fit's data that count, or took its ",

@@ -1,7 +1,7 @@
 # Handing a sample to the core.
 
 #' A handle on the sample in the core's form; free it with `core_free_design()`
-#' @param sample List from `read_choices()` or `read_new_choices()`.
+#' @param sample A sample.
 #' @param model A model.
 #' @param weight Numeric vector, by situation.
 #' @param stream Integer vector, by person: whose draws they take, from 0.
@@ -18,10 +18,11 @@ new_design <- function(sample, model, weight, stream, machine) {
   })
   rows <- list(
     alternative = sample$alternative, outcome = sample$outcome, offset = sample$offset,
-    outcome_is_count = isTRUE(sample$has_counts) || !is.null(sample$ranking), cuts = NULL,
+    outcome_is_count = sample$has_counts || (!is.null(sample$outcome) && rows_of(model)$kind != "choice"),
+    cuts = NULL,
     data_row = sample$order - 1L, first_row = c(0L, cumsum(tabulate(sample$situation)))
   )
-  if (is_response(model) && !is.null(sample$outcome)) rows <- cut_rows(sample, rows_of(model)$response)
+  if (is_response(model) && !is.null(sample$outcome)) rows <- cut_rows(sample, rows_of(model))
   core_design(c(rows, list(
     sources = utility_sources(values),
     columns = nrow(model$columns), generic = length(values$generic), specific = specific,
@@ -41,7 +42,7 @@ utility_sources <- function(values) {
 
 #' Variables that belong to situations or people: a row a variable, and a column a group
 #' @param values Named list of numeric vectors, by row.
-#' @param sample List from `new_sample()`.
+#' @param sample A sample.
 #' @param by_person Logical: whether the groups are people.
 #' @param use String: what the variables are used as.
 #' @noRd

@@ -31,7 +31,7 @@ build_model.outcome_market <- function(reading, request) {
     pricing = rows_of(request)$pricing, markup = rows_of(request)$markup, effects = reading$effects
   ))
   columns$hidden <- find_meanless(columns, markets, reading$meanless, request$mixing, endogenous)
-  costs <- parameter_table(sprintf("cost.%s", sample$pieces$cost$columns), "cost")
+  costs <- parameter_table(sprintf("cost.%s", reading$pieces$cost$columns), "cost")
   part <- market_part(reading, markets, new_kernel("logit", costs))
   table <- list_parameters(columns, part, request$mixing, people$pieces)
   given <- place_signed(request$estimator$fixed, table$parameters, markets$agents, "fixed")
@@ -62,7 +62,7 @@ market_part <- function(reading, markets, kernel) {
 }
 
 #' A sample's products, in sorted order
-#' @param sample List from `read_markets()` or `read_new_choices()`.
+#' @param sample A sample.
 #' @noRd
 sorted_products <- function(sample) {
   order <- sample$order

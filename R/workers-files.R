@@ -2,39 +2,35 @@
 # and a *digest*: a few people among whom every level, alternative and extreme occurs. The model is
 # built from the joined digests, and the workers then make its columns.
 
-#' As `read_choices()`, with the digest as the `sample`
-#'
-#' It also gives the `files`, the `omitted` rows, all `people`, and each shard's `units`.
+#' As `read_fitted()`, with the digest as the `sample`
 #' @param request A request.
 #' @param shards Environment from `new_shards()`.
 #' @noRd
-read_file_choices <- function(request, shards) {
+read_files_on_workers <- function(request, shards) {
   owner <- deal_out(rep(1, nrow(request$files)), length(request$workers$cluster))
   sketches <- send_shards(shards, "open_own_files", lapply(
     seq_along(request$workers$cluster),
     function(place) if (place %in% owner) list(request$files[owner == place, ], request$uses)
   ))
   forms <- agree_on_columns(do.call(c, sketches), request$files$path, request$uses)
-  portable <- request[setdiff(names(request), c("data", "call", "workers", "machine"))]
-  rows_of(portable)["reference"] <- list(NULL)
-  portable <- move_formulas(portable, outside_scope(request))
-  parts <- ask_shards(shards, "read_own_files", forms, portable)
-  each <- function(name) lapply(parts, `[[`, name)
+  replies <- ask_shards(
+    shards, "read_own_files", forms, portable_request(request, outside_scope(request))
+  )
+  each <- function(name) lapply(replies, `[[`, name)
   files <- do.call(rbind, each("files"))
   firsts <- files$path[!duplicated(owner)]
   ids <- join_frames(each("ids"), firsts, NULL)
   rank <- number_groups(ids)
-  shard <- rep(seq_along(parts), vapply(each("ids"), nrow, 1L))
+  shard <- rep(seq_along(replies), vapply(each("ids"), nrow, 1L))
   check_units_apart(ids, rank, firsts[shard])
 
-  request$data <- join_frames(each("digest"), firsts, request$compared, names(request$uses))
-  choices <- without_messages(read_choices(request))
-  if (length(choices$sample$rows) < nrow(request$data)) refuse_uneven_gaps(request$data)
-  check_rowwise(choices$sample$frames, each("frames"))
+  digest <- join_frames(each("digest"), firsts, request$compared, names(request$uses))
+  reading <- without_messages(read_fitted(with_data(request, digest)))
+  if (length(reading$sample$rows) < nrow(digest)) refuse_uneven_gaps(digest)
+  check_rowwise(reading$sample$frames, each("frames"))
   before <- cumsum(c(0L, unlist(each("rows"))))
-  list(
-    sample = choices$sample, layout = choices$layout, files = files,
-    omitted = unlist(Map(`+`, each("omitted"), before[seq_along(parts)])),
+  with_files(
+    reading, files, omitted = unlist(Map(`+`, each("omitted"), before[seq_along(replies)])),
     people = take_rows(ids, order(rank)),
     units = list(
       stream = setNames(split(rank - 1L, shard), unique(owner)), weight = unlist(each("weight")),
@@ -48,7 +44,8 @@ read_file_choices <- function(request, shards) {
 #' @noRd
 outside_scope <- function(request) {
   outside <- setdiff(names_in_formulas(request), c(names(request$data), outcome_markers))
-  values <- lapply(setNames(nm = outside), get0, environment(utility_of(request)$formula) %||% globalenv())
+  home <- environment(utility_of(request)$formula) %||% globalenv()
+  values <- lapply(setNames(nm = outside), get0, home)
   is_own <- !mapply(identical, values, lapply(outside, get0, baseenv()))
   list2env(Filter(Negate(is.null), values[is_own]), parent = globalenv())
 }
@@ -90,19 +87,17 @@ open_own_files <- function(shard, files, uses) {
 read_own_files <- function(shard, forms, request) {
   paths <- shard$paths
   shard$frames <- lapply(shard$frames, conform_file, forms)
-  request[c("data", "is_part")] <- list(
-    join_frames(shard$frames, paths, request$compared, names(request$uses)), TRUE
-  )
+  data <- join_frames(shard$frames, paths, request$compared, names(request$uses))
   rm("frames", envir = shard)
   roles <- request$roles
   place <- function(condition) {
     condition$message <- paste0("In ", enumerate(in_quotes(paths)), ": ", condition$message)
     condition
   }
-  choices <- withCallingHandlers(
+  reading <- withCallingHandlers(
     {
-      check_roles(roles, request$data, TRUE)
-      read_choices(request)
+      check_roles(roles, data, TRUE)
+      read_fitted(with_data(request, data), learns = FALSE)
     },
     optant_error = function(error) stop(place(error)),
     optant_message = function(note) {
@@ -110,11 +105,11 @@ read_own_files <- function(shard, forms, request) {
       invokeRestart("muffleMessage")
     }
   )
-  shard$sample <- sample <- choices$sample
+  shard$sample <- sample <- reading$sample
   rows <- digest_rows(sample)
   list(
-    files = data.frame(path = paths, md5 = unname(tools::md5sum(paths))), rows = nrow(request$data),
-    omitted = omitted_rows(sample, nrow(request$data)), digest = take_rows(sample$data, rows),
+    files = data.frame(path = paths, md5 = unname(tools::md5sum(paths))), rows = nrow(data),
+    omitted = reading$omitted, digest = take_rows(sample$data, rows),
     frames = lapply(sample$frames, take_rows, rows),
     ids = people_of(sample, if (request$mixing$by_person) roles$person else id_columns(roles)),
     weight = unit_weights(sample, request$mixing$by_person, "frequency"),
@@ -123,7 +118,7 @@ read_own_files <- function(shard, forms, request) {
 }
 
 #' Each unit's cluster, by its label
-#' @param sample List from `read_choices()`.
+#' @param sample A sample.
 #' @param by_person Logical: whether the units are people.
 #' @noRd
 own_clusters <- function(sample, by_person) {
@@ -133,7 +128,7 @@ own_clusters <- function(sample, by_person) {
 }
 
 #' The rows of a sample's digest
-#' @param sample List with `frames`.
+#' @param sample A sample.
 #' @noRd
 digest_rows <- function(sample) {
   unit <- sample$person[sample$situation]
@@ -173,16 +168,16 @@ check_units_apart <- function(ids, rank, paths) {
 
 #' Refuse a variable whose value in a row depends on which other rows are read with it
 #' @param frames List of the digest's model frames.
-#' @param parts List with the same rows of each worker's frames.
+#' @param by_worker List with the same rows of each worker's frames.
 #' @noRd
-check_rowwise <- function(frames, parts) {
+check_rowwise <- function(frames, by_worker) {
   flat <- function(column) {
     if (is.numeric(column)) unclass(as.matrix(column)) else cbind(paste(column))
   }
-  for (part in names(frames)) {
-    for (name in names(frames[[part]])) {
-      own <- do.call(rbind, lapply(parts, function(theirs) flat(theirs[[part]][[name]])))
-      if (isTRUE(all.equal(c(own), c(flat(frames[[part]][[name]])), tolerance = 1e-12))) next
+  for (piece in names(frames)) {
+    for (name in names(frames[[piece]])) {
+      own <- do.call(rbind, lapply(by_worker, function(theirs) flat(theirs[[piece]][[name]])))
+      if (isTRUE(all.equal(c(own), c(flat(frames[[piece]][[name]])), tolerance = 1e-12))) next
       abort(
         "unsupported", in_code(name), " depends on other rows, and no worker has them all. ",
         "Put its values in the files as a column."
@@ -192,30 +187,27 @@ check_rowwise <- function(frames, parts) {
 }
 
 #' As `open_problem()`, for data that only workers hold
-#' @param choices List from `read_file_choices()`.
+#' @param reading A reading from `read_files_on_workers()`.
 #' @param model A model.
 #' @param checkpoint Environment from `open_checkpoint()`, or NULL.
-#' @inheritParams read_file_choices
+#' @inheritParams read_files_on_workers
 #' @noRd
-open_file_problem <- function(choices, model, request, shards, checkpoint) {
-  units <- choices$units
+open_file_problem <- function(reading, model, request, shards, checkpoint) {
+  units <- reading$units
   scale <- if (request$weight_type == "sampling") mean(units$weight) else 1
-  parts <- ask_shards(
-    shards, "make_own_columns", without_people(model), list(
-      parts = list(list(rows = rows_of(request)["kind"])), mixing = request$mixing["by_person"],
-      weight_type = request$weight_type
-    ),
-    units$stream, scale
+  replies <- ask_shards(
+    shards, "make_own_columns", without_people(model), request$mixing$by_person,
+    request$weight_type, units$stream, scale
   )
   joined <- function(group, name, join = `+`) {
-    Reduce(join, lapply(parts, function(part) part[[group]][[name]]))
+    Reduce(join, lapply(replies, function(reply) reply[[group]][[name]]))
   }
-  description <- parts[[1]]$description
+  description <- replies[[1]]$description
   for (name in c("situations", "nobs", "choices", "null_loglik")) {
     description[[name]] <- joined("description", name)
   }
   person <- request$roles$person
-  description["people"] <- list(if (!is.null(person)) max(number_groups(choices$people[person])))
+  description["people"] <- list(if (!is.null(person)) max(number_groups(reading$people[person])))
   description$set_sizes <- joined("description", "set_sizes", range)
   dropped <- joined("description", "dropped", c)
   if (length(dropped) > 0) description$dropped <- c(tapply(dropped, names(dropped), sum))
@@ -223,7 +215,7 @@ open_file_problem <- function(choices, model, request, shards, checkpoint) {
   survey$lowest <- joined("survey", "lowest", pmin)
   survey$highest <- joined("survey", "highest", pmax)
   new_problem(
-    choices$sample, request$machine, units$weight / scale, description = description,
+    reading$sample, request$machine, units$weight / scale, description = description,
     by_person = request$mixing$by_person, has_sampling_weights = request$has_sampling_weights,
     cluster = if (!is.null(units$cluster)) number_clusters(units$cluster), shards = shards,
     survey = survey, checkpoint = checkpoint
@@ -233,22 +225,24 @@ open_file_problem <- function(choices, model, request, shards, checkpoint) {
 #' On a worker, give a shard the model's columns; gives its `description` and `survey`
 #' @param shard Environment.
 #' @param model A model.
-#' @param request List with `by_person` and `weight_type`.
+#' @param by_person Flag: whether the units are people.
+#' @param weight_type String: "sampling" or "frequency".
 #' @param streams List of integer vectors, named by shard.
 #' @param scale Number that divides the weights.
 #' @noRd
-make_own_columns <- function(shard, model, request, streams, scale) {
-  sample <- shard$sample
+make_own_columns <- function(shard, model, by_person, weight_type, streams, scale) {
+  pieces <- utility_of(model)$pieces
+  sample <- with_columns(shard$sample, Map(apply_piece, pieces, shard$sample$frames[names(pieces)]))
   rm("sample", envir = shard)
-  sample$values <- Map(apply_piece, utility_of(model)$pieces, sample$frames[names(utility_of(model)$pieces)])
   if (!is.null(sample$alternative)) {
-    labels <- known_spelling(levels(sample$alternative), rows_of(model)$alternatives)
-    sample$alternative <- factor(labels, rows_of(model)$alternatives)[as.integer(sample$alternative)]
+    known <- rows_of(model)$alternatives
+    labels <- factor(known_spelling(levels(sample$alternative), known), known)
+    sample <- with_labels(sample, labels[as.integer(sample$alternative)])
   }
-  weight <- unit_weights(sample, request$mixing$by_person, "frequency") / scale
+  weight <- unit_weights(sample, by_person, "frequency") / scale
   hold_people(shard, sample, model, weight, streams[[as.character(shard$place)]])
   list(
-    description = describe_sample(sample, weight[sample$person], request),
+    description = describe_sample(sample, weight[sample$person], model, weight_type),
     survey = survey_columns(shard$problem)
   )
 }

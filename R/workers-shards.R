@@ -36,26 +36,6 @@ deal_out <- function(sizes, owners) {
   ceiling((cumsum(as.double(sizes)) - sizes / 2) / sum(as.double(sizes)) * owners)
 }
 
-#' What a likelihood needs of a run of a sample's people
-#' @param sample A sample.
-#' @param people Integer vector, without gaps.
-#' @noRd
-take_people <- function(sample, people) {
-  situations <- which(sample$person >= people[1] & sample$person <= people[length(people)])
-  in_order <- sample$situation[sample$order]
-  rows <- sample$order[in_order >= situations[1] & in_order <= situations[length(situations)]]
-  part <- sample[intersect(c("values", "offset", "has_counts", "ranking", "roles"), names(sample))]
-  part$frames <- sample$frames[intersect("nonlinear", names(sample$frames))]
-  c(take_prepared_columns(part, rows), list(
-    data = take_rows(sample$data[intersect(id_columns(sample$roles), names(sample$data))], rows),
-    alternative = sample$alternative[rows], outcome = take_elements(sample$outcome, rows),
-    rows = sample$rows[rows], order = seq_along(rows),
-    situation = sample$situation[rows] - situations[1] + 1L,
-    person = sample$person[situations] - people[1] + 1L, period = sample$period[situations],
-    log_ways = sample$log_ways[situations]
-  ))
-}
-
 #' Give each worker its shard; gives what they reply
 #' @param shards Environment from `new_shards()`.
 #' @param task String: a function of a shard, which is an environment, and the arguments.

@@ -11,6 +11,7 @@ layers <- list(
 # The file that holds each object's constructor, and makes every variant of it.
 homes <- list(
   request = "request-object.R", estimator = "request-object.R", sample = "data-object.R",
+  selection = "data-selection.R", reading = "data-reading.R",
   model = "model-object.R", kernel = "model-object.R", mixing = "model-object.R",
   problem = "estimate-object.R", results = "estimate-results.R",
   fit = "fit-object.R", plan = "after-object.R"

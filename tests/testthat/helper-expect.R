@@ -40,10 +40,10 @@ open_call <- function(fit_function, ...) {
     list(fit_request = identity), parent = asNamespace("optant")
   )
   request <- fit_function(...)
-  choices <- read_choices(request)
+  reading <- read_fitted(request)
   list(
-    request = request, sample = choices$sample,
-    model = build_model(as_reading(choices), request)
+    request = request, sample = reading$sample,
+    model = build_model(reading, request)
   )
 }
 

@@ -1,11 +1,12 @@
 test_that("every outcome of each pair of situations is listed once", {
   rows <- trips[trips$id <= 2 & trips$trip <= 3, ]
-  sample <- new_sample(rows, list(situation = "trip", person = "id"))
-  sample[c("outcome", "order", "values")] <- list(
-    rows$choice + 0, seq_len(nrow(rows)), list(list(row = seq_len(nrow(rows))))
+  selection <- select_rows(rows, list(situation = "trip", person = "id"))
+  numbers <- seq_len(nrow(rows))
+  sample <- new_sample(
+    carry(selection, list(outcome = rows$choice + 0)), numbers, values = list(list(row = numbers))
   )
   every <- list_outcomes(sample)
-  picked <- tapply(every$values[[1]]$row[every$outcome == 1], every$person, toString)
+  picked <- with(every$sample, tapply(values[[1]]$row[outcome == 1], person, toString))
   by_case <- split(seq_len(nrow(rows)), rows$case)
   expected <- lapply(
     list(1:2, 3, 4:5, 6), function(cases) apply(expand.grid(by_case[cases]), 1, toString)

@@ -174,7 +174,7 @@ test_that("the moments' and the likelihood's derivatives match differences", {
   request <- NULL
   catch <- fit_blp
   environment(catch) <- list2env(
-    list(read_markets = function(request) stop(errorCondition("", request = request))),
+    list(read_fitted = function(request) stop(errorCondition("", request = request))),
     parent = asNamespace("optant")
   )
   for (random in list(c(price = "-lognormal", size = "uniform"), c(price = "normal"))) {
@@ -184,8 +184,8 @@ test_that("the moments' and the likelihood's derivatives match differences", {
       mean_shift = list(price = ~income), choices = world$choices, draws = 4, firm = "firm",
       cost = ~wage
     ))
-    markets <- read_markets(request)
-    model <- build_model(as_reading(markets), request)
+    markets <- read_fitted(request)
+    model <- build_model(markets, request)
     problem <- with_solver(open_problem(markets$sample, model, request), model)
     values <- market_start(problem, model, request$estimator) + 0.02
     values[model$parameters$kind == "spread"] <- 0.15

@@ -1,10 +1,9 @@
 # Every outcome that could have happened, for estimators that need the probabilities of them all. A
 # long sequence has too many, so a person's situations are taken two at a time.
 
-#' A sample in which each possible outcome of each pair of situations is a person
-#'
-#' It also has, for each of those, the `owner` whose outcome it is, and whether it `happened`.
-#' @param sample List from `read_choices()`.
+#' A `sample` in which each possible outcome of each pair of situations is a person; and for each of
+#' those, the `owner` whose outcome it is, and whether it `happened`
+#' @param sample A sample.
 #' @noRd
 list_outcomes <- function(sample) {
   size <- tabulate(sample$situation)
@@ -27,12 +26,10 @@ list_outcomes <- function(sample) {
   rows <- sample$order[sequence(size[original], before + 1L)]
   person <- col(present)[present]
   missed <- rowsum(1 - sample$outcome[sample$order[before + chosen]], person)[, 1]
+  every <- regroup_rows(bare_sample(sample), rows, rep(seq_along(original), size[original]), person)
+  outcome <- as.double(sequence(size[original]) == rep(chosen, size[original]))
   list(
-    roles = sample$roles, situation = rep(seq_along(original), size[original]), person = person,
-    order = seq_along(rows), alternative = sample$alternative[rows], offset = sample$offset[rows],
-    outcome = as.double(sequence(size[original]) == rep(chosen, size[original])),
-    period = sample$period[original], values = lapply(sample$values, lapply, `[`, rows),
-    frames = list(nonlinear = lapply(sample$frames$nonlinear, `[`, rows)),
-    owner = sample$person[first[pair]], happened = missed == 0
+    sample = with_outcome(every, outcome), owner = sample$person[first[pair]],
+    happened = missed == 0
   )
 }
