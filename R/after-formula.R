@@ -121,7 +121,7 @@ model.frame.optant_fit <- function(formula, ..., all = FALSE) {
   known <- vapply(do.call(c, lapply(frozen, formula_variables)), deparse1, "")
   place <- match(vapply(as.list(variables), deparse1, ""), known)
   variables[!is.na(place)] <- learnt[place[!is.na(place)]]
-  terms <- structure(terms, predvars = variables)
+  terms <- structure(terms, predvars = runnable(variables))
   frame <- stats::model.frame(terms, fitted_data(fit), na.action = stats::na.pass)
   frame[["(weights)"]] <- row_weights_of(fit)
   frame

@@ -69,8 +69,11 @@ portable <- function(value, done = new.env()) {
   if (is.list(value) && !is.object(value)) {
     return(replace(value, seq_along(value), lapply(value, portable, done)))
   }
-  if (typeof(value) != "closure" || isNamespace(environment(value))) {
+  if (typeof(value) != "closure") {
     return(value)
+  }
+  if (isNamespace(environment(value))) {
+    return(by_public_name(value))
   }
   for (pair in done$pairs) if (identical(pair$original, value)) return(pair$copy)
   home <- environment(value)
@@ -93,4 +96,19 @@ portable <- function(value, done = new.env()) {
     if (!is_there && is_needed && exists(name, home)) assign(name, portable(found, done), scope)
   }
   copy
+}
+
+#' A package's function as a fit keeps it: one of our exports becomes a call of its public name,
+#' since its body names functions that a later version may lack
+#' @param closure Function.
+#' @noRd
+by_public_name <- function(closure) {
+  ours <- topenv()
+  exports <- if (identical(environment(closure), ours)) getNamespaceExports(ours)
+  name <- Find(function(name) identical(ours[[name]], closure), exports)
+  if (is.null(name)) {
+    return(closure)
+  }
+  public <- call("::", quote(optant), as.name(name))
+  as.function(c(alist(... = ), as.call(list(public, quote(...)))), .BaseNamespaceEnv)
 }

@@ -64,7 +64,7 @@ columns_in <- function(expression, fitted) {
 #' @noRd
 try_in <- function(expression, data, fitted) {
   tryCatch(
-    suppressMessages(suppressWarnings(eval(expression, data, fitted$scope))),
+    suppressMessages(suppressWarnings(eval(runnable(expression), data, fitted$scope))),
     error = function(error) NULL
   )
 }

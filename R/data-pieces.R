@@ -63,13 +63,17 @@ piece_frame <- function(terms, data) {
   for (name in names(prototypes)) {
     data[[name]] <- conform_time(data[[name]], prototypes[[name]], name)
   }
-  explain_failure(
+  stored <- attr(terms, "predvars")
+  attr(terms, "predvars") <- runnable(stored)
+  frame <- explain_failure(
     stats::model.frame(
       terms, data,
       na.action = stats::na.pass, drop.unused.levels = is.null(attr(terms, "dataClasses"))
     ),
     in_code(deparse1(terms[[2]]))
   )
+  if (!is.null(stored)) attr(attr(frame, "terms"), "predvars") <- stored
+  frame
 }
 
 #' Refuse infinite values

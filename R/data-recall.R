@@ -1,6 +1,14 @@
 # Terms that use other rows in a way that no formula can freeze, such as rank(cost). The fit keeps
-# their values, and a forecast gets those or a refusal. Stored fits call `recall_values()` and
-# `within_people()` by name, so both keep their arguments for good.
+# their values, and a forecast gets those or a refusal. Their `predvars` then hold a *keyword* in
+# place of a function. The keywords and their arguments belong to the format of stored fits.
+
+#' Stored code with a function in place of each keyword
+#' @param code Language object, or NULL.
+#' @noRd
+runnable <- function(code) {
+  keywords <- list("(fitted values)" = recall_values, "(whole people)" = within_people)
+  do.call(substitute, list(code, keywords))
+}
 
 #' A call that gives an expression's fitted values again
 #' @param expression Language object.
@@ -8,7 +16,6 @@
 #' @param fitted Environment, as `freeze_frame()` makes it.
 #' @noRd
 remember_values <- function(expression, value, fitted) {
-  ours <- function(name) call(":::", quote(optant), as.name(name))
   keys <- lapply(columns_in(expression, fitted), as.name)
   is_by_group <- function(keys) {
     groups <- lapply(keys, try_in, fitted$data, fitted)
@@ -31,7 +38,7 @@ remember_values <- function(expression, value, fitted) {
     memory$people <- take_rows(fitted$data[person], row_of_each(number))
     memory$rows <- tabulate(number)
     if (!is_summary) {
-      return(as.call(list(ours("within_people"), memory, as.name(person), expression)))
+      return(as.call(list(quote(`(whole people)`), memory, as.name(person), expression)))
     }
   }
   known <- lapply(keys, try_in, fitted$data, fitted)
@@ -39,7 +46,7 @@ remember_values <- function(expression, value, fitted) {
   memory$keys <- take_rows(setNames(known, vapply(keys, deparse1, "")), rows)
   memory$values <- take_elements(value, rows)
   as.call(c(
-    list(ours("recall_values"), memory, as.call(c(quote(list), keys))),
+    list(quote(`(fitted values)`), memory, as.call(c(quote(list), keys))),
     if (is_own) list(as.name(person), expression)
   ))
 }
