@@ -65,8 +65,8 @@ sketch_file <- function(frame, uses) {
     if (length(values) <= 5000) {
       return(values)
     }
-    numbers <- text_as_numbers(values, ".")
-    decimals <- if (separator != ",") text_as_numbers(values, ",") else NA
+    numbers <- numerals(values, ".")
+    decimals <- if (separator != ",") numerals(values, ",") else NA
     twin <- numbers[anyDuplicated(numbers, incomparables = NA)]
     kinds <- list(
       is.na(numbers) & is.na(decimals) & !is_blank(values), is.na(numbers) & !is_blank(values),
@@ -84,14 +84,6 @@ sketch_file <- function(frame, uses) {
 #' @noRd
 is_blank <- function(text) {
   text %in% c(NA, "", "NA")
-}
-
-#' Text as numbers, with NA for what is none
-#' @param text Character vector.
-#' @param mark String: the decimal mark.
-#' @noRd
-text_as_numbers <- function(text, mark) {
-  suppressWarnings(as.numeric(if (mark == ",") chartr(",.", ".,", text) else text))
 }
 
 #' Whether each of some strings is a number as a program writes it, so that reading it loses nothing
@@ -119,7 +111,7 @@ agree_on_columns <- function(sketches, paths, uses) {
   })
   # 1,200 may be a thousand and more, but 1,2 shows that the comma is the decimal mark.
   has_commas <- may_have_commas && any(vapply(text, function(values) {
-    !anyNA(text_as_numbers(values, ",")) && any(grepl(",([0-9]{1,2}|[0-9]{4,})$|^-?0,", values))
+    !anyNA(numerals(values, ",")) && any(grepl(",([0-9]{1,2}|[0-9]{4,})$|^-?0,", values))
   }, TRUE))
   forms <- lapply(setNames(nm = present), function(name) {
     use <- c(uses[names(uses) == name], if ("." %in% names(uses)) "value", "none")[[1]]

@@ -107,7 +107,7 @@ stack_column <- function(columns, name, paths, is_used) {
   if (is_flat && length(unique(kinds[!is.na(kinds)])) > 1) {
     columns <- lapply(columns, as_text)
     text <- unique(unlist(columns[!is_number]))
-    numbers <- suppressWarnings(as.numeric(text))
+    numbers <- numerals(text, ".")
     as_numbers <- setdiff(unlist(columns[is_number]), c(text, NA))
     for (value in text[is_used & as_text(numbers) %in% as_numbers]) {
       abort(

@@ -16,7 +16,7 @@ sort_key <- function(id) {
 #' @param text Character vector.
 #' @noRd
 natural_order <- function(text) {
-  order(suppressWarnings(as.numeric(text)), nchar(text, "bytes"), text, method = "radix")
+  order(numerals(text, "."), nchar(text, "bytes"), text, method = "radix")
 }
 
 #' Number the distinct combinations of some ids, from 1
@@ -84,8 +84,8 @@ place_in_situation <- function(situation, order) {
 #' @noRd
 match_ids <- function(ids, known) {
   codes <- Map(function(new, old) {
-    if (is.numeric(old) && is_text(new)) new <- suppressWarnings(as.numeric(as.character(new)))
-    if (is.numeric(new) && is_text(old)) old <- suppressWarnings(as.numeric(as.character(old)))
+    if (is.numeric(old) && is_text(new)) new <- numerals(new, ".")
+    if (is.numeric(new) && is_text(old)) old <- numerals(old, ".")
     if (!is.numeric(new) || !is.numeric(old)) {
       new <- as_bare_text(new)
       old <- as_bare_text(old)

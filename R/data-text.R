@@ -49,10 +49,14 @@ clean_text <- function(column) {
 }
 
 #' The numbers that some text spells; NA where it spells none
-#' @param text Character vector.
+#' @param text Character vector or factor.
+#' @param mark String: the decimal mark by which R itself would read it. With `NULL` it is read as a
+#'   person would: with a point, and with any spaces and the typographic minus too.
 #' @noRd
-numerals <- function(text) {
-  suppressWarnings(as.numeric(sub("\u2212", "-", trim(text), fixed = TRUE)))
+numerals <- function(text, mark = NULL) {
+  if (is.null(mark)) text <- sub("\u2212", "-", trim(text), fixed = TRUE)
+  if (identical(mark, ",")) text <- chartr(",.", ".,", text)
+  suppressWarnings(as.numeric(as.character(text)))
 }
 
 #' A column as numbers, if it is text or a factor that spells nothing else; otherwise as it is
@@ -95,7 +99,7 @@ check_not_numbers_as_text <- function(column, name) {
     return(invisible())
   }
   values <- trim(unique(as.character(column[!is.na(column)])))
-  is_plain <- !is.na(suppressWarnings(as.numeric(values)))
+  is_plain <- !is.na(numerals(values, "."))
   bare <- gsub("[ '%$\u00a0\u202f\u00a3\u00a5\u20ac]", "", values, perl = TRUE)
   is_like <- is_plain | grepl("^[-+\u2212]?[.,]*[0-9][0-9.,]*$", bare, perl = TRUE)
   is_gap <- tolower(values) %in% c("n/a", "na", "n.a.", "#n/a", "null", "missing", "-", ".", "?")
