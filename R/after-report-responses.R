@@ -12,7 +12,7 @@ report_response <- function(fit, ...) {
 #' @inheritParams report
 #' @noRd
 report.outcome_binary <- function(kind, fit) {
-  categories <- rows_of(fit$model)$response$outcomes
+  categories <- rows_of(fit$model)$response$categories
   report_response(fit, "for the probability of ", in_quotes(categories[[1]][2]))
 }
 
@@ -20,7 +20,7 @@ report.outcome_binary <- function(kind, fit) {
 #' @inheritParams report
 #' @noRd
 report.outcome_ordered <- function(kind, fit) {
-  categories <- rows_of(fit$model)$response$outcomes
+  categories <- rows_of(fit$model)$response$categories
   report_response(fit, "in ", enumerate(lengths(categories)), " categories")
 }
 

@@ -14,7 +14,7 @@ predict_rows.outcome_response <- function(fit, data, type, machine, conditional)
 #' @noRd
 predict_rows.outcome_ordered <- function(fit, data, type, machine, conditional) {
   values <- predict_categories(fit, data, type, machine, conditional)
-  categories <- rows_of(fit$model)$response$outcomes
+  categories <- rows_of(fit$model)$response$categories
   tops <- cumsum(lengths(categories))
   switch(type,
     probability = values,
@@ -91,7 +91,7 @@ draw_outcome.outcome_ordered <- function(model, results, coefficients, sample, t
   }
   size <- nrow(probability)
   share <- stats::pnorm(matrix(stats::rnorm(size * nrow(root)), size) %*% root)
-  drawn <- as_ratings(probability, rows_of(model)$response$outcomes, function(own, index) {
+  drawn <- as_ratings(probability, rows_of(model)$response$categories, function(own, index) {
     1 + rowSums(own %*% outer(seq_len(ncol(own)), seq_len(ncol(own) - 1), `<=`) < share[, index])
   })
   by_user_row(drawn, sample, rows)
@@ -117,7 +117,7 @@ observed_outcome.outcome_response <- function(model, data) {
 #' @noRd
 observed_outcome.outcome_ordered <- function(model, data) {
   marks <- category_marks(fitted_responses(model, data), model)
-  categories <- rows_of(model)$response$outcomes
+  categories <- rows_of(model)$response$categories
   share_of <- function(rating) c(proportions(table(rating)))
   list(
     outcome = as_ratings(marks + 0, categories, function(own, index) max.col(own)), shares = marks,
@@ -151,7 +151,7 @@ fitted_responses <- function(model, data) {
 #' @param model A model.
 #' @noRd
 category_marks <- function(observed, model) {
-  categories <- rows_of(model)$response$outcomes
+  categories <- rows_of(model)$response$categories
   do.call(cbind, lapply(seq_along(categories), function(index) {
     outer(observed$categories[[index]][observed$outcome[, index]], categories[[index]], `==`)
   }))

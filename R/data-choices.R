@@ -41,8 +41,7 @@ read_fitted.outcome_choice <- function(request, learns = TRUE, ...) {
   rows <- new_rows(
     observed$kind, roles, levels(selection$alternative),
     if (learns) read_reference(rows_of(request)$reference, selection, absent), captured$outcome,
-    absent, max(tabulate(selection$situation)), strata$ratio,
-    if (observed$kind != "choice") observed$kind
+    absent, max(tabulate(selection$situation)), strata$ratio
   )
   finish_reading(
     request, selection, learnt, rows, formula$constants, captured$data, idle, order = order,

@@ -14,7 +14,7 @@ cut_rows <- function(sample, rows) {
   } else if (response$is_grouped) {
     list(label = 0L, count = t(outcome) * c(1, -1))
   } else {
-    category_cuts(outcome, lengths(response$outcomes))
+    category_cuts(outcome, lengths(response$categories))
   }
 
   # Each response has a column of possible cuts, and a count of 0 where it lacks one.

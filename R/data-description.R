@@ -68,7 +68,7 @@ count_answers.outcome_response <- function(sample, model) {
     trials <- rowSums(sample$outcome)[sample$order]
     return(list(set_size = 1L, made = trials, log_possible = trials * log(2) - count_ways(sample)))
   }
-  log_sizes <- log(lengths(rows_of(model)$response$outcomes))
+  log_sizes <- log(lengths(rows_of(model)$response$categories))
   list(set_size = 1L, made = 1, log_possible = if (anyNA(sample$outcome)) {
     drop((!is.na(sample$outcome[sample$order, ])) %*% log_sizes)
   } else {

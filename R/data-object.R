@@ -15,19 +15,18 @@
 #' @param strata List from `read_strata()`, if the sample is choice-based.
 #' @param first_stage List: the `regression` of `learn_first_stage()`.
 #' @param weight Numeric vector, by situation: its weight in a forecast.
-#' @param stream Integer vector, by person: whose draws they take in a forecast, from 0.
 #' @param aside Numeric matrix, by row: columns of utility that have been moved into the offset.
 #' @noRd
 new_sample <- function(selection, order, frames = NULL, values = NULL,
                        offset = total_offset(frames), by_person = TRUE, has_counts = FALSE,
                        period = NULL, cell = NULL, strata = NULL, first_stage = NULL,
-                       weight = NULL, stream = NULL, aside = NULL) {
+                       weight = NULL, aside = NULL) {
   person <- selection$person
   c(revise(selection, person = if (by_person) person else seq_along(person)), list(
     order = order, frames = frames, values = values, offset = offset,
     people_count = if (!is.null(selection$roles$person)) max(person), has_counts = has_counts,
     period = period, cell = cell, strata = strata, first_stage = first_stage, weight = weight,
-    stream = stream, aside = aside
+    aside = aside
   ))
 }
 
@@ -53,14 +52,6 @@ with_outcome <- function(sample, outcome) {
 #' @noRd
 with_labels <- function(sample, alternative) {
   revise(sample, alternative = alternative)
-}
-
-#' A sample whose people take other draws
-#' @param sample A sample.
-#' @param stream Integer vector, by person, from 0.
-#' @noRd
-with_streams <- function(sample, stream) {
-  revise(sample, stream = stream)
 }
 
 #' A sample whose situations fall in other periods
@@ -134,7 +125,6 @@ regroup_rows <- function(sample, rows, situation, person) {
     offset = sample$offset[rows], aside = take_elements(sample$aside, rows), first_stage = NULL,
     period = sample$period[original], cell = sample$cell[original],
     weight = sample$weight[original],
-    stream = sample$stream[sample$person[original[row_of_each(person)]]],
     strata = if (!is.null(strata)) revise(strata, label = strata$label[original])
   )
 }

@@ -51,15 +51,16 @@ with_files <- function(reading, files, omitted, people, units) {
 #' @param absent_labels Character vector: labels that the data have, and the sample does not.
 #' @param largest_set Whole number: the most rows that a situation has.
 #' @param population Numeric vector: each outcome's share of the population over that of the sample.
-#' @param ranking,response,markets,dynamics What only some kinds have.
+#' @param response,markets,dynamics Lists that only some kinds have: see the tops of
+#'   data-responses.R, model-markets.R and data-decisions.R.
 #' @noRd
 new_rows <- function(kind, roles, alternatives, reference = NULL, outcome = NULL,
-                     absent_labels = NULL, largest_set = NULL, population = NULL, ranking = NULL,
+                     absent_labels = NULL, largest_set = NULL, population = NULL,
                      response = NULL, markets = NULL, dynamics = NULL) {
   list(
     kind = kind, roles = roles, alternatives = alternatives, reference = reference,
     outcome = outcome, absent_labels = absent_labels, largest_set = largest_set,
-    population = population, ranking = ranking, response = response, markets = markets,
+    population = population, response = response, markets = markets,
     dynamics = dynamics
   )
 }

@@ -1,6 +1,6 @@
 # Data with one row a response: binary, ordered and valuation. Each row is a situation. The rows'
 # `response` has:
-#   outcomes    a named list with each outcome's categories, in order
+#   categories  a named list with each outcome's categories, in order
 #   is_grouped  whether the outcome counts successes and failures
 #   answers, is_log     in a valuation: the number of bids, and whether their log is modelled
 
@@ -10,14 +10,6 @@
 #' @noRd
 is_response <- function(model) {
   inherits(outcome_kind(model), "outcome_response")
-}
-
-#' Whether a model is of answers to bids
-#'
-#' @param model A model.
-#' @noRd
-is_valuation <- function(model) {
-  rows_of(model)$kind == "valuation"
 }
 
 #' @inheritParams read_fitted
@@ -59,7 +51,7 @@ read_fitted.outcome_response <- function(request, ...) {
   rows <- new_rows(
     kind, roles, category_labels(categories), outcome = captured$outcome, largest_set = 1,
     population = strata$ratio, response = list(
-      kind = kind, outcomes = categories, is_grouped = observed$has_counts,
+      categories = categories, is_grouped = observed$has_counts,
       answers = if (kind == "valuation") max(count_bids(selection$outcome)), is_log = is_log
     )
   )

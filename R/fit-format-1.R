@@ -63,10 +63,12 @@ request_from_format_1 <- function(old, model) {
 #' @param request List from `new_request()`.
 #' @noRd
 model_from_format_1 <- function(old, request) {
+  response <- if (!is.null(old$response)) {
+    c(list(categories = old$response$outcomes), old$response[c("is_grouped", "answers", "is_log")])
+  }
   rows <- new_rows(
     old$ranking %||% rows_of(request)$kind, old$roles, old$alternatives, old$reference, old$outcome,
-    old$absent_labels, old$largest_set, old$population, old$ranking, old$response, old$markets,
-    old$dynamics
+    old$absent_labels, old$largest_set, old$population, response, old$markets, old$dynamics
   )
   endogenous <- old$endogenous
   if (!is.null(endogenous)) names(endogenous)[names(endogenous) == "parts"] <- "pieces"

@@ -52,7 +52,7 @@ with_frozen_terms <- function(fit) {
 #' @noRd
 check_read_as_fitted <- function(reading, fit) {
   is_alike <- length(reading$sample$person) == fit$sample$situations &&
-    identical(reading$rows$response$outcomes, rows_of(fit$model)$response$outcomes)
+    identical(reading$rows$response$categories, rows_of(fit$model)$response$categories)
   if (!is_alike) {
     abort(
       "format", "An earlier optant dropped rows of this fit's data that count, or took its ",

@@ -13,7 +13,7 @@ links <- c("logit", "probit", "weibull")
 column_groups.outcome_response <- function(reading, request) {
   generic <- reading$pieces$generic
   own <- reading$pieces$by_person
-  categories <- reading$rows$response$outcomes
+  categories <- reading$rows$response$categories
   check_parameter_count(
     length(generic$columns) + length(own$columns) * length(categories), "Use fewer terms."
   )
@@ -36,7 +36,7 @@ column_groups.outcome_ordered <- function(reading, request) {
     group$columns$hidden <- group$columns$term == "(Intercept)"
     group
   })
-  categories <- reading$rows$response$outcomes
+  categories <- reading$rows$response$categories
   owner <- rep(seq_along(categories), lengths(categories))
   below <- which(duplicated(owner, fromLast = TRUE))
   cuts <- paste0(unlist(categories)[below], "|", reading$rows$alternatives[below + 1])
@@ -48,7 +48,7 @@ column_groups.outcome_ordered <- function(reading, request) {
 #' @param model A model.
 #' @noRd
 threshold_sets <- function(model) {
-  split_thresholds(model$columns, rows_of(model)$response$outcomes)
+  split_thresholds(model$columns, rows_of(model)$response$categories)
 }
 
 #' As `threshold_sets()`
@@ -76,9 +76,9 @@ complete_kernel.kernel_threshold <- function(request, rows, columns, sample) {
   response <- rows$response
   link <- kernel_of(request)$link
   check_response_tastes(columns, request$mixing$by_person || response$is_grouped)
-  sizes <- lengths(response$outcomes)
+  sizes <- lengths(response$categories)
   start <- numeric(nrow(columns))
-  sets <- split_thresholds(columns, response$outcomes)
+  sets <- split_thresholds(columns, response$categories)
   for (index in seq_along(sets)) {
     counted <- cumsum(tabulate(sample$outcome[, index], sizes[index]) + 0.5)
     start[sets[[index]]] <- stats::qlogis(counted[-sizes[index]] / counted[sizes[index]]) /

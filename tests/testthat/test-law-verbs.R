@@ -24,7 +24,7 @@ numbers <- function(table) {
 answers_of <- function(fit) {
   data <- fit$data
   is_valuation <- inherits(fit, "optant_valuation")
-  has_one_utility <- length(rows_of(fit$model)$response$outcomes) < 2
+  has_one_utility <- length(rows_of(fit$model)$response$categories) < 2
   worth <- quietly(wtp(fit, if (!is_valuation) "price"))
   tables <- list(
     shares = shares(fit, raised(data)), change = shares(fit, raised(data), baseline = data),

@@ -29,7 +29,7 @@ is_posterior <- function(fit) fit$method == "bayes"
 # Whether the estimates depend on random numbers.
 is_simulated <- function(fit) {
   is_posterior(fit) || !is.null(fit$request$mixing$random) || inherits(fit, "optant_probit") ||
-    length(rows_of(fit$model)$response$outcomes) > 1
+    length(rows_of(fit$model)$response$categories) > 1
 }
 
 price_name <- function(fit) grep("^price", names(coef(fit)), value = TRUE)[1]

@@ -145,7 +145,7 @@ verbs <- list(
     if (form == "market") {
       same(total, sum(rows_used(fit)$share) / length(unique(rows_used(fit)$id)))
     } else {
-      same(total, max(1, length(rows_of(fit$model)$response$outcomes)))
+      same(total, max(1, length(rows_of(fit$model)$response$categories)))
     }
   },
   `shares(by)` = by_group(shares, "alternative"),
@@ -180,7 +180,7 @@ verbs <- list(
   surplus = function(fit, form) {
     change <- check_table(loss(fit, NULL), is_certain = form == "long")$estimate
     # Where all must buy, all lose the rise; otherwise only the buyers, for each step they take.
-    steps <- max(1, lengths(rows_of(fit$model)$response$outcomes) - 1)
+    steps <- max(1, lengths(rows_of(fit$model)$response$categories) - 1)
     if (form == "long") same(change, -0.1, 1e-3) else holds(change < 0, change > -0.1 * steps)
   },
   `surplus(by)` = by_group(loss),
