@@ -5,9 +5,9 @@ library(optant)
 # differs between its platforms. With NOT_CRAN=true, all run.
 for_cran <- c(
   "after-elasticities", "after-individuals", "after-markets", "after-predict", "bayes-density",
-  "data-formula", "data-long", "data-rankings", "draws", "estimate-adapt", "fit-binary",
+  "check-machine", "data-formula", "data-long", "data-rankings", "estimate-adapt", "fit-binary",
   "fit-hetero-logit", "fit-logit", "fit-nested-logit", "fit-object", "fit-ordered", "fit-probit",
-  "fit-valuation", "ghk", "machine"
+  "fit-valuation", "model-draws", "model-ghk"
 )
 stopifnot(file.exists(sprintf("testthat/test-%s.R", for_cran)))
 on_cran <- !identical(Sys.getenv("NOT_CRAN"), "true")
