@@ -38,7 +38,7 @@ derive <- function(fit, ..., type = NULL, cluster = NULL) {
   fit <- with_covariance(fit, type, cluster)
   plan <- do.call(plan_from_dots, c(list(fit, "derive"), options))
   if (plan$errors == "posterior" && is.null(options[["replicates"]])) {
-    plan$points <- cbind(fit$coefficients, t(fit$replicates))
+    plan <- with_points(plan, cbind(fit$coefficients, t(fit$replicates)))
   }
   figures <- lapply(dots[is_figure], read_figure, names(fit$coefficients), "derive()")
   labels <- names(figures) %||% character(length(figures))

@@ -11,7 +11,7 @@ usual_errors.estimator_bayes <- function(fit) {
 #' @export
 #' @noRd
 averaged_points.estimator_bayes <- function(fit, count = NULL) {
-  list(model = for_each_draw(fit)$model, points = asplit(spaced_draws(fit, count), 1))
+  list(model = for_each_draw(fit$model), points = asplit(spaced_draws(fit, count), 1))
 }
 
 #' The sampler drew each person's tastes, and kept their sums

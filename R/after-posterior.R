@@ -22,12 +22,12 @@ spaced_draws <- function(fit, count = NULL) {
   fit$replicates[c(outer(own, fit$iterations * (seq_len(chains) - 1), `+`)), , drop = FALSE]
 }
 
-#' A fit with the fewer simulation draws that suffice at each of many posterior draws
+#' A model with the fewer simulation draws that suffice at each of many posterior draws
 #'
-#' @param fit A Bayesian fit.
+#' @param model A model.
 #' @noRd
-for_each_draw <- function(fit) {
-  with_model(fit, with_draws(fit$model, count = min(fit$model$mixing$draws$count, 256L)))
+for_each_draw <- function(model) {
+  with_draws(model, count = min(model$mixing$draws$count, 256L))
 }
 
 #' Each person's mean tastes, and then their mean squares, as `core_condition()` gives them
@@ -60,13 +60,4 @@ continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = 
   posterior$sampling$iterations <- total
   draws <- rbind(fit$replicates, added$draws)[order(chain), , drop = FALSE]
   with_results(fit, collect_draws(draws, posterior, problem, fit$model))
-}
-
-#' Refuse a verb that needs a posterior
-#'
-#' @param fit A fit.
-#' @param what String: the verb.
-#' @noRd
-check_bayes <- function(fit, what) {
-  if (!is_bayes(open_fit(fit))) abort("unsupported", what, " needs a fit with method = \"bayes\".")
 }

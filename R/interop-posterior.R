@@ -65,7 +65,7 @@ loo.optant_fit <- function(x, ..., replicates = NULL, threads = NULL) { # nolint
   # Only plain draws of tastes must be many to find each person's likelihood.
   is_sharp <- isTRUE(x$model$mixing$draws$adaptive) ||
     length(error_shapes(x$model$parts[[1]], opened$sample)) > 0
-  model <- if (is_sharp) for_each_draw(x)$model else x$model
+  model <- if (is_sharp) for_each_draw(x$model) else x$model
   problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
   check_memory(48 * nrow(draws) * length(problem$unit_weight), "loo()", "Use fewer `replicates`.")
