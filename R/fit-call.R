@@ -11,7 +11,7 @@
 #' @param roles Character vector: the arguments that name columns of the data.
 #' @noRd
 read_call <- function(name, frame, call, caller, roles = role_names) {
-  known <- names(formals(get(name)))
+  known <- names(formals(sys.function(sys.parent())))
   check_dots_of_fit(eval(quote(as.list(substitute(list(...)))[-1]), frame), known, name)
   check_given(call, c("formula", "data"), name)
   values <- mget(setdiff(known, c("...", "data", "subset", "workers", roles)), frame)

@@ -63,6 +63,13 @@ moves_all_states <- paste(
 )
 
 support_rules <- declare_rules(
+  # Every model ------------------------------------------------------------------------------------
+  mixing = c(
+    needs_random("`correlated`", "correlated = FALSE"), needs_random("`mean_shift`", NULL),
+    needs_random("`draws`", c("draws = \"auto\"", own_draws)),
+    needs_random("`draw_type`", c("draw_type = \"sobol\"", own_draws))
+  ),
+
   # Kernels ----------------------------------------------------------------------------------------
   kernel_logit = list(
     alone_has(
@@ -118,6 +125,7 @@ support_rules <- declare_rules(
   "several outcomes" = list(
     refuses("type = \"logsum\"", "%s needs one utility, which is not the log of another."),
     refuses("surplus()", "%s needs one utility, and this fit has one for each outcome."),
+    refuses("recalibrate()", "%s needs a model of one outcome, with constants."),
     refuses(
       "link = \"logit\"", "Several outcomes have correlated normal errors. Give link = \"probit\"."
     ),
@@ -206,11 +214,6 @@ support_rules <- declare_rules(
   ),
 
   # Mixing -----------------------------------------------------------------------------------------
-  mixing = c(
-    needs_random("`correlated`", "correlated = FALSE"), needs_random("`mean_shift`", NULL),
-    needs_random("`draws`", c("draws = \"auto\"", own_draws)),
-    needs_random("`draw_type`", c("draw_type = \"sobol\"", own_draws))
-  ),
   "varying tastes" = list(
     alone_has(
       c(personal_verbs, "taste_covariance()"),

@@ -24,6 +24,14 @@ test_that("the cells hold every argument that the models share, and every verb",
   expect_identical(setdiff(takes_fit, sub("[(].*", "", cells$verb)), character())
 })
 
+test_that("what is declared to work does, and what is not is refused", {
+  as_lines <- function(cells) do.call(paste, c(cells[1:5], sep = " | "))
+  tried <- as_lines(cells[cells$argument == "" | cells$verb == "", ])
+  declared <- as_lines(declared_cells())
+  expect_identical(setdiff(tried, declared), character())
+  expect_identical(setdiff(declared, tried), character())
+})
+
 test_that("the manual's table is that of the cells", {
   page <- test_path("..", "..", "man", "optant_combinations.Rd")
   skip_if_not(file.exists(page), "The package's source is not at hand.")
