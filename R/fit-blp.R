@@ -88,17 +88,7 @@ fit_blp <- function(formula, data, market, product, endogenous, ..., absorb = NU
   if (is.null(endogenous)) abort_value("endogenous", "a formula, such as price ~ z1 + z2", NULL)
   check_whole(steps, "steps", most = 2)
   title <- paste(mixed_title("Logit", random, mean_shift), "of market shares")
-  request <- read_request(asked, title, rows = call_with(describe_markets, asked$values))
-  markets <- read_fitted(request)
-  model <- build_model(markets, request)
-  problem <- open_problem(markets$sample, model, request)
-  on.exit(close_problem(problem))
-  found <- with_enough_draws(problem, model, request)
-  pieces <- list(
-    model = found$model, data = markets$data, request = request,
-    omitted = markets$omitted
-  )
-  finish_fit(found$results, pieces, problem)
+  fit_request(read_request(asked, title, rows = call_with(describe_markets, asked$values)))
 }
 
 #' The rows of market shares

@@ -10,12 +10,12 @@ compare_classes <- function(request) {
       classes = "optant_warning_convergence"
     )
   })
-  size <- vapply(fits, function(fit) attr(logLik(fit), "df"), 1)
-  bic <- vapply(fits, stats::BIC, 1)
+  size <- vapply(fits, function(fit) sum(is_free(fit$model$parameters)), 1)
+  loglik <- vapply(fits, `[[`, 1, "loglik")
+  bic <- -2 * loglik + log(fits[[1]]$sample$nobs) * size
   table <- data.frame(
-    classes = counts, parameters = size, logLik = vapply(fits, `[[`, 1, "loglik"),
-    AIC = vapply(fits, stats::AIC, 1), BIC = bic, CAIC = bic + size,
-    converged = vapply(fits, `[[`, TRUE, "converged")
+    classes = counts, parameters = size, logLik = loglik, AIC = -2 * loglik + 2 * size, BIC = bic,
+    CAIC = bic + size, converged = vapply(fits, `[[`, TRUE, "converged")
   )
   best <- fits[[order(!table$converged, bic)[1]]]
   if (!all(table$converged)) {

@@ -40,74 +40,6 @@ format_version <- 2L
 #' confint(fit)
 NULL
 
-#' Fit the model that a request describes
-#' @param request A request.
-#' @noRd
-fit_request <- function(request) {
-  if (length(request$mixing$classes) > 1) {
-    return(compare_classes(request))
-  }
-  if (is.null(request$files)) {
-    reading <- read_fitted(request)
-  } else {
-    shards <- new_shards(request$workers)
-    on.exit(close_shards(shards))
-    reading <- read_files_on_workers(request, shards)
-  }
-  sample <- reading$sample
-  check_rules(class(outcome_kinds[[reading$rows$kind]]), request_features(request))
-  model <- build_model(reading, request)
-  if (sample$has_counts) check_rules("counts()", model_features(model, request))
-  checkpoint <- open_checkpoint(request, model, reading)
-  problem <- if (is.null(request$files)) {
-    open_problem(sample, model, request, checkpoint = checkpoint)
-  } else {
-    open_file_problem(reading, model, request, shards, checkpoint)
-  }
-  on.exit(close_problem(problem))
-  if (!is.null(model$mixing$people)) model$mixing$people <- reading$people %||% model$mixing$people
-  warn_of_far_scale(sample, model)
-  found <- with_enough_draws(problem, model, request)
-  model_by_gap <- with_own_period_unit(model, sample, found$results$coefficients)
-  if (!is.null(model_by_gap)) found <- with_enough_draws(problem, model_by_gap, request)
-  close_checkpoint(checkpoint)
-  results <- found$results
-  if (!is.null(results$axes)) found$model$has_far_columns <- TRUE
-  pieces <- list(
-    model = with_grid(found$model, results$grid), data = reading$data, files = reading$files,
-    omitted = reading$omitted, request = request
-  )
-  if (!is.null(reading$endogenous)) {
-    stage <- results$first_stage
-    coefficients <- matrix(
-      stage$estimate, ncol = length(reading$endogenous$controls),
-      dimnames = list(unique(stage$term), NULL)
-    )
-    sample <- with_residuals(sample, reading$pieces$generic, coefficients)
-    endogenous <- keep_first_stage(reading$endogenous, sample, coefficients)
-    pieces[c("model", "data", "request")] <- list(
-      with_utility(pieces$model, endogenous = endogenous),
-      with_stored_controls(reading$data, sample), with_first_stage(request, coefficients)
-    )
-  }
-  fit <- finish_fit(results, pieces, problem)
-  if (fit$converged && !is_bayes(fit)) for (note in kernel_notes(fit$model, fit$coefficients)) inform(note)
-  fit
-}
-
-#' The fit that some results make
-#' @param results List from an estimator.
-#' @param pieces List of `model`, `request`, `data` or `files`, and the rows `omitted`.
-#' @param problem List with `description` and `cluster`.
-#' @noRd
-finish_fit <- function(results, pieces, problem) {
-  if (results$converged) warn_of_few_units(problem, pieces$model, pieces$request)
-  new_fit(
-    results, pieces$request, pieces$model, problem$description,
-    if (!is.null(problem$cluster)) max(problem$cluster), pieces$data, pieces$files, pieces$omitted
-  )
-}
-
 #' A fit
 #' @param results List from an estimator, with some of the fields that start as NULL here.
 #' @param request A request.
@@ -225,32 +157,8 @@ open_fit <- function(fit) {
   if (fit$format_version > format_version) {
     abort(
       "format", "This fit has format version ", fit$format_version,
-      ", and this optant reads up to ",
-      format_version, ". Update optant."
+      ", and this optant reads up to ", format_version, ". Update optant."
     )
   }
   if (fit$format_version == 1) with_frozen_terms(from_format_1(fit)) else fit
-}
-
-#' Refuse a fit of market shares or of forward-looking choices
-#' @param fit Any object.
-#' @param what String: what was asked of it.
-#' @param allowed Character vector: those of "market" and "dynamic" that will do.
-#' @noRd
-check_family <- function(fit, what, allowed = character()) {
-  fit <- open_fit(fit)
-  model <- fit$model
-  if (is_dynamic(model) && !"dynamic" %in% allowed) {
-    abort(
-      "unsupported", what,
-      " does not apply after fit_dynamic_logit(), where a change in one state ",
-      "moves choices in all. Give a changed design to predict() or simulate()."
-    )
-  }
-  if (is_market(model) && !"market" %in% allowed) {
-    abort(
-      "unsupported", what, " needs a likelihood of single choices, which fit_blp() does not have."
-    )
-  }
-  fit
 }

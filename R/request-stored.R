@@ -13,9 +13,8 @@ stored_request <- function(request, model) {
 #' @param parent Environment.
 #' @noRd
 captured_scope <- function(model, parent) {
-  formulas <- c(
-    lapply(unname(c(utility_of(model)$pieces, utility_of(model)$endogenous$pieces)), `[[`, "terms"), rows_of(model)$outcome
-  )
+  pieces <- unname(c(utility_of(model)$pieces, utility_of(model)$endogenous$pieces))
+  formulas <- c(lapply(pieces, `[[`, "terms"), rows_of(model)$outcome)
   list2env(
     do.call(c, lapply(formulas, function(formula) as.list(environment(formula)))), parent = parent
   )

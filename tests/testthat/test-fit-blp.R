@@ -171,22 +171,16 @@ test_that("with the sample's own shares, the likelihood is the logit's with all 
 test_that("the moments' and the likelihood's derivatives match differences", {
   skip_if_not_installed("numDeriv")
   world <- withr::with_seed(2, sample_consumers(3))
-  request <- NULL
-  catch <- fit_blp
-  environment(catch) <- list2env(
-    list(read_fitted = function(request) stop(errorCondition("", request = request))),
-    parent = asNamespace("optant")
-  )
   for (random in list(c(price = "-lognormal", size = "uniform"), c(price = "normal"))) {
-    request <- tryCatch(error = function(error) error$request, catch(
-      share ~ price + I(price * size) + size, world$data, "market", "product",
+    opened <- open_call(
+      fit_blp, share ~ price + I(price * size) + size, world$data, "market", "product",
       price ~ wage + I(wage * size) + rival.size, random = random,
       mean_shift = list(price = ~income), choices = world$choices, draws = 4, firm = "firm",
       cost = ~wage
-    ))
-    markets <- read_fitted(request)
-    model <- build_model(markets, request)
-    problem <- with_solver(open_problem(markets$sample, model, request), model)
+    )
+    request <- opened$request
+    model <- opened$model
+    problem <- with_solver(open_problem(opened$sample, model, request), model)
     values <- market_start(problem, model, request$estimator) + 0.02
     values[model$parameters$kind == "spread"] <- 0.15
     differences <- function(f, at) numDeriv::jacobian(f, at, method.args = list(r = 2))
