@@ -79,7 +79,7 @@ test_that("a search that ends on a saddle has not converged, whichever loop ran 
 test_that("rounds of centring that run out are no convergence, and the draws then follow", {
   far <- c(time = -0.5, sd.time = 0.01)
   settled <- mixed(draws = "auto")
-  local_internals(most_rounds = 1, approach_on_few_draws = function(...) ..4)
+  local_internals(most_rounds = 1, approach_on_few_draws = function(start, ...) start)
   opened <- reopen(settled)
   request <- with_estimator(opened$request, start = far)
   expect_false(estimate_again(opened$sample, settled$model, request)$converged)
@@ -88,7 +88,7 @@ test_that("rounds of centring that run out are no convergence, and the draws the
   expect_true(fit$converged && follows(fit$model))
   expect_within(coef(fit), coef(settled), 0.03 * sqrt(diag(vcov(settled))))
 
-  local_internals(steadier_draws = function(...) NULL)
+  local_internals(with_steadier_draws = function(...) NULL)
   expect_says_so(mixed(draws = "auto", start = far), "rounds of centring")
 })
 
