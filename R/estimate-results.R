@@ -81,6 +81,7 @@ from_basis <- function(results, basis, model) {
       ifelse(unknown, 0, largest(noise$sd / sqrt(diag(before))) * sqrt(diag(vcov)))
     )
     noise$bias <- drop(jacobian %*% noise$bias)
+    if (!is.null(noise$of_errors)) noise$of_errors <- unname(largest(noise$of_errors))
   }
   revise(
     results, coefficients = replace(convert(found), held, fixed[held]), vcov = vcov, peaks = peaks,

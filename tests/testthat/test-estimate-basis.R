@@ -146,3 +146,18 @@ test_that("a correlation that no number gives over one unit is over the typical 
     expect_identical(simulate(fit, seed = 1), simulate(plain, seed = 1))
   }
 })
+
+test_that("in a basis, a standard error is as noisy as those of the coefficients it is made of", {
+  fit <- fit_binary(
+    good ~ delay + year, journeys, person = "id", random = c(delay = "normal"), draws = 8
+  )
+  results <- new_results(
+    coef(fit), diag(4), "converged", 1,
+    simulation = list(sd = numeric(4), bias = numeric(4), of_errors = c(0.01, 0.02, 0.3, 0.04))
+  )
+  basis <- model_basis(reopen(fit)$sample, fit$model, fit$request$estimator)
+  # The intercept and the delay's mean each take up some of the year's coefficient.
+  expect_identical(
+    from_basis(results, basis, fit$model)$simulation$of_errors, c(0.3, 0.3, 0.3, 0.04)
+  )
+})
