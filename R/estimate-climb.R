@@ -121,7 +121,7 @@ make_positive <- function(matrix) {
   if (length(matrix) == 0 || !is.null(try_cholesky(matrix))) {
     return(matrix)
   }
-  parts <- eigen(matrix, symmetric = TRUE)
-  sizes <- pmax(abs(parts$values), 1e-8 * max(abs(parts$values)), 1e-12)
-  parts$vectors %*% (sizes * t(parts$vectors))
+  spectrum <- eigen(matrix, symmetric = TRUE)
+  sizes <- pmax(abs(spectrum$values), 1e-8 * max(abs(spectrum$values)), 1e-12)
+  spectrum$vectors %*% (sizes * t(spectrum$vectors))
 }

@@ -23,7 +23,7 @@ maximise <- function(objective, start, control, iterations = 0) {
     if (is.null(better) || ran_out || attempt == 4) break
     search$top <- better
   }
-  # Where no step helps, it is enough to be a small part of a standard error from the top.
+  # Where no step helps, it is enough to be a small fraction of a standard error from the top.
   enough <- if (!ran_out) if (is_uneven(objective)) 0.1 else 1e-4
   reached <- is.null(better) && search$statistic < max(control$tolerance, enough)
   search$flat <- flat_directions(search$top, objective)
@@ -93,7 +93,7 @@ leave_saddle <- function(objective, here) {
   NULL
 }
 
-#' Which parameters take part in a direction along which the log-likelihood does not fall
+#' Which parameters move in a direction along which the log-likelihood does not fall
 #' @param top List from the objective's `evaluate()`, with its Hessian.
 #' @param objective List from `with_objective()`.
 #' @noRd

@@ -79,7 +79,7 @@ judge_curvature <- function(found, problem, model) {
   noise <- attr(found$noise, "of_gradient")[moves, moves, drop = FALSE]
   axes <- eigen(-search$top$hessian[moves, moves, drop = FALSE], symmetric = TRUE)
   curvature <- pmax(abs(axes$values), 1e-9 * problem$choices)
-  # Other draws would move the peak by a visible part of a unit of utility, or it has next to none.
+  # Other draws would move the peak by a visible share of a unit of utility, or it has next to none.
   is_slight <- function(directions) {
     directions <- sweep(directions, 2, sqrt(colSums(directions^2)), `/`)
     bend <- colSums(curvature * crossprod(axes$vectors, directions)^2)
@@ -114,7 +114,7 @@ judge_curvature <- function(found, problem, model) {
       return(search)
     }
   }
-  # These owe a good part of their variance to the empty directions.
+  # These owe much of their variance to the empty directions.
   owed <- rowSums(directions[, is_empty, drop = FALSE]^2) / rowSums(directions^2)
   replace(search, c("ending", "flat"), list("flat", replace(moves, moves, owed > 0.2 * max(owed))))
 }

@@ -101,7 +101,7 @@ open_following_likelihood <- function(problem, model) {
 
 #' An evaluation with the Hessian that long differences of the gradient give
 #'
-#' Centring makes the gradient jump a little, so each step is a good part of a standard error. They
+#' Centring makes the gradient jump a little, so each step is a good share of a standard error. They
 #' follow the scores' principal axes, whose errors may differ by orders of magnitude.
 #' @inheritParams with_differenced_hessian
 #' @noRd

@@ -36,7 +36,7 @@ prior_reach <- function(model, sample, survey, units, start) {
   list(plain = in_money / units$column, own = own, unit = units$parameter, size = size)
 }
 
-#' The reach of each column, by the part of it that the other columns do not explain
+#' The reach of each column, by its residual on the others
 #'
 #' A constant's is widened by all that it may have to absorb.
 #'
@@ -61,7 +61,7 @@ column_reach <- function(model, sample, survey, units) {
   reach
 }
 
-#' One over the standard deviation of the part of each variable that the others do not explain
+#' One over the standard deviation of each variable's residual on the others
 #'
 #' @param values List of numeric vectors.
 #' @noRd
@@ -73,7 +73,7 @@ trait_reach <- function(values) {
   unname(inflation(crossprod(centred)) / usable_unit(sqrt(colMeans(centred^2))))
 }
 
-#' How many times longer each variable is than the part of it that the others do not explain
+#' How many times longer each variable is than its residual on the others
 #'
 #' @param products Numeric matrix of sums of products.
 #' @noRd

@@ -3,7 +3,9 @@ with_call_objective <- function(action, ...) {
   problem <- open_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
   setup <- prepare_search(problem, opened$model, opened$request$estimator)
-  with_objective(problem, opened$model, setup$coordinates, function(objective) action(objective, setup))
+  with_objective(problem, opened$model, setup$coordinates, function(objective) {
+    action(objective, setup)
+  })
 }
 both <- c(cost = "normal", time = "normal")
 start <- c(cost = -0.1, time = -0.03, sd.cost = 0.3, sd.time = 0.04, "cor.cost:time" = 0.3)
@@ -13,7 +15,8 @@ test_that("a step gives the weighted mean and covariance of the book's recipe", 
     fit_function = fit_mixed_logit, choice ~ cost + time | 0, trips, "trip", "mode", "id",
     random = both, correlated = TRUE, start = start, draws = 8192,
     action = function(objective, setup) {
-      point_to_reported(setup$coordinates, setup$first + objective$em_step(objective$evaluate(setup$first)))
+      step <- objective$em_step(objective$evaluate(setup$first))
+      point_to_reported(setup$coordinates, setup$first + step)
     }
   )
   root <- chol(tcrossprod(start[3:4]) * matrix(c(1, 0.3, 0.3, 1), 2))

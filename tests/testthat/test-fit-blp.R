@@ -192,7 +192,8 @@ test_that("the moments' and the likelihood's derivatives match differences", {
     objective <- choice_objective(problem, model, coordinates)
     expect_equal(
       objective$evaluate(coordinates$first)$gradient,
-      drop(differences(function(at) objective$evaluate(at)$loglik, coordinates$first)), tolerance = 1e-6
+      drop(differences(function(at) objective$evaluate(at)$loglik, coordinates$first)),
+      tolerance = 1e-6
     )
   }
 })

@@ -7,14 +7,6 @@ expect_says_so <- function(code, pattern, class = "convergence") {
   expect_output(print(summary(fit)), "NOT CONVERGED")
 }
 
-# Replaces some of the package's objects until the caller ends.
-local_internals <- function(..., env = parent.frame()) {
-  put <- function(values) Map(utils::assignInNamespace, names(values), values, "optant")
-  before <- mget(names(list(...)), asNamespace("optant"))
-  withr::defer(put(before), env)
-  put(list(...))
-}
-
 random_time <- c(time = "normal")
 on_line <- function(...) latent(classes = NULL, grid = list(time = seq(-0.2, 0.1, 0.02)), ...)
 
