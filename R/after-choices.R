@@ -77,12 +77,12 @@ label_shares <- function(times, data, rows) {
 #' @inheritParams draw_outcome
 #' @export
 #' @noRd
-draw_outcome.outcome_choice <- function(model, results, coefficients, sample, totals, rows) {
+draw_outcome.outcome_choice <- function(model, predicted, coefficients, sample, totals, rows) {
   drawn <- if (is.null(totals)) {
-    most_probable(draw_strength(model, results, coefficients, sample), sample) == 1
+    most_probable(draw_strength(model, predicted, coefficients, sample), sample) == 1
   } else {
     count <- function(probability, total) stats::rmultinom(1, round(total), probability)[, 1]
-    unsplit(Map(count, split(results$probability, sample$situation), totals), sample$situation)
+    unsplit(Map(count, split(predicted$probability, sample$situation), totals), sample$situation)
   }
   by_offered_row(drawn, sample, rows, FALSE)
 }
@@ -90,8 +90,8 @@ draw_outcome.outcome_choice <- function(model, results, coefficients, sample, to
 #' @inheritParams draw_outcome
 #' @export
 #' @noRd
-draw_outcome.outcome_ranked <- function(model, results, coefficients, sample, totals, rows) {
-  strength <- draw_strength(model, results, coefficients, sample)
+draw_outcome.outcome_ranked <- function(model, predicted, coefficients, sample, totals, rows) {
+  strength <- draw_strength(model, predicted, coefficients, sample)
   by_offered_row(stats::ave(-strength, sample$situation, FUN = rank), sample, rows, NA)
 }
 
@@ -99,9 +99,9 @@ draw_outcome.outcome_ranked <- function(model, results, coefficients, sample, to
 #' @inheritParams draw_outcome
 #' @export
 #' @noRd
-draw_outcome.outcome_best_worst <- function(model, results, coefficients, sample, totals, rows) {
-  best <- most_probable(draw_strength(model, results, coefficients, sample), sample)
-  weakness <- ifelse(best == 1, -Inf, -results$utility - log(stats::rexp(length(best))))
+draw_outcome.outcome_best_worst <- function(model, predicted, coefficients, sample, totals, rows) {
+  best <- most_probable(draw_strength(model, predicted, coefficients, sample), sample)
+  weakness <- ifelse(best == 1, -Inf, -predicted$utility - log(stats::rexp(length(best))))
   by_offered_row(best - most_probable(weakness, sample), sample, rows, FALSE)
 }
 

@@ -145,11 +145,8 @@ simulate.optant_dynamic_logit <- function(object, nsim = 1, seed = NULL, ..., st
       c(col(cells)), c(row(cells)), states[place[, 1]],
       factor(dynamics$actions, dynamics$actions)[place[, 2]]
     )
-    as_frame(
-      setNames(
-        paths, c("path", rows_of(fit$model)$roles$period %||% "period", dynamics$state, dynamics$action)
-      ), length(cells)
-    )
+    period <- rows_of(fit$model)$roles$period %||% "period"
+    as_frame(setNames(paths, c("path", period, dynamics$state, dynamics$action)), length(cells))
   })
 }
 

@@ -16,13 +16,13 @@ predict_rows <- function(fit, data, type, machine, conditional) {
 
 #' One simulated outcome, with a row or element for each row of the data
 #' @param model A model.
-#' @param results List from a predictor, for one draw of each person's tastes.
+#' @param predicted List from a predictor, for one draw of each person's tastes.
 #' @param coefficients Named numeric vector.
 #' @param sample A sample.
 #' @param totals Numeric vector from `count_totals()`, or NULL for one choice in each situation.
 #' @param rows Number of rows that the data have.
 #' @noRd
-draw_outcome <- function(model, results, coefficients, sample, totals, rows) {
+draw_outcome <- function(model, predicted, coefficients, sample, totals, rows) {
   UseMethod("draw_outcome", outcome_kind(model))
 }
 
@@ -56,7 +56,7 @@ sampled_choices <- function(data, fit) {
 #' @param fit A fit.
 #' @param newdata,by As in `wtp()`.
 #' @return A list of the weighted `sample`; the `specific` terms of utility whose coefficients count
-#'   only in their own alternatives' rows; and `scales_offset`, whether `scale` multiplies an offset.
+#'   only in their alternatives' rows; and `scales_offset`, whether `scale` multiplies an offset.
 #' @noRd
 read_valued_rows <- function(fit, newdata, by) {
   UseMethod("read_valued_rows", outcome_kind(fit$model))
@@ -157,7 +157,7 @@ class_table <- function(fit, by, plan) {
 #' A random number for each row, of which the highest in each situation is the one chosen
 #' @inheritParams draw_outcome
 #' @noRd
-draw_strength <- function(model, results, coefficients, sample) {
+draw_strength <- function(model, predicted, coefficients, sample) {
   UseMethod("draw_strength", kernel_kind(model))
 }
 

@@ -37,8 +37,8 @@ slope_shortcut.kernel_threshold <- function(model) {
 #' @inheritParams draw_strength
 #' @export
 #' @noRd
-draw_strength.kernel_probit <- function(model, results, coefficients, sample) {
-  results$utility + draw_probit_errors(model, coefficients, sample)
+draw_strength.kernel_probit <- function(model, predicted, coefficients, sample) {
+  predicted$utility + draw_probit_errors(model, coefficients, sample)
 }
 
 #' A probit's errors, by row

@@ -86,8 +86,9 @@ with_prices <- function(scenario, model, price) {
 #' @noRd
 follow_prices <- function(fit, scenario, newdata, plan) {
   model <- fit$model
-  may_be_solved <- !is.null(newdata) && ncol(plan$points) > 1 && rows_of(model)$markets$pricing == "nash" &&
-    is.numeric(scenario$sample$data[[rows_of(model)$markets$price]])
+  markets <- rows_of(model)$markets
+  may_be_solved <- !is.null(newdata) && ncol(plan$points) > 1 && markets$pricing == "nash" &&
+    is.numeric(scenario$sample$data[[markets$price]])
   solved <- if (may_be_solved) {
     # Where the model has no markups, it gave no prices.
     tryCatch(
@@ -162,8 +163,8 @@ recognise_equilibrium <- function(fit, scenario, data, machine) {
     firm <- paste(scenario$market, owner)
     match(firm, firm)
   }
-  is_regrouped <- first_of_firm(c(owners[names(owners) %in% rows_of(model)$roles$firm], list(old))[[1]]) !=
-    first_of_firm(old)
+  stated <- c(owners[names(owners) %in% rows_of(model)$roles$firm], list(old))[[1]]
+  is_regrouped <- first_of_firm(stated) != first_of_firm(old)
   if (any((is_regrouped | is_unchanged & is_new)[rows])) {
     warn(
       "model", "The prices in ", name_markets(model, scenario$market[rows]), " are taken as ",

@@ -50,13 +50,20 @@ read_products <- function(fit, newdata, also = NULL) {
   )
 }
 
+#' What the fitted products' attributes leave of their constants, in sorted order
+#' @inheritParams scenario_constants
+#' @noRd
+unobserved_quality <- function(state, model) {
+  state$delta - drop(rows_of(model)$markets$attributes %*% state$linear)
+}
+
 #' A scenario's constants: the fitted ones, moved by the change in the attributes
 #' @param scenario List from `read_products()`.
 #' @param state List from `open_markets()`.
 #' @param model A model of market shares.
 #' @noRd
 scenario_constants <- function(scenario, state, model) {
-  quality <- (state$delta - drop(rows_of(model)$markets$attributes %*% state$linear))[scenario$place]
+  quality <- unobserved_quality(state, model)[scenario$place]
   replace(quality, is.na(quality), 0) + drop(scenario$attributes %*% state$linear)
 }
 

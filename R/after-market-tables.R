@@ -110,7 +110,7 @@ effect_table.outcome_market <- function(fit, effect, variable, newdata, by, weig
   figure_table(figures, plan)
 }
 
-#' How each share of a market (row) responds to each product (column)
+#' The effect on each share of a market (row) of each product (column)
 #' @param demand List from `market_demand()`.
 #' @param effect String, as in `effect_table()`.
 #' @param values Numeric vector: for elasticities, each product's variable.

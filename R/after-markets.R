@@ -41,10 +41,8 @@ residuals.optant_blp <- function(object, ...) {
   fit <- open_fit(object)
   check_no_dots(list(...), character(), "residuals")
   markets <- rows_of(fit$model)$markets
-  quality <- at_states(
-    estimates_only(plan_inference(fit)),
-    function(state) state$delta - markets$attributes %*% state$linear
-  )
+  plan <- estimates_only(plan_inference(fit))
+  quality <- at_states(plan, function(state) unobserved_quality(state, fit$model))
   in_user_order(fit, NULL, absorb_effects(quality, markets$effects), rank(markets$rows))
 }
 

@@ -19,5 +19,9 @@ averaged_points.estimator_bayes <- function(fit, count = NULL) {
 #' @export
 #' @noRd
 individual_moments.estimator_bayes <- function(fit, plan, opened) {
-  posterior_tastes(fit)
+  mean_of <- function(name) {
+    total <- Reduce(`+`, lapply(fit$posterior$states, `[[`, name))
+    t(matrix(total, ncol = nrow(fit$model$columns))) / nrow(fit$replicates)
+  }
+  rbind(mean_of("taste_sum"), mean_of("taste_squares"))
 }

@@ -30,18 +30,6 @@ for_each_draw <- function(model) {
   with_draws(model, count = min(model$mixing$draws$count, 256L))
 }
 
-#' Each person's mean tastes, and then their mean squares, as `core_condition()` gives them
-#'
-#' @param fit A Bayesian fit with random tastes.
-#' @noRd
-posterior_tastes <- function(fit) {
-  mean_of <- function(name) {
-    total <- Reduce(`+`, lapply(fit$posterior$states, `[[`, name))
-    t(matrix(total, ncol = nrow(fit$model$columns))) / nrow(fit$replicates)
-  }
-  rbind(mean_of("taste_sum"), mean_of("taste_squares"))
-}
-
 #' @rdname optant_bayes
 #' @export
 continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = NULL) {

@@ -81,15 +81,15 @@ residuals.optant_fit <- function(object, ...) {
 #' @noRd
 predict_rows.outcome <- function(fit, data, type, machine, conditional) {
   sample <- read_new(data, fit$model)
-  results <- predict_sample(fit, sample, type, machine, conditional)
+  predicted <- predict_sample(fit, sample, type, machine, conditional)
   if (type %in% nest_types) {
-    return(nest_predictions(results$extras, type, fit$model, sample, nrow(data)))
+    return(nest_predictions(predicted$extras, type, fit$model, sample, nrow(data)))
   }
   values <- rep(NA_real_, nrow(data))
   values[sample$rows] <- if (type == "choice") {
-    most_probable(results$probability, sample)
+    most_probable(predicted$probability, sample)
   } else {
-    results[[type]]
+    predicted[[type]]
   }
   beside <- values[sample$unavailable$neighbour]
   values[sample$unavailable$row] <- switch(type,
@@ -110,11 +110,11 @@ predict_sample <- function(fit, sample, type, machine, conditional) {
   average <- function(model, history = function(at) NULL) {
     with_predictor(model, sample, machine, is_reused = length(points) > 1, function(predictor) {
       share_at <- function(point) {
-        results <- predictor$predict(
+        predicted <- predictor$predict(
           point, type %in% c("probability", "choice"), type %in% nest_types,
           history = history(point)
         ) %||% abort("data", "The model cannot be computed at the fit's coefficients.")
-        lapply(results, `/`, length(points))
+        lapply(predicted, `/`, length(points))
       }
       add <- function(total, point) Map(`+`, total, share_at(point))
       Reduce(add, points[-1], share_at(points[[1]]))

@@ -113,7 +113,8 @@ checked_costs <- function(price, markup, model) {
 #' @noRd
 price_table <- function(plan, scenario, price, cost, values) {
   sample <- scenario$sample
-  ids <- take_rows(sample$data[unlist(rows_of(plan$model)$roles[c("market", "product")])], sample$order)
+  roles <- rows_of(plan$model)$roles
+  ids <- take_rows(sample$data[c(roles$market, roles$product)], sample$order)
   take_rows(
     with_intervals(c(ids, list(price = price, marginal_cost = cost)), plan, values),
     order(scenario$rows)

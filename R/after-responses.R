@@ -33,9 +33,9 @@ predict_rows.outcome_ordered <- function(fit, data, type, machine, conditional) 
 predict_categories <- function(fit, data, type, machine, conditional) {
   rows <- rows_of(fit$model)
   sample <- read_new(data, fit$model)
-  results <- predict_sample(fit, sample, type, machine, conditional)
+  predicted <- predict_sample(fit, sample, type, machine, conditional)
   values <- matrix(
-    results[[if (type == "choice") "probability" else type]], ncol = length(rows$alternatives),
+    predicted[[if (type == "choice") "probability" else type]], ncol = length(rows$alternatives),
     byrow = TRUE, dimnames = list(NULL, rows$alternatives)
   )
   by_user_row(values, sample, nrow(data))
@@ -66,8 +66,8 @@ by_user_row <- function(values, sample, rows) {
 #' @inheritParams draw_outcome
 #' @export
 #' @noRd
-draw_outcome.outcome_response <- function(model, results, coefficients, sample, totals, rows) {
-  probability <- matrix(results$probability, 2)
+draw_outcome.outcome_response <- function(model, predicted, coefficients, sample, totals, rows) {
+  probability <- matrix(predicted$probability, 2)
   drawn <- if (is.null(totals)) {
     0 + (probability[1, ] < stats::pnorm(stats::rnorm(ncol(probability))))
   } else {
@@ -81,8 +81,8 @@ draw_outcome.outcome_response <- function(model, results, coefficients, sample, 
 #' @inheritParams draw_outcome
 #' @export
 #' @noRd
-draw_outcome.outcome_ordered <- function(model, results, coefficients, sample, totals, rows) {
-  probability <- matrix(results$probability, ncol = nlevels(sample$alternative), byrow = TRUE)
+draw_outcome.outcome_ordered <- function(model, predicted, coefficients, sample, totals, rows) {
+  probability <- matrix(predicted$probability, ncol = nlevels(sample$alternative), byrow = TRUE)
   structure <- kernel_of(model)$structure
   root <- if (is.null(structure)) {
     diag(1)

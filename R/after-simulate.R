@@ -34,8 +34,8 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
   draw_column <- function(name) {
     place <- if (length(points) > 1) sample.int(length(points), 1) else 1
     at <- setNames(c(points[[place]]), names(fit$coefficients))
-    results <- predict_one_draw(model, at, sample)
-    drawn <- draw_outcome(model, results, at, sample, totals, nrow(data))
+    predicted <- predict_one_draw(model, at, sample)
+    drawn <- draw_outcome(model, predicted, at, sample, totals, nrow(data))
     if (is.null(newdata)) pad_omitted(fit, drawn) else drawn
   }
   with_seed(seed, function() {
@@ -83,6 +83,6 @@ draw_history.mixing <- function(model, coefficients, sample) {
 #' @inheritParams draw_strength
 #' @export
 #' @noRd
-draw_strength.kernel <- function(model, results, coefficients, sample) {
-  results$probability / stats::rexp(length(sample$rows))
+draw_strength.kernel <- function(model, predicted, coefficients, sample) {
+  predicted$probability / stats::rexp(length(sample$rows))
 }

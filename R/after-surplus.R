@@ -183,11 +183,11 @@ surplus_gains <- function(model, scenarios, rise, plan, by_draw, summarise) {
     first <- sample$order[!duplicated(sample$situation[sample$order])]
     with_predictor(model, sample, plan$machine, function(predictor) {
       action(function(coefficients, what) {
-        results <- predictor$predict(coefficients, by_draw = by_draw)
+        predicted <- predictor$predict(coefficients, by_draw = by_draw)
         own <- lapply(what, function(name) {
-          if (by_draw) c(results[[paste0("draw_", name)]]) else results[[name]][first]
+          if (by_draw) c(predicted[[paste0("draw_", name)]]) else predicted[[name]][first]
         })
-        c(own, list(weight = c(results$draw_weight %||% 1)))
+        c(own, list(weight = c(predicted$draw_weight %||% 1)))
       })
     })
   }

@@ -1,13 +1,3 @@
-#' Refuse a verb that needs random tastes
-#' @param fit A fit.
-#' @param what String: the verb.
-#' @noRd
-check_random <- function(fit, what) {
-  if (length(varying_columns(open_fit(fit)$model)) == 0) {
-    abort("unsupported", what, " needs tastes that vary, and this fit has none. Give it `random`.")
-  }
-}
-
 #' The covariance of the random coefficients
 #'
 #' @param fit An [optant_fit] with random tastes.

@@ -85,10 +85,10 @@ open_predictor.mixing <- function(design, model, sample, machine, cache) {
   }
   predict_at <- function(core, brief, extras, by_draw, history) {
     point <- replace(point_at(core), "draw_loglik", list(history$draw_loglik))
-    results <- core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
-    results$probability <- finish_probabilities(results$probability, model, sample)
-    if (by_draw) results$draw_weight <- exp(draws$log_weights %||% -log(draws$count))
-    results
+    predicted <- core_predict(likelihood, point, brief, extras, by_draw, machine$threads)
+    predicted$probability <- finish_probabilities(predicted$probability, model, sample)
+    if (by_draw) predicted$draw_weight <- exp(draws$log_weights %||% -log(draws$count))
+    predicted
   }
   shift_at <- function(core, change) {
     core_respond(likelihood, point_at(core), nlevels(sample$alternative), change, machine$threads)
@@ -141,21 +141,23 @@ open_predictor.mixing_classes <- function(design, model, sample, machine, cache)
         `+`, lapply(classes, function(class) own[[class]][[name]] * weight_of(weight[, class]))
       )
     }
-    results <- lapply(
+    predicted <- lapply(
       c(probability = "probability", if (!brief) c(utility = "utility", logsum = "logsum")), mixed,
       function(share) share[sample$situation]
     )
     if (extras) {
-      results$extras <- mixed("extras", function(share) rep(share, each = nrow(own[[1]]$extras)))
+      predicted$extras <- mixed("extras", function(share) rep(share, each = nrow(own[[1]]$extras)))
     }
     for (name in c("logsum", "utility")[by_draw]) {
-      results[[paste0("draw_", name)]] <- do.call(rbind, lapply(own, function(class) {
+      predicted[[paste0("draw_", name)]] <- do.call(rbind, lapply(own, function(class) {
         if (is.null(draws)) class[[name]][first_rows] else class[[paste0("draw_", name)]]
       }))
     }
-    each <- draws$count %||% 1
-    if (by_draw) results$draw_weight <- t(weight)[rep(classes, each = each), , drop = FALSE] / each
-    results
+    if (by_draw) {
+      each <- draws$count %||% 1
+      predicted$draw_weight <- t(weight)[rep(classes, each = each), , drop = FALSE] / each
+    }
+    predicted
   }
   list(predict = predict_at, close = function() for (predictor in predictors) predictor$close())
 }

@@ -60,15 +60,6 @@ split_thresholds <- function(columns, categories) {
   if (length(cuts) > 0) unname(split(cuts, rep(seq_along(categories), lengths(categories) - 1)))
 }
 
-#' The names of the coefficients that set a response's shares
-#'
-#' @param model A model.
-#' @noRd
-response_constants <- function(model) {
-  columns <- model$columns
-  columns$name[columns$term %in% c("(Intercept)", threshold_term) & !columns$hidden]
-}
-
 #' @inheritParams complete_kernel
 #' @export
 #' @noRd

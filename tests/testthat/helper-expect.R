@@ -71,3 +71,11 @@ expect_derivatives <- function(fit_function, ..., hessian = TRUE, tolerance = 1e
     if (hessian) expect_equal(full$hessian, difference("gradient"), tolerance = tolerance)
   })
 }
+
+# Replaces some of the package's objects until the caller ends.
+local_internals <- function(..., env = parent.frame()) {
+  put <- function(values) Map(utils::assignInNamespace, names(values), values, "optant")
+  before <- mget(names(list(...)), asNamespace("optant"))
+  withr::defer(put(before), env)
+  put(list(...))
+}
