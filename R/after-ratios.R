@@ -105,7 +105,7 @@ money_has_mean <- function(model, price, drawn, pieces, is_log) {
     )
     return(FALSE)
   }
-  if (has_both_signs && !is_discrete(model)) {
+  if (has_both_signs && !any(columns %in% varying_columns(model))) {
     warn(
       "model", "Utility rises with the price in ", signif(100 * sum(drawn$weight[total > 0]), 2),
       "% of the rows, so the mean of these ratios misleads. Give rows in `newdata`, or use `by`."

@@ -176,6 +176,11 @@ test_that("a price that raises utility in some rows gets a warning", {
     control = no_steps
   )
   expect_warning(wtp(fit, "cost"), "rises with the price", class = "optant_warning_model")
+  fit <- fit_latent_class(
+    choice ~ cost + I(cost^2) + time | 0, traits, "trip", "mode", "id", classes = 2,
+    shared = c("cost", "I(cost^2)"), start = c(cost = -1, "I(cost^2)" = 0.11), control = no_steps
+  )
+  expect_warning(wtp(fit, "cost"), "rises with the price", class = "optant_warning_model")
 })
 
 test_that("derive() gives any function of the coefficients", {
