@@ -1,12 +1,5 @@
 # The outcomes of data with a row for each alternative: choices, counts of them, and rankings.
 
-#' @inheritParams count_totals
-#' @export
-#' @noRd
-count_totals.outcome_choice <- function(sample, model) {
-  rowsum(read_outcome(sample, rows_of(model)$outcome)$outcome, sample$situation)[, 1]
-}
-
 #' @inheritParams observed_outcome
 #' @export
 #' @noRd

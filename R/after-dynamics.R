@@ -47,17 +47,17 @@ predict.optant_dynamic_logit <- function(object, newdata = NULL, type = "probabi
     if (as_design) data else design, transitions, discount
   )
   model <- with_rows(fit$model, dynamics = dynamics)
-  table <- predict_cells(rows_of(model)$dynamics, fit$coefficients, type)
+  table <- predict_cells(dynamics, fit$coefficients, type)
   if (!as_design) {
     by_action <- at_decisions(table, model, data)
     return(if (is.null(newdata)) pad_omitted(fit, by_action) else by_action)
   }
-  open <- without_messages(open_rows(data, rows_of(model)$dynamics))
+  open <- without_messages(open_rows(data, dynamics))
   values <- matrix(
     switch(type, probability = , choice = 0, logsum = NA, -Inf), nrow(data), ncol(table)
   )
-  values[open[[row_id]], ] <- table[without_messages(design_cells(open, rows_of(model)$dynamics)), ]
-  if (rows_of(model)$dynamics$horizon == Inf) c(values) else values
+  values[open[[row_id]], ] <- table[without_messages(design_cells(open, dynamics)), ]
+  if (dynamics$horizon == Inf) c(values) else values
 }
 
 #' Whether new data are a design, and not decisions
@@ -124,8 +124,7 @@ simulate.optant_dynamic_logit <- function(object, nsim = 1, seed = NULL, ..., st
   fit <- open_fit(object)
   check_no_dots(list(...), names(formals(simulate.optant_dynamic_logit)), "simulate")
   dynamics <- change_dynamics(
-    rows_of(fit$model)$dynamics, utility_of(fit$model)$pieces$generic,
-    design, transitions, discount
+    rows_of(fit$model)$dynamics, utility_of(fit$model)$pieces$generic, design, transitions, discount
   )
   periods <- check_whole(
     periods %||% min(dynamics$horizon, if (dynamics$horizon == Inf) 100), "periods",

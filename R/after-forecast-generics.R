@@ -36,14 +36,6 @@ observed_outcome <- function(model, data) {
   UseMethod("observed_outcome", outcome_kind(model))
 }
 
-#' Each situation's number of choices, after a fit to counts
-#' @param sample A sample whose data have the columns of `count_columns()`.
-#' @param model A model.
-#' @noRd
-count_totals <- function(sample, model) {
-  UseMethod("count_totals", outcome_kind(model))
-}
-
 #' By row, the choice by which its situation was sampled; NULL if the data are not the fit's sample
 #' @param data Plain data frame in long form.
 #' @param fit A fit with `population`.

@@ -157,14 +157,6 @@ category_marks <- function(observed, model) {
   }))
 }
 
-#' @inheritParams count_totals
-#' @export
-#' @noRd
-count_totals.outcome_binary <- function(sample, model) {
-  trials <- rowSums(read_response_outcome(sample$data, rows_of(model)$outcome, "binary")$outcome)
-  trials[row_of_each(sample$situation)]
-}
-
 #' Responses have no ids, and are known by their values
 #' @inheritParams sampled_choices
 #' @export

@@ -89,6 +89,17 @@ count_columns <- function(fit, data) {
   if (fit$sample$has_counts && all(columns %in% names(data))) columns
 }
 
+#' Each situation's number of choices
+#' @param sample A sample whose data have the columns of `count_columns()`.
+#' @param model A model.
+#' @noRd
+count_totals <- function(sample, model) {
+  counts <- rowSums(cbind(without_messages(read_observed(sample, model))$outcome))
+  # One of the user's rows may stand for several of the sample's.
+  is_own <- !duplicated(sample$rows)
+  c(rowsum(counts[is_own], sample$situation[is_own]))
+}
+
 #' New data in long form, or the fitted data
 #' @param fit A fit.
 #' @param newdata Data frame, long or wide; or NULL.
