@@ -1,19 +1,23 @@
 # Fits of format 1 had one flat list for the model, and one for the request.
 
-#' A fit of format 1 in the form of format 2
-#' @param fit A stored fit.
+#' A fit of format 1 in today's form, with any elements and attributes that its user added
+#' @param old A stored fit.
 #' @noRd
-from_format_1 <- function(fit) {
-  request <- request_from_format_1(fit$request, fit$model)
+from_format_1 <- function(old) {
+  request <- request_from_format_1(old$request, old$model)
+  model <- with_frozen_terms(model_from_format_1(old$model, request), request, old$data)
   blank <- new_fit(
-    list(), request, model_from_format_1(fit$model, request), fit$sample, fit$clusters, fit$data,
-    fit$files, fit$omitted
+    list(), request, model, old$sample, old$clusters, old$data, old$files, old$omitted
   )
-  kept <- setdiff(names(fit), c("format_version", "model", "request", "outcome"))
-  with_results(blank, c(unclass(fit)[kept], list(
-    ending = fit$outcome,
-    estimator = if (fit$method == "recalibrated") fit$method else request$estimator$kind
-  )))
+  kept <- c(
+    unclass(old)[setdiff(names(old), c("format_version", "model", "request", "outcome"))],
+    list(
+      ending = old$outcome,
+      estimator = if (old$method == "recalibrated") old$method else request$estimator$kind
+    )
+  )
+  fields <- replace(unclass(blank), names(kept), kept)
+  do.call(structure, c(list(fields), attributes(old)[names(attributes(old)) != "names"]))
 }
 
 #' What a summary keeps of a fit of format 1, as far as printing needs it. It has no request, so

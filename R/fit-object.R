@@ -160,5 +160,5 @@ open_fit <- function(fit) {
       ", and this optant reads up to ", format_version, ". Update optant."
     )
   }
-  if (fit$format_version == 1) with_frozen_terms(from_format_1(fit)) else fit
+  if (fit$format_version == 1) from_format_1(fit) else fit
 }

@@ -2,22 +2,29 @@
 # For each new version, run both from the repository's root, and then tools/record.R --stored:
 #   Rscript tools/make-fixtures.R            a fit of each model
 #   Rscript tools/make-fixtures.R variants   one for each argument and method that a fit stores
+#   Rscript tools/make-fixtures.R unfrozen   a term that uses other rows; for version 1 alone
 # A fixture that was released must never be written again, so this refuses to.
 library(optant)
 source("tests/testthat/helper-fixtures.R")
 options(optant.threads = 1, optant.progress = Inf)
-is_variants <- identical(commandArgs(trailingOnly = TRUE), "variants")
-path <- file.path(getwd(), sprintf(
-  "tests/testthat/fixtures/format-%d%s.rds", optant:::format_version,
-  if (is_variants) "-variants" else ""
-))
+set <- c(commandArgs(trailingOnly = TRUE), "models")[1]
+patterns <- c(models = "format-%d", variants = "format-%d-variants", unfrozen = "unfrozen-%d")
+name <- paste0(sprintf(patterns[[set]], optant:::format_version), ".rds")
+path <- file.path(getwd(), "tests/testthat/fixtures", name)
 if (file.exists(path)) stop(path, " exists.")
 
 save_fits <- function(fits) {
   saveRDS(list(fits = fits, answers = lapply(fits, stored_answers)), path, compress = "xz")
 }
 
-if (is_variants) {
+if (set == "unfrozen") {
+  trips <- commute[commute$id <= 40, ]
+  fit <- fit_logit(choice ~ I(cost / mean(cost)) + time, trips, "trip", "mode", "id")
+  saveRDS(fit, path, compress = "xz")
+  quit()
+}
+
+if (set == "variants") {
   source("tests/testthat/recorded/models.R")
   # These hold nothing that another stored fit does not.
   alike <- c(

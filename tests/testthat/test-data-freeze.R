@@ -114,17 +114,11 @@ test_that("the formulas beside the main one are frozen too", {
 })
 
 test_that("a fit that was stored without what it learnt gets it from its data", {
-  fit <- logit(formula = choice ~ I(cost / mean(cost)) + time)
-  stored <- fit
-  terms <- utility_of(fit$model)$pieces$generic$terms
-  attributes(terms)[c("predvars", "prototypes", "is_across")] <- list(
-    attr(terms, "variables"), NULL, NULL
-  )
-  stored$model$parts[[1]]$utility$pieces$generic$terms <- terms
-  stored <- with_frozen_terms(stored)
-  expect_identical(predict(stored, doubled), predict(fit, doubled))
-  expect_identical(shares(stored, doubled), shares(fit, doubled))
-  expect_identical(elasticities(stored, "cost"), elasticities(fit, "cost"))
+  stored <- readRDS(test_path("fixtures", "unfrozen-1.rds"))
+  fit <- logit(stored$data, choice ~ I(cost / mean(cost)) + time)
+  expect_equal(predict(stored, doubled), predict(fit, doubled), tolerance = 1e-10)
+  expect_equal(shares(stored, doubled), shares(fit, doubled), tolerance = 1e-8)
+  expect_equal(elasticities(stored, "cost"), elasticities(fit, "cost"))
 })
 
 test_that("durations are converted to the fitted units, and times to the fitted zone", {

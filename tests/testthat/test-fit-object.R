@@ -35,3 +35,13 @@ test_that("a fit from a later version is refused", {
   fit$format_version <- format_version + 1L
   expect_error(predict(fit), "Update optant", class = "optant_error_format")
 })
+
+test_that("a fit of an earlier format keeps what its user added", {
+  stored <- readRDS(test_path("fixtures", "format-1.rds"))$fits$logit
+  stored$note <- "first wave"
+  stored <- structure(stored, wave = 1, class = c("report", class(stored)))
+  resampled <- suppressWarnings(bootstrap(stored, 2))
+  expect_identical(resampled$format_version, format_version)
+  expect_identical(list(resampled$note, attr(resampled, "wave")), list("first wave", 1))
+  expect_s3_class(resampled, class(stored), exact = TRUE)
+})
