@@ -109,6 +109,7 @@ by_public_name <- function(closure) {
   if (is.null(name)) {
     return(closure)
   }
-  public <- call("::", quote(optant), as.name(name))
-  as.function(c(alist(... = ), as.call(list(public, quote(...)))), .BaseNamespaceEnv)
+  forward <- function(...) NULL
+  body(forward, .BaseNamespaceEnv) <- str2lang(paste0("optant::", name, "(...)"))
+  forward
 }

@@ -20,7 +20,7 @@ read_fitted.outcome_choice <- function(request, learns = TRUE, ...) {
   usable <- drop_unsound_choices(carry(selection, observed), observed, na_action)
   selection <- drop_uninformative(usable, observed$has_counts)
   selection <- drop_weightless(selection, request$mixing$by_person)
-  idle <- rows_lost(usable, selection)
+  idle <- rows_lost(usable$rows, selection)
   complete <- complete_frames(selection, with_gaps(captured$terms, selection), na_action)
   selection <- drop_unused_labels(complete$selection)
   frames <- complete$frames

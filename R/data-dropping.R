@@ -184,9 +184,10 @@ omitted_rows <- function(selection, rows, idle = NULL) {
   which(!kept)
 }
 
-#' The positions of the rows that one selection has, and a later one lacks
-#' @param before,after Selections.
+#' The rows that a selection once had, and has lost
+#' @param rows Integer vector: its `rows` at that time.
+#' @param selection A selection.
 #' @noRd
-rows_lost <- function(before, after) {
-  if (length(before$rows) > length(after$rows)) setdiff(before$rows, after$rows)
+rows_lost <- function(rows, selection) {
+  if (length(rows) > length(selection$rows)) setdiff(rows, selection$rows)
 }

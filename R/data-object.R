@@ -114,7 +114,9 @@ with_columns <- function(sample, values = sample$values, frames = sample$frames,
 #' @param person Integer vector, by new situation.
 #' @noRd
 regroup_rows <- function(sample, rows, situation, person) {
-  original <- sample$situation[rows[row_of_each(situation)]]
+  take_situations <- function(values) {
+    if (!is.null(values)) values[sample$situation[rows[row_of_each(situation)]]]
+  }
   take_frame <- function(frame) structure(take_rows(frame, rows), terms = attr(frame, "terms"))
   strata <- sample$strata
   revise(
@@ -123,9 +125,9 @@ regroup_rows <- function(sample, rows, situation, person) {
     outcome = take_elements(sample$outcome, rows), order = seq_along(rows),
     frames = lapply(sample$frames, take_frame), values = lapply(sample$values, lapply, `[`, rows),
     offset = sample$offset[rows], aside = take_elements(sample$aside, rows), first_stage = NULL,
-    period = sample$period[original], cell = sample$cell[original],
-    weight = sample$weight[original],
-    strata = if (!is.null(strata)) revise(strata, label = strata$label[original])
+    period = take_situations(sample$period), cell = take_situations(sample$cell),
+    weight = take_situations(sample$weight),
+    strata = if (!is.null(strata)) revise(strata, label = take_situations(strata$label))
   )
 }
 

@@ -27,11 +27,12 @@ read_fitted.outcome_response <- function(request, ...) {
   roles <- selection$roles
   observed <- read_response_outcome(selection$data, captured$outcome, kind)
   note_order(observed)
-  usable <- drop_unanswered(carry(selection, observed), observed, na_action)
-  usable <- drop_missing(usable, usable$data[c(roles$weights, roles$cluster)], na_action)
-  if (kind == "valuation") usable <- carry(usable, read_answers(usable, is_log))
-  is_empty <- if (observed$has_counts) rowSums(usable$outcome) == 0
-  selection <- drop_situations(usable, is_empty, "zero", "whose counts are 0")
+  selection <- drop_unanswered(carry(selection, observed), observed, na_action)
+  selection <- drop_missing(selection, selection$data[c(roles$weights, roles$cluster)], na_action)
+  if (kind == "valuation") selection <- carry(selection, read_answers(selection, is_log))
+  usable <- selection$rows
+  is_empty <- if (observed$has_counts) rowSums(selection$outcome) == 0
+  selection <- drop_situations(selection, is_empty, "zero", "whose counts are 0")
   selection <- drop_weightless(selection, by_person)
   idle <- rows_lost(usable, selection)
   complete <- complete_frames(selection, captured$terms, na_action)
