@@ -7,13 +7,6 @@
 #   its `probability`
 #   discount, horizon
 
-#' Whether a model is of forward-looking choices
-#' @param model A model or a request.
-#' @noRd
-is_dynamic <- function(model) {
-  rows_of(model)$kind == "decision"
-}
-
 #' @inheritParams read_fitted
 #' @export
 #' @noRd

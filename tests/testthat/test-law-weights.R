@@ -22,7 +22,7 @@ expect_same_sample <- function(fit, repeated, tolerance) {
   columns <- setdiff(names(glance(fit)), c("people", "converged"))
   expect_ratio(unlist(glance(fit)[columns]), unlist(glance(repeated)[columns]), tolerance / 10)
   expect_equal(nobs(fit), nobs(repeated))
-  if (!is_dynamic(fit$model)) {
+  if (!inherits(fit, "optant_dynamic_logit")) {
     columns <- c("estimate", "std.error")
     expect_ratio(unlist(shares(fit)[columns]), unlist(shares(repeated)[columns]), tolerance)
   }
