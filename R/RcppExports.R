@@ -25,8 +25,8 @@ core_draw_below <- function(bounds, units, engine) {
     .Call(`_optant_core_draw_below`, bounds, units, engine)
 }
 
-core_design <- function(input, threads) {
-    .Call(`_optant_core_design`, input, threads)
+core_design <- function(parts, people, threads) {
+    .Call(`_optant_core_design`, parts, people, threads)
 }
 
 core_free_design <- function(design) {
@@ -35,6 +35,14 @@ core_free_design <- function(design) {
 
 core_engines <- function() {
     .Call(`_optant_core_engines`)
+}
+
+core_kernels <- function() {
+    .Call(`_optant_core_kernels`)
+}
+
+core_operations <- function() {
+    .Call(`_optant_core_operations`)
 }
 
 core_draws <- function(draws, people, engine) {
@@ -65,8 +73,8 @@ core_sum_by_person <- function(design, table) {
     .Call(`_optant_core_sum_by_person`, design, table)
 }
 
-core_predict <- function(likelihood, point, brief, with_extras, by_draw, threads) {
-    .Call(`_optant_core_predict`, likelihood, point, brief, with_extras, by_draw, threads)
+core_predict <- function(likelihood, point, brief, with_extras, by_draw, threads, part = 0L) {
+    .Call(`_optant_core_predict`, likelihood, point, brief, with_extras, by_draw, threads, part)
 }
 
 core_condition <- function(likelihood, point, by_draw, threads) {
@@ -77,12 +85,12 @@ core_adapt <- function(likelihood, point, threads) {
     .Call(`_optant_core_adapt`, likelihood, point, threads)
 }
 
-core_respond <- function(likelihood, point, alternatives, change, threads) {
-    .Call(`_optant_core_respond`, likelihood, point, alternatives, change, threads)
+core_change_demand <- function(likelihood, point, alternatives, change, threads, part = 0L) {
+    .Call(`_optant_core_change_demand`, likelihood, point, alternatives, change, threads, part)
 }
 
-core_survey <- function(design, engine, threads) {
-    .Call(`_optant_core_survey`, design, engine, threads)
+core_survey <- function(design, engine, threads, part = 0L) {
+    .Call(`_optant_core_survey`, design, engine, threads, part)
 }
 
 core_solve_markets <- function(input, tolerance, threads) {

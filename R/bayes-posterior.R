@@ -40,8 +40,7 @@ prepare_posterior <- function(problem, model, estimator) {
       conjugate = conjugate$settings %||% 0,
       reference = match(rows_of(model)$reference %||% NA, rows_of(model)$alternatives, 1L) - 1L,
       centre = to_core(centre, model$blocks), start = chain_start(estimator$start, centre, model),
-      start_scale = sampling$start_scale, unit = units$parameter, start_normals = numeric(),
-      is_flawed = FALSE
+      start_scale = sampling$start_scale, unit = units$parameter
     )
   )
 }
@@ -128,7 +127,7 @@ check_proper <- function(problem, model, sets, survey, units) {
 #' @noRd
 posterior_for_core <- function(posterior, model, sample) {
   # Given people's tastes, each situation is an integral of its own.
-  model <- size_draws(with_drawn_tastes(model), situations_as_people(sample))
+  model <- size_draws(with_drawn_tastes(model), with_people(sample, seq_along(sample$person)))
   # GHK is exact for two alternatives.
   is_exact <- rows_of(model)$largest_set == 2
   lattice <- if (is_exact) 1L else if (error_dimensions(model) < 4) 4L else 8L

@@ -62,11 +62,12 @@ with_periods <- function(sample, period) {
   revise(sample, period = period)
 }
 
-#' A sample in which each situation is a person
+#' A sample whose situations belong to other people
 #' @param sample A sample.
+#' @param person Integer vector, by situation; it never falls.
 #' @noRd
-situations_as_people <- function(sample) {
-  revise(sample, person = seq_along(sample$person))
+with_people <- function(sample, person) {
+  revise(sample, person = person)
 }
 
 #' A sample in which other columns have some roles

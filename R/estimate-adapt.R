@@ -17,7 +17,7 @@ adapt_draws <- function(model, problem, core) {
   if (!all_finite(point)) {
     return(model)
   }
-  count <- 2^min(max(ceiling(log2(8 * length(drawn_columns(model)))), 5), 9)
+  count <- 2^min(max(ceiling(log2(8 * taste_dimensions(model))), 5), 9)
   pilot <- with_mixing(model, draws = new_draws(as.integer(count), "sobol", -default_seed))
   # A fit's last point is visited with several sets of draws, which can share their proposals.
   last <- problem$last_centre
@@ -36,7 +36,7 @@ adapt_draws <- function(model, problem, core) {
 #' @param model A model with `proposals`.
 #' @noRd
 precisions <- function(model) {
-  dimensions <- seq_along(drawn_columns(model))
+  dimensions <- seq_len(taste_dimensions(model))
   rows <- length(dimensions) + cumsum(dimensions)
   widths <- lapply(rows, function(row) model$mixing$proposals[row, ])
   narrowest <- do.call(pmin, widths)

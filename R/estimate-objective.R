@@ -52,7 +52,7 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
 #' @param model A model.
 #' @noRd
 has_exact_hessian <- function(model) {
-  is.null(kernel_of(model)$simulator) && !is_steady(model)
+  has_core_hessian(model) && !is_steady(model)
 }
 
 #' A model's evaluation at one point, with its draws centred there

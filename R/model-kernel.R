@@ -61,19 +61,25 @@ error_shapes.kernel <- function(part, sample) {
   character()
 }
 
-#' What the core reads of a kernel beside its name, as `settings`; and the `factor` that it leaves
-#' each of the model's parameters
-#' @param model A model.
+#' What the core reads of a part's kernel: its `name`, and any settings
+#' @inheritParams part_for_core
 #' @noRd
-kernel_for_core <- function(model) {
-  UseMethod("kernel_for_core", kernel_kind(model))
+kernel_for_core <- function(part, spreads) {
+  UseMethod("kernel_for_core", kernel_kind(list(parts = list(part))))
 }
 
 #' @inheritParams kernel_for_core
 #' @export
 #' @noRd
-kernel_for_core.kernel <- function(model) {
-  list(settings = kernel_of(model)$core, factor = model$parameters$factor)
+kernel_for_core.kernel <- function(part, spreads) {
+  c(list(name = core_kernel_name(part$kernel)), part$kernel$core)
+}
+
+#' The name of a kernel in the core, where correlated responses have one of their own
+#' @param kernel List from `new_kernel()`.
+#' @noRd
+core_kernel_name <- function(kernel) {
+  if (kernel$kind == "threshold" && !is.null(kernel$simulator)) "joint_threshold" else kernel$kind
 }
 
 #' Whether a model's kernel is itself simulated

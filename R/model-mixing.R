@@ -48,6 +48,13 @@ drawn_columns <- function(model) {
   drawn_among(model$columns, kernel_of(model))
 }
 
+#' How many dimensions of a draw a model's coefficients take
+#' @param model A model.
+#' @noRd
+taste_dimensions <- function(model) {
+  length(model$map$between %||% drawn_columns(model))
+}
+
 #' How many dimensions of a draw a model's kernel takes
 #' @param model A model.
 #' @noRd

@@ -8,12 +8,14 @@
 #' @param table List from `new_parameter_set()`.
 #' @param price Whole number: in willingness-to-pay space, the price's column.
 #' @param has_far_columns Flag: whether it was estimated in a basis, as some column is far from 0.
+#' @param map List from `new_map()`, unless each parameter adds to one slot, as its table says.
 #' @noRd
-new_model <- function(parts, mixing, columns, table, price = NULL, has_far_columns = NULL) {
+new_model <- function(parts, mixing, columns, table, price = NULL, has_far_columns = NULL,
+                      map = NULL) {
   list(
     parts = parts, mixing = mixing, columns = columns, price = price,
     parameters = table$parameters, blocks = table$blocks, simplexes = table$simplexes,
-    has_far_columns = has_far_columns
+    has_far_columns = has_far_columns, map = map
   )
 }
 
@@ -65,9 +67,10 @@ new_kernel <- function(kind, parameters = parameter_table(), core = list(), cost
 #' @param classes List from `list_classes()`.
 #' @param grid List: the `support` that was estimated, and the `size` of the whole grid.
 #' @param proposals Matrix from `core_adapt()`: where each person's draws are centred.
+#' @param within List of the `shapes` and `draws` that each situation has of its own.
 #' @noRd
 new_mixing <- function(kind, shapes = character(), draws = NULL, by_person = NULL, people = NULL,
-                       classes = NULL, grid = NULL, proposals = NULL) {
+                       classes = NULL, grid = NULL, proposals = NULL, within = NULL) {
   mget(names(formals(new_mixing)))
 }
 
@@ -197,9 +200,9 @@ one_class <- function(model) {
   if (is.null(base)) {
     return(model)
   }
-  kind <- if (length(random_columns(model)) > 0) "continuous" else "none"
+  kind <- if (length(c(random_columns(model), model$map$between)) > 0) "continuous" else "none"
   mixing <- revise(model$mixing, kind = kind, classes = NULL)
-  new_model(model$parts, mixing, model$columns, base, model$price, model$has_far_columns)
+  new_model(model$parts, mixing, model$columns, base, model$price, model$has_far_columns, model$map)
 }
 
 #' The model that gives starting values: the same utility, with no mixing and the plainest kernel

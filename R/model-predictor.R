@@ -91,7 +91,8 @@ open_predictor.mixing <- function(design, model, sample, machine, cache) {
     predicted
   }
   shift_at <- function(core, change) {
-    core_respond(likelihood, point_at(core), nlevels(sample$alternative), change, machine$threads)
+    alternatives <- nlevels(sample$alternative)
+    core_change_demand(likelihood, point_at(core), alternatives, change, machine$threads)
   }
   list(
     predict = predict_at, shift = if (is.null(draws)) shift_at,

@@ -74,41 +74,28 @@ exact_tastes <- function(columns, request) {
 #' @inheritParams kernel_for_core
 #' @export
 #' @noRd
-kernel_for_core.kernel_probit <- function(model) {
-  parameters <- model$parameters
-  kernel <- kernel_of(model)
-  entries <- function(parameter, factor, row, column) {
-    c(core_settings(parameter, factor), list(row = row - 1L, column = column - 1L))
+kernel_for_core.kernel_probit <- function(part, spreads) {
+  kernel <- part$kernel
+  kind <- kernel$parameters$kind
+  entries <- function(parameter, factor, cells) {
+    c(core_settings(parameter, factor), list(row = cells[, 1] - 1L, column = cells[, 2] - 1L))
   }
-  shift_count <- max(0, parameters$factor[parameters$kind == "shift"])
-  spreads <- which(parameters$kind %in% c("spread", "correlation"))
-  source <- random_columns(model)[parameters$factor[spreads] - shift_count]
-  drawn <- drawn_columns(model)
-  dimension <- match(source, drawn, length(drawn) + 1)
-  exact <- source %in% kernel$exact
-
-  size <- if (kernel$is_independent) 0L else length(rows_of(model)$alternatives)
+  size <- if (kernel$is_independent) 0L else length(part$rows$alternatives)
   terms <- matrix(0, size^2, 1 + length(kernel$structure$names))
-  is_rival <- rows_of(model)$alternatives != rows_of(model)$reference
+  is_rival <- part$rows$alternatives != part$rows$reference
   if (size > 0) terms[c(outer(is_rival, is_rival, `&`)), ] <- kernel$structure$terms
   used <- which(terms[, -1, drop = FALSE] != 0, arr.ind = TRUE)
-  cell <- arrayInd(used[, 1], c(size, size))
-  settings <- list(
-    serial = match(kernel$serial, serial_kinds) - 1L, smoothing = kernel$core$smoothing,
-    simulator = match(kernel$simulator, simulators) - 1L,
+  list(
+    name = "probit", serial = match(kernel$serial, serial_kinds) - 1L,
+    smoothing = kernel$core$smoothing, simulator = match(kernel$simulator, simulators) - 1L,
     alternatives = size, constant_covariance = terms[, 1],
     covariance = entries(
-      which(parameters$kind == "covariance")[used[, 2]], terms[, -1, drop = FALSE][used], cell[, 1],
-      cell[, 2]
+      which(kind == "covariance")[used[, 2]], terms[, -1, drop = FALSE][used],
+      arrayInd(used[, 1], c(size, size))
     ),
-    rho = from_zero(match("rho", parameters$kind)), taste_columns = as.integer(kernel$exact) - 1L,
-    tastes = entries(
-      spreads[exact], 1, match(parameters$slot[spreads[exact]], kernel$exact),
-      match(source[exact], kernel$exact)
-    )
+    rho = from_zero(match("rho", kind)), taste_columns = as.integer(kernel$exact) - 1L,
+    tastes = entries(length(kind) + seq_len(nrow(spreads)), 1, spreads)
   )
-  factor <- replace(parameters$factor, spreads, as.integer(shift_count + dimension))
-  list(settings = settings, factor = factor)
 }
 
 #' @inheritParams error_shapes

@@ -86,13 +86,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_design
-SEXP core_design(const Rcpp::List& input, int threads);
-RcppExport SEXP _optant_core_design(SEXP inputSEXP, SEXP threadsSEXP) {
+SEXP core_design(const Rcpp::List& parts, const Rcpp::List& people, int threads);
+RcppExport SEXP _optant_core_design(SEXP partsSEXP, SEXP peopleSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type people(peopleSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_design(input, threads));
+    rcpp_result_gen = Rcpp::wrap(core_design(parts, people, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -111,6 +112,24 @@ RcppExport SEXP _optant_core_engines() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     rcpp_result_gen = Rcpp::wrap(core_engines());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernels
+Rcpp::IntegerVector core_kernels();
+RcppExport SEXP _optant_core_kernels() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_kernels());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_operations
+Rcpp::IntegerVector core_operations();
+RcppExport SEXP _optant_core_operations() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_operations());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -201,8 +220,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_predict
-Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras, bool by_draw, int threads);
-RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP briefSEXP, SEXP with_extrasSEXP, SEXP by_drawSEXP, SEXP threadsSEXP) {
+Rcpp::List core_predict(SEXP likelihood, const Rcpp::List& point, bool brief, bool with_extras, bool by_draw, int threads, int part);
+RcppExport SEXP _optant_core_predict(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP briefSEXP, SEXP with_extrasSEXP, SEXP by_drawSEXP, SEXP threadsSEXP, SEXP partSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
@@ -211,7 +230,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type with_extras(with_extrasSEXP);
     Rcpp::traits::input_parameter< bool >::type by_draw(by_drawSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, brief, with_extras, by_draw, threads));
+    Rcpp::traits::input_parameter< int >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict(likelihood, point, brief, with_extras, by_draw, threads, part));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -240,9 +260,9 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_respond
-Rcpp::NumericMatrix core_respond(SEXP likelihood, const Rcpp::List& point, int alternatives, const Rcpp::NumericVector& change, int threads);
-RcppExport SEXP _optant_core_respond(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP alternativesSEXP, SEXP changeSEXP, SEXP threadsSEXP) {
+// core_change_demand
+Rcpp::NumericMatrix core_change_demand(SEXP likelihood, const Rcpp::List& point, int alternatives, const Rcpp::NumericVector& change, int threads, int part);
+RcppExport SEXP _optant_core_change_demand(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP alternativesSEXP, SEXP changeSEXP, SEXP threadsSEXP, SEXP partSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
@@ -250,19 +270,21 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type alternatives(alternativesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type change(changeSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_respond(likelihood, point, alternatives, change, threads));
+    Rcpp::traits::input_parameter< int >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_change_demand(likelihood, point, alternatives, change, threads, part));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_survey
-Rcpp::List core_survey(SEXP design, const std::string& engine, int threads);
-RcppExport SEXP _optant_core_survey(SEXP designSEXP, SEXP engineSEXP, SEXP threadsSEXP) {
+Rcpp::List core_survey(SEXP design, const std::string& engine, int threads, int part);
+RcppExport SEXP _optant_core_survey(SEXP designSEXP, SEXP engineSEXP, SEXP threadsSEXP, SEXP partSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_survey(design, engine, threads));
+    Rcpp::traits::input_parameter< int >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survey(design, engine, threads, part));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -286,9 +308,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_chains", (DL_FUNC) &_optant_core_chains, 1},
     {"_optant_core_log_posterior", (DL_FUNC) &_optant_core_log_posterior, 4},
     {"_optant_core_draw_below", (DL_FUNC) &_optant_core_draw_below, 3},
-    {"_optant_core_design", (DL_FUNC) &_optant_core_design, 2},
+    {"_optant_core_design", (DL_FUNC) &_optant_core_design, 3},
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},
     {"_optant_core_engines", (DL_FUNC) &_optant_core_engines, 0},
+    {"_optant_core_kernels", (DL_FUNC) &_optant_core_kernels, 0},
+    {"_optant_core_operations", (DL_FUNC) &_optant_core_operations, 0},
     {"_optant_core_draws", (DL_FUNC) &_optant_core_draws, 3},
     {"_optant_core_log_rectangle", (DL_FUNC) &_optant_core_log_rectangle, 5},
     {"_optant_core_math", (DL_FUNC) &_optant_core_math, 3},
@@ -296,11 +320,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
     {"_optant_core_sum_by_person", (DL_FUNC) &_optant_core_sum_by_person, 2},
-    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 6},
+    {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 7},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
     {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},
-    {"_optant_core_respond", (DL_FUNC) &_optant_core_respond, 5},
-    {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 3},
+    {"_optant_core_change_demand", (DL_FUNC) &_optant_core_change_demand, 6},
+    {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 4},
     {"_optant_core_solve_markets", (DL_FUNC) &_optant_core_solve_markets, 3},
     {NULL, NULL, 0}
 };

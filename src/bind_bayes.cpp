@@ -1,4 +1,4 @@
-#include "bind_likelihood.h"
+#include "bindings.h"
 #include "core/bayes/evaluator.h"
 #include "core/bayes/run.h"
 #include "thread_pool.h"
@@ -11,6 +11,14 @@ using RunHandle = Rcpp::XPtr<Run>;
 VectorXd vector_field(const Rcpp::List& list, const char* name) {
   const auto values = field<std::vector<double>>(list, name);
   return Eigen::Map<const VectorXd>(values.data(), static_cast<Index>(values.size()));
+}
+
+Rcpp::NumericVector to_r(const VectorXd& vector) {
+  return {vector.data(), vector.data() + vector.size()};
+}
+
+Rcpp::NumericMatrix to_r(const MatrixXd& matrix) {
+  return {static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()), matrix.data()};
 }
 
 FreeScalar read_scalar(const Rcpp::List& input) {
@@ -92,19 +100,13 @@ SamplerSpec read_sampler(const Rcpp::List& input) {
   spec.start = vector_field(input, "start");
   spec.unit = vector_field(input, "unit");
   spec.start_scale = field<double>(input, "start_scale");
-  spec.start_normals = field<std::vector<double>>(input, "start_normals");
-  spec.is_flawed = field<bool>(input, "is_flawed");
   return spec;
 }
 
 Posterior read_posterior(SEXP design, const Rcpp::List& input, const std::string& engine) {
-  Posterior posterior{*DesignHandle(design),          read_model(input["model"]),
-                      &find_engine(engine),           read_coordinates(input["coordinates"]),
-                      read_sampler(input["sampler"]), {}};
-  posterior.runs = arrange_in_runs(*posterior.design, posterior.model, posterior.engine->lanes);
-  posterior.engine->keep_rows({*posterior.design, posterior.model, {}, nullptr, nullptr},
-                              posterior.runs);
-  return posterior;
+  const Engine& chosen = find_engine(engine);
+  return {read_model(design, input["model"], chosen), chosen,
+          read_coordinates(input["coordinates"]), read_sampler(input["sampler"])};
 }
 
 ChainState read_state(const Rcpp::List& input) {

@@ -31,8 +31,6 @@ void read_layout(const Rcpp::List& input, Design& design) {
   design.scale_values = field<std::vector<double>>(input, "scale_values");
   design.first_situation = field<std::vector<int>>(input, "first_situation");
   design.stream = field<std::vector<int>>(input, "stream");
-  design.shift_terms = field<int>(input, "shift_terms");
-  design.shift_values = field<std::vector<double>>(input, "shift_values");
 }
 
 // One row of the user's data may make several cuts, so these come by the design's rows.
@@ -46,14 +44,20 @@ void read_cuts(const Rcpp::List& cuts, Design& design) {
 }  // namespace optant
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_design(const Rcpp::List& input, int threads) {
-  auto design = std::make_shared<optant::Design>();
-  optant::read_layout(input, *design);
-  if (Rf_isNull(input["cuts"]) == FALSE) optant::read_cuts(input["cuts"], *design);
-  optant::pack_rows(optant::read_columns(input), optant::ThreadPool(threads), *design);
-  return optant::DesignHandle(new std::shared_ptr<const optant::Design>(design));
+SEXP core_design(const Rcpp::List& parts, const Rcpp::List& people, int threads) {
+  auto data = std::make_shared<optant::Data>();
+  for (const Rcpp::List input : parts) {
+    optant::Design& design = data->designs.emplace_back();
+    optant::read_layout(input, design);
+    if (Rf_isNull(input["cuts"]) == FALSE) optant::read_cuts(input["cuts"], design);
+    optant::pack_rows(optant::read_columns(input), optant::ThreadPool(threads), design);
+  }
+  data->stream = optant::field<std::vector<int>>(people, "stream");
+  data->traits = optant::field<int>(people, "traits");
+  data->trait_values = optant::field<std::vector<double>>(people, "trait_values");
+  return optant::DataHandle(new std::shared_ptr<const optant::Data>(data));
 }
 
 // R's collector cannot see how much memory lies behind a handle, so it is freed by hand.
 // [[Rcpp::export(rng = false)]]
-void core_free_design(SEXP design) { optant::DesignHandle(design).release(); }
+void core_free_design(SEXP design) { optant::DataHandle(design).release(); }

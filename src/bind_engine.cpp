@@ -3,6 +3,15 @@
 #include "bindings.h"
 
 namespace optant {
+namespace {
+
+Rcpp::IntegerVector by_name(const std::vector<Listed>& table) {
+  Rcpp::IntegerVector values;
+  for (const Listed& row : table) values.push_back(row.value, row.name);
+  return values;
+}
+
+}  // namespace
 
 const Engine& find_engine(const std::string& name) {
   for (const Engine* engine : supported_engines()) {
@@ -29,6 +38,16 @@ std::vector<std::string> core_engines() {
   std::vector<std::string> names;
   for (const optant::Engine* engine : optant::supported_engines()) names.emplace_back(engine->name);
   return names;
+}
+
+// Whether each kernel has a Hessian.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector core_kernels() { return optant::by_name(optant::baseline::kEngine.kernels()); }
+
+// The number of operands of each operation that a map may use.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector core_operations() {
+  return optant::by_name(optant::baseline::kEngine.operations());
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -62,23 +62,19 @@ ThresholdSpec read_threshold(const Rcpp::List& kernel) {
 
 }  // namespace
 
+// A kernel's list holds only what that kernel needs.
 KernelSpec read_kernel(const Rcpp::List& kernel) {
+  const auto has = [&](const char* name) { return kernel.containsElementNamed(name); };
   KernelSpec spec;
-  spec.kind = static_cast<KernelKind>(field<int>(kernel, "kind"));
+  spec.name = field<std::string>(kernel, "name");
   spec.parameters = field<int>(kernel, "parameters");
-  if (spec.kind == KernelKind::kNested) {
-    spec.nodes = read_nodes(kernel["nodes"]);
-    for (const NestNode& node : spec.nodes) spec.extras += node.is_leaf() ? 0 : 2;
-  }
-  if (spec.kind == KernelKind::kHeteroskedastic) spec.scales = read_settings(kernel["scales"]);
-  if (spec.kind == KernelKind::kProbit) {
-    spec.dimensions = field<int>(kernel, "dimensions");
-    spec.probit = read_probit(kernel);
-  }
-  if (spec.kind == KernelKind::kThreshold) {
-    spec.dimensions = field<int>(kernel, "dimensions");
-    spec.threshold = read_threshold(kernel);
-    if (spec.dimensions > 0) spec.probit = read_covariance(kernel);
+  if (has("dimensions")) spec.dimensions = field<int>(kernel, "dimensions");
+  if (has("nodes")) spec.nodes = read_nodes(kernel["nodes"]);
+  for (const NestNode& node : spec.nodes) spec.extras += node.is_leaf() ? 0 : 2;
+  if (has("scales")) spec.scales = read_settings(kernel["scales"]);
+  if (has("link")) spec.threshold = read_threshold(kernel);
+  if (has("covariance")) {
+    spec.probit = has("simulator") ? read_probit(kernel) : read_covariance(kernel);
   }
   return spec;
 }

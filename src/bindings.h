@@ -8,11 +8,11 @@
 
 #include "core/data/design.h"
 #include "core/draws/uniform_draws.h"
-#include "core/simd/engine.h"
+#include "core/engine/engine.h"
 
 namespace optant {
 
-using DesignHandle = Rcpp::XPtr<std::shared_ptr<const Design>>;
+using DataHandle = Rcpp::XPtr<std::shared_ptr<const Data>>;
 
 template <class Value>
 Value field(const Rcpp::List& list, const char* name) {
@@ -37,5 +37,6 @@ std::vector<Enum> enum_field(const Rcpp::List& list, const char* name) {
 const Engine& find_engine(const std::string& name);
 KernelSpec read_kernel(const Rcpp::List& kernel);
 DrawSpec read_draw_spec(const Rcpp::List& draws);
+Model read_model(SEXP design, const Rcpp::List& input, const Engine& engine);
 
 }  // namespace optant

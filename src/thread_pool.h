@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/likelihood/executor.h"
+#include "core/base/executor.h"
 
 namespace optant {
 

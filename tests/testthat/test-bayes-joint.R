@@ -42,7 +42,7 @@ test_that("the samplers of a nested logit pass, heated or not", {
     )
   }
   expect_joint(open_nested(sampler = "lahiri_gao"), draw, 200)
-  expect_joint(open_nested(temperatures = c(1, 4)), draw, 20, 0)
+  expect_joint(open_nested(temperatures = c(1, 4)), draw, 20, NULL)
 })
 
 test_that("both hierarchical samplers pass, with every kind of taste", {
@@ -63,9 +63,13 @@ test_that("both hierarchical samplers pass, with every kind of taste", {
       at[3] + at[10] * (2 * pnorm(normals[, 3]) - 1),
       pmax(at[4] + at[11] * normals[, 4], 0), at[5]
     )
+    utility <- rowSums(tastes[data$id, ] * data[paste0("x", 1:5)])
+    outcome <- chosen(utility)
+    gaps <- utility - rep(utility[outcome == 1], each = 3)
+    by_situation <- -row_log_sums(matrix(gaps, ncol = 3, byrow = TRUE))
     list(
-      coefficients = at, normals = normals,
-      outcome = chosen(rowSums(tastes[data$id, ] * data[paste0("x", 1:5)]))
+      coefficients = at, normals = normals, outcome = outcome,
+      loglik = colSums(matrix(by_situation, 3))
     )
   }
   for (sampler in c("nuts", "train")) {
@@ -90,7 +94,7 @@ test_that("an ordered logit with correlated half-t effects passes", {
     correlated = TRUE,
     method = "bayes", prior = list(prior_normal(0, 1), prior_half_t(3, 0.7)), threads = 1
   )
-  expect_joint(opened, steps = 8, flawed_replicates = 1000, function() {
+  expect_joint(opened, steps = 8, function() {
     covariance <- inverse_wishart(4, diag(2 * 3 / 4 * rgamma(2, 0.5, 1 / 0.7^2)))
     cuts <- sort(rnorm(2))
     at <- c(
@@ -121,19 +125,28 @@ test_that("the probit's samplers pass, where some alternatives are not on offer"
       )
     }
   }
-  check <- function(unscaled, steps, flawed, ...) {
+  check <- function(unscaled, steps, wrong, ...) {
     opened <- open_bayes(
       fit_probit, choice ~ x1 + x2, data = data, control = list(...),
       prior = list(prior_normal(0.3, 1, unscaled), prior_inverse_wishart(4))
     )
-    expect_joint(opened, drawing(unscaled), steps, flawed)
+    expect_joint(opened, drawing(unscaled), steps, wrong)
   }
-  check(FALSE, 6, 400)
-  check(TRUE, 6, 0)
-  check(FALSE, 200, 400, sampler = "gibbs")
-  check(FALSE, 200, 0, sampler = "hybrid")
-  # The flaw is the acceptance ratio as Nobile prints it.
-  for (family in candidate_families) check(TRUE, 100, 100, sampler = "hybrid", candidates = family)
+  # The samplers that draw utilities take no weights, so their prior of the errors is made wrong.
+  more_df <- function(extra, replicates) {
+    list(replicates = replicates, adjust = function(coordinates) {
+      coordinates$matrices[[1]]$df <- coordinates$matrices[[1]]$df + extra
+      coordinates
+    })
+  }
+  check(FALSE, 6, list(weight = 1 / 2, replicates = 400))
+  check(TRUE, 6, NULL)
+  check(FALSE, 200, more_df(1, 400), sampler = "gibbs")
+  check(FALSE, 200, NULL, sampler = "hybrid")
+  # The ratio as Nobile prints it lacks six powers of the scale, and this is wrong by four.
+  for (family in candidate_families) {
+    check(TRUE, 100, more_df(2, 100), sampler = "hybrid", candidates = family)
+  }
 })
 
 # The defaults are too vague to simulate from, so these keep their form and take other settings.

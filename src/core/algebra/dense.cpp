@@ -45,11 +45,11 @@ MatrixXd raise_eigenvalues(const MatrixXd& matrix, double least, bool by_size) {
   if (cholesky(symmetric - least * MatrixXd::Identity(matrix.rows(), matrix.rows())).allFinite()) {
     return symmetric;
   }
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> parts(symmetric);
-  VectorXd values = parts.eigenvalues();
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> spectrum(symmetric);
+  VectorXd values = spectrum.eigenvalues();
   if (by_size) values = values.cwiseAbs();
   const MatrixXd root =
-      values.cwiseMax(least).cwiseSqrt().asDiagonal() * parts.eigenvectors().transpose();
+      values.cwiseMax(least).cwiseSqrt().asDiagonal() * spectrum.eigenvectors().transpose();
   return cross_product(root, root);
 }
 

@@ -5,11 +5,12 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/bayes/coordinates.h"
 #include "core/bayes/random.h"
-#include "core/likelihood/given.h"
+#include "core/engine/engine.h"
 
 namespace optant {
 
@@ -33,10 +34,6 @@ struct SamplerSpec {
   double start_scale = 1;
   VectorXd unit;  // by parameter: its effect on utility
 
-  // For the joint-distribution tests: a start for people's normals, and wrong acceptance ratios.
-  std::vector<double> start_normals;
-  bool is_flawed = false;
-
   // Whether a chain is tuned anew after this iteration. The gaps double until late in the warm-up.
   [[nodiscard]] bool ends_window(int iteration) const {
     for (int end = warmup * 4 / 5; end >= 5; end /= 2) {
@@ -48,17 +45,26 @@ struct SamplerSpec {
 
 // What all chains share, and none changes.
 struct Posterior {
-  std::shared_ptr<const Design> design;
+  Posterior(Model of_model, const Engine& on_engine, Coordinates in_coordinates,
+            SamplerSpec sampler)
+      : model(std::move(of_model)),
+        engine(&on_engine),
+        coordinates(std::move(in_coordinates)),
+        spec(std::move(sampler)) {
+    for (const Part& part : model.parts) runs.push_back(engine->keep_rows(at(spec.centre), part));
+  }
+
   Model model;
   const Engine* engine;
   Coordinates coordinates;
   SamplerSpec spec;
-  ShapeRuns runs;
+  std::vector<ShapeRuns> runs;  // by part
 
+  [[nodiscard]] Problem at(const VectorXd& parameters) const {
+    return {model, {parameters.data(), nullptr, {}}, {}, {}};
+  }
   void evaluate(const VectorXd& parameters, GivenPass& pass) const {
-    Point point;
-    point.parameters = parameters.data();
-    engine->evaluate_given({*design, model, point, nullptr, nullptr}, runs, pass);
+    engine->evaluate_given(at(parameters), runs, pass);
   }
 
   // Where a chain starts, from a point that it has drawn.
@@ -71,7 +77,7 @@ struct Posterior {
 
 using ChainState = std::map<std::string, std::vector<double>>;
 
-// Copies named values out of a chain, or into it. The names are part of a stored fit's format.
+// Copies named values out of a chain, or into it. The names belong to a stored fit's format.
 class Archive {
  public:
   Archive(ChainState& state, bool is_loading) : state_(state), is_loading_(is_loading) {}

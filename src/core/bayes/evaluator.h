@@ -1,21 +1,22 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/bayes/chain.h"
 
 namespace optant {
 
-// One chain's likelihood. Where the kernel simulates, its draws are part of the chain's state, and
+// One chain's likelihood. Where a kernel simulates, its draws belong to the chain's state, and
 // the chain targets the simulated likelihood jointly with them. That likelihood is unbiased, so the
 // parameters have their exact posterior however few the draws (Andrieu and Roberts 2009).
 class Evaluator {
  public:
   explicit Evaluator(const Posterior& posterior)
       : posterior_(posterior),
-        dimensions_(posterior.model.taste_dimensions()),
-        people_(dimensions_ > 0 ? padded_people(*posterior.design) : 0),
-        shifts_(ArrayXXd::Zero(posterior.design->situations(), posterior.model.kernel.dimensions)) {
+        dimensions_(posterior.model.taste_dimensions),
+        people_(dimensions_ > 0 ? padded(posterior.model.people()) : 0),
+        shifts_(ArrayXXd::Zero(posterior.model.situations, widest_kernel(posterior.model))) {
     by_normals.setZero(people_, dimensions_);
     person_loglik.setZero(people_);
   }
@@ -64,6 +65,12 @@ class Evaluator {
   ArrayXd person_loglik;
 
  private:
+  static int widest_kernel(const Model& model) {
+    int dimensions = 0;
+    for (const Part& part : model.parts) dimensions = std::max(dimensions, part.kernel.dimensions);
+    return dimensions;
+  }
+
   const Posterior& posterior_;
   Index dimensions_;
   Index people_;

@@ -29,7 +29,7 @@ class HierarchicalChain final : public Chain {
         parameters_(spec_.centre),
         normal_sum_(people_.normals),
         parameter_sum_(VectorXd::Zero(parameters_.size())),
-        taste_sum_(ArrayXXd::Zero(people_.normals.rows(), posterior.model.columns)),
+        taste_sum_(ArrayXXd::Zero(people_.normals.rows(), posterior.model.map.tastes)),
         taste_squares_(taste_sum_) {}
 
   void start(Random& random) override {
@@ -47,14 +47,7 @@ class HierarchicalChain final : public Chain {
       reach /= 2;
     } while (!std::isfinite(conditional()(own_point(), nullptr)));
 
-    if (spec_.start_normals.empty()) return settle_people(random);
-    const Index people = posterior_.design->people();
-    people_.normals.topRows(people) =
-        Eigen::Map<const ArrayXXd>(spec_.start_normals.data(), people, people_.normals.cols());
-    for (int time = 0; time < kSettlingMoves; ++time) {
-      evaluator_.refresh(parameters_, people_.normals, random);
-    }
-    update_loglik();
+    settle_people(random);
   }
 
   void advance(int iteration, Random& random) override {
@@ -114,7 +107,7 @@ class HierarchicalChain final : public Chain {
       const double loglik = evaluator_.loglik(parameters, normals, gradient != nullptr);
       if (gradient != nullptr) {
         if (!walks_) people_.pull_back(evaluator_.by_normals - normals, evaluator_.gradient);
-        *gradient = own_part(coordinates_.pull_back(point, parameters, evaluator_.gradient));
+        *gradient = only_own(coordinates_.pull_back(point, parameters, evaluator_.gradient));
       }
       return prior + loglik - normals.square().sum() / 2;
     };
@@ -132,7 +125,7 @@ class HierarchicalChain final : public Chain {
     return all;
   }
 
-  [[nodiscard]] VectorXd own_part(const VectorXd& whole) const {
+  [[nodiscard]] VectorXd only_own(const VectorXd& whole) const {
     VectorXd own(moving_.size());
     for (Index place = 0; place < own.size(); ++place) own(place) = whole(moving_[place]);
     return own;
@@ -144,16 +137,11 @@ class HierarchicalChain final : public Chain {
   }
 
   [[nodiscard]] VectorXd own_point() const {
-    return own_part(coordinates_.from_parameters(parameters_, error_scale_));
+    return only_own(coordinates_.from_parameters(parameters_, error_scale_));
   }
 
   void reshape() {
     if (!moving_.empty()) mover_.reshape(local_covariance(conditional(), own_point()));
-  }
-
-  void update_loglik() {
-    evaluator_.loglik(parameters_, people_.normals, false);
-    people_.loglik = evaluator_.person_loglik;
   }
 
   void move_people(bool tunes, Random& random) {
@@ -163,7 +151,8 @@ class HierarchicalChain final : public Chain {
 
   void settle_people(Random& random) {
     if (!walks_) people_.fit(parameters_, people_.normals);
-    update_loglik();
+    evaluator_.loglik(parameters_, people_.normals, false);
+    people_.loglik = evaluator_.person_loglik;
     for (int move = 0; move < kSettlingMoves * (walks_ ? 10 : 1); ++move) {
       evaluator_.refresh(parameters_, people_.normals, random);
       move_people(true, random);
@@ -173,12 +162,12 @@ class HierarchicalChain final : public Chain {
   void move_parameters(int iteration, Random& random) {
     const Density density = conditional();
     const VectorXd whole = coordinates_.from_parameters(parameters_, error_scale_);
-    VectorXd own = own_part(whole);
+    VectorXd own = only_own(whole);
     VectorXd parameters;
     double log_density = coordinates_.to_parameters(whole, parameters) + people_.loglik.sum() -
                          people_.normals.square().sum() / 2;
     mover_.move(density, iteration, own, log_density, random);
-    if (own == own_part(whole)) return;
+    if (own == only_own(whole)) return;
 
     const VectorXd point = with_own(whole, own);
     coordinates_.to_parameters(point, parameters);

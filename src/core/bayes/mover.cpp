@@ -56,13 +56,13 @@ void Mover::move(const Density& density, int iteration, VectorXd& point, double&
     const VectorXd noise = random.normals(point.size());
     const VectorXd candidate = point + step_ * factor_.lazyProduct(noise);
     const double log_ratio = density(candidate, nullptr) - log_density;
-    if (random.accepts(spec_.is_flawed ? log_ratio / 3 : log_ratio)) {
+    if (random.accepts(log_ratio)) {
       point = candidate;
       log_density += log_ratio;
     }
     surplus = 2 * (std::exp(std::min(0.0, log_ratio)) - 0.3);
   } else {
-    const NutsResult result = move_by_nuts(density, factor_, step_, spec_.is_flawed, point, random);
+    const NutsResult result = move_by_nuts(density, factor_, step_, point, random);
     surplus = result.acceptance - 0.8;
     if (result.diverged && iteration >= spec_.warmup) ++divergences_;
   }

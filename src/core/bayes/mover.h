@@ -23,7 +23,7 @@ struct NutsResult {
 };
 
 // One move of the no-U-turn sampler (Hoffman and Gelman 2014), with multinomial sampling.
-NutsResult move_by_nuts(const Density& density, const MatrixXd& factor, double step, bool is_flawed,
+NutsResult move_by_nuts(const Density& density, const MatrixXd& factor, double step,
                         VectorXd& point, Random& random);
 
 class Mover {

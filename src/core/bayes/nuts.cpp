@@ -32,14 +32,14 @@ bool keeps_ahead(const VectorXd& one_end, const VectorXd& other_end, const Vecto
 
 class Trajectory {
  public:
-  Trajectory(const Density& density, const MatrixXd& factor, bool is_flawed, Random& random)
-      : density_(density), factor_(factor), kinetic_share_(is_flawed ? 0 : 0.5), random_(random) {}
+  Trajectory(const Density& density, const MatrixXd& factor, Random& random)
+      : density_(density), factor_(factor), random_(random) {}
 
   NutsResult run(double step, VectorXd& point) {
     Phase ends[2];
     ends[0].point = point;
     ends[0].momentum = random_.normals(point.size());
-    first_energy_ = update_force(ends[0]) - kinetic_share_ * ends[0].momentum.squaredNorm();
+    first_energy_ = update_force(ends[0]) - 0.5 * ends[0].momentum.squaredNorm();
     ends[1] = ends[0];
     Stretch whole{{}, {}, ends[0].momentum, point};
     for (int depth = 0; depth < kMostDoublings && whole.goes_on; ++depth) {
@@ -67,7 +67,7 @@ class Trajectory {
     phase.point += step * factor_.lazyProduct(phase.momentum);
     const double value = update_force(phase);
     phase.momentum += step / 2 * phase.force;
-    const double log_weight = value - kinetic_share_ * phase.momentum.squaredNorm() - first_energy_;
+    const double log_weight = value - 0.5 * phase.momentum.squaredNorm() - first_energy_;
     const bool is_sound = log_weight > -kDivergentEnergy;
     diverged_ = diverged_ || !is_sound;
     acceptance_ += is_sound ? std::exp(std::min(log_weight, 0.0)) : 0;
@@ -103,7 +103,6 @@ class Trajectory {
 
   const Density& density_;
   const MatrixXd& factor_;
-  double kinetic_share_;
   Random& random_;
   VectorXd gradient_;
   double first_energy_ = 0;
@@ -114,9 +113,9 @@ class Trajectory {
 
 }  // namespace
 
-NutsResult move_by_nuts(const Density& density, const MatrixXd& factor, double step, bool is_flawed,
+NutsResult move_by_nuts(const Density& density, const MatrixXd& factor, double step,
                         VectorXd& point, Random& random) {
-  return Trajectory(density, factor, is_flawed, random).run(step, point);
+  return Trajectory(density, factor, random).run(step, point);
 }
 
 }  // namespace optant

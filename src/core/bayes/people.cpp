@@ -16,22 +16,27 @@ ArrayXd squares(const ArrayXXd& table) {
   return total;
 }
 
+// The last is spare, but a stored chain has it.
+Index factor_count(const Model& model) {
+  return model.map.first_draw_factor() + model.taste_dimensions + 1;
+}
+
 Index cell(Index row, Index column) { return row * (row + 1) / 2 + column; }
 
 }  // namespace
 
 ArrayXXd person_factors(const Posterior& posterior, const ArrayXXd& normals) {
   const Model& model = posterior.model;
-  const Design& design = *posterior.design;
-  ArrayXXd factors = ArrayXXd::Zero(normals.rows(), model.factors());
+  const Data& data = *model.data;
+  ArrayXXd factors = ArrayXXd::Zero(normals.rows(), factor_count(model));
   factors.col(0) = 1;
-  factors.block(0, 1, design.people(), model.shift_terms) =
-      Eigen::Map<const ArrayXXd>(design.shift_values.data(), model.shift_terms, design.people())
+  factors.block(0, 1, data.people(), model.map.traits) =
+      Eigen::Map<const ArrayXXd>(data.trait_values.data(), model.map.traits, data.people())
           .transpose();
   for (Index dimension = 0; dimension < normals.cols(); ++dimension) {
-    auto draw = factors.col(model.first_draw_factor() + dimension);
+    auto draw = factors.col(model.map.first_draw_factor() + dimension);
     draw = normals.col(dimension);
-    const Shape shape = model.draws.shapes[dimension];
+    const Shape shape = model.between.shapes[dimension];
     if (shape == Shape::kNormal) continue;
     posterior.engine->apply(MathFunction::kNormalCdf, draw.size(), draw.data());
     draw = 2 * draw - 1;
@@ -43,11 +48,11 @@ ArrayXXd person_factors(const Posterior& posterior, const ArrayXXd& normals) {
 People::People(const Posterior& posterior, Evaluator& evaluator)
     : posterior_(posterior),
       evaluator_(evaluator),
-      people_(padded_people(*posterior.design)),
-      dimensions_(posterior.model.taste_dimensions()),
-      slots_(posterior.model.slots()),
-      channels_(slots_ + dimensions_),
-      own_dimension_(slots_, -1) {
+      people_(padded(posterior.model.people())),
+      dimensions_(posterior.model.taste_dimensions),
+      indices_(posterior.model.map.indices),
+      channels_(indices_ + dimensions_),
+      own_dimension_(indices_, -1) {
   const bool walks = posterior.spec.kind == SamplerKind::kWalk;
   normals.setZero(people_, dimensions_);
   loglik.setZero(people_);
@@ -55,19 +60,19 @@ People::People(const Posterior& posterior, Evaluator& evaluator)
   if (walks) return;
   factor_.setZero(people_, cell(dimensions_, 0));
   const Model& model = posterior.model;
-  response_.setZero(people_, dimensions_ * channels_);
-  factors_.setZero(people_, model.factors() + dimensions_);
-  for (const Loading loading : model.loadings) {
-    own_dimension_[loading.slot] =
-        std::max(own_dimension_[loading.slot], loading.factor - model.first_draw_factor());
+  reaction_.setZero(people_, dimensions_ * channels_);
+  factors_.setZero(people_, factor_count(model) + dimensions_);
+  for (const Loading loading : model.map.loadings) {
+    own_dimension_[loading.index] =
+        std::max(own_dimension_[loading.index], loading.factor - model.map.first_draw_factor());
   }
   for (Index parameter = 0; parameter < model.parameters(); ++parameter) {
-    const Loading loading = model.loadings[parameter];
-    routes_.push_back({parameter, loading.factor, loading.slot});
-    const int dimension = loading.factor - model.first_draw_factor();
+    const Loading loading = model.map.loadings[parameter];
+    routes_.push_back({parameter, loading.factor, loading.index});
+    const int dimension = loading.factor - model.map.first_draw_factor();
     if (dimension < 0) continue;
     routes_.push_back(
-        {parameter, model.factors() + own_dimension_[loading.slot], slots_ + dimension});
+        {parameter, factor_count(model) + own_dimension_[loading.index], indices_ + dimension});
   }
 }
 
@@ -79,7 +84,7 @@ ArrayXXd People::normal_slopes(const VectorXd& parameters, const ArrayXXd& aroun
 void People::fit(const VectorXd& parameters, const ArrayXXd& around) {
   // Wide differences average the curvature over a stretch, and step over kinks.
   constexpr double kNormalStep = 0.25;
-  constexpr double kSlotStep = 0.05;
+  constexpr double kIndexStep = 0.05;
   ArrayXXd bend(people_, dimensions_ * dimensions_);
   for (Index dimension = 0; dimension < dimensions_; ++dimension) {
     ArrayXXd step = ArrayXXd::Zero(people_, dimensions_);
@@ -88,15 +93,15 @@ void People::fit(const VectorXd& parameters, const ArrayXXd& around) {
         (normal_slopes(parameters, around - step) - normal_slopes(parameters, around + step)) /
         (2 * kNormalStep);
   }
-  for (Index slot = 0; slot < slots_; ++slot) {
-    const double size = kSlotStep / posterior_.spec.unit(slot);
-    const VectorXd step = size * VectorXd::Unit(parameters.size(), slot);
-    response_.middleCols(slot * dimensions_, dimensions_) =
+  for (Index index = 0; index < indices_; ++index) {
+    const double size = kIndexStep / posterior_.spec.unit(index);
+    const VectorXd step = size * VectorXd::Unit(parameters.size(), index);
+    reaction_.middleCols(index * dimensions_, dimensions_) =
         (normal_slopes(parameters + step, around) - normal_slopes(parameters - step, around)) /
         (2 * size);
   }
   bend = bend.isFinite().select(bend, 0);
-  response_ = response_.isFinite().select(response_, 0);
+  reaction_ = reaction_.isFinite().select(reaction_, 0);
 
   for (Index person = 0; person < people_; ++person) {
     MatrixXd precision = bend.row(person);
@@ -107,12 +112,12 @@ void People::fit(const VectorXd& parameters, const ArrayXXd& around) {
     for (Index row = 0; row < dimensions_; ++row) {
       factor_.row(person).segment(cell(row, 0), row + 1) = factor.row(row).head(row + 1);
     }
-    MatrixXd pull = response_.row(person);
+    MatrixXd pull = reaction_.row(person);
     pull.resize(dimensions_, channels_);
     pull.rightCols(dimensions_).setIdentity();
     pull = cross_product(covariance, pull);
     pull.resize(1, dimensions_ * channels_);
-    response_.row(person) = pull;
+    reaction_.row(person) = pull;
   }
   fit_factors(parameters, around);
 }
@@ -122,13 +127,13 @@ void People::fit_factors(const VectorXd& parameters, const ArrayXXd& around) {
   const Model& model = posterior_.model;
   MatrixXd spreads = MatrixXd::Identity(dimensions_, dimensions_);
   for (Index parameter = 0; parameter < model.parameters(); ++parameter) {
-    const Loading loading = model.loadings[parameter];
-    const int dimension = loading.factor - model.first_draw_factor();
+    const Loading loading = model.map.loadings[parameter];
+    const int dimension = loading.factor - model.map.first_draw_factor();
     if (dimension >= 0 && parameters(parameter) != 0) {
-      spreads(own_dimension_[loading.slot], dimension) = parameters(parameter);
+      spreads(own_dimension_[loading.index], dimension) = parameters(parameter);
     }
   }
-  factors_.leftCols(model.factors()) = person_factors(posterior_, around);
+  factors_.leftCols(factor_count(model)) = person_factors(posterior_, around);
   factors_.rightCols(dimensions_) =
       cross_product(around.matrix().transpose(), invert_lower(spreads));
 }
@@ -146,12 +151,10 @@ void People::move_by_gradient(const VectorXd& parameters, bool tunes, Random& ra
   // An occasional short step frees a person whose curvature has grown since the fitting.
   const ArrayXd luck = random.uniforms(people_);
   const ArrayXd step = step_ * (8 * luck).min(0.8 + 0.3 * luck);
-  const double kinetic_share = posterior_.spec.is_flawed ? 0 : 0.5;
   ArrayXXd momentum = random.normals(people_, dimensions_);
   ArrayXXd candidate = normals;
   evaluator_.loglik(parameters, candidate, true);
-  const ArrayXd before =
-      evaluator_.person_loglik - squares(normals) / 2 - kinetic_share * squares(momentum);
+  const ArrayXd before = evaluator_.person_loglik - squares(normals) / 2 - squares(momentum) / 2;
   for (int leap = 0; leap < kLeaps; ++leap) {
     kick(leap == 0 ? ArrayXd(step / 2) : step, candidate, momentum);
     for (Index row = 0; row < dimensions_; ++row) {
@@ -162,8 +165,7 @@ void People::move_by_gradient(const VectorXd& parameters, bool tunes, Random& ra
     evaluator_.loglik(parameters, candidate, true);
   }
   kick(step / 2, candidate, momentum);
-  const ArrayXd after =
-      evaluator_.person_loglik - squares(candidate) / 2 - kinetic_share * squares(momentum);
+  const ArrayXd after = evaluator_.person_loglik - squares(candidate) / 2 - squares(momentum) / 2;
   const ArrayXd acceptance = accept(candidate, after - before, random);
   if (tunes) step_ = (step_ * (1 + 0.1 * (acceptance - 0.75))).min(kLongestStep);
 }
@@ -173,9 +175,8 @@ void People::walk(const VectorXd& parameters, bool tunes, Random& random) {
   evaluator_.loglik(parameters, candidate, false);
   const ArrayXd log_ratio =
       evaluator_.person_loglik - loglik + (squares(normals) - squares(candidate)) / 2;
-  const ArrayXd acceptance =
-      accept(candidate, log_ratio / (posterior_.spec.is_flawed ? 3 : 1), random);
-  if (tunes) step_ *= acceptance.head(posterior_.design->people()).mean() > 0.3 ? 1.01 : 0.99;
+  const ArrayXd acceptance = accept(candidate, log_ratio, random);
+  if (tunes) step_ *= acceptance.head(posterior_.model.people()).mean() > 0.3 ? 1.01 : 0.99;
 }
 
 ArrayXd People::accept(const ArrayXXd& candidate, const ArrayXd& log_ratio, Random& random) {
@@ -198,7 +199,7 @@ ArrayXXd People::carried(const VectorXd& change) const {
   for (Index channel = 0; channel < channels_; ++channel) {
     for (Index dimension = 0; dimension < dimensions_; ++dimension) {
       moved.col(dimension) +=
-          response_.col(channel * dimensions_ + dimension) * by_channel.col(channel);
+          reaction_.col(channel * dimensions_ + dimension) * by_channel.col(channel);
     }
   }
   return moved;
@@ -209,7 +210,7 @@ void People::pull_back(const ArrayXXd& by_normals, VectorXd& by_parameter) const
   for (Index channel = 0; channel < channels_; ++channel) {
     for (Index dimension = 0; dimension < dimensions_; ++dimension) {
       by_channel.col(channel) +=
-          response_.col(channel * dimensions_ + dimension) * by_normals.col(dimension);
+          reaction_.col(channel * dimensions_ + dimension) * by_normals.col(dimension);
     }
   }
   for (const Route& route : routes_) {
@@ -222,7 +223,7 @@ void People::exchange(Archive& archive) {
   archive("normals", normals);
   archive("person_loglik", loglik);
   archive("person_factor", factor_);
-  archive("person_response", response_);
+  archive("person_response", reaction_);
   archive("person_loadings", factors_);
   archive("person_step", step_);
 }

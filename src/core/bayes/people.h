@@ -4,7 +4,7 @@
 
 namespace optant {
 
-// What the parameters multiply for each person: 1, the shift variables, and the draws that
+// What the parameters multiply for each person: 1, the traits, and the draws that
 // `normals` stand for. The last column is 0.
 ArrayXXd person_factors(const Posterior& posterior, const ArrayXXd& normals);
 
@@ -14,7 +14,7 @@ class People {
  public:
   People(const Posterior& posterior, Evaluator& evaluator);
 
-  // Fits each person's moves, and their response to the parameters, to the curvature at `around`.
+  // Fits each person's moves, and their reaction to the parameters, to the curvature at `around`.
   void fit(const VectorXd& parameters, const ArrayXXd& around);
 
   void move_by_gradient(const VectorXd& parameters, bool tunes, Random& random);
@@ -33,8 +33,9 @@ class People {
   ArrayXd loglik;
 
  private:
-  // A parameter times a column of `factors_` adds to a channel, to which the normals respond. The
-  // channels are the slots, and then the slopes by each normal, which a spread scales directly.
+  // A parameter times a column of `factors_` adds to a channel, to which the normals react. The
+  // channels are the map's indices, and then the slopes by each normal, which a spread scales
+  // directly.
   struct Route {
     Index parameter;
     Index factor;
@@ -51,12 +52,12 @@ class People {
   Evaluator& evaluator_;
   Index people_;
   Index dimensions_;
-  Index slots_;
+  Index indices_;
   Index channels_;
-  std::vector<int> own_dimension_;  // by slot
+  std::vector<int> own_dimension_;  // by index
   std::vector<Route> routes_;
   ArrayXXd factor_;    // each person's packed Cholesky factor
-  ArrayXXd response_;  // of each normal to each channel, a channel at a time
+  ArrayXXd reaction_;  // of each normal to each channel, a channel at a time
   ArrayXXd factors_;   // of the parameters, at the point of fitting
   ArrayXd step_;
 };

@@ -8,17 +8,17 @@
 namespace optant {
 
 Population::Population(const Posterior& posterior)
-    : posterior_(posterior), dimension_(posterior.model.slots(), -1) {
+    : posterior_(posterior), dimension_(posterior.model.map.indices, -1) {
   const Model& model = posterior.model;
-  const Index people = posterior.design->people();
-  traits_ = person_factors(posterior, ArrayXXd(people, 0)).leftCols(model.first_draw_factor());
-  // A slot's own dimension is the last that it takes. Free parameters are held as not a number.
+  const Index people = posterior.model.people();
+  traits_ = person_factors(posterior, ArrayXXd(people, 0)).leftCols(model.map.first_draw_factor());
+  // An index's own dimension is the last that it takes. Free parameters are held as not a number.
   for (int parameter = 0; parameter < model.parameters(); ++parameter) {
-    const Loading loading = model.loadings[parameter];
-    const int dimension = loading.factor - model.first_draw_factor();
+    const Loading loading = model.map.loadings[parameter];
+    const int dimension = loading.factor - model.map.first_draw_factor();
     if (dimension < 0 || posterior.coordinates.held(parameter) == 0) continue;
-    if (model.draws.shapes[dimension] != Shape::kNormal) continue;
-    dimension_[loading.slot] = std::max(dimension_[loading.slot], dimension);
+    if (model.between.shapes[dimension] != Shape::kNormal) continue;
+    dimension_[loading.index] = std::max(dimension_[loading.index], dimension);
   }
 
   Index next = 0;
@@ -26,7 +26,8 @@ Population::Population(const Posterior& posterior)
     if (dimension_of(scalar.parameter) < 0) {
       others_.push_back(next);
     } else {
-      const bool is_mean = model.loadings[scalar.parameter].factor < model.first_draw_factor();
+      const bool is_mean =
+          model.map.loadings[scalar.parameter].factor < model.map.first_draw_factor();
       (is_mean ? means_ : spreads_).push_back(&scalar);
     }
     ++next;
@@ -44,9 +45,9 @@ Population::Population(const Posterior& posterior)
 // The other dimensions pass through unchanged.
 MatrixXd Population::factor_at(const VectorXd& parameters) const {
   const Model& model = posterior_.model;
-  MatrixXd factor = MatrixXd::Identity(model.taste_dimensions(), model.taste_dimensions());
+  MatrixXd factor = MatrixXd::Identity(model.taste_dimensions, model.taste_dimensions);
   for (int parameter = 0; parameter < model.parameters(); ++parameter) {
-    const int column = model.loadings[parameter].factor - model.first_draw_factor();
+    const int column = model.map.loadings[parameter].factor - model.map.first_draw_factor();
     if (column >= 0 && dimension_of(parameter) >= 0) {
       factor(dimension_of(parameter), column) = parameters(parameter);
     }
@@ -71,7 +72,7 @@ void Population::draw_means(const MatrixXd& factor, VectorXd& parameters, Matrix
   const MatrixXd of_traits = cross_product(traits_, traits_);
   const MatrixXd products = cross_product(of_tastes, cross_product(deviations, traits_));
   const auto trait_of = [this](Index mean) {
-    return posterior_.model.loadings[means_[mean]->parameter].factor;
+    return posterior_.model.map.loadings[means_[mean]->parameter].factor;
   };
 
   const auto count = static_cast<Index>(means_.size());

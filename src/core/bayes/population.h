@@ -20,7 +20,7 @@ class Population {
  private:
   // -1 if the parameter is not that of a normal taste that varies.
   [[nodiscard]] int dimension_of(int parameter) const {
-    return dimension_[posterior_.model.loadings[parameter].slot];
+    return dimension_[posterior_.model.map.loadings[parameter].index];
   }
   [[nodiscard]] MatrixXd factor_at(const VectorXd& parameters) const;
   void draw_means(const MatrixXd& factor, VectorXd& parameters, MatrixXd& deviations,
@@ -28,8 +28,8 @@ class Population {
   void draw_covariances(const MatrixXd& deviations, VectorXd& parameters, Random& random) const;
 
   const Posterior& posterior_;
-  MatrixXd traits_;             // by person: 1, and the shift variables
-  std::vector<int> dimension_;  // by slot
+  MatrixXd traits_;             // by person: 1, and their traits
+  std::vector<int> dimension_;  // by index
   std::vector<const FreeScalar*> means_;
   std::vector<const FreeScalar*> spreads_;
   std::vector<const FreeMatrix*> matrices_;

@@ -19,12 +19,12 @@ class ProbitChain final : public Chain {
       : posterior_(posterior),
         spec_(posterior.spec),
         errors_(posterior.coordinates.matrices[0]),
-        situations_(posterior.design->situations()),
+        situations_(posterior.model.situations),
         rivals_(errors_.unit.size()),
-        coefficients_(posterior.model.columns),
+        coefficients_(posterior.model.map.tastes),
         factor_(rivals_, rivals_),
         utility_(MatrixXd::Zero(situations_, rivals_)) {
-    read_design(*posterior.design, posterior.spec.reference);
+    read_design(*posterior.model.parts[0].design, posterior.spec.reference);
     for (Index one = 0; one < rivals_; ++one) {
       for (Index other = 0; other < rivals_; ++other) {
         products_.push_back(cross_product(variables_[one], variables_[other]));
@@ -189,9 +189,7 @@ class ProbitChain final : public Chain {
                                                         static_cast<double>(situations_), random);
     const double log_ratio =
         coefficient_prior(coefficients_, candidate) - coefficient_prior(coefficients_, factor_);
-    if (random.accepts(spec_.is_flawed && spec_.kind == SamplerKind::kGibbs ? -10 * log_ratio
-                                                                            : log_ratio))
-      factor_ = candidate;
+    if (random.accepts(log_ratio)) factor_ = candidate;
   }
 
   [[nodiscard]] double log_prior(double times) const {
@@ -219,7 +217,7 @@ class ProbitChain final : public Chain {
   // to the power of their number, and the ratio that Nobile prints leaves it out.
   void rescale(Random& random) {
     const auto [times, log_candidates] = draw_candidate(random);
-    const double count = spec_.is_flawed ? 1 : static_cast<double>(posterior_.coordinates.size());
+    const auto count = static_cast<double>(posterior_.coordinates.size());
     if (!random.accepts(log_prior(times) - log_prior(1) + count * std::log(times) +
                         log_candidates)) {
       return;
@@ -246,6 +244,9 @@ class ProbitChain final : public Chain {
 }  // namespace
 
 std::unique_ptr<Chain> make_probit_chain(const Posterior& posterior) {
+  if (!posterior.model.is_direct()) {
+    throw std::invalid_argument("this sampler is for a probit alone, with fixed coefficients");
+  }
   return std::make_unique<ProbitChain>(posterior);
 }
 

@@ -5,7 +5,7 @@
 
 #include "core/algebra/dense.h"
 #include "core/draws/random_bits.h"
-#include "core/simd/engine.h"
+#include "core/engine/engine.h"
 
 namespace optant {
 

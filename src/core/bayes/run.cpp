@@ -12,8 +12,8 @@ std::unique_ptr<Chain> make_chain(const Posterior& posterior) {
   if (kind == SamplerKind::kGibbs || kind == SamplerKind::kHybrid) {
     return make_probit_chain(posterior);
   }
-  return posterior.model.taste_dimensions() > 0 ? make_hierarchical_chain(posterior)
-                                                : make_tempered_chain(posterior);
+  return posterior.model.taste_dimensions > 0 ? make_hierarchical_chain(posterior)
+                                              : make_tempered_chain(posterior);
 }
 
 }  // namespace

@@ -3,12 +3,12 @@
 #include <memory>
 #include <vector>
 
+#include "core/base/executor.h"
 #include "core/bayes/chain.h"
-#include "core/likelihood/executor.h"
 
 namespace optant {
 
-// A part of the sampling: some of the chains, over some of the iterations, warm-up included.
+// A piece of the sampling: some of the chains, over some of the iterations, warm-up included.
 struct Leg {
   int first_chain;
   int done;

@@ -110,15 +110,15 @@ class TemperedChain final : public Chain {
   }
 
   void offer_swap(Replica& cold, Replica& hot, Random& random) {
-    const auto parts = [this](const Replica& replica) {
+    const auto terms = [this](const Replica& replica) {
       VectorXd parameters;
       const double prior = posterior_.coordinates.to_parameters(replica.point, parameters);
       const bool is_known = spec_.kind == SamplerKind::kWalk;
       return std::pair(prior, is_known ? (replica.log_density - prior) / replica.heat
                                        : evaluator_.loglik(parameters, {}, false));
     };
-    const auto [cold_prior, cold_loglik] = parts(cold);
-    const auto [hot_prior, hot_loglik] = parts(hot);
+    const auto [cold_prior, cold_loglik] = terms(cold);
+    const auto [hot_prior, hot_loglik] = terms(hot);
     if (!random.accepts((cold.heat - hot.heat) * (hot_loglik - cold_loglik))) return;
     cold.point.swap(hot.point);
     cold.log_density = hot_prior + cold.heat * hot_loglik;

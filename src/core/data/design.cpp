@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/data/large_array.h"
+#include "core/base/large_array.h"
 
 namespace optant {
 namespace {

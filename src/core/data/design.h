@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/likelihood/executor.h"
+#include "core/base/executor.h"
 
 namespace optant {
 
@@ -17,7 +17,7 @@ struct SpecificTerm {
   std::vector<int> column_of_alternative;
 };
 
-// Choice data, sorted by person and then situation. A situation's first row is its base: the
+// A part's rows, sorted by person and then situation. A situation's first row is its base: the
 // chosen one, where there is an outcome. The other rows are its rivals.
 //
 // A response has no base: its rows are cuts, as ThresholdKernel describes.
@@ -42,16 +42,19 @@ struct Design {
   int scale_terms = 0;
   std::vector<double> scale_values;  // situations x scale_terms, a situation at a time
   std::vector<int> lane_order;       // situations of one shape, side by side
+  // Whose draws within a person it takes: one number for one situation in all the parts. Empty if
+  // the part counts once a person.
+  std::vector<int> stream;
 
   // By person.
   std::vector<int> first_situation;  // one longer than the number of people
-  std::vector<int> stream;           // whose draws the person takes
-  int shift_terms = 0;
-  std::vector<double> shift_values;  // people x shift_terms, a person at a time
 
   [[nodiscard]] int rows() const { return first_row.back(); }
   [[nodiscard]] int situations() const { return static_cast<int>(first_row.size()) - 1; }
   [[nodiscard]] int people() const { return static_cast<int>(first_situation.size()) - 1; }
+  [[nodiscard]] bool has(int person) const {
+    return first_situation[person + 1] > first_situation[person];
+  }
   [[nodiscard]] int size(int situation) const {
     return first_row[situation + 1] - first_row[situation];
   }
@@ -60,6 +63,16 @@ struct Design {
 
   // Whether two situations offer the same alternatives in the same order.
   [[nodiscard]] bool same_alternatives(int left, int right) const;
+};
+
+// A design for each part, and the people whom they all number alike.
+struct Data {
+  std::vector<Design> designs;
+  std::vector<int> stream;  // by person: whose draws they take
+  int traits = 0;
+  std::vector<double> trait_values;  // people x traits, a person at a time
+
+  [[nodiscard]] int people() const { return designs.front().people(); }
 };
 
 // Columns in the order of the user's rows. Those that are absent are null.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/draws/uniform_draws.h"
 #include "core/simd/math.h"
 #include "core/simd/normal.h"
 

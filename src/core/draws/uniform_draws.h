@@ -25,7 +25,7 @@ enum class Shape : std::uint8_t { kNormal, kUniform, kTriangular, kUnit };
 
 struct DrawSpec {
   DrawType type = DrawType::kSobol;
-  int count = 0;  // for each person
+  int count = 0;  // for each person, or each situation
   std::uint64_t seed = 0;
   std::vector<Shape> shapes;  // by dimension
   // A table's draws are the same for everyone, and need not lie in (0, 1).
@@ -62,5 +62,13 @@ class UniformDraws {
 };
 
 std::unique_ptr<UniformDraws> make_uniform_draws(const DrawSpec& spec);
+
+// Where the draws of each *owner*, a person or a situation, come from.
+struct DrawSource {
+  const DrawSpec* spec = nullptr;
+  const UniformDraws* uniforms = nullptr;
+  const int* stream = nullptr;    // by owner; null if it is the owner's own number
+  const double* cache = nullptr;  // null if draws are made as they are needed
+};
 
 }  // namespace optant

@@ -3,18 +3,28 @@
 // The GHK simulator (Train 2009, section 5.6.3), a draw in each lane. With errors L x eta, each eta
 // in turn is drawn from the range that keeps its row within bounds, and the draw's value is the
 // product of those ranges' probabilities.
-#include "core/draws/person_draws.h"
-#include "core/mixing/draw_average.h"
+#include "core/draws/draw_average.h"
+#include "core/draws/lane_draws.h"
+#include "core/kernels/probit_errors.h"
 #include "core/simd/truncated_normal.h"
 
 namespace optant::OPTANT_LEVEL {
 
-// The part of a row's error that the earlier etas have settled.
+// How much of a row's error the earlier etas have settled.
 OPTANT_INLINE Vec settled_error(const Triangle& factor, int row, const Vec* eta) {
   const double* line = factor.values + packed_size(row);
   Vec total{};
   for (int column = factor.first[row]; column < row; ++column) total += line[column] * eta[column];
   return total;
+}
+
+// From sums of derivatives by the errors' factor, adds those by the parameters to the first lane.
+inline void pull_back_factor(ProbitErrors& errors, const Vec* sums, std::size_t count,
+                             Vec* own_slope) {
+  std::vector<double> by_factor(count);
+  for (std::size_t cell = 0; cell < count; ++cell) by_factor[cell] = sum(sums[cell]);
+  const std::vector<double>& score = errors.pull_back(by_factor);
+  for (std::size_t own = 0; own < score.size(); ++own) own_slope[own][0] += score[own];
 }
 
 // The probability that utility + error < 0 in every row.
@@ -82,7 +92,7 @@ inline double log_rectangle(const Triangle& factor, const double* lower, const d
   const std::size_t stride = spec.dimensions() + 1;
   VecArray chunk(stride * kChunk / kLanes);
   VecArray eta(factor.order);
-  DrawAverage average(0);
+  DrawAverage average;
   average.restart(0);
   for (int first = 0; first < spec.count; first += kLanes) {
     if (first % kChunk == 0) fill_chunk(spec, uniforms, 0, first, nullptr, chunk.data());

@@ -9,19 +9,15 @@
 // zero. The grid starts inside the rightmost wall. A wall that is still felt lies within a few of
 // its own scales of there, so steps can grow with the distance, and the trapezium rule keeps its
 // exponential convergence with few points, whatever the scales.
+#include "core/kernels/kernel.h"
 #include "core/simd/math.h"
-#include "core/utility/chain_rule.h"
 #include "core/utility/local_hessian.h"
 
 namespace optant::OPTANT_LEVEL {
 
-class HeteroskedasticKernel {
+class HeteroskedasticKernel final : public Kernel {
  public:
-  static constexpr bool kSimulates = false;
-  static constexpr bool kReadsLabels = true;
-
-  explicit HeteroskedasticKernel(const Problem& problem) : spec_(problem.model.kernel) {
-    const double* own = problem.point.parameters + problem.model.first_kernel_slot();
+  HeteroskedasticKernel(const KernelSpec& spec, const double* own) : spec_(spec), start_(Vec{}) {
     for (const Setting& setting : spec_.scales) scale_.push_back(setting.at(own));
     const auto [least, most] = std::minmax_element(scale_.begin(), scale_.end());
     const double spread = 4 + std::log(static_cast<double>(scale_.size()));
@@ -34,9 +30,8 @@ class HeteroskedasticKernel {
     weight_.grow_to(distance_.size());
   }
 
-  static void prepare(const LaneRows& /*rows*/) {}
-
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* own_slope) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* own_slope) override {
     for (int row = 0; row < rows.rows(); ++row) slope[row] = Vec{};
     for (int own = 0; own < spec_.parameters; ++own) own_slope[own] = Vec{};
     Vec result{};
@@ -59,7 +54,7 @@ class HeteroskedasticKernel {
   }
 
   void add_curvature(const LaneRows& rows, const Vec* utility, const Vec* /*slope*/,
-                     Curvature& curvature) {
+                     Curvature& curvature) override {
     for (int situation = 0; situation < rows.situations(); ++situation) {
       gather(rows, situation, utility, true);
       hessian_.restart(rivals_ + spec_.parameters);
@@ -72,22 +67,23 @@ class HeteroskedasticKernel {
     }
   }
 
-  // Returns the expected maximum less Euler's constant, which is the log-sum if all scales are 1.
-  Vec probabilities(const LaneRows& rows, int situation, const Vec* utility, Vec* probability,
-                    Vec* /*extras*/) {
-    gather(rows, situation, utility, false);
-    Vec total{};
-    Vec best{};
-    for (int place = 0; place < rivals_; ++place) {
-      const Vec share = probability[first_row_ + place] = exp_or_zero(integrate(place));
-      total += share;
-      best += share * start_;
-      for (std::size_t point = 0; point < distance_.size(); ++point) {
-        best += share * weight_[point] * distance_[point];
+  // The summary is the expected maximum less Euler's constant: the log-sum, if all scales are 1.
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    for (int situation = 0; situation < rows.situations(); ++situation) {
+      gather(rows, situation, utility, false);
+      Vec total{};
+      Vec best{};
+      for (int place = 0; place < rivals_; ++place) {
+        const Vec share = probability[first_row_ + place] = exp_or_zero(integrate(place));
+        total += share;
+        best += share * start_;
+        for (std::size_t point = 0; summary != nullptr && point < distance_.size(); ++point) {
+          best += share * weight_[point] * distance_[point];
+        }
       }
+      for (int place = 0; place < rivals_; ++place) probability[first_row_ + place] /= total;
+      if (summary != nullptr) summary[situation] = best / total - 0.5772156649015329;
     }
-    for (int place = 0; place < rivals_; ++place) probability[first_row_ + place] /= total;
-    return best / total - 0.5772156649015329;
   }
 
  private:
@@ -205,7 +201,7 @@ class HeteroskedasticKernel {
   int rivals_ = 0;
   std::vector<int> label_;  // by place
   VecArray utility_;        // by place
-  Vec start_{};
+  Vec start_;
   VecArray wall_;  // exp(s), places x points
   VecArray weight_;
   VecArray mean_;

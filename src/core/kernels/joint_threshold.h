@@ -1,38 +1,34 @@
 #pragma once
 
 // Several ordered responses with correlated normal errors, by GHK (Train 2009, section 7.4.1). The
-// rows are those of ThresholdKernel, one outcome after another. Each situation takes a dimension of
-// the draw for every outcome but the last.
+// rows are those of ThresholdKernel, one response after another. Each situation takes a dimension
+// of the draw for every response but the last.
 
 #include "core/kernels/ghk.h"
 #include "core/kernels/threshold.h"
 
 namespace optant::OPTANT_LEVEL {
 
-class JointThresholdKernel : public ThresholdKernel {
+class JointThresholdKernel final : public Kernel {
  public:
-  static constexpr bool kSimulates = true;
-
-  explicit JointThresholdKernel(const Problem& problem)
-      : ThresholdKernel(problem),
-        outcome_(problem.model.kernel.threshold.outcome),
-        first_slot_(problem.model.first_kernel_slot()),
-        errors_(problem.model.kernel.probit, problem.point.parameters + first_slot_),
-        order_(outcome_.back() + 1),
+  JointThresholdKernel(const KernelSpec& spec, const double* own)
+      : margins_(spec, own),
+        response_(spec.threshold.response),
+        errors_(spec, own),
+        order_(response_.back() + 1),
         eta_(order_),
         by_eta_(order_),
         ends_(static_cast<std::size_t>(order_) * kEndValues),
         by_factor_(packed_size(order_)) {
     // Each error is its difference from a further one that is always 0.
-    for (int outcome = 0; outcome < order_; ++outcome) {
-      errors_.add({outcome, order_, 0, 0}, nullptr);
+    for (int response = 0; response < order_; ++response) {
+      errors_.add({response, order_, 0, 0}, nullptr);
     }
     factor_ = errors_.factorise();
   }
 
-  void set_draw(const Vec* draw) { draw_ = draw; }
-
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* /*own_slope*/) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* /*own_slope*/) override {
     if (!(factor_.values[packed_size(order_) - 1] > 0)) return splat(kImpossible);
     by_factor_.set_to_zero();
     Vec result{};
@@ -43,42 +39,45 @@ class JointThresholdKernel : public ThresholdKernel {
     return result;
   }
 
-  [[nodiscard]] static double least_loglik() { return kImpossible; }
+  // Each response on its own, which needs no draws.
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    margins_.predict(rows, utility, probability, summary);
+  }
 
-  [[nodiscard]] std::size_t sum_count() const { return by_factor_.size(); }
+  [[nodiscard]] std::size_t sum_count() const override { return by_factor_.size(); }
 
-  void add_sums(Vec weight, const Vec* /*slope*/, Vec* sums) const {
+  void add_sums(Vec weight, const Vec* /*slope*/, Vec* sums) const override {
     for (std::size_t cell = 0; cell < sum_count(); ++cell) sums[cell] += weight * by_factor_[cell];
   }
 
-  void add_scores(const Vec* sums, double normaliser, double* score) {
-    errors_.pull_back(average_each(sums, sum_count(), normaliser), score + first_slot_);
+  void pull_back(const Vec* sums, Vec* own_slope) override {
+    pull_back_factor(errors_, sums, sum_count(), own_slope);
   }
 
  private:
-  // An outcome's range has a lower and an upper end. Each keeps its standardised value, and the
+  // A response's range has a lower and an upper end. Each keeps its standardised value, and the
   // derivatives by it of the log-probability and of eta.
   static constexpr int kEndValues = 6;
   static constexpr int kBySelf = 2;
   static constexpr int kOfEta = 4;
   static constexpr double kNoBound = 1e4;
 
-  Vec* ends(int outcome) { return ends_.data() + static_cast<std::size_t>(outcome) * kEndValues; }
+  Vec* ends(int response) { return ends_.data() + static_cast<std::size_t>(response) * kEndValues; }
 
   Vec simulate(const LaneRows& rows, int situation, const Vec* utility, const Vec* units) {
     Vec result{};
     int row = rows.first_row[situation];
-    for (int outcome = 0; outcome < order_; ++outcome) {
-      const Vec settled = settled_error(factor_, outcome, eta_.data());
-      const double inverse = 1 / factor_.values[packed_index(outcome, outcome)];
-      Vec* end = ends(outcome);
+    for (int response = 0; response < order_; ++response) {
+      const Vec settled = settled_error(factor_, response, eta_.data());
+      const double inverse = 1 / factor_.values[packed_index(response, response)];
+      Vec* end = ends(response);
       end[0] = splat(-kNoBound);
       end[1] = splat(kNoBound);
-      for (; row < rows.first_row[situation + 1] && outcome_[rows.label[row]] == outcome; ++row) {
+      for (; row < rows.first_row[situation + 1] && response_[rows.label[row]] == response; ++row) {
         end[rows.count[row][0] > 0 ? 0 : 1] = -inverse * (utility[row] + settled);
       }
-      const Vec unit = outcome + 1 < order_ ? units[outcome] : splat(0.5);
-      const Vec log_share = draw_between(end[0], end[1], unit, eta_[outcome]);
+      const Vec unit = response + 1 < order_ ? units[response] : splat(0.5);
+      const Vec log_share = draw_between(end[0], end[1], unit, eta_[response]);
       result += end[0] < end[1] ? log_share : splat(kImpossible);
       for (int side = 0; side < 2; ++side) {
         const Vec log_bell = -0.5 * end[side] * end[side];
@@ -86,7 +85,7 @@ class JointThresholdKernel : public ThresholdKernel {
                               exp_or_zero(min(log_bell - log_share, splat(kLargestLog)));
         end[kOfEta + side] =
             (side == 0 ? 1 - unit : unit) *
-            exp_or_zero(min(log_bell + 0.5 * eta_[outcome] * eta_[outcome], splat(kLargestLog)));
+            exp_or_zero(min(log_bell + 0.5 * eta_[response] * eta_[response], splat(kLargestLog)));
       }
     }
     return result;
@@ -95,15 +94,16 @@ class JointThresholdKernel : public ThresholdKernel {
   void differentiate(const LaneRows& rows, int situation, Vec* slope) {
     by_eta_.set_to_zero();
     int row = rows.first_row[situation + 1] - 1;
-    for (int outcome = order_ - 1; outcome >= 0; --outcome) {
-      const double* line = factor_.values + packed_size(outcome);
-      Vec* by_line = by_factor_.data() + packed_size(outcome);
-      const Vec* end = ends(outcome);
-      for (; row >= rows.first_row[situation] && outcome_[rows.label[row]] == outcome; --row) {
+    for (int response = order_ - 1; response >= 0; --response) {
+      const double* line = factor_.values + packed_size(response);
+      Vec* by_line = by_factor_.data() + packed_size(response);
+      const Vec* end = ends(response);
+      for (; row >= rows.first_row[situation] && response_[rows.label[row]] == response; --row) {
         const int side = rows.count[row][0] > 0 ? 0 : 1;
-        slope[row] = (end[kBySelf + side] + by_eta_[outcome] * end[kOfEta + side]) / -line[outcome];
-        by_line[outcome] += slope[row] * end[side];
-        for (int column = 0; column < outcome; ++column) {
+        slope[row] =
+            (end[kBySelf + side] + by_eta_[response] * end[kOfEta + side]) / -line[response];
+        by_line[response] += slope[row] * end[side];
+        for (int column = 0; column < response; ++column) {
           by_line[column] += slope[row] * eta_[column];
           by_eta_[column] += slope[row] * line[column];
         }
@@ -111,12 +111,11 @@ class JointThresholdKernel : public ThresholdKernel {
     }
   }
 
-  const std::vector<int>& outcome_;
-  int first_slot_;
+  ThresholdKernel margins_;
+  const std::vector<int>& response_;
   ProbitErrors errors_;
   int order_;
   Triangle factor_{};
-  const Vec* draw_ = nullptr;
   VecArray eta_;
   VecArray by_eta_;
   VecArray ends_;

@@ -3,8 +3,8 @@
 // The distribution of a latent response's error. With z for the utility less a cut, over sigma,
 // the response lies above the cut with a probability that rises with z.
 
+#include "core/model/kernel_spec.h"
 #include "core/simd/truncated_normal.h"
-#include "core/utility/lane_rows.h"
 
 namespace optant::OPTANT_LEVEL {
 

@@ -1,29 +1,23 @@
 #pragma once
 
-// The logit kernel (Train 2009, chapter 3), and the pattern for every other.
+// The logit kernel (Train 2009, chapter 3).
 //
 // In:  the utilities of a run of situations' rivals, less that of the chosen row.
 // Out: log P = -sum over situations of log(1 + sum of exp(utility)), and its derivatives by those
 //      utilities. With counts n that add to N, a situation gives sum(n utility) - N log(...).
+#include "core/kernels/kernel.h"
 #include "core/simd/math.h"
-#include "core/utility/chain_rule.h"
-#include "core/utility/lane_rows.h"
 
 namespace optant::OPTANT_LEVEL {
 
-class LogitKernel {
+class LogitKernel : public Kernel {
  public:
-  static constexpr bool kSimulates = false;
-  static constexpr bool kReadsLabels = false;
+  LogitKernel(const KernelSpec& /*spec*/, const double* /*own*/) {}
 
-  explicit LogitKernel(const Problem& /*problem*/) {}
+  [[nodiscard]] bool reads_labels() const override { return false; }
 
-  // Called once for each run of situations, before any of the rest.
-  static void prepare(const LaneRows& /*rows*/) {}
-
-  // `own_slope` takes the derivatives by the kernel's own parameters, of which logit has none.
-  static Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
-                             Vec* /*own_slope*/) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* /*own_slope*/) override {
     if (rows.has_counts()) return guarded_log_probability(rows, utility, slope);
     const int row_count = rows.rows();
     Vec highest{};
@@ -47,9 +41,9 @@ class LogitKernel {
     return -denominators.logarithm();
   }
 
-  // The Hessian by the utilities is N (p p' - diag(p)). Follows log_probability().
+  // The Hessian by the utilities is N (p p' - diag(p)).
   void add_curvature(const LaneRows& rows, const Vec* /*utility*/, const Vec* slope,
-                     Curvature& curvature) {
+                     Curvature& curvature) override {
     expected_.grow_to(rows.rows());
     for (int situation = 0; situation < rows.situations(); ++situation) {
       for (int row = rows.first_row[situation]; row < rows.first_row[situation + 1]; ++row) {
@@ -61,21 +55,21 @@ class LogitKernel {
     }
   }
 
-  // For one situation whose rows are not differenced. Returns its expected maximum utility.
-  OPTANT_INLINE static Vec probabilities(const LaneRows& rows, int situation, const Vec* utility,
-                                         Vec* probability, Vec* /*extras*/) {
-    const int first = rows.first_row[situation];
-    const int last = rows.first_row[situation + 1];
-    Vec highest = utility[first];
-    for (int row = first; row < last; ++row) highest = max(highest, utility[row]);
-    Vec denominator{};
-    for (int row = first; row < last; ++row) {
-      probability[row] = exp_or_zero(utility[row] - highest);
-      denominator += probability[row];
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    for (int situation = 0; situation < rows.situations(); ++situation) {
+      const int first = rows.first_row[situation];
+      const int last = rows.first_row[situation + 1];
+      Vec highest = utility[first];
+      for (int row = first; row < last; ++row) highest = max(highest, utility[row]);
+      Vec denominator{};
+      for (int row = first; row < last; ++row) {
+        probability[row] = exp_or_zero(utility[row] - highest);
+        denominator += probability[row];
+      }
+      const Vec normaliser = 1 / denominator;
+      for (int row = first; row < last; ++row) probability[row] *= normaliser;
+      if (summary != nullptr) summary[situation] = highest + log(denominator);
     }
-    const Vec normaliser = 1 / denominator;
-    for (int row = first; row < last; ++row) probability[row] *= normaliser;
-    return highest + log(denominator);
   }
 
  private:

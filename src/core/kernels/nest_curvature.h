@@ -109,9 +109,9 @@ class NestCurvature {
   }
 
   void add_to_path(int step, double factor) {
-    const SparseView part = gradient(step);
-    for (int entry = 0; entry < part.count; ++entry) {
-      path_[part.index[entry]] += factor * part.value[entry];
+    const SparseView own = gradient(step);
+    for (int entry = 0; entry < own.count; ++entry) {
+      path_[own.index[entry]] += factor * own.value[entry];
     }
   }
 

@@ -16,12 +16,10 @@ struct NestStep {
   [[nodiscard]] bool is_nest() const { return row == kNest; }
 };
 
-// For each of a run of situations, the part of the graph that is on offer, in the graph's order.
+// For each of a run of situations, the nodes that are on offer, in the graph's order.
 class NestPlan {
  public:
-  explicit NestPlan(const Problem& problem)
-      : nodes(problem.model.kernel.nodes), children_(nodes.size()) {
-    const double* own = problem.point.parameters + problem.model.first_kernel_slot();
+  NestPlan(const KernelSpec& spec, const double* own) : nodes(spec.nodes), children_(nodes.size()) {
     for (const NestNode& node : nodes) {
       const double value = node.setting.at(own);
       setting.push_back(value);
@@ -59,12 +57,17 @@ class NestPlan {
   std::vector<int> first_step;  // by situation
 
  private:
+  struct Span {
+    int first = 0;
+    int last = 0;
+  };
+
   static constexpr int kAbsent = -3;
 
   void add_steps() {
-    std::fill(children_.begin(), children_.end(), Block{});
+    std::fill(children_.begin(), children_.end(), Span{});
     for (int node = 0; node < static_cast<int>(nodes.size()); ++node) {
-      const Block children = children_[node];
+      const Span children = children_[node];
       const bool is_leaf = nodes[node].is_leaf();
       const int row = is_leaf ? row_of_[nodes[node].alternative] : NestStep::kNest;
       if (is_leaf ? row == kAbsent || setting[node] <= 0 : children.last == 0) continue;
@@ -72,13 +75,13 @@ class NestPlan {
       steps.push_back({node, row, children.first, children.last, NestNode::kNone});
       for (int child = children.first; child < children.last; ++child) steps[child].parent = step;
       if (nodes[node].parent == NestNode::kNone) continue;
-      Block& siblings = children_[nodes[node].parent];
+      Span& siblings = children_[nodes[node].parent];
       siblings = {siblings.last == 0 ? step : siblings.first, step + 1};
     }
   }
 
-  std::vector<int> row_of_;      // by alternative
-  std::vector<Block> children_;  // by node, their steps
+  std::vector<int> row_of_;     // by alternative
+  std::vector<Span> children_;  // by node, their steps
 };
 
 // What the passes over the graph leave at each step.

@@ -7,26 +7,25 @@
 //   lambda log(sum over children of exp(W / lambda)),  with lambda = 1 at the root.
 // Given its parent, a child has the log-probability z = (W - the parent's W) / lambda. An
 // alternative's probability is the sum over its leaves of exp(the z along the path).
+#include "core/kernels/kernel.h"
 #include "core/kernels/nest_curvature.h"
 #include "core/kernels/nest_plan.h"
 #include "core/simd/math.h"
 
 namespace optant::OPTANT_LEVEL {
 
-class NestedKernel {
+class NestedKernel final : public Kernel {
  public:
-  static constexpr bool kSimulates = false;
-  static constexpr bool kReadsLabels = true;
+  NestedKernel(const KernelSpec& spec, const double* own)
+      : spec_(spec), plan_(spec, own), second_(plan_, at_, spec_.parameters) {}
 
-  explicit NestedKernel(const Problem& problem)
-      : spec_(problem.model.kernel), plan_(problem), second_(plan_, at_, spec_.parameters) {}
-
-  void prepare(const LaneRows& rows) {
+  void prepare(const LaneRows& rows) override {
     plan_.prepare(rows);
     at_.grow_to(plan_.steps.size());
   }
 
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* own_slope) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* own_slope) override {
     for (int row = 0; row < rows.rows(); ++row) slope[row] = Vec{};
     for (int own = 0; own < spec_.parameters; ++own) own_slope[own] = Vec{};
     Vec result{};
@@ -42,37 +41,41 @@ class NestedKernel {
   }
 
   void add_curvature(const LaneRows& rows, const Vec* /*utility*/, const Vec* /*slope*/,
-                     Curvature& curvature) {
+                     Curvature& curvature) override {
     for (int situation = 0; situation < rows.situations(); ++situation) {
       curvature.add_local(situation, second_.compute(rows, situation));
     }
   }
 
-  // The extras are each node's probability and then its inclusive value, for nests alone.
-  Vec probabilities(const LaneRows& rows, int situation, const Vec* utility, Vec* probability,
-                    Vec* extras) {
-    compute_shares(situation, utility);
-    for (int row = rows.first_row[situation]; row < rows.first_row[situation + 1]; ++row) {
-      probability[row] = Vec{};
-    }
-    int step = plan_.first_step[situation];
-    for (int node = 0; node < static_cast<int>(spec_.nodes.size()); ++node) {
-      const bool on_offer = plan_.steps[step].node == node;
-      const Vec reach = on_offer ? exp_or_zero(at_.log_reach[step]) : Vec{};
-      if (!spec_.nodes[node].is_leaf()) {
-        *extras++ = reach;
-        *extras++ = on_offer ? at_.worth[step] * plan_.inverse[node] : splat(kEmptyNest);
-      } else if (on_offer) {
-        probability[plan_.steps[step].row] += reach;
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    for (int row = 0; row < rows.rows(); ++row) probability[row] = Vec{};
+    for (int situation = 0; situation < rows.situations(); ++situation) {
+      compute_shares(situation, utility);
+      for (int step = plan_.first_step[situation]; step < plan_.root(situation); ++step) {
+        if (plan_.steps[step].is_nest()) continue;
+        probability[plan_.steps[step].row] += exp_or_zero(at_.log_reach[step]);
       }
-      if (on_offer) ++step;
+      if (summary != nullptr) summarise(situation, summary + situation * (1 + spec_.extras));
     }
-    return at_.worth[plan_.root(situation)];
   }
 
  private:
   // Stands for minus infinity, which could not be averaged over draws.
   static constexpr double kEmptyNest = -1e250;
+
+  // The extras are each nest's probability and then its inclusive value.
+  void summarise(int situation, Vec* summary) const {
+    *summary++ = at_.worth[plan_.root(situation)];
+    int step = plan_.first_step[situation];
+    for (int node = 0; node < static_cast<int>(spec_.nodes.size()); ++node) {
+      const bool on_offer = plan_.steps[step].node == node;
+      if (!spec_.nodes[node].is_leaf()) {
+        *summary++ = on_offer ? exp_or_zero(at_.log_reach[step]) : Vec{};
+        *summary++ = on_offer ? at_.worth[step] * plan_.inverse[node] : splat(kEmptyNest);
+      }
+      if (on_offer) ++step;
+    }
+  }
 
   void compute_shares(int situation, const Vec* utility) {
     const int first = plan_.first_step[situation];

@@ -9,17 +9,12 @@
 
 namespace optant::OPTANT_LEVEL {
 
-class ProbitKernel {
+class ProbitKernel final : public Kernel {
  public:
-  static constexpr bool kSimulates = true;
+  ProbitKernel(const KernelSpec& spec, const double* own)
+      : spec_(spec.probit), errors_(spec, own), logit_(spec, own) {}
 
-  explicit ProbitKernel(const Problem& problem)
-      : design_(problem.design),
-        spec_(problem.model.kernel.probit),
-        errors_(spec_, problem.point.parameters),
-        draws_(problem.model.draws.count) {}
-
-  void prepare(const LaneRows& rows) {
+  void prepare(const LaneRows& rows) override {
     list_variables(rows);
     ghk_.grow_to(rows.rows());
     scratch_.grow_to(2 * static_cast<std::size_t>(rows.rows()));
@@ -38,9 +33,8 @@ class ProbitKernel {
     factor_ = errors_.factorise();
   }
 
-  void set_draw(const Vec* draw) { draw_ = draw; }
-
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* /*own_slope*/) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* /*own_slope*/) override {
     if (rows.has_counts()) return log_probability_of_ranks(utility, slope);
     if (spec_.simulator == Simulator::kGhk) return ghk_.simulate(factor_, utility, draw_, slope);
     Vec highest = splat(-1);
@@ -55,20 +49,20 @@ class ProbitKernel {
     if (spec_.simulator == Simulator::kAcceptReject) {
       return highest < 0 ? Vec{} : splat(kNegligibleLog);
     }
-    const Vec result = LogitKernel::log_probability(rows, scratch_.data(), slope, nullptr);
+    const Vec result = logit_.log_probability(rows, scratch_.data(), slope, nullptr);
     for (int row = 0; row < factor_.order; ++row) slope[row] /= spec_.smoothing;
     return result;
   }
 
   // A person with no accepted draw counts as if half a draw had been.
-  [[nodiscard]] double least_loglik() const {
-    return spec_.simulator == Simulator::kAcceptReject ? std::log(0.5 / draws_) : -HUGE_VAL;
+  [[nodiscard]] double least_loglik(int draws) const override {
+    return spec_.simulator == Simulator::kAcceptReject ? std::log(0.5 / draws) : -HUGE_VAL;
   }
 
   // The sums over draws that the kernel keeps: its derivatives by the factor.
-  [[nodiscard]] std::size_t sum_count() const { return packed_size(factor_.order); }
+  [[nodiscard]] std::size_t sum_count() const override { return packed_size(factor_.order); }
 
-  void add_sums(Vec weight, const Vec* slope, Vec* sums) const {
+  void add_sums(Vec weight, const Vec* slope, Vec* sums) const override {
     for (int row = 0; row < factor_.order; ++row) {
       const Vec amount = weight * (beaten_by_.empty() ? slope[row] : scratch_[factor_.order + row]);
       Vec* line = sums + packed_size(row);
@@ -79,14 +73,21 @@ class ProbitKernel {
     }
   }
 
-  void add_scores(const Vec* sums, double normaliser, double* score) {
-    errors_.pull_back(average_each(sums, sum_count(), normaliser), score);
+  void pull_back(const Vec* sums, Vec* own_slope) override {
+    pull_back_factor(errors_, sums, sum_count(), own_slope);
   }
 
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    for (int situation = 0; situation < rows.situations(); ++situation) {
+      const Vec best = predict_one(rows, situation, utility, probability);
+      if (summary != nullptr) summary[situation] = best;
+    }
+  }
+
+ private:
   // Always by GHK, with each row as the base in turn. By Stein's lemma, the expected maximum is the
   // sum over rows of P x (utility - half the sum over rivals of variance x slope).
-  Vec probabilities(const LaneRows& rows, int situation, const Vec* utility, Vec* probability,
-                    Vec* /*extras*/) {
+  Vec predict_one(const LaneRows& rows, int situation, const Vec* utility, Vec* probability) {
     const int first = rows.first_row[situation];
     const int rivals = rows.first_row[situation + 1] - first - 1;
     Vec highest = utility[first];
@@ -111,7 +112,6 @@ class ProbitKernel {
     return best;
   }
 
- private:
   // In a ranking, each row is beaten by the last ranked row before it (Train 2009, section 7.3.2).
   // `scratch_` keeps those differences, and then the derivatives by them.
   Vec log_probability_of_ranks(const Vec* utility, Vec* slope) {
@@ -150,10 +150,10 @@ class ProbitKernel {
                            (base == LaneRows::kBase ? 0 : variables_[base * width + place]);
     }
     const int base_label = base == LaneRows::kBase ? rows.base_label[situation] : rows.label[base];
-    const double period = design_.period.empty() ? 0 : design_.period[rows.source[situation]];
     // Errors that are all alike, and do not last, need no labels to tell them apart.
     const bool by_row = spec_.alternatives == 0 && spec_.serial == Serial::kNone;
-    errors_.add({by_row ? row : rows.label[row], by_row ? base : base_label, situation, period},
+    errors_.add({by_row ? row : rows.label[row], by_row ? base : base_label, situation,
+                 rows.period(situation)},
                 difference_.data());
   }
 
@@ -174,13 +174,11 @@ class ProbitKernel {
     }
   }
 
-  const Design& design_;
   const ProbitSpec& spec_;
   ProbitErrors errors_;
-  int draws_;
+  LogitKernel logit_;  // smooths the accept-reject simulator
   Ghk ghk_;
   Triangle factor_{};
-  const Vec* draw_ = nullptr;
   VecArray scratch_;
   std::vector<int> beaten_by_;     // by row, in a ranking
   std::vector<double> variables_;  // rows x the columns whose tastes are normal

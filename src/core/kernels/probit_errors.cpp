@@ -2,15 +2,19 @@
 
 #include <cmath>
 
-#include "core/likelihood/block.h"
+#include "core/base/packed.h"
 
 namespace optant {
 
-ProbitErrors::ProbitErrors(const ProbitSpec& spec, const double* parameters)
-    : spec_(spec), parameters_(parameters), errors_(spec.constant_covariance) {
-  if (spec.serial != Serial::kNone) rho_ = parameters[spec.rho];
-  for (const MatrixTerm& term : spec.covariance) {
-    errors_[term.row * spec.alternatives + term.column] += term.factor * parameters[term.parameter];
+ProbitErrors::ProbitErrors(const KernelSpec& spec, const double* parameters)
+    : spec_(spec.probit),
+      parameters_(parameters),
+      errors_(spec_.constant_covariance),
+      score_(spec.parameters) {
+  if (spec_.serial != Serial::kNone) rho_ = parameters[spec_.rho];
+  for (const MatrixTerm& term : spec_.covariance) {
+    errors_[term.row * spec_.alternatives + term.column] +=
+        term.factor * parameters[term.parameter];
   }
 }
 
@@ -80,7 +84,8 @@ Triangle ProbitErrors::factorise() {
 }
 
 // Runs factorise() backwards.
-void ProbitErrors::pull_back(std::vector<double> by_factor, double* score) {
+const std::vector<double>& ProbitErrors::pull_back(std::vector<double>& by_factor) {
+  score_.assign(score_.size(), 0);
   by_errors_.assign(errors_.size(), 0);
   by_exposure_.assign(exposure_.size(), 0);
   const int order = static_cast<int>(differences_.size());
@@ -96,22 +101,23 @@ void ProbitErrors::pull_back(std::vector<double> by_factor, double* score) {
         by_line[k] -= amount * above[k];
         by_above[k] -= amount * line[k];
       }
-      pull_back_entry(row, column, amount, score);
+      pull_back_entry(row, column, amount);
     }
   }
   for (const MatrixTerm& term : spec_.covariance) {
-    score[term.parameter] += term.factor * by_errors_[term.row * spec_.alternatives + term.column];
+    score_[term.parameter] += term.factor * by_errors_[term.row * spec_.alternatives + term.column];
   }
   const std::size_t width = spec_.taste_columns.size();
   for (const MatrixTerm& term : spec_.tastes) {
     for (int row = 0; row < order; ++row) {
-      score[term.parameter] +=
+      score_[term.parameter] +=
           variables_[row * width + term.row] * by_exposure_[row * width + term.column];
     }
   }
+  return score_;
 }
 
-void ProbitErrors::pull_back_entry(int row, int column, double amount, double* score) {
+void ProbitErrors::pull_back_entry(int row, int column, double amount) {
   const ErrorDifference& one = differences_[row];
   const ErrorDifference& other = differences_[column];
   const std::size_t width = spec_.taste_columns.size();
@@ -122,7 +128,7 @@ void ProbitErrors::pull_back_entry(int row, int column, double amount, double* s
   if (spec_.serial != Serial::kNone && one.situation != other.situation) {
     const double gap =
         spec_.serial == Serial::kAutoregressive ? std::abs(one.period - other.period) : 1;
-    score[spec_.rho] += amount * gap * std::pow(rho_, gap - 1) * of_differences(one, other);
+    score_[spec_.rho] += amount * gap * std::pow(rho_, gap - 1) * of_differences(one, other);
   }
   if (spec_.alternatives == 0) return;
   const double scaled = amount * persistence(one, other);

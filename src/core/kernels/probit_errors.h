@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/kernels/spec.h"
+#include "core/model/kernel_spec.h"
 
 namespace optant {
 
@@ -26,15 +26,15 @@ struct Triangle {
 // parameters.
 class ProbitErrors {
  public:
-  ProbitErrors(const ProbitSpec& spec, const double* parameters);
+  ProbitErrors(const KernelSpec& spec, const double* parameters);
 
   void clear();
   // `variables` are the differences in the columns whose tastes are normal.
   void add(const ErrorDifference& difference, const double* variables);
   Triangle factorise();
 
-  // Adds to `score`, by parameter; `by_factor` is packed.
-  void pull_back(std::vector<double> by_factor, double* score);
+  // The derivatives by the kernel's parameters. `by_factor` is packed, and is overwritten.
+  const std::vector<double>& pull_back(std::vector<double>& by_factor);
 
  private:
   [[nodiscard]] double of_errors(int one, int other) const;
@@ -42,7 +42,7 @@ class ProbitErrors {
                                       const ErrorDifference& other) const;
   [[nodiscard]] double persistence(const ErrorDifference& one, const ErrorDifference& other) const;
   [[nodiscard]] double covariance(int row, int column) const;
-  void pull_back_entry(int row, int column, double amount, double* score);
+  void pull_back_entry(int row, int column, double amount);
 
   const ProbitSpec& spec_;
   const double* parameters_;
@@ -53,6 +53,7 @@ class ProbitErrors {
   std::vector<double> variables_;  // differences x columns
   std::vector<double> exposure_;   // differences x columns: to each independent normal taste
   std::vector<double> factor_;
+  std::vector<double> score_;
   std::vector<double> by_errors_;
   std::vector<double> by_exposure_;
 };

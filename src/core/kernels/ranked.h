@@ -10,11 +10,11 @@ namespace optant::OPTANT_LEVEL {
 
 class RankedKernel : public LogitKernel {
  public:
-  explicit RankedKernel(const Problem& problem)
-      : LogitKernel(problem),
-        later_sign_(problem.model.kernel.kind == KernelKind::kBestWorst ? -1 : 1) {}
+  RankedKernel(const KernelSpec& spec, const double* own, double later_sign = 1)
+      : LogitKernel(spec, own), later_sign_(later_sign) {}
 
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* /*own_slope*/) {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* /*own_slope*/) override {
     for (int row = 0; row < rows.rows(); ++row) slope[row] = Vec{};
     Vec result{};
     for (int situation = 0; situation < rows.situations(); ++situation) {
@@ -33,7 +33,7 @@ class RankedKernel : public LogitKernel {
   }
 
   void add_curvature(const LaneRows& rows, const Vec* utility, const Vec* /*slope*/,
-                     Curvature& curvature) {
+                     Curvature& curvature) override {
     diagonal_.grow_to(rows.rows());
     for (int situation = 0; situation < rows.situations(); ++situation) {
       const int first = rows.first_row[situation];
@@ -86,6 +86,11 @@ class RankedKernel : public LogitKernel {
   double later_sign_;
   VecArray share_;
   VecArray diagonal_;
+};
+
+class BestWorstKernel final : public RankedKernel {
+ public:
+  BestWorstKernel(const KernelSpec& spec, const double* own) : RankedKernel(spec, own, -1) {}
 };
 
 }  // namespace optant::OPTANT_LEVEL

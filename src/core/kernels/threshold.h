@@ -8,35 +8,32 @@
 //      data the counts are numbers of responses, and each row stands alone.
 // Out: log P and its derivatives, by the rows' utilities and by sigma, where that is estimated.
 
+#include "core/kernels/kernel.h"
 #include "core/kernels/link.h"
-#include "core/utility/chain_rule.h"
 
 namespace optant::OPTANT_LEVEL {
 
 // Stands for the log-probability of what cannot happen, as between cuts that are out of order.
 constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 
-class ThresholdKernel {
+class ThresholdKernel : public Kernel {
  public:
-  static constexpr bool kSimulates = false;
-  static constexpr bool kReadsLabels = true;
+  ThresholdKernel(const KernelSpec& spec, const double* own)
+      : spec_(spec.threshold),
+        own_parameters_(spec.parameters),
+        inverse_(1 / spec_.sigma.at(own)) {}
 
-  explicit ThresholdKernel(const Problem& problem)
-      : spec_(problem.model.kernel.threshold),
-        own_parameters_(problem.model.kernel.parameters),
-        inverse_(1 / spec_.sigma.at(problem.point.parameters + problem.model.first_kernel_slot())) {
-  }
-
-  void prepare(const LaneRows& rows) {
+  void prepare(const LaneRows& rows) override {
     opens_interval_.assign(rows.rows(), 0);
     for (int situation = 0; !spec_.is_grouped && situation < rows.situations(); ++situation) {
       for (int row = rows.first_row[situation] + 1; row < rows.first_row[situation + 1]; ++row) {
-        opens_interval_[row - 1] = static_cast<char>(same_outcome(rows, row - 1, row));
+        opens_interval_[row - 1] = static_cast<char>(same_response(rows, row - 1, row));
       }
     }
   }
 
-  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope, Vec* own_slope) const {
+  Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
+                      Vec* own_slope) override {
     LongProduct product;
     Vec result{};
     for (int row = 0; row < rows.rows(); ++row) {
@@ -67,7 +64,7 @@ class ThresholdKernel {
   // With g for the slopes of n responses, their Hessian is diag(g x the density's slope) - g g' /
   // n.
   void add_curvature(const LaneRows& rows, const Vec* utility, const Vec* slope,
-                     Curvature& curvature) {
+                     Curvature& curvature) override {
     for (int situation = 0; situation < rows.situations(); ++situation) {
       const int first = rows.first_row[situation];
       const int size = rows.first_row[situation + 1] - first;
@@ -82,35 +79,38 @@ class ThresholdKernel {
     }
   }
 
-  // Each category is a row, whose cut is the one above it. Returns the expected maximum of the
-  // utility and 0 where there are two categories, and otherwise the expected utility.
-  Vec probabilities(const LaneRows& rows, int situation, const Vec* utility, Vec* probability,
-                    Vec* /*extras*/) const {
-    const int first = rows.first_row[situation];
-    const int last = rows.first_row[situation + 1] - 1;
-    Vec above = splat(1);
-    Vec below{};
-    for (int row = first; row <= last; ++row) {
-      const bool is_top = row == last || !same_outcome(rows, row, row + 1);
-      const Vec next_above = is_top ? Vec{} : side_probability(utility[row], 1);
-      const Vec next_below = is_top ? splat(1) : side_probability(utility[row], -1);
-      // The difference of the two smaller numbers keeps its digits.
-      probability[row] = max(above < next_below ? above - next_above : next_below - below, Vec{});
-      above = is_top ? splat(1) : next_above;
-      below = is_top ? Vec{} : next_below;
+  // Each category is a row, whose cut is the one above it. The summary is the expected maximum of
+  // the utility and 0 where there are two categories, and otherwise the expected utility.
+  void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
+    for (int situation = 0; situation < rows.situations(); ++situation) {
+      const int first = rows.first_row[situation];
+      const int last = rows.first_row[situation + 1] - 1;
+      Vec above = splat(1);
+      Vec below{};
+      for (int row = first; row <= last; ++row) {
+        const bool is_top = row == last || !same_response(rows, row, row + 1);
+        const Vec next_above = is_top ? Vec{} : side_probability(utility[row], 1);
+        const Vec next_below = is_top ? splat(1) : side_probability(utility[row], -1);
+        // The difference of the two smaller numbers keeps its digits.
+        probability[row] = max(above < next_below ? above - next_above : next_below - below, Vec{});
+        above = is_top ? splat(1) : next_above;
+        below = is_top ? Vec{} : next_below;
+      }
+      if (summary == nullptr) continue;
+      summary[situation] = last > first + 1
+                               ? utility[last]
+                               : expected_excess(spec_.link, inverse_ * utility[first]) / inverse_;
     }
-    if (last > first + 1) return utility[last];
-    return expected_excess(spec_.link, inverse_ * utility[first]) / inverse_;
   }
 
  private:
-  [[nodiscard]] bool same_outcome(const LaneRows& rows, int one, int other) const {
-    return spec_.outcome[rows.label[one]] == spec_.outcome[rows.label[other]];
+  [[nodiscard]] bool same_response(const LaneRows& rows, int one, int other) const {
+    return spec_.response[rows.label[one]] == spec_.response[rows.label[other]];
   }
 
   [[nodiscard]] Vec side_probability(Vec utility, double side) const {
-    const Tail part = tail(spec_.link, inverse_ * utility, splat(side));
-    return part.factor * exp_or_zero(part.log_factor);
+    const Tail own = tail(spec_.link, inverse_ * utility, splat(side));
+    return own.factor * exp_or_zero(own.log_factor);
   }
 
   // The interval is a wide tail less a narrow one, on the side where both are small. Returns a

@@ -1,43 +1,63 @@
 #pragma once
 
-#include "core/draws/person_draws.h"
-#include "core/mixing/draw_average.h"
-#include "core/mixing/tastes.h"
-#include "core/utility/chain_rule.h"
-#include "core/utility/dense_rows.h"
+#include "core/draws/draw_average.h"
+#include "core/draws/lane_draws.h"
+#include "core/maps/make_map.h"
+#include "core/mixing/lane_part.h"
+#include "core/mixing/results.h"
+#include "core/mixing/within.h"
 #include "core/utility/lane_groups.h"
 
 namespace optant::OPTANT_LEVEL {
 
-// Probabilities, utilities and log-sums of every row; under mixing, their means over the draws.
-template <class Kernel>
+// Probabilities, utilities and log-sums of every row of a part; under mixing, their means over the
+// draws.
+//
+// A run's *results* are its rows' probabilities, their utilities, and the kernel's summary of each
+// situation. A brief prediction keeps only the first of these.
 class Predictor {
  public:
-  Predictor(const Problem& problem, const Predictions& out)
-      : design_(problem.design),
-        model_(problem.model),
-        out_(out),
-        kernel_(problem),
-        tastes_(problem),
-        draws_(problem),
-        rows_(design_, model_, problem.point, false),
-        dense_(model_, tastes_.varying()),
-        average_(0) {}
-
-  void predict(Block block) {
-    if (model_.is_mixed()) {
-      for (int person = block.first; person < block.last; ++person) predict_person(person);
-    } else if constexpr (!Kernel::kSimulates) {
-      predict_in_groups(block);
-    }
+  static void run(const Problem& problem, const Part& part, Block block, const Predictions& out) {
+    Predictor predictor(problem, part, out);
+    if (!problem.model.is_mixed) return predictor.predict_in_groups(block);
+    for (int person = block.first; person < block.last; ++person) predictor.predict_person(person);
   }
 
  private:
+  Predictor(const Problem& problem, const Part& part, const Predictions& out)
+      : model_(problem.model),
+        design_(*part.design),
+        out_(out),
+        summary_size_(1 + part.kernel.extras),
+        map_(make_map(problem)),
+        part_(problem, part, *map_, LanePart::Use::kPrediction),
+        draws_(problem.between),
+        within_(part.is_within ? std::make_unique<WithinDraws>(problem) : nullptr) {}
+
+  [[nodiscard]] bool is_brief() const { return out_.utility == nullptr; }
+  [[nodiscard]] std::size_t rows() const { return part_.rows.rows(); }
+
+  void make_room() {
+    plain_.resize(is_brief() ? rows() : 2 * rows() + part_.rows.situations() * summary_size_);
+    results_.grow_to(plain_.size());
+  }
+
+  OPTANT_INLINE void compute(Vec* results) {
+    const Vec* utility = part_.utility.values();
+    part_.kernel->predict(part_.rows, utility, results,
+                          is_brief() ? nullptr : results + 2 * rows());
+    for (std::size_t row = 0; !is_brief() && row < rows(); ++row) {
+      results[rows() + row] = utility[row];
+    }
+  }
+
   void predict_in_groups(Block block) {
-    tastes_.set_person(0);
-    for (LaneGroups groups(design_, block, Kernel::kReadsLabels); groups.next(rows_);) {
-      prepare();
-      compute(false);
+    for (LaneGroups groups(design_, block, part_.kernel->reads_labels());
+         groups.next(part_.rows);) {
+      part_.prepare();
+      part_.utility.compute();
+      make_room();
+      compute(results_.data());
       for (int lane = 0; lane < groups.filled; ++lane) {
         for (std::size_t index = 0; index < plain_.size(); ++index) {
           plain_[index] = results_[index][lane];
@@ -47,55 +67,35 @@ class Predictor {
     }
   }
 
-  [[nodiscard]] bool is_brief() const { return out_.utility == nullptr; }
-
-  // The results are the rows' probabilities, the rows' utilities, and the situations' log-sums and
-  // then extras. A brief prediction keeps only the first of these.
-  void prepare() {
-    kernel_.prepare(rows_);
-    const std::size_t rows = rows_.rows();
-    const std::size_t all = 2 * rows + rows_.situations() * (1 + extras_);
-    results_.grow_to(all);
-    plain_.resize(is_brief() ? rows : all);
-  }
-
-  void compute(bool by_draw) {
-    Vec* probability = results_.data();
-    Vec* utility = probability + rows_.rows();
-    Vec* logsum = utility + rows_.rows();
-    if (by_draw && model_.scale_terms == 0) {
-      dense_.compute_utility(tastes_.coefficient(), utility);
-    } else {
-      compute_utility(model_, tastes_.coefficient(), rows_, utility);
-    }
-    for (int situation = 0; situation < rows_.situations(); ++situation) {
-      Vec* extras = logsum + rows_.situations() + situation * extras_;
-      // Where the log-sum is dropped, the compiler drops its logarithm too.
-      if (is_brief()) {
-        kernel_.probabilities(rows_, situation, utility, probability, extras);
-      } else {
-        logsum[situation] = kernel_.probabilities(rows_, situation, utility, probability, extras);
-      }
-    }
-  }
-
+  // Situations with draws of their own are taken one at a time.
   void predict_person(int person) {
-    gather_person(design_, person, rows_);
-    prepare();
-    tastes_.set_person(person);
-    dense_.load(rows_, tastes_.coefficient());
+    map_->set_person(person, 0);
+    const int last = design_.first_situation[person + 1];
+    const int step = within_ == nullptr ? last - design_.first_situation[person] : 1;
+    for (int first = design_.first_situation[person]; first < last; first += step) {
+      average_run(person, first, first + step);
+    }
+  }
+
+  void average_run(int person, int first, int last) {
+    part_.hold(first, last, map_->coefficient());
+    make_room();
     const std::size_t count = plain_.size();
     average_.restart(count);
     Vec* sums = average_.sums.data();
-    const Vec* results = results_.data();
+    Vec* results = results_.data();
     for (int batch = 0; batch < draws_.batches(); ++batch) {
       const Vec* draw = draws_.batch(person, batch);
-      tastes_.set_draw(draw);
-      if constexpr (Kernel::kSimulates) kernel_.set_draw(draw + model_.taste_dimensions());
-      compute(true);
+      map_->set_between(draw);
+      if (within_ != nullptr) {
+        average_within(first, draw);
+      } else {
+        part_.set_draw(map_->coefficient(), draw);
+        compute(results);
+      }
       const Vec loglik =
           out_.draw_loglik == nullptr ? Vec{} : draws_.fetch(person, batch, out_.draw_loglik);
-      const Vec weight = average_.weigh(loglik + draw[model_.draws.dimensions()]);
+      const Vec weight = average_.weigh(loglik + draw[model_.between.dimensions()]);
       for (std::size_t index = 0; index < count; ++index) sums[index] += weight * results[index];
       if (out_.draw_logsum != nullptr) store_draws(batch);
     }
@@ -103,47 +103,62 @@ class Predictor {
     for (std::size_t index = 0; index < count; ++index) {
       plain_[index] = normaliser * sum(sums[index]);
     }
-    write(design_.first_situation[person]);
+    write(first);
+  }
+
+  void average_within(int situation, const Vec* between) {
+    part_.utility.hold(map_->coefficient());
+    one_draw_.grow_to(plain_.size());
+    results_.set_to_zero();
+    for (int draw = 0; draw < model_.within.count; ++draw) {
+      const Vec weight = exp_or_zero(within_->set(design_.stream[situation], draw, *map_));
+      part_.set_draw(map_->coefficient(), between);
+      compute(one_draw_.data());
+      for (std::size_t index = 0; index < plain_.size(); ++index) {
+        results_[index] += weight * one_draw_[index];
+      }
+    }
   }
 
   void store_draws(int batch) {
-    const Vec* utility = results_.data() + rows_.rows();
-    const Vec* logsum = utility + rows_.rows();
-    for (int situation = 0; situation < rows_.situations(); ++situation) {
-      const int line = rows_.source[situation];
-      draws_.store(logsum[situation], line, batch, out_.draw_logsum);
-      draws_.store(utility[rows_.first_row[situation]], line, batch, out_.draw_utility);
+    const Vec* utility = results_.data() + rows();
+    const Vec* summary = utility + rows();
+    for (int situation = 0; situation < part_.rows.situations(); ++situation) {
+      const int line = part_.rows.source[situation];
+      draws_.store(summary[situation * summary_size_], line, batch, out_.draw_logsum);
+      draws_.store(utility[part_.rows.first_row[situation]], line, batch, out_.draw_utility);
     }
   }
 
   void write(int first_situation) {
     const int* data_row = design_.data_row.data() + design_.first_row[first_situation];
-    for (int row = 0; row < rows_.rows(); ++row) out_.probability[data_row[row]] = plain_[row];
+    for (std::size_t row = 0; row < rows(); ++row) out_.probability[data_row[row]] = plain_[row];
     if (is_brief()) return;
-    const double* utility = plain_.data() + rows_.rows();
-    const double* logsum = utility + rows_.rows();
-    for (int situation = 0; situation < rows_.situations(); ++situation) {
-      for (int row = rows_.first_row[situation]; row < rows_.first_row[situation + 1]; ++row) {
+    const int* first_row = part_.rows.first_row.data();
+    const double* utility = plain_.data() + rows();
+    for (int situation = 0; situation < part_.rows.situations(); ++situation) {
+      const double* summary = utility + rows() + situation * summary_size_;
+      for (int row = first_row[situation]; row < first_row[situation + 1]; ++row) {
         out_.utility[data_row[row]] = utility[row];
-        out_.logsum[data_row[row]] = logsum[situation];
+        out_.logsum[data_row[row]] = summary[0];
       }
+      if (out_.extras == nullptr) continue;
+      std::copy(summary + 1, summary + summary_size_,
+                out_.extras + (first_situation + situation) * (summary_size_ - 1));
     }
-    if (out_.extras == nullptr) return;
-    std::copy_n(logsum + rows_.situations(), rows_.situations() * extras_,
-                out_.extras + first_situation * extras_);
   }
 
-  const Design& design_;
   const Model& model_;
+  const Design& design_;
   const Predictions& out_;
-  std::size_t extras_ = model_.kernel.extras;
-  Kernel kernel_;
-  Tastes tastes_;
-  PersonDraws draws_;
-  LaneRows rows_;
-  DenseRows dense_;
+  std::size_t summary_size_;
+  std::unique_ptr<CoefficientMap> map_;
+  LanePart part_;
+  LaneDraws draws_;
+  std::unique_ptr<WithinDraws> within_;  // null if the part has no draws of its own
   DrawAverage average_;
   VecArray results_;
+  VecArray one_draw_;
   std::vector<double> plain_;
 };
 

@@ -4,7 +4,7 @@
 
 namespace optant::OPTANT_LEVEL {
 
-// log(2) in two parts; the first has so few digits that its multiples are exact.
+// log(2) in two terms; the first has so few digits that its multiples are exact.
 constexpr double kLog2High = 0x1.62e42feep-1;
 constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
 constexpr unsigned kFractionBits = 52;
@@ -55,6 +55,13 @@ OPTANT_INLINE Vec exp(Vec x) {
 // For a probability or a weight: any x up to 709, and exactly 0 where it is negligible.
 OPTANT_INLINE Vec exp_or_zero(Vec x) {
   return x > kNegligibleLog ? exp(max(x, splat(kNegligibleLog))) : Vec{};
+}
+
+// exp(100) is far beyond any sensible coefficient or scale, and its products still fit a double.
+constexpr double kLargestLog = 100;
+
+OPTANT_INLINE Vec bounded_exp(Vec x) {
+  return exp(max(min(x, splat(kLargestLog)), splat(-kLargestLog)));
 }
 
 // For positive, finite, normal x, to within 2 ulps.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/simd/target.h"
+
 namespace optant::OPTANT_LEVEL {
 
 constexpr int kLanes = OPTANT_LANES;
@@ -66,30 +68,48 @@ inline double largest(Vec values) {
   return best;
 }
 
-// A growable array of vectors. std::vector<Vec> is compiled outside the instruction set, where
-// the compiler would not give the elements their alignment.
+// A growable array of vectors, which start as zeros. It aligns plain memory itself, as aligned
+// allocation is several times slower, and a sampler makes some dozens of these for each evaluation.
 class VecArray {
  public:
-  explicit VecArray(std::size_t size = 0) : cells_(size) {}
+  explicit VecArray(std::size_t size = 0) { grow_to(size); }
+  VecArray(const VecArray&) = delete;
+  VecArray& operator=(const VecArray&) = delete;
 
-  [[nodiscard]] std::size_t size() const { return cells_.size(); }
-  Vec* data() { return reinterpret_cast<Vec*>(cells_.data()); }
-  [[nodiscard]] const Vec* data() const { return reinterpret_cast<const Vec*>(cells_.data()); }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  Vec* data() { return reinterpret_cast<Vec*>(start_); }
+  [[nodiscard]] const Vec* data() const { return reinterpret_cast<const Vec*>(start_); }
   Vec& operator[](std::size_t index) { return data()[index]; }
   const Vec& operator[](std::size_t index) const { return data()[index]; }
 
   void grow_to(std::size_t size) {
-    if (size > cells_.size()) cells_.resize(size);
+    if (size <= size_) return;
+    if ((size + 1) * kLanes > memory_.size()) reserve(std::max(size, 2 * size_));
+    size_ = size;
   }
   void set_to_zero() {
-    if (!cells_.empty()) std::memset(cells_.data(), 0, cells_.size() * sizeof(Cell));
+    if (size_ > 0) std::memset(start_, 0, size_ * sizeof(Vec));
+  }
+  void swap(VecArray& other) noexcept {
+    memory_.swap(other.memory_);
+    std::swap(start_, other.start_);
+    std::swap(size_, other.size_);
   }
 
  private:
-  struct alignas(sizeof(double) * kLanes) Cell {
-    double lanes[kLanes];
-  };
-  std::vector<Cell> cells_;
+  __attribute__((noinline)) void reserve(std::size_t size) {
+    std::vector<double> memory((size + 1) * kLanes);
+    void* start = memory.data();
+    std::size_t space = memory.size() * sizeof(double);
+    std::align(sizeof(Vec), size * sizeof(Vec), start, space);
+    if (size_ > 0) std::memcpy(start, start_, size_ * sizeof(Vec));
+    start_ = static_cast<double*>(start);
+    memory_.swap(memory);
+  }
+
+  std::vector<double> memory_;
+  double* start_ = nullptr;
+  std::size_t size_ = 0;
 };
 
 inline void sum_each(const VecArray& lanes, std::vector<double>& totals) {

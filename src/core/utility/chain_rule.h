@@ -1,6 +1,6 @@
 #pragma once
 
-// Between slots and utilities: utilities forwards, and a kernel's derivatives backwards.
+// From a kernel's derivatives by the utilities to those by a part's slots.
 #include "core/simd/tiles.h"
 #include "core/utility/lane_rows.h"
 #include "core/utility/local_hessian.h"
@@ -8,35 +8,13 @@
 
 namespace optant::OPTANT_LEVEL {
 
-// Also completes the rows: a scale term's entry is its variable times the scaled utility.
-inline void compute_utility(const Model& model, const Vec* coefficient, LaneRows& rows,
-                            Vec* utility) {
-  const int* slot = rows.slot.data();
-  Vec* value = rows.value.data();
-  for (int situation = 0; situation < rows.situations(); ++situation) {
-    for (int row = rows.first_row[situation]; row < rows.first_row[situation + 1]; ++row) {
-      Vec scaled = model.nonlinear_terms > 0 ? rows.nonlinear[row] : Vec{};
-      const int last = rows.first_nonlinear_entry(row);
-      for (int entry = rows.first_entry[row]; entry < last; ++entry) {
-        scaled += value[entry] * coefficient[slot[entry]];
-      }
-      utility[row] = scaled + rows.offset[row];
-      if (rows.has_cuts()) scaled = utility[row];
-      for (int term = 0; term < model.scale_terms; ++term) {
-        value[rows.first_scale_entry(row) + term] =
-            scaled * rows.scale_values[situation * model.scale_terms + term];
-      }
-    }
-  }
-}
-
 template <int kWidth>
 struct AddGenericEntries {
   OPTANT_INLINE static void run(int first, const LaneRows& rows, int first_row, int last_row,
                                 const Vec* amount, Vec* by_slot) {
     Vec tile[kWidth] = {};
     for (int row = first_row; row < last_row; ++row) {
-      const Vec* value = rows.value.data() + rows.first_entry[row] + first;
+      const Vec* value = rows.value + rows.first_entry[row] + first;
       OPTANT_UNROLL
       for (int k = 0; k < kWidth; ++k) tile[k] += amount[row] * value[k];
     }
@@ -51,7 +29,7 @@ inline void add_rows(const LaneRows& rows, int first_row, int last_row, const Ve
   const int generic = rows.generic();
   for_each_tile<AddGenericEntries>(generic, rows, first_row, last_row, amount, by_slot);
   const int* slot = rows.slot.data();
-  const Vec* value = rows.value.data();
+  const Vec* value = rows.value;
   for (int row = first_row; row < last_row; ++row) {
     const int last = rows.first_entry[row + 1];
     for (int entry = rows.first_entry[row] + generic; entry < last; ++entry) {
@@ -62,20 +40,20 @@ inline void add_rows(const LaneRows& rows, int first_row, int last_row, const Ve
 
 // Takes a kernel's Hessian by the utilities, whole or as diagonal and rank-one pieces, and adds up
 // the Hessian by the slots.
-class Curvature {
+class alignas(sizeof(Vec)) Curvature {
  public:
-  Curvature(const Model& model, const LaneRows& rows, bool wanted)
+  Curvature(const Part& part, const LaneRows& rows)
       : weight(splat(1)),
-        sum_(wanted ? model.slots() : 0, rows.generic()),
-        model_(model),
+        sum_(part.slots(), rows.generic()),
+        part_(part),
         rows_(rows),
-        direction_(model.slots()),
-        compact_(model.slots()) {}
+        direction_(part.slots()),
+        compact_(part.slots()) {}
 
   void add_diagonal(int row, Vec factor) {
     const int first = rows_.first_entry[row];
     sum_.add(weight * factor, rows_.first_entry[row + 1] - first, rows_.slot.data() + first,
-             rows_.value.data() + first);
+             rows_.value + first);
   }
 
   // factor x d x d', where d has `by_row` for the situation's rows.
@@ -94,7 +72,7 @@ class Curvature {
   void add_local(int situation, LocalHessian& hessian) {
     const int first = rows_.first_row[situation];
     const int rivals = rows_.first_row[situation + 1] - first;
-    const int own = model_.kernel.parameters;
+    const int own = part_.kernel.parameters;
     const int* active = rows_.active.data() + rows_.first_active[situation];
     const int count = rows_.first_active[situation + 1] - rows_.first_active[situation] - own;
     by_row_.grow_to(rows_.rows());
@@ -109,7 +87,7 @@ class Curvature {
           add_direction(rows_.slot[entry], weight * rows_.value[entry], active, count);
         }
       } else {
-        const int slot = model_.first_kernel_slot() + local - rivals;
+        const int slot = part_.first_kernel_slot() + local - rivals;
         add_direction(slot, weight, active, count);
         for (int other = rivals; other <= local; ++other) {
           packed()[packed_index(slot, slot - local + other)] += weight * hessian.at(local, other);
@@ -119,9 +97,9 @@ class Curvature {
     }
   }
 
-  // The part that comes from utility's own curvature, in the nonlinear and scale parameters.
+  // What comes from utility's own curvature, in the nonlinear and scale parameters.
   void add_utility_curvature(const Vec* slope) {
-    if (model_.nonlinear_terms + model_.scale_terms == 0) return;
+    if (part_.utility.nonlinear_terms + part_.utility.scale_terms == 0) return;
     for (int situation = 0; situation < rows_.situations(); ++situation) {
       for (int row = rows_.first_row[situation]; row < rows_.first_row[situation + 1]; ++row) {
         add_nonlinear_curvature(row, weight * slope[row]);
@@ -148,18 +126,18 @@ class Curvature {
 
   void add_nonlinear_curvature(int row, Vec slope) {
     const Vec* second =
-        rows_.nonlinear_curvature.data() + row * packed_size(model_.nonlinear_terms);
-    for (int slot = model_.columns; slot < model_.first_scale_slot(); ++slot) {
-      for (int other = model_.columns; other <= slot; ++other) {
+        rows_.nonlinear_curvature.data() + row * packed_size(part_.utility.nonlinear_terms);
+    for (int slot = part_.utility.columns; slot < part_.first_scale_slot(); ++slot) {
+      for (int other = part_.utility.columns; other <= slot; ++other) {
         packed()[packed_index(slot, other)] += slope * *second++;
       }
     }
   }
 
   void add_scale_curvature(int situation, int row, Vec slope) {
-    for (int term = 0; term < model_.scale_terms; ++term) {
-      const Vec factor = slope * rows_.scale_values[situation * model_.scale_terms + term];
-      Vec* line = packed().data() + packed_size(model_.first_scale_slot() + term);
+    for (int term = 0; term < part_.utility.scale_terms; ++term) {
+      const Vec factor = slope * rows_.scale_values[situation * part_.utility.scale_terms + term];
+      Vec* line = packed().data() + packed_size(part_.first_scale_slot() + term);
       const int own_entry = rows_.first_scale_entry(row) + term;
       for (int entry = rows_.first_entry[row]; entry <= own_entry; ++entry) {
         line[rows_.slot[entry]] += factor * rows_.value[entry];
@@ -168,7 +146,7 @@ class Curvature {
   }
 
   OuterSum sum_;
-  const Model& model_;
+  const Part& part_;
   const LaneRows& rows_;
   VecArray direction_;  // by slot; all zero between calls
   VecArray compact_;

@@ -1,92 +1,57 @@
 #pragma once
 
+// Writes and reads the values of ShapeRuns. A group keeps its weights, its rows' entries and
+// offsets before any scale, its scale variables, and any counts.
 #include "core/utility/lane_rows.h"
+#include "core/utility/shape_runs.h"
 
 namespace optant::OPTANT_LEVEL {
 
-// Reads and writes the values of ShapeRuns. A group keeps its weights, its rows' entries and
-// offsets, its scale variables, and any counts. `rows` has the shape that its run shares.
-class KeptRows {
- public:
-  explicit KeptRows(const Problem& problem)
-      : design_(problem.design),
-        scale_terms_(problem.model.scale_terms),
-        unscaled_(columns_of(problem.model)),
-        rows(design_, unscaled_, problem.point, true) {}
+inline void gather_group(const ShapeRuns& runs, int group, LaneRows& rows) {
+  LaneIndex situation;
+  std::copy_n(runs.situation.begin() + group * kLanes, kLanes, situation.begin());
+  rows.clear();
+  rows.append(situation, true);
+}
 
-  static void keep(const Problem& problem, ShapeRuns& runs) {
-    KeptRows kept(problem);
-    std::vector<double> values;
-    for (int group = 0; group < runs.first_group.back(); ++group) {
-      kept.gather(runs, group);
-      kept.write(runs, group, values);
-    }
-    runs.values.resize(values.size() / 8 + 1);
-    std::memcpy(runs.values.data(), values.data(), values.size() * sizeof(double));
-  }
+inline void append_lanes(const Vec* lanes, int count, std::vector<double>& values) {
+  const auto* first = reinterpret_cast<const double*>(lanes);
+  values.insert(values.end(), first, first + count * kLanes);
+}
 
-  void gather(const ShapeRuns& runs, int group) {
-    LaneIndex situation;
-    std::copy_n(runs.situation.begin() + group * kLanes, kLanes, situation.begin());
-    rows.clear();
-    rows.append(situation, true);
-  }
-
-  // Points at the group that starts at `from`, and returns where the next one starts.
-  OPTANT_INLINE const Vec* read(const Vec* from) {
-    weight = from;
-    value = weight + 1;
-    offset = value + rows.first_entry.back();
-    scale_values = offset + rows.rows();
-    from = scale_values + scale_terms_;
-    if (!rows.has_counts()) return from;
-    for (int row = 0; row < rows.rows(); ++row) rows.count[row] = *from++;
-    rows.base_count[0] = *from++;
-    rows.total[0] = *from++;
-    return from;
-  }
-
- private:
-  static Model columns_of(const Model& model) {
-    Model columns_only;
-    columns_only.columns = model.columns;
-    return columns_only;
-  }
-
-  void write(const ShapeRuns& runs, int group, std::vector<double>& values) const {
-    const int* situation = runs.situation.data() + group * kLanes;
+inline void keep_values(const Part& part, ShapeRuns& runs) {
+  const std::vector<double> no_scale(part.utility.scale_terms);
+  LaneRows rows(part, no_scale.data(), {}, true);
+  std::vector<double> values;
+  for (int group = 0; group < runs.first_group.back(); ++group) {
+    gather_group(runs, group, rows);
     for (int lane = 0; lane < kLanes; ++lane) {
-      values.push_back(lane < runs.filled[group] ? design_.weight[situation[lane]] : 0);
+      const int situation = runs.situation[group * kLanes + lane];
+      values.push_back(lane < runs.filled[group] ? part.design->weight[situation] : 0);
     }
-    append(rows.value, rows.first_entry.back(), values);
-    append(rows.offset, rows.rows(), values);
-    for (int term = 0; term < scale_terms_; ++term) {
-      for (int lane = 0; lane < kLanes; ++lane) {
-        values.push_back(
-            design_.scale_values[static_cast<std::size_t>(situation[lane]) * scale_terms_ + term]);
-      }
-    }
-    if (!rows.has_counts()) return;
-    append(rows.count, rows.rows(), values);
-    append(rows.base_count, 1, values);
-    append(rows.total, 1, values);
+    append_lanes(rows.value, rows.first_entry.back(), values);
+    append_lanes(rows.offset, rows.rows(), values);
+    append_lanes(rows.scale_values.data(), part.utility.scale_terms, values);
+    if (!rows.has_counts()) continue;
+    append_lanes(rows.count.data(), rows.rows(), values);
+    append_lanes(rows.base_count.data(), 1, values);
+    append_lanes(rows.total.data(), 1, values);
   }
+  runs.values.resize(values.size() / 8 + 1);
+  std::copy(values.begin(), values.end(), reinterpret_cast<double*>(runs.values.data()));
+}
 
-  static void append(const VecArray& lanes, int count, std::vector<double>& values) {
-    const auto* first = reinterpret_cast<const double*>(lanes.data());
-    values.insert(values.end(), first, first + count * kLanes);
-  }
-
-  const Design& design_;
-  int scale_terms_;
-  Model unscaled_;
-
- public:
-  LaneRows rows;
-  const Vec* weight = nullptr;
-  const Vec* value = nullptr;
-  const Vec* offset = nullptr;
-  const Vec* scale_values = nullptr;
-};
+// Puts the group that starts at `from` in rows of its shape, and returns where the next one starts.
+OPTANT_INLINE const Vec* read_group(const Part& part, const Vec* from, LaneRows& rows) {
+  const Vec* offset = from + 1 + rows.first_entry.back();
+  const Vec* scale_values = offset + rows.rows();
+  rows.replace(from + 1, offset, scale_values);
+  from = scale_values + part.utility.scale_terms;
+  if (!rows.has_counts()) return from;
+  for (int row = 0; row < rows.rows(); ++row) rows.count[row] = *from++;
+  rows.base_count[0] = *from++;
+  rows.total[0] = *from++;
+  return from;
+}
 
 }  // namespace optant::OPTANT_LEVEL

@@ -63,14 +63,4 @@ class LaneGroups {
   bool must_be_alike_;
 };
 
-// With draws in the lanes, every lane holds the same person's situations.
-inline void gather_person(const Design& design, int person, LaneRows& rows) {
-  rows.clear();
-  LaneIndex lanes;
-  for (int at = design.first_situation[person]; at < design.first_situation[person + 1]; ++at) {
-    lanes.fill(at);
-    rows.append(lanes, true);
-  }
-}
-
 }  // namespace optant::OPTANT_LEVEL

@@ -1,18 +1,13 @@
 #pragma once
 
+#include "core/base/packed.h"
+#include "core/model/problem.h"
 #include "core/simd/math.h"
 #include "core/simd/vec.h"
 
 namespace optant::OPTANT_LEVEL {
 
 using LaneIndex = std::array<int, kLanes>;
-
-// exp(100) is far beyond any sensible coefficient or scale, and its products still fit a double.
-constexpr double kLargestLog = 100;
-
-OPTANT_INLINE Vec bounded_exp(Vec x) {
-  return exp(max(min(x, splat(kLargestLog)), splat(-kLargestLog)));
-}
 
 // A run of situations in vector form. Each lane holds its own situation, or all hold the same one.
 //
@@ -26,11 +21,14 @@ class LaneRows {
 
   // If `differenced`, a situation's rows are its rivals less its base; otherwise all its rows,
   // as they always are for cuts.
-  LaneRows(const Design& design, const Model& model, const Point& point, bool differenced)
-      : design_(design),
-        model_(model),
-        point_(point),
-        differenced_(differenced && !design.has_cuts) {
+  LaneRows(const Part& part, const double* scale_parameters, const NonlinearTerm& term,
+           bool differenced)
+      : part_(part),
+        design_(*part.design),
+        spec_(part.utility),
+        scale_parameters_(scale_parameters),
+        term_(term),
+        differenced_(differenced && !design_.has_cuts) {
     clear();
   }
 
@@ -41,11 +39,11 @@ class LaneRows {
   [[nodiscard]] bool is_differenced() const { return differenced_; }
   [[nodiscard]] bool has_cuts() const { return design_.has_cuts; }
   [[nodiscard]] bool has_counts() const { return !design_.count.empty(); }
-  [[nodiscard]] int first_nonlinear_entry(int row) const {
-    return first_scale_entry(row) - model_.nonlinear_terms;
+  [[nodiscard]] double period(int situation) const {
+    return design_.period.empty() ? 0 : design_.period[source[situation]];
   }
   [[nodiscard]] int first_scale_entry(int row) const {
-    return first_entry[row + 1] - model_.scale_terms;
+    return first_entry[row + 1] - spec_.scale_terms;
   }
 
   // Walks from the base through the rows that may have been chosen too.
@@ -74,7 +72,10 @@ class LaneRows {
     alike_ = alike;
     const int size = design_.size(situation[0]);
     make_room(size);
-    const Vec scale = gather_scale(situation);
+    for (int term = 0; term < spec_.scale_terms; ++term) {
+      scale_values[situations() * spec_.scale_terms + term] =
+          gather(design_.scale_values.data() + term, situation, design_.scale_terms);
+    }
     LaneIndex base;
     for (int lane = 0; lane < kLanes; ++lane) base[lane] = design_.first_row[situation[lane]];
     if (differenced_) gather_sources(base, 0, base_sources_.data());
@@ -86,12 +87,27 @@ class LaneRows {
     for (int position = differenced_ ? 1 : 0; position < size; ++position, ++row) {
       LaneIndex from;
       for (int lane = 0; lane < kLanes; ++lane) from[lane] = base[lane] + position;
-      append_row(row, from, base, scale);
+      append_row(row, from, base);
     }
     first_row.push_back(row);
     source.push_back(situation[0]);
     base_label.push_back(design_.alternative[base[0]]);
     list_active_slots();
+    if (spec_.scale_terms > 0) apply_scale(situations() - 1);
+  }
+
+  // Gives the only situation other numbers of the same shape, which are read where they lie.
+  OPTANT_INLINE void replace(const Vec* unscaled, const Vec* offsets, const Vec* scale_variables) {
+    value = unscaled;
+    offset = offsets;
+    if (spec_.scale_terms == 0) return;
+    for (int term = 0; term < spec_.scale_terms; ++term) scale_values[term] = scale_variables[term];
+    apply_scale(0);
+  }
+
+  // A scale term's entry is its variable times all of the utility that the scale multiplies.
+  OPTANT_INLINE void set_scale_entries(const Vec* utility) {
+    for (int term = 0; term < spec_.scale_terms; ++term) set_scale_entries(term, utility);
   }
 
   // By situation.
@@ -107,14 +123,14 @@ class LaneRows {
   // By row.
   std::vector<int> first_entry;
   std::vector<int> label;
-  VecArray offset;
+  const Vec* offset = nullptr;
   VecArray count;
   VecArray nonlinear;            // the term's value
   VecArray nonlinear_curvature;  // rows x its packed Hessian, if the point has one
 
   // By entry.
   std::vector<int> slot;
-  VecArray value;
+  const Vec* value = nullptr;
 
  private:
   OPTANT_INLINE static Vec gather(const double* values, const LaneIndex& index,
@@ -126,28 +142,51 @@ class LaneRows {
     const std::size_t row_count = rows() + size;
     const std::size_t per_term = alike_ ? 2 : 2 * kLanes;
     const std::size_t per_row = design_.generic + per_term * design_.specific.size() +
-                                model_.nonlinear_terms + model_.scale_terms;
-    value.grow_to(entries_ + per_row * size);
-    slot.resize(value.size());
-    offset.grow_to(row_count);
+                                spec_.nonlinear_terms + spec_.scale_terms;
+    values_.grow_to(entries_ + per_row * size);
+    value = values_.data();
+    slot.resize(values_.size());
+    offsets_.grow_to(row_count);
+    offset = offsets_.data();
     count.grow_to(row_count);
     nonlinear.grow_to(row_count);
-    nonlinear_curvature.grow_to(row_count * packed_size(model_.nonlinear_terms));
+    nonlinear_curvature.grow_to(row_count * packed_size(spec_.nonlinear_terms));
     total.grow_to(situations() + 1);
     base_count.grow_to(situations() + 1);
-    scale_values.grow_to(static_cast<std::size_t>(situations() + 1) * model_.scale_terms);
+    scale_values.grow_to(static_cast<std::size_t>(situations() + 1) * spec_.scale_terms);
   }
 
-  Vec gather_scale(const LaneIndex& situation) {
-    if (model_.scale_terms == 0) return splat(1);
+  void apply_scale(int situation) {
     Vec log_scale{};
-    for (int term = 0; term < model_.scale_terms; ++term) {
-      const Vec variable =
-          gather(design_.scale_values.data() + term, situation, design_.scale_terms);
-      scale_values[situations() * model_.scale_terms + term] = variable;
-      log_scale += variable * point_.parameters[model_.first_scale_slot() + term];
+    for (int term = 0; term < spec_.scale_terms; ++term) {
+      log_scale += scale_values[situation * spec_.scale_terms + term] * scale_parameters_[term];
     }
-    return bounded_exp(log_scale);
+    const Vec scale = bounded_exp(log_scale);
+    const int first = first_row[situation];
+    const int last = first_row[situation + 1];
+    for (int entry = first_entry[first]; entry < first_entry[last]; ++entry) {
+      values_[entry] = scale * value[entry];
+    }
+    const std::size_t cells = packed_size(spec_.nonlinear_terms);
+    for (int row = first; row < last; ++row) {
+      offsets_[row] = has_cuts() ? scale * offset[row] : offset[row];
+      if (cells > 0) nonlinear[row] *= scale;
+    }
+    for (std::size_t cell = first * cells; cell < last * cells; ++cell) {
+      nonlinear_curvature[cell] *= scale;
+    }
+    value = values_.data();
+    offset = offsets_.data();
+  }
+
+  void set_scale_entries(int term, const Vec* utility) {
+    for (int situation = 0; situation < situations(); ++situation) {
+      const Vec variable = scale_values[situation * spec_.scale_terms + term];
+      for (int row = first_row[situation]; row < first_row[situation + 1]; ++row) {
+        values_[first_scale_entry(row) + term] =
+            variable * (has_cuts() ? utility[row] : utility[row] - offset[row]);
+      }
+    }
   }
 
   void gather_sources(const LaneIndex& row, int first, Vec* out) const {
@@ -161,61 +200,59 @@ class LaneRows {
     return differenced_ ? gather(values, row) - gather(values, base) : gather(values, row);
   }
 
-  void append_row(int row, const LaneIndex& from, const LaneIndex& base, Vec scale) {
-    push_generic(from, scale);
+  void append_row(int row, const LaneIndex& from, const LaneIndex& base) {
+    push_generic(from);
     gather_sources(from, design_.generic, sources_.data());
     for (const SpecificTerm& term : design_.specific) {
       const int first = entries_;
       const bool is_ones = term.source == SpecificTerm::kOnes;
-      const Vec size = term.sign * scale;
+      const Vec size = splat(term.sign);
       add_specific(term, from, is_ones ? size : size * sources_[term.source], first);
       if (!differenced_) continue;
       add_specific(term, base, is_ones ? -size : -size * base_sources_[term.source], first);
     }
-    if (model_.nonlinear_terms > 0) append_nonlinear(row, from, base, scale);
-    for (int term = 0; term < model_.scale_terms; ++term) {
-      push(model_.first_scale_slot() + term, Vec{});  // depends on utility, so is set with it
+    if (spec_.nonlinear_terms > 0) append_nonlinear(row, from, base);
+    for (int term = 0; term < spec_.scale_terms; ++term) {
+      push(part_.first_scale_slot() + term, Vec{});  // depends on utility, so is set with it
     }
     first_entry.push_back(entries_);
     label.push_back(design_.alternative[from[0]]);
-    offset[row] = design_.offset.empty() ? Vec{} : difference(design_.offset.data(), from, base);
-    if (has_cuts()) offset[row] *= scale;
+    offsets_[row] = design_.offset.empty() ? Vec{} : difference(design_.offset.data(), from, base);
     if (has_counts()) {
       count[row] = gather(design_.count.data(), from);
       total[situations()] += count[row];
     }
   }
 
-  void append_nonlinear(int row, LaneIndex from, LaneIndex base, Vec scale) {
+  void append_nonlinear(int row, LaneIndex from, LaneIndex base) {
     for (int lane = 0; lane < kLanes; ++lane) {
       from[lane] = design_.data_row[from[lane]];
       base[lane] = design_.data_row[base[lane]];
     }
-    const int terms = model_.nonlinear_terms;
-    const std::size_t stride = point_.data_rows;
-    nonlinear[row] = scale * difference(point_.nonlinear_value, from, base);
+    const int terms = spec_.nonlinear_terms;
+    const std::size_t stride = term_.data_rows;
+    nonlinear[row] = difference(term_.value, from, base);
     Vec* curvature = nonlinear_curvature.data() + row * packed_size(terms);
     for (int term = 0; term < terms; ++term) {
-      push(model_.columns + term,
-           scale * difference(point_.nonlinear_gradient + term * stride, from, base));
-      for (int other = 0; point_.nonlinear_hessian != nullptr && other <= term; ++other) {
-        const double* second = point_.nonlinear_hessian + (term * terms + other) * stride;
-        *curvature++ = scale * difference(second, from, base);
+      push(spec_.columns + term, difference(term_.gradient + term * stride, from, base));
+      for (int other = 0; term_.hessian != nullptr && other <= term; ++other) {
+        const double* second = term_.hessian + (term * terms + other) * stride;
+        *curvature++ = difference(second, from, base);
       }
     }
   }
 
   // The hot loop without mixing. Local copies spare it from reading the members again and again.
-  OPTANT_INLINE void push_generic(const LaneIndex& row, Vec scale) {
+  OPTANT_INLINE void push_generic(const LaneIndex& row) {
     const int columns = design_.generic;
     const std::size_t stride = design_.sources;
     const LaneIndex from = row;
     const double* values = design_.values.get();
     const Vec* base = base_sources_.data();
-    Vec* to_value = value.data() + entries_;
+    Vec* to_value = values_.data() + entries_;
     int* to_slot = slot.data() + entries_;
     for (int column = 0; column < columns; ++column) {
-      to_value[column] = (gather(values + column, from, stride) - base[column]) * scale;
+      to_value[column] = gather(values + column, from, stride) - base[column];
       to_slot[column] = column;
     }
     entries_ += columns;
@@ -223,7 +260,7 @@ class LaneRows {
 
   OPTANT_INLINE void push(int to_slot, Vec amount) {
     slot[entries_] = to_slot;
-    value[entries_++] = amount;
+    values_[entries_++] = amount;
   }
 
   void add_specific(const SpecificTerm& term, const LaneIndex& row, Vec amount, int first) {
@@ -240,36 +277,40 @@ class LaneRows {
     int place = first;
     while (place < entries_ && slot[place] < column) ++place;
     if (place < entries_ && slot[place] == column) {
-      value[place] += amount;
+      values_[place] += amount;
       return;
     }
     for (int entry = entries_++; entry > place; --entry) {
       slot[entry] = slot[entry - 1];
-      value[entry] = value[entry - 1];
+      values_[entry] = values_[entry - 1];
     }
     slot[place] = column;
-    value[place] = amount;
+    values_[place] = amount;
   }
 
   void list_active_slots() {
     const int first = first_entry[first_row[situations() - 1]];
     for (int entry = first; entry < entries_; ++entry) is_active_[slot[entry]] = 1;
-    for (int index = 0; index < model_.slots(); ++index) {
-      if (is_active_[index] != 0 || index >= model_.first_kernel_slot()) active.push_back(index);
+    for (int index = 0; index < part_.slots(); ++index) {
+      if (is_active_[index] != 0 || index >= part_.first_kernel_slot()) active.push_back(index);
       is_active_[index] = 0;
     }
     first_active.push_back(static_cast<int>(active.size()));
   }
 
+  const Part& part_;
   const Design& design_;
-  const Model& model_;
-  const Point& point_;
+  UtilitySpec spec_;
+  const double* scale_parameters_;
+  NonlinearTerm term_;
   bool differenced_;
   bool alike_ = true;
   int entries_ = 0;
+  VecArray values_;
+  VecArray offsets_;
   VecArray sources_{static_cast<std::size_t>(design_.sources)};
   VecArray base_sources_{static_cast<std::size_t>(design_.sources)};
-  std::vector<int> is_active_ = std::vector<int>(model_.slots());
+  std::vector<int> is_active_ = std::vector<int>(part_.slots());
 };
 
 }  // namespace optant::OPTANT_LEVEL

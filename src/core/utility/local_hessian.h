@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/packed.h"
 #include "core/simd/vec.h"
 
 namespace optant::OPTANT_LEVEL {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/packed.h"
 #include "core/simd/tiles.h"
 #include "core/simd/vec.h"
 
@@ -12,7 +13,7 @@ class OuterSum {
  public:
   OuterSum(int order, int dense)
       : packed_(packed_size(order)),
-        dense_(order > 0 ? dense : 0),
+        dense_(dense),
         waiting_(static_cast<std::size_t>(kMostWaiting) * (dense_ + 1)) {}
 
   // Slots must rise.

@@ -1,15 +1,16 @@
 #pragma once
 
 #include "core/utility/chain_rule.h"
+#include "core/utility/column_survey.h"
 #include "core/utility/lane_groups.h"
 
 namespace optant::OPTANT_LEVEL {
 
 inline ColumnSurvey survey_block(const Design& design, Block block) {
-  Model columns_only;
-  columns_only.columns = design.columns;
-  const Point no_point;
-  LaneRows rows(design, columns_only, no_point, true);
+  Part columns_only;
+  columns_only.design = &design;
+  columns_only.utility.columns = design.columns;
+  LaneRows rows(columns_only, nullptr, {}, true);
   VecArray lowest(design.columns);
   VecArray highest(design.columns);
   OuterSum products(design.columns, design.generic);
@@ -26,7 +27,7 @@ inline ColumnSurvey survey_block(const Design& design, Block block) {
         lowest[rows.slot[entry]] = min(lowest[rows.slot[entry]], min(value, reversed));
         highest[rows.slot[entry]] = max(highest[rows.slot[entry]], max(value, reversed));
       }
-      products.add(is_real, last - first, rows.slot.data() + first, rows.value.data() + first);
+      products.add(is_real, last - first, rows.slot.data() + first, rows.value + first);
     }
   }
 

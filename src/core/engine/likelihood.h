@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/base/executor.h"
+#include "core/engine/engine.h"
+#include "core/engine/schedule.h"
+
+namespace optant {
+
+// A model on data: all that an estimator sees.
+class Likelihood {
+ public:
+  // Keeps the draws if they fit in `cache_bytes`; otherwise makes them anew at each use.
+  Likelihood(Model model, const Engine& engine, double cache_bytes, const Executor& executor);
+
+  [[nodiscard]] const Model& model() const { return model_; }
+
+  [[nodiscard]] Sums evaluate(const Point& point, bool with_hessian, const ByUnit& by_unit,
+                              const Executor& executor) const;
+  void predict(const Point& point, int part, const Predictions& out,
+               const Executor& executor) const;
+
+  // These two need a mixed model.
+  void condition(const Point& point, const Conditionals& out, const Executor& executor) const;
+  // Writes each person's proposal for importance sampling, with this model's draws as the pilot.
+  void adapt(const Point& point, double* proposals, const Executor& executor) const;
+
+  // Without mixing: the weighted change in each alternative's demand (row) from each one's
+  // `change` (column), and in a last column the demand itself.
+  [[nodiscard]] std::vector<double> change_demand(const Point& point, int part, int alternatives,
+                                                  const double* change,
+                                                  const Executor& executor) const;
+
+ private:
+  [[nodiscard]] Problem problem_at(const Point& point) const;
+  [[nodiscard]] const Schedule& people() const;
+  void cache_draws(double cache_bytes, const Executor& executor);
+
+  Model model_;
+  const Engine& engine_;
+  std::vector<Schedule> schedules_;  // one of the people, or else one of each part's situations
+  std::unique_ptr<UniformDraws> between_;
+  std::unique_ptr<UniformDraws> within_;
+  std::unique_ptr<double[]> cache_memory_;
+  double* cached_draws_ = nullptr;  // where `cache_memory_` is aligned
+};
+
+ColumnSurvey survey_columns(const Design& design, const Engine& engine, const Executor& executor);
+
+}  // namespace optant
