@@ -94,14 +94,6 @@
 #' @name optant_bayes
 NULL
 
-#' Whether a fit has a posterior
-#'
-#' @param fit A fit.
-#' @noRd
-is_bayes <- function(fit) {
-  identical(fit$method, "bayes")
-}
-
 #' @inheritParams estimate_model
 #' @export
 #' @noRd

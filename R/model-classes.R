@@ -1,13 +1,5 @@
 # Latent classes. The model's table of parameters has those of every class.
 
-#' Whether a model has latent classes
-#'
-#' @param model A model.
-#' @noRd
-has_classes <- function(model) {
-  !is.null(model$mixing$classes)
-}
-
 #' The rows of one class's parameters (rows) in each class (columns); one column without classes
 #' @param model A model.
 #' @noRd
@@ -155,12 +147,4 @@ reorder_classes <- function(values, order, model) {
   )[, order, drop = FALSE]
   values[classes$index] <- values[classes$index[, order]]
   replace(values, c(classes$membership), (odds - odds[, 1])[, -1])
-}
-
-#' Whether a model has classes or a grid
-#'
-#' @param model A model.
-#' @noRd
-is_discrete <- function(model) {
-  has_classes(model) || has_grid(model)
 }

@@ -5,14 +5,6 @@
 
 most_grid_points <- 250000
 
-#' Whether a model's tastes lie on a grid
-#'
-#' @param model A model.
-#' @noRd
-has_grid <- function(model) {
-  model$mixing$kind == "grid"
-}
-
 #' The columns that each name of `grid` covers
 #'
 #' @param grid Any object.

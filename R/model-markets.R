@@ -6,13 +6,6 @@
 #   agents                   see `read_agents()`
 #   price, pricing, markup, effects
 
-#' Whether a model is of market shares
-#' @param model A model.
-#' @noRd
-is_market <- function(model) {
-  rows_of(model)$kind == "market"
-}
-
 #' @inheritParams build_model
 #' @export
 #' @noRd

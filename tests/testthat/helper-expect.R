@@ -1,5 +1,5 @@
 expect_same_fit <- function(fit, clean, tolerance = 1e-7, names = TRUE) {
-  expect_true(fit$converged || is_bayes(fit))
+  expect_true(fit$converged || fit$method == "bayes")
   expect_equal(coef(fit), coef(clean), tolerance = tolerance, ignore_attr = !names)
   expect_covariance(vcov(fit), vcov(clean), min(100 * tolerance, 0.1))
   expect_equal(fit$loglik, clean$loglik, tolerance = tolerance)

@@ -19,7 +19,7 @@ differs <- function(actual, other) {
 
 errors_of <- function(fit) sqrt(diag(vcov(fit)))
 
-is_grid <- function(fit) has_grid(fit$model)
+is_grid <- function(fit) fit$model$mixing$kind == "grid"
 
 # Whether the search sets out from random points.
 has_starts <- function(fit) inherits(fit, "optant_latent_class") && !is_grid(fit)
