@@ -109,7 +109,5 @@ by_public_name <- function(closure) {
   if (is.null(name)) {
     return(closure)
   }
-  forward <- function(...) NULL
-  body(forward, .BaseNamespaceEnv) <- str2lang(paste0("optant::", name, "(...)"))
-  forward
+  eval(str2lang(paste0("function(...) optant::", name, "(...)")), .BaseNamespaceEnv)
 }
