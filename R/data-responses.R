@@ -4,14 +4,6 @@
 #   is_grouped  whether the outcome counts successes and failures
 #   answers, is_log     in a valuation: the number of bids, and whether their log is modelled
 
-#' Whether a request or model has one row a response
-#'
-#' @param model List.
-#' @noRd
-is_response <- function(model) {
-  inherits(outcome_kind(model), "outcome_response")
-}
-
 #' @inheritParams read_fitted
 #' @export
 #' @noRd

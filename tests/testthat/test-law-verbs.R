@@ -30,7 +30,7 @@ answers_of <- function(fit) {
     shares = shares(fit, raised(data)), change = shares(fit, raised(data), baseline = data),
     elasticities = elasticities(fit, "price"),
     effects = marginal_effects(fit, "price", raised(data)),
-    diversion = if (!is_response(fit$model)) diversion(fit, "price"),
+    diversion = if (is.null(rows_of(fit$model)$response)) diversion(fit, "price"),
     surplus = if (has_one_utility) quietly(surplus(fit, data, raised(data), "price")),
     wtp = worth[grep("^(quality|mean)", worth$term), names(worth) != "term"],
     tastes = if (length(varying_columns(fit$model)) > 0) individual_coef(fit)
