@@ -27,7 +27,8 @@ joint_test <- function(opened, draw, steps, replicates = 300, adjust = identity,
   on.exit(close_problem(whole))
   posterior <- quietly(suppressWarnings(prepare_posterior(whole, model, opened$request$estimator)))
   posterior$coordinates <- adjust(posterior$coordinates)
-  posterior$sampling$warmup <- posterior$sampler$warmup <- 0
+  posterior$sampling[c("chains", "warmup")] <- list(1, 0)
+  posterior$sampler$warmup <- 0
   shown <- !model$parameters$hidden
   weights <- rep(weight, length(opened$sample$person))
 
@@ -75,9 +76,11 @@ start_at_truth <- function(posterior, problem, model, core, truth, weight) {
   posterior
 }
 
+half_weight <- list(weight = 1 / 2, replicates = 800)
+
 # The sampler passes, and fails when `wrong`, a list of arguments of joint_test(), aims it a little
 # beside the posterior.
-expect_joint <- function(opened, draw, steps, wrong = list(weight = 1 / 2, replicates = 400)) {
+expect_joint <- function(opened, draw, steps, wrong = half_weight) {
   expect_lt(joint_test(opened, draw, steps), 3.7)
   if (!is.null(wrong)) expect_gt(do.call(joint_test, c(list(opened, draw, steps), wrong)), 3.7)
 }

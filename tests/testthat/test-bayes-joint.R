@@ -139,13 +139,13 @@ test_that("the probit's samplers pass, where some alternatives are not on offer"
       coordinates
     })
   }
-  check(FALSE, 6, list(weight = 1 / 2, replicates = 400))
+  check(FALSE, 6, half_weight)
   check(TRUE, 6, NULL)
   check(FALSE, 200, more_df(1, 400), sampler = "gibbs")
   check(FALSE, 200, NULL, sampler = "hybrid")
   # The ratio as Nobile prints it lacks six powers of the scale, and this is wrong by four.
   for (family in candidate_families) {
-    check(TRUE, 100, more_df(2, 100), sampler = "hybrid", candidates = family)
+    check(TRUE, 100, more_df(2, 200), sampler = "hybrid", candidates = family)
   }
 })
 
