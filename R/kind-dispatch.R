@@ -1,6 +1,6 @@
 # The *kinds* of outcome, kernel, mixing and estimator. Requests, models and fits store only a
-# kind's name. A generic dispatches on the object that these functions give for it, as in
-#   f <- function(model) UseMethod("f", outcome_kind(model))
+# kind's name. A generic dispatches on the object that these functions give for it: its body is, for
+# one, `UseMethod("f", outcome_kind(model))`.
 
 #' The objects to dispatch on, for a set of kinds
 #' @param set String: the prefix of their classes, and the class that all share.

@@ -28,30 +28,3 @@ utility_of <- function(model) {
 kernel_of <- function(model) {
   model$parts[[1]]$kernel
 }
-
-#' Replace the rows of the first part
-#' @param model A model or a request.
-#' @param value List.
-#' @noRd
-`rows_of<-` <- function(model, value) {
-  model$parts[[1]]$rows <- value
-  model
-}
-
-#' Replace the utility of the first part
-#' @param model A model or a request.
-#' @param value List.
-#' @noRd
-`utility_of<-` <- function(model, value) {
-  model$parts[[1]]$utility <- value
-  model
-}
-
-#' Replace the kernel of the first part
-#' @param model A model or a request.
-#' @param value List.
-#' @noRd
-`kernel_of<-` <- function(model, value) {
-  model$parts[[1]]$kernel <- value
-  model
-}
