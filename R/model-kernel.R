@@ -32,17 +32,17 @@ logit_kernel <- function(rows) {
   new_kernel(if (rows$kind %in% c("ranked", "best_worst")) rows$kind else "logit")
 }
 
-#' The kernel of the model that gives starting values
+#' The plainest kernel of a model's outcome, whose estimates give starting values
 #' @param model A model.
 #' @noRd
 plain_kernel <- function(model) {
-  UseMethod("plain_kernel", kernel_kind(model))
+  UseMethod("plain_kernel", outcome_kind(model))
 }
 
 #' @inheritParams plain_kernel
 #' @export
 #' @noRd
-plain_kernel.kernel <- function(model) {
+plain_kernel.outcome <- function(model) {
   logit_kernel(rows_of(model))
 }
 

@@ -75,11 +75,8 @@ complete_kernel.kernel_threshold <- function(request, rows, columns, sample) {
     start[sets[[index]]] <- stats::qlogis(counted[-sizes[index]] / counted[sizes[index]]) /
       if (link == "probit") 1.7 else 1
   }
-  core <- list(
-    link = match(link, links) - 1L, is_grouped = response$is_grouped,
-    sigma = core_settings(if (is.null(response$answers)) NA else 1),
-    outcome = rep(seq_along(sizes), sizes) - 1L
-  )
+  sigma <- core_settings(if (is.null(response$answers)) NA else 1)
+  core <- threshold_settings(response, link, sigma)
   if (length(sizes) > 1) {
     return(joint_kernel(names(sizes), core, link, start))
   }
@@ -93,6 +90,19 @@ complete_kernel.kernel_threshold <- function(request, rows, columns, sample) {
     ))
   }
   new_kernel("threshold", core = core, column_start = start, link = link)
+}
+
+#' What the core needs to know of a response
+#' @param response List: that of the rows.
+#' @param link String: one of `links`.
+#' @param sigma List from `core_settings()`: the scale of the errors.
+#' @noRd
+threshold_settings <- function(response, link, sigma) {
+  sizes <- lengths(response$categories)
+  list(
+    link = match(link, links) - 1L, is_grouped = response$is_grouped, sigma = sigma,
+    outcome = rep(seq_along(sizes), sizes) - 1L
+  )
 }
 
 #' Refuse random coefficients that responses cannot have
@@ -183,10 +193,12 @@ joint_kernel <- function(outcomes, core, link, column_start) {
 #' @inheritParams plain_kernel
 #' @export
 #' @noRd
-plain_kernel.kernel_threshold <- function(model) {
+plain_kernel.outcome_response <- function(model) {
   own <- kernel_of(model)
-  core <- replace(own$core, "sigma", list(core_settings(NA, own$usual_sigma %||% 1)))
-  new_kernel("threshold", core = core, link = own$link, usual_sigma = own$usual_sigma)
+  link <- own$link %||% "logit"
+  sigma <- core_settings(NA, own$usual_sigma %||% 1)
+  core <- threshold_settings(rows_of(model)$response, link, sigma)
+  new_kernel("threshold", core = core, link = link, usual_sigma = own$usual_sigma)
 }
 
 #' Only a likelihood of several responses needs draws
