@@ -18,7 +18,7 @@ read_call <- function(name, frame, call, caller, roles = role_names) {
   columns <- lapply(setNames(nm = roles), read_role, frame, call)
   has_situations <- "situation" %in% known
   workers <- open_workers(frame$workers, values$threads)
-  subset <- eval(quote(substitute(subset)), frame)
+  subset <- if ("subset" %in% known) eval(quote(substitute(subset)), frame)
   origin <- if (is_file_list(frame$data)) {
     uses <- column_uses(values, Filter(is.character, columns), subset)
     open_files(frame$data, uses, columns, workers)
