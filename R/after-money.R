@@ -154,7 +154,8 @@ ratio_table <- function(fit, slopes, rows, class, plan) {
     unlist(lapply(ratios, function(own) if (by_mean) own$mean(at) else own$quantiles(at, 0.5)))
   })
   table <- with_intervals(list(term = names(goods)), plan, values[place, , drop = FALSE])
-  if (length(varying_columns(model)) == 0 || (!is.null(class) && is.null(model$mixing$draws))) {
+  varies <- length(varying_columns(model)) > 0 || "shift" %in% model$parameters$kind
+  if (!varies || (!is.null(class) && is.null(model$mixing$draws))) {
     return(table)
   }
   quantiles <- lapply(ratios, function(ratio) ratio$quantiles(fit$coefficients, reported_quantiles))

@@ -72,3 +72,15 @@ test_that("without a change, prices stay", {
   expect_message(predict(fit, change(few, "product", 1, 99)), "taken as 0")
   expect_error(markups(clean_fits$logit), class = "optant_error_unsupported")
 })
+
+test_that("willingness to pay has quantiles where only consumers' traits make tastes differ", {
+  markets <- snacks[snacks$market <= 30, ]
+  agents <- expand.grid(age = qnorm(ppoints(200)), market = 1:30)
+  fit <- fit_blp(
+    share ~ price + size, markets, "market", "product", price ~ wage + freight + I(size^2),
+    mean_shift = list(size = ~age), agents = agents, fixed = c("size:age" = 0.5)
+  )
+  row <- wtp(fit)[2, ]
+  by_hand <- (coef(fit)[["size"]] + 0.5 * qnorm(c(0.05, 0.5, 0.95))) / -coef(fit)[["price"]]
+  expect_within(unlist(row[c("q05", "median", "q95")], use.names = FALSE), by_hand, 0.01)
+})
