@@ -197,9 +197,10 @@ surplus_gains <- function(model, scenarios, rise, plan, by_draw, summarise) {
         at_points(plan, function(coefficients) {
           base <- old(coefficients, c("logsum", "utility"))
           money <- (base[[2]] - dearer(coefficients, "utility")[[1]]) / rise
-          gain <- (new(coefficients, "logsum")[[1]] - base[[1]]) / money
+          change <- new(coefficients, "logsum")[[1]] - base[[1]]
+          gain <- replace(change / money, which(change == 0), 0)
           weight <- base$weight * rep(before$weight, each = length(gain) / length(before$weight))
-          summarise(replace(gain, is.nan(gain), 0), weight)
+          summarise(gain, weight)
         })
       })
     })

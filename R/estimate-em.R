@@ -75,7 +75,8 @@ em_step <- function(here, problem, model, coordinates) {
     }
   }
   rest <- is.na(move)
-  curvature <- if (is.null(model$mixing$draws)) -here$complete else here$outer
+  is_cheap <- is.null(model$mixing$draws) && has_exact_hessian(model)
+  curvature <- if (is_cheap) -here$complete else here$outer
   move[rest] <- ascent_direction(
     lapply(here[c("point", "gradient")], `[`, rest), curvature[rest, rest, drop = FALSE],
     lapply(coordinates[c("lower", "upper")], `[`, rest)

@@ -49,6 +49,16 @@ test_that("a kernel without methods has its parameter in each class", {
   expect_gt(fit$loglik, fit_known()$loglik)
 })
 
+test_that("classes of a kernel without a Hessian reach the same peak by EM", {
+  in_classes <- function() latent(classes = 2, shared = "(Intercept)", control = one_start)
+  exact <- in_classes()
+  local_internals(has_exact_hessian = function(model) FALSE)
+  differenced <- in_classes()
+  error <- sqrt(diag(vcov(exact)))
+  expect_within(coef(differenced), coef(exact), 1e-3 * error)
+  expect_ratio(sqrt(diag(vcov(differenced))), error, 1e-3)
+})
+
 test_that("a kernel without methods has a prior within its bounds", {
   skip_if_not_installed("posterior")
   for (upper in c(Inf, 0.6)) {
