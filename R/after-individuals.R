@@ -104,23 +104,6 @@ person_ids <- function(model) {
   if (ncol(people) == 1) people[[1]] else do.call(paste, c(lapply(people, as_text), sep = ":"))
 }
 
-#' The places of some people among the fit's; refuses one who is not there
-#' @param ids,known Data frames with the same columns.
-#' @noRd
-find_people <- function(ids, known) {
-  place <- match_ids(ids, known)
-  if (anyNA(place)) {
-    absent <- unique(
-      do.call(paste, c(lapply(take_rows(ids, which(is.na(place))), as_text), sep = ":"))
-    )
-    abort(
-      "data", "The fit has no choices of ", count_of(length(absent), "person", "people"), " (",
-      enumerate(absent), "), so it cannot condition on them."
-    )
-  }
-  place
-}
-
 #' Refuse a fit whose predictions cannot be conditioned on choices
 #' @param fit A fit.
 #' @noRd

@@ -85,7 +85,7 @@ read_money <- function(model, price) {
       model$columns$name[own] == deparse(made[[1]], backtick = TRUE)
     return(list(variable = bare, column = if (is_plain) own))
   }
-  column <- find_columns(price, model, "`price`")
+  column <- find_columns(price, model$columns, "`price`")
   term <- parse_name(model$columns$term[column[1]])
   variables <- intersect(variable_names(term), model_variables(model))
   is_whole_term <- gsub("`", "", model$columns$term[column[1]], fixed = TRUE) == bare
@@ -172,7 +172,7 @@ find_price <- function(model, price) {
     return(model$price)
   }
   if (!is_string(price)) abort_value("price", "the name of the price variable", price)
-  column <- find_columns(price, model, "`price`")
+  column <- find_columns(price, model$columns, "`price`")
   if (length(column) > 1) {
     abort(
       "unsupported", in_code(price), " has several coefficients. Name one: ",

@@ -63,7 +63,7 @@ mixing_test <- function(fit, terms = NULL) {
   columns <- if (is.null(terms)) {
     generic
   } else {
-    unique(unlist(lapply(terms, find_columns, fit$model, "`terms`")))
+    unique(unlist(lapply(terms, find_columns, fit$model$columns, "`terms`")))
   }
   if (length(columns) == 0 || !all(columns %in% generic)) {
     abort(

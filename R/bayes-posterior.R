@@ -75,7 +75,8 @@ posterior_centre <- function(problem, model, estimator, units) {
 #' @noRd
 chain_start <- function(start, centre, model) {
   fixed <- model$parameters$fixed
-  given <- complete_shares(ifelse(is.na(fixed), place_values(start, model, "start"), NA), model)
+  placed <- place_values(start, model$parameters, "start")
+  given <- complete_shares(ifelse(is.na(fixed), placed, NA), model)
   filled <- fill_start(centre, ifelse(is.na(fixed), given, fixed), model)
   check_blocks(model, filled)
   is_given <- !is.na(given)

@@ -29,9 +29,9 @@ read_fitted.outcome_choice <- function(request, learns = TRUE, ...) {
   check_nonlinear_gaps(utility$nonlinear, frames$nonlinear, selection)
   correction <- sampling_correction(selection, frames, observed, utility$endogenous)
   if (!is.null(correction)) offset <- (offset %||% 0) + correction
-  order <- order_rows(selection)
+  sorted <- order_rows(selection)
   if (observed$kind != "choice") {
-    order <- order[order(selection$situation[order], -selection$outcome[order])]
+    sorted <- sorted[order(selection$situation[sorted], -selection$outcome[sorted])]
   }
   period <- if (identical(kernel_of(request)$serial, "ar1")) read_periods(selection)
 
@@ -44,7 +44,7 @@ read_fitted.outcome_choice <- function(request, learns = TRUE, ...) {
     absent, max(tabulate(selection$situation)), strata$ratio
   )
   finish_reading(
-    request, selection, learnt, rows, formula$constants, captured$data, idle, order = order,
+    request, selection, learnt, rows, formula$constants, captured$data, idle, order = sorted,
     offset = offset, has_counts = observed$has_counts, period = period, strata = strata
   )
 }

@@ -185,3 +185,20 @@ value_by_group <- function(values, name, selection, by_person, use) {
   }
   values[row_of_each(group)]
 }
+
+#' The places of some people among the fit's; refuses one who is not there
+#' @param ids,known Data frames with the same columns.
+#' @noRd
+find_people <- function(ids, known) {
+  place <- match_ids(ids, known)
+  if (anyNA(place)) {
+    absent <- unique(
+      do.call(paste, c(lapply(take_rows(ids, which(is.na(place))), as_text), sep = ":"))
+    )
+    abort(
+      "data", "The fit has no choices of ", count_of(length(absent), "person", "people"), " (",
+      enumerate(absent), "), so it cannot condition on them."
+    )
+  }
+  place
+}

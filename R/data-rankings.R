@@ -98,22 +98,3 @@ check_one_answer.outcome_ranked <- function(selection, observed) {
     "Number the ranked rows 1, 2, 3 and so on."
   )
 }
-
-#' Refuse a ranking in a model that cannot take it
-#' @param ranking String, or NULL for a plain choice.
-#' @param request A request.
-#' @noRd
-check_ranking_supported <- function(ranking, request) {
-  if (is.null(ranking)) {
-    return(invisible())
-  }
-  takes_it <- kernel_of(request)$kind == "logit" ||
-    (ranking == "ranked" && identical(kernel_of(request)$simulator, "ghk"))
-  if (!takes_it || !request$estimator$method %in% c("ml", "em", "bayes")) {
-    abort(
-      "unsupported", ranking, "() works with method = \"ml\" or \"bayes\" in fit_logit() and ",
-      "fit_mixed_logit()",
-      if (ranking == "ranked") ", and in fit_probit() with simulator = \"ghk\"", "."
-    )
-  }
-}

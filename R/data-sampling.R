@@ -1,16 +1,6 @@
 # Choice sets that hold only a sample of the alternatives (Train 2009, section 3.7.1). The
 # correction is an offset that belongs to the fitted sample alone, and so to no forecast.
 
-#' Refuse `sampling` in a model for which its correction is not consistent
-#' @param name String: the function that was given it.
-#' @noRd
-refuse_sampling <- function(name) {
-  abort(
-    "unsupported", name, "() does not support `sampling`. Its correction is consistent only where ",
-    "the odds of two alternatives do not depend on the rest: in fit_logit(). Give the full sets."
-  )
-}
-
 #' The offset that corrects for the sampling of alternatives; NULL if they were not sampled
 #' @param selection A selection, with its outcome.
 #' @param frames List from `complete_frames()`.

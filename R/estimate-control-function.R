@@ -53,7 +53,7 @@ estimate_model.estimator_control_function <- function(problem, model, request) {
   if (!is.null(found$inner)) {
     finish <- if (isTRUE(estimator$joint)) maximise_jointly else correct_for_first_stage
     both <- with_joint_objective(problem, model, request, found, stage, function(objective) {
-      finish(objective, found, stage, problem, estimator)
+      do.call(finish, list(objective, found, stage, problem, estimator))
     })
     found <- both$found
     stage <- both$stage

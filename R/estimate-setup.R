@@ -29,7 +29,8 @@ new_setup <- function(coordinates, start, given, control, starts = 1, units = NU
 #' @noRd
 given_values <- function(model, start) {
   fixed <- model$parameters$fixed
-  complete_shares(ifelse(is.na(fixed), place_values(start, model, "start"), fixed), model)
+  placed <- place_values(start, model$parameters, "start")
+  complete_shares(ifelse(is.na(fixed), placed, fixed), model)
 }
 
 #' Check that a model can be estimated; gives the setup of its search

@@ -60,7 +60,7 @@ read_price <- function(wtp_space, columns, generic) {
     return(NULL)
   }
   if (!is_string(wtp_space)) abort_value("wtp_space", "the name of the price variable", wtp_space)
-  price <- match_columns(wtp_space, columns, "`wtp_space`")
+  price <- find_columns(wtp_space, columns, "`wtp_space`")
   if (length(price) != 1 || price > length(generic$columns)) {
     abort(
       "unsupported", "`wtp_space` needs a price with one coefficient for all alternatives. Put ",

@@ -72,7 +72,7 @@ class_parameters <- function(classes, pieces, fixed) {
       lapply(sets, function(set) replace(set, "members", list(classes$index[set$members, class])))
     })))
   }
-  given <- place_in_table(fixed[!names(fixed) %in% base$parameters$name], parameters, "fixed")
+  given <- place_values(fixed[!names(fixed) %in% base$parameters$name], parameters, "fixed")
   new_parameter_set(with_held(parameters, given), copies(base$blocks), copies(base$simplexes))
 }
 
@@ -89,7 +89,7 @@ shared_parameters <- function(shared, base, columns) {
     } else if (name %in% parameters$name[parameters$kind != "mean"]) {
       parameters$name == name
     } else {
-      parameters$slot %in% match_columns(name, columns, "`shared`")
+      parameters$slot %in% find_columns(name, columns, "`shared`")
     }
   }), logical(nrow(parameters)))
   for (block in base$blocks) {

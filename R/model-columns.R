@@ -101,7 +101,7 @@ specific_terms <- function(groups) {
 #' @param columns Data frame from `column_table()`.
 #' @param where String: the argument that holds the name.
 #' @noRd
-match_columns <- function(name, columns, where) {
+find_columns <- function(name, columns, where) {
   bare <- function(text) gsub("`", "", text, fixed = TRUE)
   for (field in columns[c("term", "variable", "name")]) {
     found <- which(bare(field) == bare(name))
@@ -110,12 +110,4 @@ match_columns <- function(name, columns, where) {
     }
   }
   abort_unknown(name, unique(c(columns$term, columns$name)), where, "a term of the formula")
-}
-
-#' As `match_columns()`, in a model
-#' @inheritParams match_columns
-#' @param model A model.
-#' @noRd
-find_columns <- function(name, model, where) {
-  match_columns(name, model$columns, where)
 }

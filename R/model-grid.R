@@ -17,7 +17,7 @@ grid_columns <- function(grid, columns) {
     abort_value("grid", "a named list of finite numbers, or a data frame of points", grid)
   }
   check_named(grid, "grid", "list(cost = seq(-2, 0, 0.1))")
-  covered <- lapply(names(grid), match_columns, columns, "`grid`")
+  covered <- lapply(names(grid), find_columns, columns, "`grid`")
   if (anyDuplicated(unlist(covered))) abort("argument", "`grid` covers a coefficient twice.")
   covered
 }

@@ -111,7 +111,7 @@ find_meanless <- function(columns, markets, unlisted, mixing, endogenous) {
   is_absorbed <- colSums(
     absorb_effects(markets$attributes, markets$effects) != 0
   ) == 0 & !is_unlisted & is_linear
-  shifted <- unlist(lapply(names(mixing$mean_shift), match_columns, columns, "`mean_shift`"))
+  shifted <- unlist(lapply(names(mixing$mean_shift), find_columns, columns, "`mean_shift`"))
   is_of_use <- (columns$distribution != "none" | seq_along(is_linear) %in% shifted) &
     length(markets$effects) > 0
   is_needed <- !is_of_use | holds_variables(columns$term, endogenous)
@@ -129,13 +129,13 @@ find_meanless <- function(columns, markets, unlisted, mixing, endogenous) {
   (is_absorbed | is_unlisted) & is_linear
 }
 
-#' `place_in_table()`, but a spread may be negative where the draws are the user's
-#' @inheritParams place_in_table
+#' `place_values()`, but a spread may be negative where the draws are the user's
+#' @inheritParams place_values
 #' @param agents List from `read_agents()`.
 #' @noRd
 place_signed <- function(values, parameters, agents, name) {
   if (!is.null(agents$given)) parameters$kind[] <- "mean"
-  place_in_table(values, parameters, name)
+  place_values(values, parameters, name)
 }
 
 #' The settings of each consumer's draws

@@ -89,7 +89,7 @@ check_parameter_names <- function(names) {
 #' @param shares List of integer vectors: sets of the kernel's parameters that add to 1.
 #' @noRd
 hold_parameters <- function(table, fixed, shares) {
-  parameters <- with_held(table$parameters, place_in_table(fixed, table$parameters, "fixed"))
+  parameters <- with_held(table$parameters, place_values(fixed, table$parameters, "fixed"))
   before <- sum(parameters$kind %in% c("mean", "nonlinear", "scale"))
   settled <- settle_shares(parameters, lapply(shares, `+`, before))
   new_parameter_set(settled$parameters, table$blocks, settled$simplexes)
@@ -120,7 +120,7 @@ list_shifts <- function(columns, pieces, targets) {
   shifts <- NULL
   for (index in seq_along(targets)) {
     variables <- pieces[[index]]$columns
-    slot <- rep(match_columns(targets[index], columns, "`mean_shift`"), each = length(variables))
+    slot <- rep(find_columns(targets[index], columns, "`mean_shift`"), each = length(variables))
     shifts <- rbind(shifts, parameter_table(
       paste0(columns$name[slot], ":", variables), "shift", slot,
       max(0, shifts$factor) + seq_along(variables)

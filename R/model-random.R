@@ -74,7 +74,7 @@ read_distributions <- function(mixing, columns) {
     check_known(
       random, setdiff(rownames(distributions), c("none", "grid")), "`random`", "a distribution"
     )
-    covered <- lapply(names(random), match_columns, columns, "`random`")
+    covered <- lapply(names(random), find_columns, columns, "`random`")
     # A coefficient's own name overrides its term's.
     for (index in order(-lengths(covered))) distribution[covered[[index]]] <- random[[index]]
   }
@@ -115,7 +115,7 @@ correlated_columns <- function(correlated, columns) {
   chosen <- if (isTRUE(correlated)) {
     which(columns$distribution != "none" & columns$term != component_term)
   } else if (is.character(correlated) && !anyNA(correlated)) {
-    sort(unique(unlist(lapply(correlated, match_columns, columns, "`correlated`"))))
+    sort(unique(unlist(lapply(correlated, find_columns, columns, "`correlated`"))))
   } else {
     abort_value("correlated", "TRUE, FALSE or the names of random coefficients", correlated)
   }

@@ -1,19 +1,11 @@
 # Values of the parameters: which are valid, and their reported and core scales.
 
-#' As `place_in_table()`, for a model
-#' @inheritParams place_in_table
-#' @param model A model.
-#' @noRd
-place_values <- function(values, model, name) {
-  place_in_table(values, model$parameters, name)
-}
-
 #' Check `start` or `fixed`, and spread it over the parameters, with NA where it is silent
 #' @param values Named numeric vector, or NULL.
 #' @param parameters Data frame from `parameter_table()`.
 #' @param name String: the argument.
 #' @noRd
-place_in_table <- function(values, parameters, name) {
+place_values <- function(values, parameters, name) {
   shown <- ifelse(parameters$hidden, NA, parameters$name)
   check_known(names(values), shown[!is.na(shown)], in_code(name), "a parameter of the model")
   placed <- rep(NA_real_, nrow(parameters))

@@ -13,6 +13,8 @@ name <- paste0(sprintf(patterns[[set]], optant:::format_version), ".rds")
 path <- file.path(getwd(), "tests/testthat/fixtures", name)
 if (file.exists(path)) stop(path, " exists.")
 
+#' Save fits with their answers
+#' @param fits Named list.
 save_fits <- function(fits) {
   saveRDS(list(fits = fits, answers = lapply(fits, stored_answers)), path, compress = "xz")
 }

@@ -13,21 +13,29 @@ folder <- normalizePath("tests/testthat/fixtures")
 path <- file.path(folder, "recorded.rds")
 record <- if (file.exists(path)) readRDS(path) else list()
 
-# Nine digits are plenty for the answers, and make the file smaller.
+#' Answers to nine digits, which are plenty, and make the file smaller
+#' @param answers List.
 rounded <- function(answers) {
   rapply(answers, function(values) signif(values, 9), "numeric", how = "replace")
 }
 
+#' The record of a fit that has a peak
+#' @param call A call of a fit_*() function.
 record_optimised <- function(call) {
   measured <- measure_optimised(call)
   replace(measured, "answers", list(rounded(measured$answers)))
 }
 
+#' The mean and spread of a sampler's figures over seeds
+#' @param call A call of a fit_*() function.
 record_sampled <- function(call) {
   figures <- sapply(100 + 1:40, measure_sampled, call = call)
   list(mean = rowMeans(figures), sd = apply(figures, 1, sd))
 }
 
+#' Entries of the record, with those that are wanted measured anew
+#' @param entries,sources Named lists: the entries, and the calls or fits that they are of.
+#' @param measure Function from a source to its entry.
 renew <- function(entries, sources, measure) {
   wanted <- if (length(named) > 0) named else setdiff(names(sources), names(entries))
   entries <- as.list(entries)
@@ -35,6 +43,9 @@ renew <- function(entries, sources, measure) {
   entries[intersect(names(sources), names(entries))]
 }
 
+#' Print what differs from the record
+#' @param entries Named list.
+#' @param gaps Function of a name and its entry, which gives lines of text.
 compare <- function(entries, gaps) {
   for (name in if (length(named) > 0) intersect(named, names(entries)) else names(entries)) {
     failure <- function(error) paste0(name, ": ", conditionMessage(error))
@@ -42,6 +53,8 @@ compare <- function(entries, gaps) {
   }
 }
 
+#' The record of the stored fits' answers
+#' @param entries Named list: the record so far.
 record_stored <- function(entries) {
   local_journeys_file()
   renew(entries, stored_fits(folder)$fits, function(fit) rounded(ask(fit)))

@@ -43,7 +43,7 @@ test_that("bounds are named by what coef() shows", {
   named <- function(opened, ...) {
     model <- opened$model
     coordinates <- new_coordinates(model, rep(1, nrow(model$parameters)))
-    values <- place_values(c(...), model, "start")
+    values <- place_values(c(...), model$parameters, "start")
     point <- to_point(coordinates, replace(values, is.na(values), 0))
     lapply(find_bounds(within_bounds(point, coordinates), coordinates, model), function(rows) {
       model$parameters$name[rows]
