@@ -8,6 +8,9 @@ namespace optant {
 namespace {
 
 std::unique_ptr<Chain> make_chain(const Posterior& posterior) {
+  if (posterior.spec.conjugate > 0 && posterior.model.parts.size() > 1) {
+    throw std::invalid_argument("the conjugate prior is for a logit alone");
+  }
   const SamplerKind kind = posterior.spec.kind;
   if (kind == SamplerKind::kGibbs || kind == SamplerKind::kHybrid) {
     return make_probit_chain(posterior);

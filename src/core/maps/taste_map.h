@@ -41,11 +41,13 @@ class TasteMap final : public CoefficientMap {
   void set_between(const Vec* draw) override {
     Vec* factor = factor_.data();
     Vec* taste = taste_;
-    for (const int index : varying_) taste[index] = centre_[index];
     for (const Spread& spread : spreads_) {
-      taste[spread.index] += spread.size * (factor[spread.factor] = draw[spread.dimension]);
+      factor[spread.factor] = draw[spread.dimension];
+      taste[spread.index] = *spread.before + spread.size * draw[spread.dimension];
     }
-    if (!is_linear_) finish(varying_);
+    if (is_linear_) return;
+    for (const int index : unspread_) taste[index] = centre_[index];
+    finish(varying_);
   }
 
   void set_within(const Vec* /*draw*/) override {}
@@ -76,15 +78,19 @@ class TasteMap final : public CoefficientMap {
   }
 
   void add_hessian(Vec weight, const Vec* gradient, Vec* hessian, Vec* sums) override {
-    if (cells_.empty()) prepare_for_hessians();
+    if (scratch_.size() == 0) prepare_for_hessians();
     if (!is_linear_) hessian_to_indices(gradient, hessian);
     const Loading* loadings = spec_.loadings.data();
     Vec* factor = parameter_factor_.data();
     const int* cell = cells_.data();
-    for (int parameter = 0, count = spec_.parameters(); parameter < count; ++parameter) {
+    // The first parameters are the indices' own means, whose factor is 1.
+    const int means = means_;
+    for (std::size_t own = 0; own < packed_size(means); ++own) *sums++ += weight * hessian[own];
+    for (int parameter = means, count = spec_.parameters(); parameter < count; ++parameter) {
       factor[parameter] = factor_[loadings[parameter].factor];
       const Vec weighted = weight * factor[parameter];
-      for (int other = 0; other <= parameter; ++other) {
+      for (int other = 0; other < means; ++other) *sums++ += weighted * hessian[*cell++];
+      for (int other = means; other <= parameter; ++other) {
         *sums++ += weighted * factor[other] * hessian[*cell++];
       }
     }
@@ -101,6 +107,7 @@ class TasteMap final : public CoefficientMap {
     int factor;
     int dimension;
     double size;
+    const Vec* before;  // what it adds to: the centre, or the sum of the index's earlier spreads
   };
 
   // The width, in standard deviations, over which a censored taste's kink counts as curvature.
@@ -122,13 +129,19 @@ class TasteMap final : public CoefficientMap {
       tastes_[index] = index;
       if (varies(index)) varying_.push_back(index);
     }
+    std::vector<bool> is_spread(size_);
     for (int parameter = 0; parameter < spec_.parameters(); ++parameter) {
       const auto [index, factor] = spec_.loadings[parameter];
       if (varies(index)) varying_terms_.push_back({parameter, index, factor});
       if (factor < spec_.first_draw_factor()) continue;
       const double size = parameters_[parameter];
-      spreads_.push_back({index, factor, factor - spec_.first_draw_factor(), size});
+      const Vec* before = (is_spread[index] ? taste_ : centre_.data()) + index;
+      spreads_.push_back({index, factor, factor - spec_.first_draw_factor(), size, before});
+      is_spread[index] = true;
       if (!is_linear_) variance_[index] += size * size;
+    }
+    for (const int index : varying_) {
+      if (!is_spread[index]) unspread_.push_back(index);
     }
   }
 
@@ -185,8 +198,12 @@ class TasteMap final : public CoefficientMap {
   }
 
   void prepare_for_hessians() {
-    cells_.reserve(packed_size(spec_.parameters()));
-    for (int parameter = 0; parameter < spec_.parameters(); ++parameter) {
+    for (const Loading loading : spec_.loadings) {
+      if (loading.index != means_ || loading.factor != 0) break;
+      ++means_;
+    }
+    cells_.reserve(packed_size(spec_.parameters()) - packed_size(means_));
+    for (int parameter = means_; parameter < spec_.parameters(); ++parameter) {
       for (int other = 0; other <= parameter; ++other) {
         cells_.push_back(static_cast<int>(
             symmetric_index(spec_.loadings[parameter].index, spec_.loadings[other].index)));
@@ -249,6 +266,7 @@ class TasteMap final : public CoefficientMap {
   bool is_linear_;
   std::vector<int> tastes_;  // all of them, and those that change from draw to draw
   std::vector<int> varying_;
+  std::vector<int> unspread_;  // those that vary only through the price
   std::vector<Term> varying_terms_;
   std::vector<Spread> spreads_;
   VecArray factor_;
@@ -258,7 +276,8 @@ class TasteMap final : public CoefficientMap {
   VecArray first_;  // the transform's first and second derivatives
   VecArray second_;
   std::vector<double> variance_;
-  std::vector<int> cells_;  // for each pair of parameters, that of their indices
+  int means_ = 0;
+  std::vector<int> cells_;  // for each later pair of parameters, that of their indices
   VecArray parameter_factor_;
   VecArray scratch_;
 };

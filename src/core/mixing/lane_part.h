@@ -47,7 +47,7 @@ class LanePart {
              use != Use::kPrediction),
         utility(part, problem.model.map, part.is_within ? Level::kWithin : Level::kBetween, rows),
         kernel(make_kernel(part.kernel,
-                           constants_.data() + part.first_kernel_slot() - part.utility.columns)),
+                           constants_.data() + (part.first_kernel_slot() - part.utility.columns))),
         by_slot(part.slots()),
         own_slope(part.kernel.parameters) {
     utility.take(map.coefficient());
