@@ -82,3 +82,26 @@ simulate_choices <- function(situations, alternatives, variables, each = 1, spre
   data$choice <- as.integer(data$alternative == best[data$situation])
   data
 }
+
+#' 100,000 choices among ten alternatives in three nests, with the attributes x1 to x10
+simulate_nested <- function() {
+  data <- simulate_choices(1e5, 10, 10)
+  terms <- paste0("x", 1:10)
+  data$nest <- c(1, 1, 1, 2, 2, 2, 3, 3, 3, 3)[data$alternative]
+  lambda <- c(0.5, 0.7, 0.8)[data$nest]
+  within <- exp(drop(as.matrix(data[terms]) %*% seq(-0.8, 0.8, length.out = 10)) / lambda)
+  group <- 3 * (data$situation - 1) + data$nest
+  odds <- within * rowsum(within, group)[group]^(lambda - 1)
+  best <- max.col(matrix(odds / stats::rexp(nrow(data)), ncol = 10, byrow = TRUE), "first")
+  data$choice <- as.integer(data$alternative == best[data$situation])
+  data
+}
+
+#' 5,000 choices among ten alternatives, where neighbours have correlated normal errors
+simulate_probit <- function() {
+  data <- simulate_choices(5000, 10, 4)
+  errors <- t(chol(0.6^abs(outer(1:10, 1:10, `-`)))) %*% matrix(stats::rnorm(nrow(data)), 10)
+  utility <- errors + drop(as.matrix(data[paste0("x", 1:4)]) %*% c(0.6, -0.4, 0.3, -0.2))
+  data$choice <- data$alternative == max.col(t(utility), "first")[data$situation]
+  data
+}

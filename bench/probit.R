@@ -20,12 +20,7 @@ bench_probit <- function() {
     summary(fit)$logLik[[1]]
   })
 
-  # Neighbouring alternatives have correlated errors.
-  data <- simulate_choices(5000, 10, 4)
-  errors <- t(chol(0.6^abs(outer(1:10, 1:10, `-`)))) %*% matrix(stats::rnorm(nrow(data)), 10)
-  utility <- errors + drop(as.matrix(data[paste0("x", 1:4)]) %*% c(0.6, -0.4, 0.3, -0.2))
-  data$choice <- data$alternative == max.col(t(utility), "first")[data$situation]
-  large <- measure_apart(data, function(data, threads) {
+  large <- measure_apart(simulate_probit(), function(data, threads) {
     optant::fit_probit(
       choice ~ x1 + x2 + x3 + x4, data, "situation", "alternative", draws = 500, threads = threads
     )

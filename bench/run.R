@@ -13,7 +13,7 @@ options(optant.progress = Inf)
 page <- "docs/benchmarks.md"
 benchmarks <- c(
   "logit", "nested-logit", "mixed-logit", "accuracy", "probit", "ordered", "latent-class", "bayes",
-  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage"
+  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage", "release"
 )
 method <- c(
   "# Benchmarks", "",
