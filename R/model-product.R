@@ -17,8 +17,9 @@ join_samples <- function(samples, situations, traits) {
   })
   owner <- factor(rep(seq_along(ids), lengths(ids)))
   person <- number_groups(list(do.call(c, ids)))
+  stopifnot(!vapply(split(person, owner), is.unsorted, TRUE))
   is_named <- !vapply(situations, is.null, TRUE)[owner]
-  situation <- number_groups(list(person[is_named], as.vector(unlist(situations), "numeric")))
+  situation <- number_groups(list(person[is_named], unlist(situations) %||% integer()))
   parts <- Map(
     list, sample = samples, person = split(person, owner),
     situation = split(situation, owner[is_named])
@@ -45,7 +46,7 @@ new_map <- function(graph, traits, between, coefficient, columns, error_dimensio
 #' @param parameters Data frame from `parameter_table()`.
 #' @param definitions Named list of quoted arithmetic. They are the first coefficients.
 #' @param between,within Named character vectors: the shape of each dimension of a draw.
-#' @param draws,within_draws Lists from `new_draws()`.
+#' @param draws,within_draws Lists from `new_draws()`. A model that reads a trait needs `draws` too.
 #' @noRd
 join_models <- function(models, sample, slots, parameters, definitions = list(),
                         between = character(), within = character(), draws = NULL,
@@ -69,9 +70,12 @@ join_models <- function(models, sample, slots, parameters, definitions = list(),
     unname(split(length(definitions) + seq_along(owner), owner)), vapply(columns, nrow, 1L),
     lengths(errors)
   )
+  shapes <- unname(c(between, unlist(errors)))
+  is_mixed <- length(shapes) > 0 || any(graph$nodes$kind %in% c("trait", "within"))
+  stopifnot(!is_mixed || !is.null(draws))
   mixing <- new_mixing(
-    if (is.null(draws)) "none" else "continuous", unname(c(between, unlist(errors))), draws,
-    by_person = TRUE, within = list(shapes = unname(within), draws = within_draws)
+    if (is_mixed) "continuous" else "none", shapes, if (is_mixed) draws, by_person = TRUE,
+    within = list(shapes = unname(within), draws = within_draws)
   )
   new_model(parts, mixing, join_tables(columns), new_parameter_set(parameters), map = map)
 }

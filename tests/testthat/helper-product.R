@@ -47,7 +47,7 @@ open_parts <- function(data, slots, start, between = NULL, within = NULL, counts
   model <- join_models(
     lapply(opened, `[[`, "model"), sample, unname(slots),
     parameter_table(names(start), "mapped", start = unname(start)), definitions, normals(between),
-    normals(within), if (length(c(between, within)) > 0) new_draws(counts[1], "sobol", 1L),
+    normals(within), new_draws(counts[1], "sobol", 1L),
     if (length(within) > 0) new_draws(counts[2], "sobol", 2L)
   )
   list(data = data, slots = slots, definitions = definitions, within = within, sample = sample,

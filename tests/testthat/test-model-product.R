@@ -74,7 +74,7 @@ test_that("a coefficient varies between and within people", {
   slots <- list(choices = alist(b1 + sd_between * z + sd_within * u, -exp(b2 + sd_within * v / 2)))
   expect_product(open_parts(few, slots, start, "z", c("u", "v")))
   slots <- list(choices = alist(b1 + sd_within * u, b2))
-  expect_product(open_parts(few, slots, start[1:3], within = "u", counts = c(1L, 6L)))
+  expect_product(open_parts(few, slots, start[1:3], within = "u"))
 })
 
 test_that("parts that name one situation share its draws, beside one that counts once", {
@@ -88,6 +88,7 @@ test_that("every operation has exact derivatives, with draws and without", {
     ratings = alist(p, p, -r, exp(p * q) / r)
   )
   expect_product(open_parts(few, slots, start, "z", definitions = alist(e = z * p - age)))
+  expect_product(open_parts(few, slots, start, definitions = alist(e = p * age)))
   expect_product(open_parts(few, slots, start, definitions = alist(e = 2 * p)))
 })
 
