@@ -144,8 +144,11 @@ test_that("other models' posteriors lie about their maximum likelihood estimates
   check(fit_valuation, answers(bid, yes, bid2, yes2) ~ visitor, rated)
   check(fit_ordered, cbind(comfort, value) ~ delay, rated, "probit")
   check(fit_hetero_logit, choice ~ cost + time, intercity, "id", "mode")
+  # Ratios to an uncertain price are far from normal: on `commute` alone their spreads are 1.17
+  # times the peak's, and a short chain's noise would decide this test.
+  twice <- rbind(commute, transform(commute, id = id + max(id)))
   check(
-    fit_mixed_logit, choice ~ cost + time, commute, "trip", "mode", "id",
+    fit_mixed_logit, choice ~ cost + time, twice, "trip", "mode", "id",
     random = c(cost = "-lognormal", time = "triangular"), wtp_space = "cost"
   )
 })
