@@ -33,6 +33,10 @@ core_free_design <- function(design) {
     invisible(.Call(`_optant_core_free_design`, design))
 }
 
+core_all_finite <- function(values) {
+    .Call(`_optant_core_all_finite`, values)
+}
+
 core_engines <- function() {
     .Call(`_optant_core_engines`)
 }
@@ -96,3 +100,4 @@ core_survey <- function(design, engine, threads, part = 0L) {
 core_solve_markets <- function(input, tolerance, threads) {
     .Call(`_optant_core_solve_markets`, input, tolerance, threads)
 }
+

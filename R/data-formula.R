@@ -53,7 +53,7 @@ formula_shape <- function(formula) {
 #' @param source Formula or terms, whose environment it takes.
 #' @noRd
 as_one_sided <- function(side, source) {
-  stats::as.formula(call("~", side), environment(source))
+  structure(call("~", side), class = "formula", .Environment = environment(source))
 }
 
 #' The names that an expression looks up as variables

@@ -12,7 +12,8 @@
 #' @param na_action String, as for `drop_missing()`.
 #' @noRd
 complete_frames <- function(selection, terms, na_action) {
-  check_not_text(terms, selection$data[setdiff(names(selection$data), selection$roles$alternative)])
+  is_label <- names(selection$data) %in% selection$roles$alternative
+  check_not_text(terms, .subset(selection$data, !is_label))
   is_new <- vapply(terms, function(piece) is.null(attr(piece, "dataClasses")), TRUE)
   rules <- gap_rules(terms)
   selection <- fill_traits(selection, rules, any(is_new))
@@ -30,22 +31,26 @@ complete_frames <- function(selection, terms, na_action) {
       columns <- do.call(c, unname(frames))
       expressions <- do.call(c, unname(lapply(terms, formula_variables)))
     }
-    needed <- without_gaps(columns, expressions, gaps)
+    is_odd <- !vapply(columns, function(own) is.double(own) && core_all_finite(own), TRUE)
+    needed <- without_gaps(columns[is_odd], expressions[is_odd], gaps)
     if (!any(has_missing(needed))) break
     selection <- drop_missing(selection, needed, na_action)
   }
   if (failed) stop(frames)
   if (any(is_new) && length(gaps) > 0) note_gaps(columns, expressions, rules, selection)
-  for (name in unique(names(columns))) check_finite(columns[[name]], name, selection)
+  for (name in unique(names(columns)[is_odd])) check_finite(columns[[name]], name, selection)
   frames[is_new] <- lapply(frames[is_new], freeze_frame, selection)
   list(selection = selection, frames = frames)
 }
 
 #' Refuse the columns that some terms take for numbers, if they are numbers that were read as text
 #' @param terms List of terms.
-#' @param data Data frame.
+#' @param data Named list of columns.
 #' @noRd
 check_not_text <- function(terms, data) {
+  if (!any(vapply(data, is_text, TRUE))) {
+    return(invisible())
+  }
   as_numbers <- unlist(lapply(unlist(lapply(terms, formula_variables)), numeric_variables))
   classes <- unlist(lapply(unname(terms), attr, "dataClasses"))
   categories <- names(classes)[classes %in% c("factor", "ordered", "character")]
@@ -82,7 +87,7 @@ piece_frame <- function(terms, data) {
 #' @param selection A selection.
 #' @noRd
 check_finite <- function(column, name, selection) {
-  if (!is.double(column) || is.finite(sum(unclass(column)))) {
+  if (!is.double(column) || !any(is.infinite(column))) {
     return(invisible())
   }
   refuse_situations(
@@ -118,7 +123,7 @@ learn_piece <- function(frame) {
   }
   piece <- list(terms = terms, levels = known)
   check_piece_size(piece, frame)
-  built <- build_columns(piece, frame)
+  built <- build_columns(piece, frame, !is.null(attr(terms, "gaps")))
   piece[c("contrasts", "columns", "term")] <- list(
     built$contrasts, as.character(names(built$values)), built$term
   )
@@ -156,10 +161,11 @@ is_plain_piece <- function(terms, frame) {
 #' A piece's columns, as a named list of doubles; an intercept only if its terms ask for `ones`
 #' @param piece List: a piece's terms, levels and, once learnt, contrasts.
 #' @param frame Model frame.
+#' @param has_gaps Flag: whether the frame may hold NA.
 #' @noRd
-build_columns <- function(piece, frame) {
+build_columns <- function(piece, frame, has_gaps = anyNA(frame, recursive = TRUE)) {
   built <- term_columns(piece, frame)
-  if (anyNA(frame, recursive = TRUE)) built$values <- lapply(built$values, zero_missing)
+  if (has_gaps) built$values <- lapply(built$values, zero_missing)
   if (isTRUE(attr(piece$terms, "ones"))) {
     built$values <- c(list("(Intercept)" = rep(1, nrow(frame))), built$values)
     built$term <- c("(Intercept)", built$term)

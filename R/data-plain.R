@@ -29,7 +29,9 @@ plain_data <- function(data, name = "data", mentioned = character()) {
 #' @param rows Number of rows.
 #' @noRd
 as_frame <- function(columns, rows) {
-  structure(columns, class = "data.frame", row.names = .set_row_names(rows))
+  attr(columns, "row.names") <- .set_row_names(rows) # nolint: object_name_linter.
+  class(columns) <- "data.frame"
+  columns
 }
 
 #' Data with some columns set to a value. `[<-` would rename, and so hide, any repeated names.

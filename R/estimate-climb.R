@@ -106,7 +106,8 @@ ascent_direction <- function(here, curvature, bounds) {
   repeat {
     direction <- 0 * here$point
     if (!any(moves)) break
-    root <- chol(make_positive(curvature[moves, moves, drop = FALSE]))
+    own <- curvature[moves, moves, drop = FALSE]
+    root <- try_cholesky(own) %||% chol(make_positive(own))
     direction[moves] <- backsolve(root, backsolve(root, here$gradient[moves], transpose = TRUE))
     if (!any(outwards * direction > 0)) break
     moves[outwards * direction > 0] <- FALSE

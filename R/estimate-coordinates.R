@@ -135,7 +135,7 @@ point_to_reported <- function(coordinates, point) {
 #' @param bounds List with `lower` and `upper`: coordinates, or an objective.
 #' @noRd
 within_bounds <- function(point, bounds) {
-  pmin(pmax(point, bounds$lower), bounds$upper)
+  replace(point, TRUE, pmin.int(pmax.int(point, bounds$lower), bounds$upper))
 }
 
 #' Which of a point's coordinates are off their bounds
@@ -168,7 +168,7 @@ point_jacobian <- function(coordinates, point) {
   for (own in coordinates$reparameterisations) {
     jacobian[own$members, own$members] <- own$jacobian(values[own$members])
   }
-  sweep(jacobian[, coordinates$free, drop = FALSE], 2, coordinates$unit, `/`)
+  jacobian[, coordinates$free, drop = FALSE] / rep(coordinates$unit, each = length(values))
 }
 
 #' The derivatives of the reported parameters by a point's coordinates

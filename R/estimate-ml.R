@@ -179,8 +179,9 @@ list_peaks <- function(searches, coordinates, model) {
   values <- do.call(rbind, lapply(searches[leaders], function(search) {
     setNames(point_to_reported(coordinates, search$top$point), model$parameters$name)[shown]
   }))
-  peaks <- data.frame(
-    loglik = loglik[leaders], starts = tabulate(peak), converged = converged[leaders]
+  peaks <- c(
+    list(loglik = loglik[leaders], starts = tabulate(peak), converged = converged[leaders]),
+    setNames(split(unname(values), col(values)), colnames(values))
   )
-  structure(cbind(peaks, values), best = leaders[[1]])
+  structure(as_frame(peaks, length(leaders)), best = leaders[[1]])
 }

@@ -74,7 +74,7 @@ outcome_kind <- function(model) {
 #' @param model A model or a request.
 #' @noRd
 kernel_kind <- function(model) {
-  structure(list(), class = c(paste0("kernel_", kernel_of(model)$kind), "kernel"))
+  `class<-`(list(), c(paste0("kernel_", kernel_of(model)$kind), "kernel"))
 }
 
 #' The kind of a model's mixing

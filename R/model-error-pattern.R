@@ -164,8 +164,22 @@ reparameterise_covariance <- function(structure, members, all_free) {
     reparameterisation$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_error_diagonal, -Inf)
     reparameterisation$from_reported <- function(values) lower_part(t(root(values)))[-1]
     reparameterisation$to_core <- square
-    # Central differences of a quadratic are exact.
-    reparameterisation$jacobian <- function(values) central_difference(square, values, 0.5)
+    reparameterisation$jacobian <- square_jacobian(order)
   }
   reparameterisation
+}
+
+#' The function that gives the derivatives of the lower triangle of L L' by that of L, both without
+#' their first cell, which in L is 1
+#' @param order Whole number.
+#' @noRd
+square_jacobian <- function(order) {
+  rows <- lower_part(row(diag(order)))[-1]
+  columns <- lower_part(col(diag(order)))[-1]
+  in_row <- outer(rows, rows, `==`)
+  in_column <- outer(columns, rows, `==`)
+  function(values) {
+    root <- lower_matrix(c(1, values), order)
+    in_row * root[columns, columns] + in_column * root[rows, columns]
+  }
 }

@@ -196,13 +196,12 @@ check_separation <- function(model, free, survey) {
 #' @noRd
 check_error_components <- function(model) {
   parameters <- model$parameters
-  spreads <- parameters[parameters$kind == "spread" & is_free(parameters), ]
-  by_label <- model$columns$term[spreads$slot] %in% c(component_term, "(Intercept)")
-  spreads <- spreads[by_label, ]
-  if (nrow(spreads) < 2 || is.null(rows_of(model)$reference)) {
+  by_label <- model$columns$term[parameters$slot] %in% c(component_term, "(Intercept)")
+  spreads <- which(parameters$kind == "spread" & is_free(parameters) & by_label)
+  if (length(spreads) < 2 || is.null(rows_of(model)$reference)) {
     return(invisible())
   }
-  member <- vapply(spreads$slot, function(slot) {
+  member <- vapply(parameters$slot[spreads], function(slot) {
     Reduce(`|`, lapply(utility_of(model)$specific, function(term) term$column %in% slot))
   }, logical(length(rows_of(model)$alternatives)))
   # Each adds its variance times d d' to the covariance of the differences, d being its own.
@@ -210,8 +209,9 @@ check_error_components <- function(model) {
   alike <- dependent_columns(crossprod(differences)^2)
   if (length(alike) > 0) {
     abort(
-      "identification", enumerate(in_code(spreads$name[alike])), " cannot be told apart, as only ",
-      "differences in utility matter. Remove one of them, or hold it with `fixed`."
+      "identification", enumerate(in_code(parameters$name[spreads[alike]])),
+      " cannot be told apart, as only differences in utility matter. Remove one of them, or ",
+      "hold it with `fixed`."
     )
   }
 }

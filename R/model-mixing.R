@@ -38,7 +38,8 @@ draw_shapes_of <- function(columns, part, sample) {
 #' @param kernel List from `new_kernel()`.
 #' @noRd
 drawn_among <- function(columns, kernel) {
-  setdiff(which(columns$distribution != "none"), kernel$exact)
+  random <- which(columns$distribution != "none")
+  random[!random %in% kernel$exact]
 }
 
 #' As `drawn_among()`, in a model

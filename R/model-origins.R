@@ -6,7 +6,7 @@
 #' @param values Any column.
 #' @noRd
 is_far_from_origin <- function(values) {
-  if (is.factor(values) || !is.numeric(unclass(values))) {
+  if (is.factor(values) || !typeof(values) %in% c("double", "integer")) {
     return(FALSE)
   }
   is_far <- function(own) {
@@ -14,7 +14,7 @@ is_far_from_origin <- function(values) {
     diff(ends) < 0.1 * min(abs(ends))
   }
   # Most variables show in a few rows that they are not.
-  first <- utils::head(c(unclass(values)), 50)
+  first <- .subset(values, seq_len(min(length(values), 50)))
   (all(is.na(first)) || is_far(first)) && is_far(values)
 }
 
@@ -24,9 +24,10 @@ is_far_from_origin <- function(values) {
 #' @noRd
 far_variables <- function(sample, model) {
   used <- intersect(model_variables(model), names(sample$data))
-  made <- unlist(lapply(unname(sample$frames), Filter, f = is_far_from_origin), FALSE)
+  made <- unlist(lapply(unname(sample$frames), unclass), FALSE)
+  made <- Filter(is_far_from_origin, made)
   in_made <- unlist(lapply(names(made), function(name) all.vars(parse_name(name))))
-  union(names(Filter(is_far_from_origin, sample$data[used])), intersect(used, in_made))
+  union(names(Filter(is_far_from_origin, .subset(sample$data, used))), intersect(used, in_made))
 }
 
 #' The basis in which no column is nearly another; NULL if none is
@@ -148,7 +149,7 @@ in_each_class <- function(model, rows) {
 #' @inheritParams far_variables
 #' @noRd
 is_additive <- function(model, rows, may_vary) {
-  parameters <- model$parameters[rows, ]
+  parameters <- take_rows(model$parameters, rows)
   law <- model$columns$distribution[parameters$slot]
   is_linear <- law == "none" | may_vary & distributions[law, "sign"] == 0
   is_free(parameters) & (parameters$kind != "mean" | is_linear & !parameters$slot %in% model$price)
@@ -173,7 +174,7 @@ can_take_up <- function(model, own, by) {
     }
   }
   is_shift <- all(model$parameters$kind[own] == "shift")
-  all(if (is_shift) is_free(model$parameters[rows, ]) else is_additive(model, rows, TRUE))
+  all(if (is_shift) is_free(model$parameters)[rows] else is_additive(model, rows, TRUE))
 }
 
 #' The constants that can take up some of a column, in the form of `reduce_source()`'s others

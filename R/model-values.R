@@ -6,6 +6,9 @@
 #' @param name String: the argument.
 #' @noRd
 place_values <- function(values, parameters, name) {
+  if (length(values) == 0) {
+    return(rep(NA_real_, nrow(parameters)))
+  }
   shown <- ifelse(parameters$hidden, NA, parameters$name)
   check_known(names(values), shown[!is.na(shown)], in_code(name), "a parameter of the model")
   placed <- rep(NA_real_, nrow(parameters))

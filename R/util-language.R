@@ -33,7 +33,7 @@ parse_name <- function(name) {
 #' @noRd
 revise <- function(.object, ...) {
   values <- list(...)
-  stopifnot(names(values) %in% names(.object))
+  if (!all(names(values) %in% names(.object))) stop("An object lacks a field that was to change.")
   replace(.object, names(values), values)
 }
 

@@ -55,8 +55,8 @@ release_work <- function() {
     "Probit on Mode, 100 draws" = work(
       mode, "fit_probit", by_mode, reference = "bus", draws = 100, repeats = 5
     ),
-    "Probit, 1,000 choices among ten, 128 draws" = work(
-      simulate_probit()[1:10000, ], "fit_probit", quote(choice ~ x1 + x2 + x3 + x4), draws = 128
+    "Probit, 5,000 choices among ten, 32 draws" = work(
+      simulate_probit(), "fit_probit", quote(choice ~ x1 + x2 + x3 + x4), draws = 32
     )
   )
 }

@@ -106,6 +106,16 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// core_all_finite
+bool core_all_finite(const Rcpp::NumericVector& values);
+RcppExport SEXP _optant_core_all_finite(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_all_finite(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_engines
 std::vector<std::string> core_engines();
 RcppExport SEXP _optant_core_engines() {
@@ -310,6 +320,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_draw_below", (DL_FUNC) &_optant_core_draw_below, 3},
     {"_optant_core_design", (DL_FUNC) &_optant_core_design, 3},
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},
+    {"_optant_core_all_finite", (DL_FUNC) &_optant_core_all_finite, 1},
     {"_optant_core_engines", (DL_FUNC) &_optant_core_engines, 0},
     {"_optant_core_kernels", (DL_FUNC) &_optant_core_kernels, 0},
     {"_optant_core_operations", (DL_FUNC) &_optant_core_operations, 0},

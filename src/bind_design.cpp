@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <cmath>
+
 #include "bindings.h"
 #include "thread_pool.h"
 
@@ -61,3 +64,10 @@ SEXP core_design(const Rcpp::List& parts, const Rcpp::List& people, int threads)
 // R's collector cannot see how much memory lies behind a handle, so it is freed by hand.
 // [[Rcpp::export(rng = false)]]
 void core_free_design(SEXP design) { optant::DataHandle(design).release(); }
+
+// One pass that rules out NA and infinities, several times as fast as R's own.
+// [[Rcpp::export(rng = false)]]
+bool core_all_finite(const Rcpp::NumericVector& values) {
+  return std::all_of(values.begin(), values.end(),
+                     [](double value) { return std::isfinite(value); });
+}

@@ -89,3 +89,11 @@ test_that("an allocation or a spread on its bound has no error", {
   plain <- fit_logit(choice ~ x1 + x2 + x3, data, "case", person = "id")
   expect_covariance(vcov(fit)[1:3, 1:3], vcov(plain), 1e-4)
 })
+
+test_that("the derivatives of a covariance by its root match differences", {
+  for (order in 2:4) {
+    square <- function(values) lower_part(tcrossprod(lower_matrix(c(1, values), order)))[-1]
+    values <- sin(seq_len(order * (order + 1) / 2 - 1))
+    expect_equal(square_jacobian(order)(values), central_difference(square, values, 0.5))
+  }
+})
