@@ -119,8 +119,8 @@ without_levels <- function(dynamics) {
 }
 
 #' As `origin_basis()`: each free column less what the earlier ones explain, if that is nearly all
-#' @param sample List from `read_decisions()`.
-#' @param model List from `build_dynamic_model()`.
+#' @param sample A sample.
+#' @param model A model.
 #' @noRd
 dynamic_basis <- function(sample, model) {
   free <- is_free(model$parameters)
