@@ -97,8 +97,9 @@ judge_curvature <- function(found, problem, model) {
   whitening <- sweep(axes$vectors, 2, sqrt(curvature), `/`)
   # Few draws clear most fits; more of them decide the rest.
   few <- max(model$mixing$draws$count, 128L)
-  for (is_first in c(TRUE, FALSE)) {
-    count <- if (is_first) few else max(few, min(8 * few, 8192))
+  counts <- c(if (few > 256) 128L, few, max(few, min(8 * few, 8192)))
+  for (pass in seq_along(counts)) {
+    count <- counts[pass]
     known <- true_information(problem, model, coordinates, point, count)[moves, moves, drop = FALSE]
     if (is.null(known)) {
       return(search)
@@ -108,7 +109,8 @@ judge_curvature <- function(found, problem, model) {
     variance <- colSums(directions^2)
     # The data give under a tenth of the curvature, and leave more than a unit of utility open.
     limit <- pmin(0.1, variance)
-    if (is_first) limit <- pmax(6 * limit, variance / 10)
+    # An early pass clears a fit only by a margin, which grows with the noise of its fewer draws.
+    if (pass < length(counts)) limit <- pmax(6 * limit, variance / 10) * few / count
     is_empty <- shares$values < limit & is_slight(directions)
     if (!any(is_empty)) {
       return(search)
