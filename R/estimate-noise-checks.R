@@ -109,8 +109,9 @@ judge_curvature <- function(found, problem, model) {
     variance <- colSums(directions^2)
     # The data give under a tenth of the curvature, and leave more than a unit of utility open.
     limit <- pmin(0.1, variance)
-    # An early pass clears a fit only by a margin, which grows with the noise of its fewer draws.
-    if (pass < length(counts)) limit <- pmax(6 * limit, variance / 10) * few / count
+    if (pass < length(counts)) limit <- pmax(6 * limit, variance / 10)
+    # Fewer draws than the fit's clear it only by the most that is ever asked of so few.
+    if (count < few) limit <- 6 * variance
     is_empty <- shares$values < limit & is_slight(directions)
     if (!any(is_empty)) {
       return(search)
