@@ -24,7 +24,7 @@ why_not_nested <- function(pair) {
 #' @param model A model.
 #' @noRd
 describe_errors <- function(model) {
-  UseMethod("describe_errors", kernel_kind(model))
+  UseMethod("describe_errors", kernel_kind(kernel_of(model)))
 }
 
 #' A kernel is a family of its own, unless it says otherwise

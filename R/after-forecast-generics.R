@@ -150,7 +150,7 @@ class_table <- function(fit, by, plan) {
 #' @inheritParams draw_outcome
 #' @noRd
 draw_strength <- function(model, predicted, coefficients, sample) {
-  UseMethod("draw_strength", kernel_kind(model))
+  UseMethod("draw_strength", kernel_kind(kernel_of(model)))
 }
 
 #' A shortcut to the slopes of each alternative's demand by each row's utility; by default, NULL
@@ -161,7 +161,7 @@ draw_strength <- function(model, predicted, coefficients, sample) {
 #' @param model A model.
 #' @noRd
 slope_shortcut <- function(model) {
-  UseMethod("slope_shortcut", kernel_kind(model))
+  UseMethod("slope_shortcut", kernel_kind(kernel_of(model)))
 }
 
 # An estimator. The defaults serve every one that gives estimates and their covariance.

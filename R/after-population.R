@@ -107,7 +107,7 @@ fitted_groups <- function(fit) {
 #' @noRd
 population_draws <- function(model, groups) {
   weight <- groups$weight
-  shapes <- distributions[model$columns$distribution[random_columns(model)], "shape"]
+  shapes <- distributions[model$columns$distribution[random_columns(model$columns)], "shape"]
   if (length(shapes) == 0) {
     return(list(factors = cbind(1, groups$shifts), weight = weight, group = seq_along(weight)))
   }
@@ -132,7 +132,7 @@ tilt_draws <- function(model, core, draws, powers) {
   }
   size <- ncol(draws$factors)
   tilt <- drop(taste_loadings(model, core, size) %*% powers)
-  tilt[seq_len(size - length(random_columns(model)))] <- 0
+  tilt[seq_len(size - length(random_columns(model$columns)))] <- 0
   list(
     factors = draws$factors + rep(tilt, each = nrow(draws$factors)),
     weight = draws$weight * exp(-drop(draws$factors %*% tilt) - sum(tilt^2) / 2)

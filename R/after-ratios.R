@@ -86,7 +86,7 @@ open_ratios <- function(fit, slopes, goods, rows, class) {
 #' @noRd
 money_has_mean <- function(model, price, drawn, pieces, is_log) {
   columns <- setdiff(price$columns, model$price)
-  random <- intersect(columns, random_columns(model))
+  random <- intersect(columns, random_columns(model$columns))
   if (!ratio_has_mean(model, if (ncol(pieces) == 1) columns else random, drawn$tastes)) {
     return(FALSE)
   }

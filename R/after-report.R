@@ -23,7 +23,8 @@ report <- function(kind, fit) {
 gather_reports <- function(fit) {
   model <- fit$model
   kinds <- list(
-    outcome_kind(model), kernel_kind(model), mixing_kind(model), estimator_kind(fit$estimator)
+    outcome_kind(model), kernel_kind(kernel_of(model)), mixing_kind(model),
+    estimator_kind(fit$estimator)
   )
   places <- do.call(c, lapply(kinds, function(kind) report(kind, fit)))
   lapply(split(unname(places), names(places)), do.call, what = c)

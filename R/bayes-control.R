@@ -78,7 +78,8 @@ read_sampling <- function(control) {
 check_sampler <- function(sampling, model, sample, sets) {
   sampler <- sampling$sampler
   suited <- c(
-    "nuts", if (length(random_columns(model)) > 0) "train", kernel_samplers(model, sample, sets)
+    "nuts", if (length(random_columns(model$columns)) > 0) "train",
+    kernel_samplers(model, sample, sets)
   )
   if (!sampler %in% suited) {
     needs <- samplers[sampler, "needs"]
@@ -100,7 +101,7 @@ check_sampler <- function(sampling, model, sample, sets) {
 #' @noRd
 check_run_size <- function(sampling, model, sample) {
   size <- nrow(model$parameters)
-  tastes <- length(random_columns(model))
+  tastes <- length(random_columns(model$columns))
   # The draws are copied as they are converted and checked, and so is each chain's state.
   draws <- 4 * size * sampling$iterations
   state <- 3 * (tastes * max(sample$person) * (size + 2 * tastes + 8) + 3 * size^2 * length(

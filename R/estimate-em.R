@@ -97,7 +97,7 @@ em_step <- function(here, problem, model, coordinates) {
 #' @noRd
 normal_step <- function(model, core, gradient, sample, weight) {
   parameters <- model$parameters
-  random <- random_columns(model)
+  random <- random_columns(model$columns)
   shifts <- group_values(
     do.call(c, unname(sample$values[shift_pieces(model)])), sample, TRUE, "a shift"
   )

@@ -5,7 +5,7 @@
 #' @param model A model.
 #' @noRd
 peaked_kinds <- function(model) {
-  UseMethod("peaked_kinds", kernel_kind(model))
+  UseMethod("peaked_kinds", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams peaked_kinds
@@ -28,7 +28,7 @@ peaked_kinds.kernel_threshold <- function(model) {
 #' @param values Numeric vector of all parameters, on the scale of coef().
 #' @noRd
 check_kernel_values <- function(model, values) {
-  UseMethod("check_kernel_values", kernel_kind(model))
+  UseMethod("check_kernel_values", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams check_kernel_values
@@ -73,7 +73,7 @@ check_error_matrix <- function(model, values, arguments, subject) {
 #' @inheritParams bounds_of_block
 #' @noRd
 kernel_bounds <- function(model, values, reached) {
-  UseMethod("kernel_bounds", kernel_kind(model))
+  UseMethod("kernel_bounds", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams kernel_bounds

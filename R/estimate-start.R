@@ -26,7 +26,7 @@ starting_values <- function(problem, model, given, units) {
     law <- distributions[model$columns$distribution, ]
     signed <- pmax(law$sign * tastes, 0.05 * reach)
     start[kind == "mean"] <- ifelse(law$is_log, log(signed), ifelse(law$sign == 0, tastes, signed))
-    start[kind == "spread"] <- ifelse(law$is_log, 0.5, 0.7 * reach)[random_columns(model)]
+    start[kind == "spread"] <- ifelse(law$is_log, 0.5, 0.7 * reach)[random_columns(model$columns)]
   }
   start <- fill_start(start, given, model)
   check_blocks(model, start)

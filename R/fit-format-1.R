@@ -17,7 +17,8 @@ from_format_1 <- function(old) {
     )
   )
   fields <- replace(unclass(blank), names(kept), kept)
-  do.call(structure, c(list(fields), attributes(old)[names(attributes(old)) != "names"]))
+  added <- attributes(old)[names(attributes(old)) != "names"]
+  do.call(structure, c(list(fields), added), quote = TRUE)
 }
 
 #' What a summary keeps of a fit of format 1, as far as printing needs it. It has no request, so

@@ -70,11 +70,12 @@ outcome_kind <- function(model) {
   outcome_kinds[[rows_of(model)$kind]]
 }
 
-#' The kind of a model's kernel. One that has no methods of its own needs no entry anywhere.
-#' @param model A model or a request.
+#' The kind of a kernel. One that has no methods of its own needs no entry anywhere.
+#' @param kernel List from `new_kernel()` or `describe_kernel()`.
 #' @noRd
-kernel_kind <- function(model) {
-  `class<-`(list(), c(paste0("kernel_", kernel_of(model)$kind), "kernel"))
+kernel_kind <- function(kernel) {
+  stopifnot(is.character(kernel$kind))
+  `class<-`(list(), c(paste0("kernel_", kernel$kind), "kernel"))
 }
 
 #' The kind of a model's mixing

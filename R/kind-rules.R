@@ -77,7 +77,7 @@ supported_methods <- function(features) {
 #' @param model A model or a request.
 #' @noRd
 kind_features <- function(model) {
-  c(class(outcome_kind(model)), class(kernel_kind(model)), class(mixing_kind(model)))
+  c(class(outcome_kind(model)), class(kernel_kind(kernel_of(model))), class(mixing_kind(model)))
 }
 
 #' The features that are arguments: each that is not empty, and again with its value if that is one

@@ -27,8 +27,9 @@ build_model.outcome <- function(reading, request) {
   # With classes, the other names are those of one class.
   is_base <- is.null(request$mixing$classes) | names(fixed) %in% shown_names(base$parameters)
   base <- hold_parameters(base, fixed[is_base], part$kernel$shares)
-  classes <- list_classes(base, columns, reading, request$mixing)
-  table <- if (is.null(classes)) base else class_parameters(classes, reading$pieces, fixed)
+  is_own <- own_to_classes(base, columns, request$mixing$shared)
+  classes <- list_classes(base, is_own, reading, request$mixing$classes)
+  table <- if (is.null(classes)) base else class_parameters(classes, is_own, reading$pieces, fixed)
   mixing <- complete_mixing(request, columns, part, classes, sample)
   new_model(list(part), mixing, columns, table, price)
 }
@@ -43,8 +44,8 @@ with_generic_columns <- function(model, request, sample, names) {
   utility <- utility_of(model)
   pieces <- utility$pieces
   pieces$generic[c("columns", "term")] <- lapply(pieces$generic[c("columns", "term")], c, names)
-  reading <- list(
-    sample = sample, rows = rows_of(model), pieces = pieces, constants = utility$constants,
+  reading <- new_reading(
+    sample, rows_of(model), pieces, utility$constants, data = NULL, omitted = NULL,
     endogenous = utility$endogenous
   )
   with_mixing(without_messages(build_model(reading, request)), draws = model$mixing$draws)

@@ -7,16 +7,25 @@ class_index <- function(model) {
   model$mixing$classes$index %||% cbind(seq_len(nrow(model$parameters)))
 }
 
-#' Where each class has its parameters; NULL without classes
+#' Which parameters each class would have a copy of
 #' @param base List from `new_parameter_set()`: the parameters of one class.
 #' @param columns Data frame from `column_table()`.
-#' @param reading A reading.
-#' @param mixing List: a request's.
-#' @return A list of the `count`, the `base`, the `index` of `class_index()`, and the like matrix
-#'   `membership`, of traits by all classes but the first; `is_own` marks what classes do not share.
+#' @param shared Character vector, or NULL.
 #' @noRd
-list_classes <- function(base, columns, reading, mixing) {
-  count <- mixing$classes
+own_to_classes <- function(base, columns, shared) {
+  !base$parameters$hidden & !base$parameters$kind %in% c("scale", "nonlinear", "allocation") &
+    !shared_parameters(shared, base, columns)
+}
+
+#' Where each class has its parameters; NULL without classes
+#' @inheritParams own_to_classes
+#' @param is_own Logical vector from `own_to_classes()`.
+#' @param reading A reading.
+#' @param count Whole number of classes, or NULL.
+#' @return A list of the `count`, the `base`, the `index` of `class_index()`, and the like matrix
+#'   `membership`, of traits by all classes but the first.
+#' @noRd
+list_classes <- function(base, is_own, reading, count) {
   if (is.null(count)) {
     return(NULL)
   }
@@ -27,10 +36,7 @@ list_classes <- function(base, columns, reading, mixing) {
       " in the data."
     )
   }
-  parameters <- base$parameters
-  is_own <- !parameters$hidden & !parameters$kind %in% c("scale", "nonlinear", "allocation") &
-    !shared_parameters(mixing$shared, base, columns)
-  if (!any(is_own & is.na(parameters$fixed)) && count > 1) {
+  if (!any(is_own & is.na(base$parameters$fixed)) && count > 1) {
     abort("identification", "Every parameter is `shared`, so the classes cannot be told apart.")
   }
   traits <- 1 + length(reading$pieces$membership$columns)
@@ -40,7 +46,7 @@ list_classes <- function(base, columns, reading, mixing) {
   rows <- class_rows(is_own, count)
   index <- match(seq_along(is_own), rows) + outer(is_own * sum(is_own), seq_len(count) - 1)
   list(
-    count = count, base = base, is_own = is_own, index = index,
+    count = count, base = base, index = index,
     membership = matrix(length(rows) + seq_len(traits * (count - 1)), traits)
   )
 }
@@ -55,14 +61,15 @@ class_rows <- function(is_own, count) {
 
 #' The parameters of all classes and of membership, as from `new_parameter_set()`
 #' @param classes List from `list_classes()`.
+#' @param is_own Logical vector from `own_to_classes()`.
 #' @param pieces Named list of the results of `learn_piece()`.
 #' @param fixed Named numeric vector, or NULL. Those of one class are held already.
 #' @noRd
-class_parameters <- function(classes, pieces, fixed) {
+class_parameters <- function(classes, is_own, pieces, fixed) {
   base <- classes$base
   class <- seq_len(classes$count)
-  parameters <- take_rows(base$parameters, class_rows(classes$is_own, classes$count))
-  owner <- rep(class, each = sum(classes$is_own))
+  parameters <- take_rows(base$parameters, class_rows(is_own, classes$count))
+  owner <- rep(class, each = sum(is_own))
   parameters$name[seq_along(owner)] <- paste0(parameters$name[seq_along(owner)], ":class", owner)
   traits <- c("(Intercept)", pieces$membership$columns)
   membership <- sprintf("membership.%s:class%d", traits, rep(class[-1], each = length(traits)))
@@ -78,8 +85,7 @@ class_parameters <- function(classes, pieces, fixed) {
 
 #' Which of a class's parameters `shared` names
 #'
-#' @param shared Character vector, or NULL.
-#' @inheritParams list_classes
+#' @inheritParams own_to_classes
 #' @noRd
 shared_parameters <- function(shared, base, columns) {
   parameters <- base$parameters

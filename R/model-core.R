@@ -114,7 +114,7 @@ link_by_tastes <- function(model) {
   exact <- kernel_of(model)$exact
   traits <- max(0L, parameters$factor[parameters$kind == "shift"])
   spreads <- which(parameters$factor > traits)
-  source <- random_columns(model)[parameters$factor[spreads] - traits]
+  source <- random_columns(model$columns)[parameters$factor[spreads] - traits]
   taken <- spreads[source %in% exact]
   slots <- max(0L, parameters$slot)
   factor <- replace(parameters$factor, spreads, traits + match(source, drawn_columns(model)))

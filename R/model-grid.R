@@ -66,7 +66,7 @@ grid_points <- function(request, model) {
   } else {
     as.matrix(expand.grid(unname(values), KEEP.OUT.ATTRS = FALSE))
   }
-  dimnames(points) <- list(NULL, model$columns$name[random_columns(model)])
+  dimnames(points) <- list(NULL, model$columns$name[random_columns(model$columns)])
   points
 }
 

@@ -10,7 +10,7 @@
 check_identification <- function(model, sample, survey, has_prior = FALSE) {
   parameters <- model$parameters
   free <- which(parameters$kind == "mean" & is_free(parameters))
-  check_columns_vary(model, sample, union(free, random_columns(model)), survey)
+  check_columns_vary(model, sample, union(free, random_columns(model$columns)), survey)
   collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
   if (length(collinear) > 0) {
     abort(

@@ -8,7 +8,7 @@
 #' @param sample A sample.
 #' @noRd
 complete_kernel <- function(request, rows, columns, sample) {
-  UseMethod("complete_kernel", kernel_kind(request))
+  UseMethod("complete_kernel", kernel_kind(kernel_of(request)))
 }
 
 #' @inheritParams complete_kernel
@@ -51,7 +51,7 @@ plain_kernel.outcome <- function(model) {
 #' @param sample A sample. Without an outcome it is for predictions.
 #' @noRd
 error_shapes <- function(part, sample) {
-  UseMethod("error_shapes", kernel_kind(list(parts = list(part))))
+  UseMethod("error_shapes", kernel_kind(part$kernel))
 }
 
 #' @inheritParams error_shapes
@@ -65,7 +65,7 @@ error_shapes.kernel <- function(part, sample) {
 #' @inheritParams part_for_core
 #' @noRd
 kernel_for_core <- function(part, spreads) {
-  UseMethod("kernel_for_core", kernel_kind(list(parts = list(part))))
+  UseMethod("kernel_for_core", kernel_kind(part$kernel))
 }
 
 #' @inheritParams kernel_for_core
@@ -75,11 +75,18 @@ kernel_for_core.kernel <- function(part, spreads) {
   c(list(name = core_kernel_name(part$kernel)), part$kernel$core)
 }
 
-#' The name of a kernel in the core, where correlated responses have one of their own
+#' The name of a kernel in the core
 #' @param kernel List from `new_kernel()`.
 #' @noRd
 core_kernel_name <- function(kernel) {
-  if (kernel$kind == "threshold" && !is.null(kernel$simulator)) "joint_threshold" else kernel$kind
+  UseMethod("core_kernel_name", kernel_kind(kernel))
+}
+
+#' @inheritParams core_kernel_name
+#' @export
+#' @noRd
+core_kernel_name.kernel <- function(kernel) {
+  kernel$kind
 }
 
 #' Whether a model's kernel is itself simulated

@@ -13,7 +13,7 @@ build_model.outcome_market <- function(reading, request) {
   sample <- reading$sample
   groups <- with_tastes(column_groups(reading, request), request$mixing, reading$rows)
   columns <- all_columns(groups)
-  random <- columns$distribution != "none"
+  random <- random_columns(columns)
   endogenous <- read_endogenous(utility_of(request)$endogenous)$variables
   check_endogenous_used(endogenous, columns$term)
   people <- read_agents(request, sample, columns$name[random])
@@ -30,7 +30,7 @@ build_model.outcome_market <- function(reading, request) {
   given <- place_signed(request$estimator$fixed, table$parameters, markets$agents, "fixed")
   table <- new_parameter_set(with_held(table$parameters, given))
   shapes <- distributions[columns$distribution[random], "shape"]
-  draws <- if (any(random) && is.null(markets$agents$given)) {
+  draws <- if (length(random) > 0 && is.null(markets$agents$given)) {
     read_agent_draws(request, markets$agents, length(shapes))
   }
   model <- new_model(list(part), new_mixing(request$mixing$kind, shapes, draws), columns, table)
@@ -112,7 +112,7 @@ find_meanless <- function(columns, markets, unlisted, mixing, endogenous) {
     absorb_effects(markets$attributes, markets$effects) != 0
   ) == 0 & !is_unlisted & is_linear
   shifted <- unlist(lapply(names(mixing$mean_shift), find_columns, columns, "`mean_shift`"))
-  is_of_use <- (columns$distribution != "none" | seq_along(is_linear) %in% shifted) &
+  is_of_use <- seq_along(is_linear) %in% c(random_columns(columns), shifted) &
     length(markets$effects) > 0
   is_needed <- !is_of_use | holds_variables(columns$term, endogenous)
   for (name in columns$name[is_absorbed & is_needed]) {

@@ -38,7 +38,7 @@ draw_shapes_of <- function(columns, part, sample) {
 #' @param kernel List from `new_kernel()`.
 #' @noRd
 drawn_among <- function(columns, kernel) {
-  random <- which(columns$distribution != "none")
+  random <- random_columns(columns)
   random[!random %in% kernel$exact]
 }
 

@@ -5,7 +5,7 @@
 #' @param coefficients Named numeric vector.
 #' @noRd
 kernel_notes <- function(model, coefficients) {
-  UseMethod("kernel_notes", kernel_kind(model))
+  UseMethod("kernel_notes", kernel_kind(kernel_of(model)))
 }
 
 #' @export

@@ -200,7 +200,8 @@ one_class <- function(model) {
   if (is.null(base)) {
     return(model)
   }
-  kind <- if (length(c(random_columns(model), model$map$between)) > 0) "continuous" else "none"
+  varies <- length(c(random_columns(model$columns), model$map$between)) > 0
+  kind <- if (varies) "continuous" else "none"
   mixing <- revise(model$mixing, kind = kind, classes = NULL)
   new_model(model$parts, mixing, model$columns, base, model$price, model$has_far_columns, model$map)
 }

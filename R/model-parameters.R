@@ -135,7 +135,7 @@ list_shifts <- function(columns, pieces, targets) {
 #' @param before Data frame of the parameters that come before these, whose factors do too.
 #' @noRd
 list_spreads <- function(columns, correlated, before) {
-  random <- which(columns$distribution != "none")
+  random <- random_columns(columns)
   if (length(random) == 0) {
     return(new_parameter_set(NULL))
   }

@@ -168,7 +168,7 @@ open_predictor.mixing_classes <- function(design, model, sample, machine, cache)
 #' @inheritParams with_predictor
 #' @noRd
 finish_probabilities <- function(probability, model, sample) {
-  UseMethod("finish_probabilities", kernel_kind(model))
+  UseMethod("finish_probabilities", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams finish_probabilities

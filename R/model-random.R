@@ -16,10 +16,11 @@ distributions <- data.frame(
 component_term <- "(Error component)"
 
 #' The columns whose coefficients are random, in the order of the draws' dimensions
-#' @param model A model.
+#' @param columns Data frame from `column_table()`.
 #' @noRd
-random_columns <- function(model) {
-  which(model$columns$distribution != "none")
+random_columns <- function(columns) {
+  stopifnot(is.data.frame(columns))
+  which(columns$distribution != "none")
 }
 
 #' Those of some pieces that shift means
@@ -48,7 +49,7 @@ with_tastes <- function(groups, mixing, rows) {
     for (own in unique(owner)) groups[[own]]$columns$distribution <- distribution[owner == own]
   }
   groups <- c(groups, component_groups(mixing$error_components, rows))
-  count <- sum(vapply(groups, function(group) sum(group$columns$distribution != "none"), 1L))
+  count <- sum(vapply(groups, function(group) length(random_columns(group$columns)), 1L))
   if (count > most_dimensions) {
     abort(
       "limit", "The model has ", count_of(count, "random coefficient"), ", and the limit is ",
@@ -113,7 +114,7 @@ correlated_columns <- function(correlated, columns) {
     return(integer())
   }
   chosen <- if (isTRUE(correlated)) {
-    which(columns$distribution != "none" & columns$term != component_term)
+    setdiff(random_columns(columns), which(columns$term == component_term))
   } else if (is.character(correlated) && !anyNA(correlated)) {
     sort(unique(unlist(lapply(correlated, find_columns, columns, "`correlated`"))))
   } else {
@@ -170,5 +171,5 @@ taste_moments <- function(distribution, centre, spread) {
 varying_columns <- function(model) {
   index <- class_index(model)
   by_class <- which(rowSums(index != index[, 1]) > 0)
-  sort(union(random_columns(model), intersect(by_class, seq_len(nrow(model$columns)))))
+  sort(union(random_columns(model$columns), intersect(by_class, seq_len(nrow(model$columns)))))
 }

@@ -111,7 +111,7 @@ threshold_settings <- function(response, link, sigma) {
 #' @param is_repeated Flag: whether several responses share a person's tastes.
 #' @noRd
 check_response_tastes <- function(columns, is_repeated) {
-  random <- take_rows(columns, which(columns$distribution != "none"))
+  random <- take_rows(columns, random_columns(columns))
   if (threshold_term %in% random$term) {
     abort("unsupported", "A threshold cannot be random. \"(Intercept)\" moves them all together.")
   }
@@ -187,6 +187,14 @@ joint_kernel <- function(outcomes, core, link, column_start) {
       names = names, rivals = outcomes, terms = terms, errors = terms, is_full = FALSE
     )
   )
+}
+
+#' Fits store one kind for single and for correlated responses, and the core has a kernel for each
+#' @inheritParams core_kernel_name
+#' @export
+#' @noRd
+core_kernel_name.kernel_threshold <- function(kernel) {
+  if (is.null(kernel$simulator)) "threshold" else "joint_threshold"
 }
 
 #' Independent responses, whose scale is held

@@ -134,7 +134,7 @@ check_prior_suits <- function(prior, set, name, model) {
   is_linear <- row$kind %in% c("mean", "shift") && is.null(model$price) &&
     distributions[model$columns$distribution[row$slot], "sign"] == 0
   range <- prior_range(prior, set)
-  is_plain <- is_linear && length(random_columns(model)) == 0
+  is_plain <- is_linear && length(random_columns(model$columns)) == 0
   is_choice <- inherits(outcome_kind(model), "outcome_choice")
   is_covariance <- prior$family %in% covariance_families
   problems <- c(

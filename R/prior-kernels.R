@@ -9,7 +9,7 @@
 #' @param unit Number: its unit in `parameter_units()`.
 #' @noRd
 kernel_prior <- function(model, row, unit) {
-  UseMethod("kernel_prior", kernel_kind(model))
+  UseMethod("kernel_prior", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams kernel_prior
@@ -66,7 +66,7 @@ kernel_prior.kernel_threshold <- function(model, row, unit) {
 #' @param model A model.
 #' @noRd
 kernel_size <- function(model) {
-  UseMethod("kernel_size", kernel_kind(model))
+  UseMethod("kernel_size", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams kernel_size
@@ -110,7 +110,7 @@ kernel_size.kernel_probit <- function(model) {
 #' @param sets List from `assign_priors()`.
 #' @noRd
 kernel_samplers <- function(model, sample, sets) {
-  UseMethod("kernel_samplers", kernel_kind(model))
+  UseMethod("kernel_samplers", kernel_kind(kernel_of(model)))
 }
 
 #' @inheritParams kernel_samplers
@@ -124,7 +124,7 @@ kernel_samplers.kernel <- function(model, sample, sets) {
 #' @export
 #' @noRd
 kernel_samplers.kernel_nested <- function(model, sample, sets) {
-  if (length(random_columns(model)) == 0) "lahiri_gao"
+  if (length(random_columns(model$columns)) == 0) "lahiri_gao"
 }
 
 #' @inheritParams kernel_samplers

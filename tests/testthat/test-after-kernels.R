@@ -1,6 +1,6 @@
 # A verb's answer when the core computes as ever, and R knows no method of the kernel.
 by_defaults <- function(verb, fit) {
-  local_internals(kernel_kind = function(model) structure(list(), class = "kernel"))
+  local_internals(kernel_kind = function(kernel) structure(list(), class = "kernel"))
   verb(fit)
 }
 

@@ -7,7 +7,7 @@ with_density <- function(action, fit_function, ...) {
   on.exit(close_problem(problem))
   posterior <- quietly(prepare_posterior(problem, opened$model, opened$request$estimator))
   input <- posterior_for_core(posterior, opened$model, opened$sample)
-  size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model)) +
+  size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model$columns)) +
     isTRUE(kernel_of(opened$model)$structure$is_full)
   action(function(move, engine = problem$machine$engine) {
     core_log_posterior(problem$design, input, engine, list(move = move))

@@ -40,8 +40,10 @@ test_that("a fit of an earlier format keeps what its user added", {
   stored <- readRDS(test_path("fixtures", "format-1.rds"))$fits$logit
   stored$note <- "first wave"
   stored <- structure(stored, wave = 1, class = c("report", class(stored)))
+  attr(stored, "made_by") <- quote(stop("An attribute is data, and must not be run."))
   resampled <- suppressWarnings(bootstrap(stored, 2))
   expect_identical(resampled$format_version, format_version)
   expect_identical(list(resampled$note, attr(resampled, "wave")), list("first wave", 1))
+  expect_identical(attr(resampled, "made_by"), attr(stored, "made_by"))
   expect_s3_class(resampled, class(stored), exact = TRUE)
 })

@@ -184,10 +184,11 @@ test_that("conditioning and the prediction of one part agree with the slow versi
 test_that("latent classes mix a model of parts", {
   opened <- open_both()
   base <- opened$model[c("parameters", "blocks", "simplexes")]
-  classes <- list_classes(base, opened$model$columns, opened["sample"], list(classes = 2))
+  is_own <- own_to_classes(base, opened$model$columns, NULL)
+  classes <- list_classes(base, is_own, opened["sample"], 2)
   model <- revise(
     with_mixing(opened$model, kind = "classes", classes = classes),
-    parameters = class_parameters(classes, list(), NULL)$parameters
+    parameters = class_parameters(classes, is_own, list(), NULL)$parameters
   )
   at <- c(truth, truth / 2, 0.4)
   own <- lapply(list(truth, truth / 2), function(at) exp(evaluate_parts(opened, at)$unit_loglik))
