@@ -43,6 +43,7 @@ class JointThresholdKernel final : public Kernel {
   void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
     margins_.predict(rows, utility, probability, summary);
   }
+  Kernel& predicts_as() override { return margins_; }
 
   [[nodiscard]] std::size_t sum_count() const override { return by_factor_.size(); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/kernels/row_slopes.h"
 #include "core/model/kernel_spec.h"
 #include "core/utility/chain_rule.h"
 #include "core/utility/lane_rows.h"
@@ -42,6 +43,13 @@ class alignas(sizeof(Vec)) Kernel {
   // null, `summary` takes for each situation its expected maximum utility and the spec's extras.
   virtual void predict(const LaneRows& rows, const Vec* utility, Vec* probability,
                        Vec* summary) = 0;
+
+  // The derivatives of predict() come from log_probability(), with each row in turn as the outcome.
+  // These three offer shorter ways, and a simulated kernel needs one: that it predicts as the logit
+  // does, or as another kernel; or its own derivatives.
+  [[nodiscard]] virtual bool predicts_logit() const { return false; }
+  virtual Kernel& predicts_as() { return *this; }
+  virtual RowSlopes* row_slopes() { return nullptr; }
 
   // The rest is for a kernel that is itself simulated. It reads its dimensions of a draw, and its
   // value is that of one draw of an unbiased estimate.

@@ -15,6 +15,7 @@ class LogitKernel : public Kernel {
   LogitKernel(const KernelSpec& /*spec*/, const double* /*own*/) {}
 
   [[nodiscard]] bool reads_labels() const override { return false; }
+  [[nodiscard]] bool predicts_logit() const override { return true; }
 
   Vec log_probability(const LaneRows& rows, const Vec* utility, Vec* slope,
                       Vec* /*own_slope*/) override {

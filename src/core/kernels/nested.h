@@ -14,10 +14,13 @@
 
 namespace optant::OPTANT_LEVEL {
 
-class NestedKernel final : public Kernel {
+class NestedKernel final : public Kernel, RowSlopes {
  public:
   NestedKernel(const KernelSpec& spec, const double* own)
-      : spec_(spec), plan_(spec, own), second_(plan_, at_, spec_.parameters) {}
+      : RowSlopes(spec.parameters),
+        spec_(spec),
+        plan_(spec, own),
+        second_(plan_, at_, spec_.parameters) {}
 
   void prepare(const LaneRows& rows) override {
     plan_.prepare(rows);
@@ -59,7 +62,29 @@ class NestedKernel final : public Kernel {
     }
   }
 
+  RowSlopes* row_slopes() override { return this; }
+
  private:
+  // All the rows of a situation have the same shares of nests.
+  void begin(const LaneRows& /*rows*/, int situation, const Vec* utility) override {
+    compute_shares(situation, utility);
+  }
+
+  Vec predict_row(const LaneRows& rows, int situation, int row, const Vec* /*utility*/, Vec weight,
+                  Vec* slope, Vec* sums) override {
+    Vec probability{};
+    for (int step = plan_.first_step[situation]; step <= plan_.root(situation); ++step) {
+      at_.flow[step] = plan_.steps[step].row == row ? exp_or_zero(at_.log_reach[step]) : Vec{};
+      probability += at_.flow[step];
+    }
+    std::fill(slope + rows.first_row[situation], slope + rows.first_row[situation + 1], Vec{});
+    own_slope_.grow_to(spec_.parameters);
+    own_slope_.set_to_zero();
+    differentiate(situation, slope, own_slope_.data());
+    for (int own = 0; own < spec_.parameters; ++own) sums[own] += weight * own_slope_[own];
+    return probability;
+  }
+
   // Stands for minus infinity, which could not be averaged over draws.
   static constexpr double kEmptyNest = -1e250;
 
@@ -177,6 +202,7 @@ class NestedKernel final : public Kernel {
   NestValues at_;
   NestCurvature second_;
   std::vector<int> leaves_;
+  VecArray own_slope_;
 };
 
 }  // namespace optant::OPTANT_LEVEL
