@@ -103,7 +103,7 @@ at_points <- function(plan, figure) {
   if (is.null(core_parameters(plan$model, plan$points[, 1]))) {
     abort("data", "The model cannot be computed at the fit's coefficients.")
   }
-  values <- lapply(seq_len(ncol(plan$points)), function(point) {
+  values <- lapply_counting(seq_len(ncol(plan$points)), unit = "point", function(point) {
     coefficients <- setNames(plan$points[, point], rownames(plan$points))
     attr(coefficients, "support") <- plan$supports[[point]]
     if (is.null(core_parameters(plan$model, coefficients))) NA_real_ else c(figure(coefficients))

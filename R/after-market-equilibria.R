@@ -45,6 +45,7 @@ find_equilibrium <- function(scenario, state, model, cost, price) {
 settle_prices <- function(scenario, state, model, cost, price, columns_at) {
   size <- mean(abs(price))
   for (step in seq_len(1000)) {
+    show_progress()
     now <- columns_at(price)
     scenario$attributes <- now$attributes
     markup <- over_markets(scenario, state, model, change = now$change, function(demand, rows) {

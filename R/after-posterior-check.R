@@ -56,7 +56,10 @@ posterior_check <- function(fit, statistic = NULL, by = NULL, replicates = 200, 
   }
 
   observed <- measure(real$outcome)
-  simulated <- lapply(without_messages(simulate(fit, replicates, newdata = data)), measure)
+  simulated <- with_progress("Checking", {
+    outcomes <- without_messages(simulate(fit, replicates, newdata = data))
+    lapply_counting(outcomes, measure, "statistic")
+  })
   if (any(lengths(simulated) != length(observed))) {
     abort("argument", "`statistic` must give as many numbers for every outcome.")
   }

@@ -42,7 +42,7 @@ continue_sampling <- function(fit, iterations = 1000, threads = NULL, workers = 
   problem <- open_problem(opened$sample, fit$model, opened$request)
   on.exit(close_problem(problem))
 
-  added <- run_chains(problem, fit$model, posterior, iterations)
+  added <- with_progress("Sampling", run_chains(problem, fit$model, posterior, iterations))
   chain <- c(draw_chains(fit), rep(seq_along(added$states), each = iterations))
   posterior$states <- added$states
   posterior$sampling$iterations <- total

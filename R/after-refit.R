@@ -36,7 +36,8 @@ in_silence <- function(code) {
 estimate_again <- function(sample, model, request, times = 1) {
   problem <- in_silence(open_problem(sample, model, request, times))
   on.exit(close_problem(problem))
-  c(in_silence(run_estimator(problem, model, request)), list(problem = problem))
+  results <- with_progress("Computing", in_silence(run_estimator(problem, model, request)))
+  c(results, list(problem = problem))
 }
 
 #' As `evaluate_model()`, at a fit's coefficients

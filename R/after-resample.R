@@ -50,15 +50,15 @@ draw_cells <- function(size) {
 #' @inheritParams open_refits
 #' @noRd
 refit_samples <- function(opened, model, cells, times, draw, workers = NULL) {
-  progress <- new_progress()
-  on.exit(progress$close())
   jobs <- open_refits(opened, model, workers)
-  on.exit(jobs$close(), add = TRUE)
+  on.exit(jobs$close())
   waves <- split(seq_len(times), (seq_len(times) - 1) %/% max(length(workers$cluster), 1))
-  results <- do.call(c, lapply(unname(waves), function(wave) {
-    progress$say(paste("sample", wave[1], "of", times))
+  refit <- function(wave) {
     Map(c, jobs$run(lapply(wave, function(index) cells$job(draw(index)))), index = wave)
-  }))
+  }
+  results <- do.call(
+    c, lapply_counting(unname(waves), refit, "sample", "Resampling", lengths(waves))
+  )
   kept <- Filter(function(result) result$converged, results)
   if (length(kept) < 2) {
     abort("identification", "Fewer than two samples converged.", failure_text(results))
@@ -154,7 +154,10 @@ cross_validate <- function(fit, folds = 5, threads = NULL, workers = NULL) {
   held <- deal_cells(cells$size, folds)
   jobs <- open_refits(opened, fit$model, open_workers(workers, threads))
   on.exit(jobs$close())
-  results <- jobs$run(lapply(held, function(own) cells$job(cells$size - own)))
+  results <- with_progress(
+    "Cross-validating",
+    jobs$run(lapply(held, function(own) cells$job(cells$size - own)), unit = "fold")
+  )
   kept <- which(vapply(results, function(result) is.null(result$failure), TRUE))
   if (length(kept) == 0) abort("identification", "No fold could be fitted.", failure_text(results))
   if (length(kept) < folds) {

@@ -39,7 +39,9 @@ simulate.optant_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, .
     if (is.null(newdata)) pad_omitted(fit, drawn) else drawn
   }
   with_seed(seed, function() {
-    columns <- lapply(setNames(nm = paste0("sim_", seq_len(nsim))), draw_column)
+    columns <- lapply_counting(
+      setNames(nm = paste0("sim_", seq_len(nsim))), draw_column, "simulation", "Simulating"
+    )
     as_frame(columns, NROW(columns[[1]]))
   })
 }

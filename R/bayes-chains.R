@@ -35,7 +35,7 @@ run_chains <- function(problem, model, posterior, iterations) {
     )
     if (seconds_now() - began < min(checkpoint$seconds, 5) / 2) stride <- 2 * stride
     keep_chains(checkpoint, run)
-    problem$progress$say(sprintf("%.0f%% of the draws", 100 * until / last))
+    report_draws(until / last)
   }
 
   draws <- do.call(cbind, run$draws)
@@ -65,9 +65,16 @@ run_leg <- function(leg, problem, model, posterior) {
       core_advance(run, 0.2, problem$machine$threads), "std::domain_error" = refuse
     )
     if (finished == 1) break
-    problem$progress$say(sprintf("%.0f%% of the draws", 100 * finished * leg$until / leg$last))
+    report_draws(finished * leg$until / leg$last)
   }
   core_chains(run)
+}
+
+#' Tell the display how far the chains have come
+#' @param share Number from 0 to 1.
+#' @noRd
+report_draws <- function(share) {
+  report_share(sprintf("%.0f%% of the draws", floor(100 * share)), share)
 }
 
 #' As `block_to_reported()`, for a matrix with a column for each draw

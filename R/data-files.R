@@ -63,7 +63,7 @@ is_rds <- function(path) {
 #' @noRd
 read_files <- function(paths, request) {
   uses <- request$uses %||% setNames(rep("value", length(request$compared)), request$compared)
-  frames <- lapply(paths, read_file, uses)
+  frames <- lapply_counting(paths, function(path) read_file(path, uses), "file")
   forms <- agree_on_columns(lapply(frames, sketch_file, uses), paths, uses)
   join_frames(lapply(frames, conform_file, forms), paths, request$compared, names(uses))
 }

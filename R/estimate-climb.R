@@ -37,7 +37,7 @@ climb <- function(objective, here, algorithm, tolerance, steps, curvature = NULL
     if (algorithm == "steepest") stride <- stride * there$step
     here <- there
     iterations <- iterations + 1
-    objective$report(here$loglik)
+    objective$report(here$loglik, statistic / tolerance, iterations)
   }
   list(top = here, iterations = iterations, statistic = statistic)
 }

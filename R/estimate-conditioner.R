@@ -16,7 +16,7 @@ with_conditioner <- function(model, centre, opened, action) {
   kept <- open_conditioner(problem, model, core_parameters(model, centre))
   on.exit(kept$close(), add = TRUE)
   centred <- with_proposals(model, kept$proposals)
-  action(function(coefficients, wanted) {
+  condition <- function(coefficients, wanted) {
     core <- core_with_support(model, coefficients)
     if (!follows(model)) {
       return(kept$condition(core, wanted))
@@ -24,7 +24,8 @@ with_conditioner <- function(model, centre, opened, action) {
     own <- open_conditioner(problem, centred, core)
     on.exit(own$close())
     c(own$condition(core, wanted), own["proposals"])
-  }, centred)
+  }
+  with_progress("Conditioning", action(condition, centred))
 }
 
 #' How a mixing conditions: `condition(core, wanted)`, its `proposals`, and `close()`

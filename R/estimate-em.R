@@ -40,7 +40,7 @@ climb_by_em <- function(objective, here, tolerance, steps) {
     longest <- if (leap$loglik >= two$loglik) max(longest, 2 * reach) else max(reach / 2, 2)
     here <- if (leap$loglik >= two$loglik) leap else two
     iterations <- iterations + 1
-    objective$report(here$loglik)
+    objective$report(here$loglik, statistic / tolerance, iterations)
   }
   list(top = here, iterations = iterations, statistic = statistic)
 }

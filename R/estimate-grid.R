@@ -85,13 +85,12 @@ grid_chunk <- 4096
 grid_likelihoods <- function(core, points, problem, model) {
   at <- point_for_core(core, model, problem$sample)
   chunks <- split(seq_len(nrow(points)), (seq_len(nrow(points)) - 1) %/% grid_chunk)
-  table <- lapply(chunks, function(rows) {
+  table <- lapply_counting(chunks, unit = "point", sizes = lengths(chunks), function(rows) {
     on_chunk <- on_support(
       model, list(points = points[rows, , drop = FALSE], shares = rep(1, length(rows)))
     )
     likelihood <- new_core_likelihood(problem$design, on_chunk, problem$machine)
     on.exit(core_free_likelihood(likelihood))
-    problem$progress$say(paste("likelihoods of point", with_commas(rows[1])))
     core_condition(likelihood, at, TRUE, problem$machine$threads)[c("loglik", "draw_loglik")]
   })
   top <- do.call(pmax, lapply(unname(table), `[[`, "loglik"))
@@ -146,6 +145,7 @@ best_shares <- function(table, weight) {
   # Then the steepest point of each stretch of the grid joins those, for a Newton step (Wang 2007).
   stretch <- ceiling(seq_along(chunk) * 128 / length(chunk))
   for (step in seq_len(500)) {
+    show_progress()
     likelihoods <- likelihoods_at(points)
     mixture <- drop(likelihoods %*% shares)
     gain <- slopes(mixture) - total

@@ -86,7 +86,7 @@ search_markets <- function(objective, coordinates, estimator, is_far = TRUE) {
   starts <- scatter_starts(
     coordinates$first, if (is_far) control$starts %||% 1 else 1, coordinates, estimator$seed
   )
-  searches <- lapply(starts, function(start) {
+  searches <- lapply_counting(starts, unit = "start", function(start) {
     if (is_far && any(coordinates$mirrored) && control$max_iterations > 0) {
       # A spread that may pass through zero cannot be caught there.
       open <- replace(objective, "lower", list(-Inf))

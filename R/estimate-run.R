@@ -45,7 +45,7 @@ evaluate_model <- function(sample, model, request, coefficients, hessian = FALSE
   ))
   coordinates <- c(setup$coordinates, list(basis_jacobian = basis$jacobian))
   result <- with_objective(problem, model, coordinates, centre = setup$first, function(objective) {
-    objective$evaluate(setup$first, hessian, scores = TRUE)
+    with_progress("Computing", objective$evaluate(setup$first, hessian, scores = TRUE))
   })
   c(result, list(
     weight = problem$unit_weight, coordinates = coordinates,

@@ -4,6 +4,8 @@
 compare_classes <- function(request) {
   counts <- sort(unique(request$mixing$classes))
   fits <- lapply(counts, function(count) {
+    # Each class more takes longer, so the fits that are done say little of the time left.
+    report_status(count_of(count, "class", "classes"))
     fit_one <- function() fit_request(with_class_count(request, count))
     suppressWarnings(
       if (count == counts[1]) fit_one() else without_messages(fit_one()),

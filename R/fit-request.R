@@ -4,9 +4,16 @@
 #' @param request A request.
 #' @noRd
 fit_request <- function(request) {
-  if (length(request$mixing$classes) > 1) {
-    return(compare_classes(request))
-  }
+  with_progress(
+    "Fitting",
+    if (length(request$mixing$classes) > 1) compare_classes(request) else fit_one_model(request)
+  )
+}
+
+#' As `fit_request()`, for a request of one model
+#' @inheritParams fit_request
+#' @noRd
+fit_one_model <- function(request) {
   if (is.null(request$files)) {
     reading <- read_fitted(request)
   } else {

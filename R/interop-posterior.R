@@ -69,9 +69,9 @@ loo.optant_fit <- function(x, ..., replicates = NULL, threads = NULL) { # nolint
   problem <- open_problem(opened$sample, model, opened$request)
   on.exit(close_problem(problem))
   check_memory(48 * nrow(draws) * length(problem$unit_weight), "loo()", "Use fewer `replicates`.")
-  loglik <- with_unit_loglik(
-    problem, model, x$coefficients, function(at) do.call(rbind, lapply(asplit(draws, 1), at))
-  )
+  loglik <- with_unit_loglik(problem, model, x$coefficients, function(at) {
+    do.call(rbind, lapply_counting(asplit(draws, 1), at, "draw"))
+  })
   loglik <- loglik[, units_as_given(opened$sample), drop = FALSE]
   chains <- x$posterior$sampling$chains
   likelihood <- exp(sweep(loglik, 2, apply(loglik, 2, max)))

@@ -94,6 +94,7 @@ solve_dynamics <- function(dynamics, coefficients, moves, start = 0) {
   # Values are kept relative to the first state's, since their level grows as 1 / (1 - discount).
   relative <- rep_len(start - start[1], size)
   for (step in seq_len(200)) {
+    show_progress()
     stage <- choose_actions(utility + moves$ahead(relative), size)
     gain <- stage$logsum - relative
     if (!all(is.finite(gain))) break

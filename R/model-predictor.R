@@ -44,7 +44,9 @@ with_predictor <- function(model, sample, machine, action, is_reused = FALSE,
   shift_at <- function(coefficients, change) {
     kept$shift(core_parameters(model, coefficients), change)
   }
-  action(list(predict = predict_at, shift = if (!is.null(kept$shift)) shift_at))
+  with_progress(
+    "Predicting", action(list(predict = predict_at, shift = if (!is.null(kept$shift)) shift_at))
+  )
 }
 
 #' As `core_parameters()`, keeping the support that a point of a grid may carry

@@ -18,8 +18,10 @@
 #'     by default.}
 #'   \item{`optant.simd`}{Forces an instruction set: `"baseline"`, `"avx2"` or `"avx512"`. The
 #'     default is the widest that the processor has. They agree up to rounding.}
-#'   \item{`optant.progress`}{The seconds after which a fit shows its progress: 2 by default, and
-#'     `Inf` for never. Nothing is shown while knitr runs.}
+#'   \item{`optant.progress`}{The seconds after which a fit or a verb shows its progress: 2 by
+#'     default, and `Inf` for never. Nothing is shown while knitr runs. The time left follows from
+#'     the pace so far, and is that of "this stage" where more may follow, as when a fit goes on
+#'     with more draws. Work on a cluster is shown as each round of it comes back.}
 #'   \item{`optant.cache`}{The most bytes in which a fit keeps its simulation draws: 256 MB by
 #'     default. Draws that need more are made again at each use, with the same result.}
 #'   \item{`optant.memory`}{The bytes that a request may need before it is refused. The default is

@@ -21,8 +21,8 @@ central_difference <- function(f, at, size = 1e-5) {
 forward_difference <- function(f, at, value, bounds, size = 1e-7) {
   steps <- size * pmax(abs(at), 1)
   steps <- ifelse(at + steps > bounds$upper, -steps, steps)
-  slopes <- vapply(seq_along(at), function(index) {
+  slopes <- lapply_counting(seq_along(at), unit = "derivative", function(index) {
     (f(replace(at, index, at[index] + steps[index])) - value) / steps[index]
-  }, as.double(value))
-  matrix(slopes, length(value), length(at))
+  })
+  matrix(vapply(slopes, identity, as.double(value)), length(value), length(at))
 }

@@ -1,7 +1,9 @@
 # Jobs that each need all the data: starts, chains and resamples. A *task* is a function of a job,
 # and of whatever all jobs share.
 
-#' A way to `run(jobs, checkpoint)`, here or on workers, which must be `close()`d
+#' A way to `run(jobs, checkpoint, unit)`, here or on workers, which must be `close()`d
+#'
+#' `unit` is what the display of progress calls a job.
 #' @param workers Environment from `open_workers()`, or NULL.
 #' @param task String: the task's name.
 #' @param ... What the jobs share, by the names of the task's arguments. A `problem` or a `request`
@@ -23,9 +25,10 @@ open_jobs <- function(workers, task, ...) {
     ask_workers(workers, "run_held", lapply(wave, list, key, task))
   }
   list(
-    run = function(jobs, checkpoint = NULL) {
+    run = function(jobs, checkpoint = NULL, unit = "start") {
       waves <- unname(split(jobs, (seq_along(jobs) - 1) %/% size))
-      do.call(c, lapply(waves, function(wave) remember(checkpoint, wave, run_wave(wave))))
+      run_once <- function(wave) remember(checkpoint, wave, run_wave(wave))
+      do.call(c, lapply_counting(waves, run_once, unit, sizes = lengths(waves)))
     },
     close = function() if (!is.null(workers)) release(workers, key)
   )

@@ -25,8 +25,10 @@ process, such as one of \code{parallel::mclapply()}, uses one. The number never 
 by default.}
 \item{\code{optant.simd}}{Forces an instruction set: \code{"baseline"}, \code{"avx2"} or \code{"avx512"}. The
 default is the widest that the processor has. They agree up to rounding.}
-\item{\code{optant.progress}}{The seconds after which a fit shows its progress: 2 by default, and
-\code{Inf} for never. Nothing is shown while knitr runs.}
+\item{\code{optant.progress}}{The seconds after which a fit or a verb shows its progress: 2 by
+default, and \code{Inf} for never. Nothing is shown while knitr runs. The time left follows from
+the pace so far, and is that of "this stage" where more may follow, as when a fit goes on
+with more draws. Work on a cluster is shown as each round of it comes back.}
 \item{\code{optant.cache}}{The most bytes in which a fit keeps its simulation draws: 256 MB by
 default. Draws that need more are made again at each use, with the same result.}
 \item{\code{optant.memory}}{The bytes that a request may need before it is refused. The default is

@@ -1,6 +1,7 @@
 #include <stdexcept>
 
 #include "bindings.h"
+#include "thread_pool.h"
 
 namespace optant {
 namespace {
@@ -56,11 +57,10 @@ Rcpp::NumericMatrix core_draws(const Rcpp::List& draws, int people, const std::s
   const auto uniforms = optant::make_uniform_draws(spec);
   const optant::Engine& chosen = optant::find_engine(engine);
   Rcpp::NumericMatrix out(people * spec.count, spec.dimensions());
-  for (int person = 0; person < people; ++person) {
+  optant::ThreadPool(1).run(people, [&](int person) {
     chosen.list_draws(spec, *uniforms, person, out.nrow(),
                       out.begin() + static_cast<std::ptrdiff_t>(person) * spec.count);
-    Rcpp::checkUserInterrupt();
-  }
+  });
   return out;
 }
 
@@ -71,9 +71,13 @@ double core_log_rectangle(const std::vector<double>& factor, const std::vector<d
                           const std::string& engine) {
   const optant::DrawSpec spec = optant::read_draw_spec(draws);
   const std::vector<int> first(lower.size());
-  return optant::find_engine(engine).log_rectangle(
-      {static_cast<int>(lower.size()), factor.data(), first.data()}, lower.data(), upper.data(),
-      spec, *optant::make_uniform_draws(spec));
+  double result = 0;
+  optant::ThreadPool(1).run(1, [&](int /*task*/) {
+    result = optant::find_engine(engine).log_rectangle(
+        {static_cast<int>(lower.size()), factor.data(), first.data()}, lower.data(), upper.data(),
+        spec, *optant::make_uniform_draws(spec));
+  });
+  return result;
 }
 
 // Lets the tests measure the error of the vector functions.

@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "bindings.h"
 #include "core/market/market.h"
 #include "thread_pool.h"
@@ -19,8 +17,6 @@ class Table {
  private:
   Eigen::Map<MatrixXd> values_;
 };
-
-constexpr int kMarketsBetweenInterruptChecks = 64;
 
 }  // namespace
 }  // namespace optant
@@ -69,11 +65,8 @@ Rcpp::List core_solve_markets(const Rcpp::List& input, double tolerance, int thr
     miss_out[index] = solution.miss;
   };
   const optant::ThreadPool pool(threads);
-  const int wave = std::max(optant::kMarketsBetweenInterruptChecks, 2 * threads);
-  for (int first = 0; first < markets; first += wave) {
-    pool.run(std::min(wave, markets - first), [&](int place) { solve(first + place); });
-    pool.check_interrupt();
-  }
+  pool.expect(markets);
+  pool.run(markets, solve);
   return Rcpp::List::create(Rcpp::Named("delta") = delta, Rcpp::Named("miss") = miss,
                             Rcpp::Named("jacobian") = jacobian, Rcpp::Named("choices") = choices);
 }

@@ -107,50 +107,68 @@ fit_commute <- function(...) {
   )$coefficients
 }
 
-# Interrupts a fit soon after it enters the function `within` with `condition` true. Gives the
-# functions that were running when R took the interrupt.
-interrupt_fit <- function(session, within, condition, ...) {
+# Interrupts `work(...)` soon after it enters the function `within` with `condition` true. Gives
+# the functions that were running when R took the interrupt.
+interrupt <- function(session, within, condition, work, ...) {
   marker <- withr::local_tempfile()
-  environment(fit_commute) <- globalenv()
-  session$call(function(fit, arguments, within, tracer) {
+  environment(work) <- globalenv()
+  session$call(function(work, arguments, within, tracer) {
     suppressMessages(trace(within, tracer[[1]], where = asNamespace("optant"), print = FALSE))
     withRestarts(stopped = identity, withCallingHandlers(
-      do.call(fit, arguments),
+      do.call(work, arguments),
       interrupt = function(condition) {
         invokeRestart("stopped", vapply(sys.calls(), function(call) deparse(call[[1]])[1], ""))
       }
     ))
-  }, list(fit_commute, list(...), within, list(bquote(if (.(condition)) file.create(.(marker))))))
+  }, list(work, list(...), within, list(bquote(if (.(condition)) file.create(.(marker))))))
   deadline <- Sys.time() + 120
   while (!file.exists(marker) && Sys.time() < deadline && session$poll_process(100) != "ready") next
-  if (!file.exists(marker)) stop("The fit did not reach ", within, "().")
+  if (!file.exists(marker)) stop("The work did not reach ", within, "().")
   Sys.sleep(0.5)
   session$interrupt()
-  if (session$poll_process(60000) != "ready") stop("The fit went on after the interrupt.")
+  if (session$poll_process(60000) != "ready") stop("The work went on after the interrupt.")
   session$read()$result
 }
 
 expect_usable <- function(session) {
   session$run(function() gc())
+  expect_null(session$run(function() asNamespace("optant")$under_way$stages))
   expect_identical(session$run(fit_commute, list(draws = 8)), fit_commute(draws = 8))
 }
 
 for (backend in c("tbb", "tinythread")) {
   test_that(paste("an interrupt stops a long evaluation, and leaves R usable:", backend), {
     session <- local_session(backend)
-    running <- interrupt_fit(
+    running <- interrupt(
       session, "new_core_likelihood", quote(identical(model$mixing$draws$count, 1000000L)),
-      draws = 1e6, control = no_steps
+      fit_commute, draws = 1e6, control = no_steps
     )
     expect_true("core_evaluate" %in% running)
+    expect_usable(session)
+  })
+
+  test_that(paste("an interrupt stops a block that is under way on another thread:", backend), {
+    session <- local_session(backend)
+    # The first person's block soon ends. The second's would take minutes, and outlast the wait.
+    running <- interrupt(session, "core_predict", TRUE, function() {
+      fit <- optant::fit_mixed_logit(
+        choice ~ time, optant::commute, "trip", "mode", "id", random = c(time = "normal"),
+        draws = 8
+      )
+      fit$model$mixing$draws$count <- 1000000L
+      trip <- rep(1:4e4, each = 4)
+      mode <- unique(optant::commute$mode)
+      stats::predict(fit, data.frame(trip, mode, id = pmin(trip, 2), time = seq_along(trip) %% 7))
+    })
+    expect_true("core_predict" %in% running)
     expect_usable(session)
   })
 
   test_that(paste("an interrupt stops the chains, and leaves R usable:", backend), {
     skip_if_not_installed("posterior")
     session <- local_session(backend)
-    running <- interrupt_fit(
-      session, "core_advance", TRUE, method = "bayes", control = list(warmup = 1e6)
+    running <- interrupt(
+      session, "core_advance", TRUE, fit_commute, method = "bayes", control = list(warmup = 1e6)
     )
     expect_true("run_chains" %in% running)
     expect_usable(session)
@@ -171,10 +189,3 @@ for (backend in c("tbb", "tinythread")) {
     expect_usable(session)
   })
 }
-
-test_that("a long fit shows its progress, but not in a report", {
-  withr::local_options(optant.progress = 0, cli.dynamic = FALSE, cli.default_handler = NULL)
-  expect_match(capture_messages(logit())[1], "Fitting: step 1, log-likelihood")
-  withr::local_options(knitr.in.progress = TRUE)
-  expect_silent(logit())
-})

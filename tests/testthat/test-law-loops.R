@@ -62,7 +62,7 @@ test_that("a search that ends on a saddle has not converged, whichever loop ran 
       list(point = point, loglik = point^2, gradient = 0, outer = diag(1), hessian = diag(2, 1))
     },
     lower = 0, upper = Inf, choices = 1, units = 1, is_concave = FALSE, hessian_cost = "low",
-    has_kinks = FALSE, report = invisible
+    has_kinks = FALSE, report = function(...) NULL
   )
   expect_identical(maximise(objective, 0, read_control(list()), 500)$ending, "ran_out")
   expect_identical(maximise(objective, 0, read_control(list()))$ending, "stalled")

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/check_in.h"
 #include "core/bayes/coordinates.h"
 #include "core/bayes/random.h"
 #include "core/engine/engine.h"
@@ -64,6 +65,7 @@ struct Posterior {
     return {model, {parameters.data(), nullptr, {}}, {}, {}};
   }
   void evaluate(const VectorXd& parameters, GivenPass& pass) const {
+    check_in();
     engine->evaluate_given(at(parameters), runs, pass);
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/check_in.h"
 #include "core/base/packed.h"
 #include "core/draws/shapes.h"
 
@@ -43,6 +44,7 @@ inline void recentre(const DrawSpec& spec, const double* proposal, int first, Ve
 // Writes the chunk of a person's draws that starts at `first`, in batches. `proposal` may be null.
 inline void fill_chunk(const DrawSpec& spec, const UniformDraws& uniforms, int stream, int first,
                        const double* proposal, Vec* out) {
+  if (first > 0) check_in();
   const int adapted = proposal != nullptr && proposal[spec.adapted] > 0 ? spec.adapted : 0;
   const int count = std::min(kChunk, spec.count - first);
   const int batches = (count + kLanes - 1) / kLanes;
@@ -82,6 +84,7 @@ class LaneDraws {
 
   // A vector for each dimension, and then the log weights. Ask for an owner's batches in order.
   OPTANT_INLINE const Vec* batch(int owner, int batch) {
+    pulse_.add(kWorkOfBatch);
     if (source_.cache != nullptr) {
       return reinterpret_cast<const Vec*>(source_.cache) + per_owner_ * owner + batch * stride_;
     }
@@ -112,12 +115,14 @@ class LaneDraws {
   }
 
   static constexpr int kBatchesPerChunk = kChunk / kLanes;
+  static constexpr std::size_t kWorkOfBatch = 1024;  // with the rows that go through it
 
   DrawSource source_;
   const DrawSpec& spec_;
   std::size_t stride_;
   std::size_t per_owner_;
   VecArray chunk_;
+  Pulse pulse_;
 };
 
 }  // namespace optant::OPTANT_LEVEL

@@ -11,7 +11,7 @@ namespace {
 constexpr double kBlocksWanted = 128;
 constexpr double kLeastBlockWork = 0x1p12;
 constexpr double kMostBlockWork = 0x1p20;
-constexpr double kWorkBetweenInterruptChecks = 0x1p26;
+constexpr double kWorkOfWave = 0x1p26;
 constexpr double kBytesForResults = 0x1p27;
 
 // Of the people from `first` to before `last`.
@@ -61,15 +61,14 @@ Schedule::Schedule(const Model& model) {
 
 void Schedule::run(const Executor& executor, const std::function<void(Block, int)>& work,
                    const std::function<void(int)>& collect) const {
-  const double wanted =
-      std::max(kWorkBetweenInterruptChecks / work_per_block_, 2.0 * executor.threads());
+  const double wanted = std::max(kWorkOfWave / work_per_block_, 2.0 * executor.threads());
   const int wave = static_cast<int>(std::min(wanted, static_cast<double>(places_)));
   const int blocks = static_cast<int>(blocks_.size());
+  executor.expect(blocks);
   for (int first = 0; first < blocks; first += wave) {
     const int count = std::min(wave, blocks - first);
     executor.run(count, [&](int place) { work(blocks_[first + place], place); });
     for (int place = 0; collect && place < count; ++place) collect(place);
-    executor.check_interrupt();
   }
 }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/base/check_in.h"
+
 namespace optant {
 namespace {
 
@@ -48,6 +50,7 @@ class Inversion {
   void solve(double tolerance) {
     const Index between = base_.size() / 32 + 1;
     for (int cycle = 0; cycle < kMostCycles && longest(here_.gap) >= tolerance; ++cycle) {
+      check_in();
       if (cycle % between != between - 1 || !try_newton()) extrapolate();
       if (longest(here_.move) > kLongestMove) {
         base_ += here_.move;
@@ -70,6 +73,7 @@ class Inversion {
           chosen < 0 ? outside_[agent] / here_.denominator[agent] : probability(agent, chosen);
     }
     for (Index parameter = 0; parameter < parameters; ++parameter) {
+      check_in();
       differentiate(parameter, probability, factor, out);
     }
     return out;
@@ -152,7 +156,9 @@ class Inversion {
   [[nodiscard]] MatrixXd share_factor(const MatrixXd& probability) const {
     MatrixXd slopes(base_.size(), base_.size());
     VectorXd weighted;
+    Pulse pulse;
     for (Index column = 0; column < base_.size(); ++column) {
+      pulse.add(column * probability.rows());
       weighted = probability.col(column).cwiseProduct(market_.weight);
       for (Index row = 0; row <= column; ++row) {
         slopes(row, column) = -probability.col(row).dot(weighted);

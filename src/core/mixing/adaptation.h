@@ -41,6 +41,7 @@ class Adaptation {
   struct Evaluator {
     Adaptation* owner;
     void operator()(const double* z, double* loglik, double* gradient) const {
+      check_in();
       for (int first = 0; first < owner->count_; first += kLanes) {
         owner->evaluate(owner->batch_at(first), z + first, loglik + first, gradient + first);
       }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/check_in.h"
 #include "core/utility/lane_rows.h"
 
 namespace optant::OPTANT_LEVEL {
@@ -15,6 +16,7 @@ class LaneGroups {
   bool next(LaneRows& rows) {
     if (next_ == last_) return false;
     const int leader = design_.lane_order[next_];
+    pulse_.add(static_cast<std::size_t>(design_.size(leader)) * design_.columns);
     bool alike = true;
     for (filled = 0; filled < kLanes && next_ < last_; ++filled, ++next_) {
       const int candidate = design_.lane_order[next_];
@@ -61,6 +63,7 @@ class LaneGroups {
   int next_;
   int last_;
   bool must_be_alike_;
+  Pulse pulse_;
 };
 
 }  // namespace optant::OPTANT_LEVEL
