@@ -1,6 +1,51 @@
 # What the benchmarks share. Each returns rows of `result()`.
 
 bench_threads <- 2
+last_release <- "f7a2f46"
+
+#' Install a commit into a new library, and give its path
+#' @param commit String.
+install_commit <- function(commit) {
+  folders <- c(source = tempfile("source"), library = tempfile("library"))
+  for (folder in folders) dir.create(folder)
+  archive <- tempfile(fileext = ".tar")
+  stopifnot(system2("git", c("archive", "-o", archive, commit)) == 0)
+  utils::untar(archive, exdir = folders[["source"]])
+  r_command("INSTALL", "-l", folders[["library"]], folders[["source"]])
+  folders[["library"]]
+}
+
+#' A library that has the last release: the one that `OPTANT_RELEASE_LIBRARY` names, or a new one
+release_library <- function() {
+  if (!nzchar(Sys.getenv("OPTANT_RELEASE_LIBRARY"))) {
+    Sys.setenv(OPTANT_RELEASE_LIBRARY = install_commit(last_release))
+  }
+  path <- Sys.getenv("OPTANT_RELEASE_LIBRARY")
+  # R would pass over a library without it, and compare this version with itself.
+  stopifnot(dir.exists(file.path(path, "optant")))
+  path
+}
+
+#' A new R process, with optant attached and silent
+#' @param libraries Character vector: where it looks for packages.
+open_session <- function(libraries) {
+  session <- callr::r_session$new(
+    callr::r_session_options(libpath = libraries), wait_timeout = 60000
+  )
+  session$run(function(threads) {
+    options(optant.progress = Inf, optant.threads = threads)
+    attachNamespace("optant")
+    NULL
+  }, list(bench_threads))
+  session
+}
+
+#' Give a process some global variables
+#' @param session A `callr::r_session`.
+#' @param ... The variables, by name.
+put_in <- function(session, ...) {
+  invisible(session$run(function(values) is.null(list2env(values, globalenv())), list(list(...))))
+}
 
 #' The median seconds of some runs, after one that warms up; the attribute `value` is the last
 #' result

@@ -1,22 +1,8 @@
 # The last release
 #
-# The same calls in this version and in release f7a2f46, which is built from git into a library of
+# Textbook models, in this version and in release f7a2f46, which is built from git into a library of
 # its own. Each has one R process. After a run that warms up, they take seven turns each, and the
 # result is the median of the seven ratios. A small fit is repeated to fill its turn.
-
-last_release <- "f7a2f46"
-
-#' Install a commit into a new library, and give its path
-#' @param commit String.
-install_commit <- function(commit) {
-  folders <- c(source = tempfile("source"), library = tempfile("library"))
-  for (folder in folders) dir.create(folder)
-  archive <- tempfile(fileext = ".tar")
-  stopifnot(system2("git", c("archive", "-o", archive, commit)) == 0)
-  utils::untar(archive, exdir = folders[["source"]])
-  r_command("INSTALL", "-l", folders[["library"]], folders[["source"]])
-  folders[["library"]]
-}
 
 #' The fits to compare: each a `call` of `data`, and how many `repeats` make a turn
 release_work <- function() {
@@ -49,8 +35,7 @@ release_work <- function() {
       mode, "fit_nested_logit", by_mode,
       nests = list(private = c("car", "carpool"), public = c("bus", "rail")), repeats = 10
     ),
-    "Mixed logit on Electricity, the default" = mixed(),
-    "The same, correlated" = mixed(correlated = TRUE),
+    "Mixed logit on Electricity, correlated, the default" = mixed(correlated = TRUE),
     "Mixed logit on Electricity, 1,000 plain draws" = mixed(draws = 1000),
     "Probit on Mode, 100 draws" = work(
       mode, "fit_probit", by_mode, reference = "bus", draws = 100, repeats = 5
@@ -75,19 +60,11 @@ take_turn <- function(session) {
 #' Compare this version with the last release
 #' @param release String: a library that has the release.
 #' @param works List from `release_work()`.
-bench_release <- function(release = install_commit(last_release), works = release_work()) {
-  sessions <- lapply(list(.libPaths(), c(release, .libPaths())), function(libraries) {
-    callr::r_session$new(callr::r_session_options(libpath = libraries))
-  })
+bench_release <- function(release = release_library(), works = release_work()) {
+  sessions <- lapply(list(.libPaths(), c(release, .libPaths())), open_session)
   on.exit(for (session in sessions) session$close())
   do.call(rbind, Map(function(name, work) {
-    for (session in sessions) {
-      session$run(function(work) {
-        options(optant.progress = Inf)
-        assign("work", work, globalenv())
-        NULL
-      }, list(work))
-    }
+    for (session in sessions) put_in(session, work = work)
     turns <- replicate(8, vapply(sessions, take_turn, c(seconds = 0, loglik = 0)))[, , -1]
     shown <- sprintf(
       "%.3g s (LL %.2f)", apply(turns["seconds", , ], 1, stats::median), turns["loglik", , 1]

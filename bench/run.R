@@ -8,12 +8,13 @@ install_optant(c(
   mlogit = "1.1", MNP = "3.1", ordinal = "2022.11", posterior = "1.4", pscl = "1.5"
 ))
 source("bench/common.R")
+source("bench/workloads.R")
 options(optant.progress = Inf)
 
 page <- "docs/benchmarks.md"
 benchmarks <- c(
   "logit", "nested-logit", "mixed-logit", "accuracy", "probit", "ordered", "latent-class", "bayes",
-  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage", "release"
+  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage", "studies", "release"
 )
 method <- c(
   "# Benchmarks", "",

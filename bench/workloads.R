@@ -86,6 +86,24 @@ simulate_destinations <- function(trips = 10000, zones = 300, seed = 1) {
   structure(data, truth = truth)
 }
 
+#' As `simulate_destinations()`, but as a table of `trips` and a table of `zones`
+#'
+#' Each has the coordinates `east` and `north`, those of a trip's home with the prefix `home_`. Only
+#' the distance matters beside the appeal, which the attribute `truth` holds with its coefficient.
+#' @inheritParams simulate_destinations
+simulate_trip_tables <- function(trips = 20000, zones = 5000, seed = 1) {
+  set.seed(seed)
+  anywhere <- function(count) stats::runif(count, 0, 20)
+  places <- data.frame(zone = seq_len(zones), east = anywhere(zones), north = anywhere(zones))
+  homes <- data.frame(home_east = anywhere(trips), home_north = anywhere(trips))
+  truth <- list(distance = -0.24, appeal = stats::rnorm(zones, sd = 0.4))
+  homes$chosen <- mapply(function(east, north) {
+    distance <- sqrt((places$east - east)^2 + (places$north - north)^2)
+    which.max(truth$appeal + truth$distance * distance - log(stats::rexp(zones)))
+  }, homes$home_east, homes$home_north)
+  structure(list(trips = homes, zones = places), truth = truth)
+}
+
 #' One purchase by each shopper, from a probit whose errors have two common factors
 #' @param shoppers,alternatives,seed Whole numbers.
 simulate_brands <- function(shoppers = 5000, alternatives = 10, seed = 1) {
