@@ -7,7 +7,7 @@ for_cran <- c(
   "after-elasticities", "after-individuals", "after-markets", "after-predict", "bayes-density",
   "check-machine", "data-formula", "data-long", "data-rankings", "estimate-adapt", "fit-binary",
   "fit-hetero-logit", "fit-logit", "fit-nested-logit", "fit-object", "fit-ordered", "fit-probit",
-  "fit-valuation", "model-draws", "model-ghk"
+  "fit-valuation", "law-engines", "model-draws", "model-ghk"
 )
 stopifnot(file.exists(sprintf("testthat/test-%s.R", for_cran)))
 on_cran <- !identical(Sys.getenv("NOT_CRAN"), "true")

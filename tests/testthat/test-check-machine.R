@@ -24,21 +24,6 @@ test_that("instruction sets agree", {
   expect_error(logit(), "\"baseline\"", class = "optant_error_argument")
 })
 
-test_that("the vector functions are right to a few ulps", {
-  withr::local_seed(1)
-  ulps <- function(value, exact) max(abs(value - exact) / 2^(floor(log2(abs(exact))) - 52))
-  x <- c(runif(2e4, -708, 709), rnorm(2e4), -708, 0, 709)
-  positive <- c(exp(runif(2e4, -700, 700)), runif(2e4, 0.5, 2), 1 + 2^-52)
-  z <- c(runif(2e4, -37, 8), rnorm(2e4))
-  p <- c(runif(2e4), 10^runif(2e4, -300, 0), 1 - 2^-53)
-  for (engine in core_engines()) {
-    expect_lte(ulps(core_math(0, x, engine), exp(x)), 2)
-    expect_lte(ulps(core_math(1, positive, engine), log(positive)), 2)
-    expect_lte(ulps(core_math(2, p, engine), qnorm(p)), 8)
-    expect_lte(ulps(core_math(3, z, engine), pnorm(z)), 8)
-  }
-})
-
 test_that("a fit in a forked process finishes, with the same result", {
   skip_on_os("windows")
   fit <- rich_fit(threads = 2)

@@ -1,4 +1,4 @@
-# Each kind of model gives what tools/record.R recorded, in every instruction set.
+# Each kind of model gives what tools/record.R recorded, whichever instruction set it runs on.
 skip_on_cran()
 for (package in c("ggplot2", "loo", "posterior", "sandwich")) skip_if_not_installed(package)
 for (path in dir(test_path("recorded"), full.names = TRUE)) sys.source(path, environment())
