@@ -16,6 +16,9 @@ results <- as.data.frame(testthat::test_dir(
   filter = if (length(filter) > 0) filter[1], package = "optant", load_package = "installed",
   reporter = "summary", stop_on_failure = FALSE, invert = "--except" %in% arguments
 ))
+seconds <- sort(tapply(results$real, sub("^test-(.*)[.]R$", "\\1", results$file), sum), TRUE)
+slowest <- utils::head(seconds, 12)
+cat("Slowest files, in seconds:", paste(names(slowest), round(slowest), collapse = ", "), "\n")
 # A warning that no test expected is a failure too.
 failed <- results$failed > 0 | results$error | results$warning > 0
 cat(sprintf("%d passed, %d failed\n", sum(!failed & !results$skipped), sum(failed)))
