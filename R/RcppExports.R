@@ -89,8 +89,12 @@ core_adapt <- function(likelihood, point, threads) {
     .Call(`_optant_core_adapt`, likelihood, point, threads)
 }
 
-core_change_demand <- function(likelihood, point, alternatives, change, threads, part = 0L) {
-    .Call(`_optant_core_change_demand`, likelihood, point, alternatives, change, threads, part)
+core_demand <- function(likelihood, point, axes, cell, cells, change, threads) {
+    .Call(`_optant_core_demand`, likelihood, point, axes, cell, cells, change, threads)
+}
+
+core_surplus <- function(likelihood, point, after, dearer, rise, threads) {
+    .Call(`_optant_core_surplus`, likelihood, point, after, dearer, rise, threads)
 }
 
 core_survey <- function(design, engine, threads, part = 0L) {

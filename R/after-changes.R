@@ -1,113 +1,109 @@
-# Shares before and after a change to one alternative, or to all.
+# Shares before and after a change to one alternative, or to all. An *effect* is the `demand` before
+# a change and how far that `moved`, each a matrix of figures with a row for each alternative.
 
-#' For each change and then each target, the `demand` before it and how far that `moved`:
-#' alternatives by points
+# The most numbers that one pass of the core gives, unless a single target has more.
+most_in_pass <- 3e6
+
+#' The measures of the effects of each change, and within that of each target, as one matrix
 #' @param model A model.
 #' @param sample A sample.
 #' @param plan A plan.
 #' @param changes List from `list_changes()`.
 #' @param targets Integer vector: the alternatives to change in turn; NA for all at once.
 #' @param is_own Logical: whether only the target's own demand is wanted.
+#' @param measure Function of an effect and its target, which gives a matrix.
 #' @noRd
-compute_effects <- function(model, sample, plan, changes, targets, is_own) {
+compute_effects <- function(model, sample, plan, changes, targets, is_own, measure) {
   sample <- with_weight(sample, sample$weight / sum(sample$weight))
-  is_category <- !is.null(changes[[1]]$level)
-  in_core <- if (!is_category && suits_core(model, sample, targets)) {
-    effects_in_core(model, sample, plan, changes[[1]], targets, is_own)
+  # The core changes one row of a situation at a time, whose utility must be one number.
+  in_core <- if (is.null(model$mixing$draws) && !anyNA(targets) && !reads_across(model)) {
+    effects_in_core(model, sample, plan, changes, targets, is_own, measure)
   }
-  if (!is.null(in_core)) {
-    return(in_core)
-  }
-  by_slopes <- is_category && gains_by_slopes(model, sample, plan)
-  prepare <- function(scenario) if (by_slopes) set_aside(scenario, model, plan) else scenario
+  measured <- in_core %||% effects_in_turn(model, sample, plan, changes, targets, is_own, measure)
+  do.call(rbind, do.call(c, measured))
+}
+
+#' For each change a list of each target's measures, from a scenario for each
+#' @inheritParams compute_effects
+#' @noRd
+effects_in_turn <- function(model, sample, plan, changes, targets, is_own, measure) {
   demand_in <- function(scenario) {
-    if (by_slopes) {
-      return(demand_by_slopes(model, scenario, plan))
-    }
-    summarise_predictions(
-      model, scenario, plan, function(probability) sum_by_label(probability, sample)
-    )
+    demand_for(model, scenario, plan, sample$alternative, nlevels(sample$alternative))
   }
-  rows_with <- function(target) is.na(target) | as.integer(sample$alternative) == target
-  demands_at <- function(scenario_of) {
-    lapply(targets, function(target) demand_in(scenario_of(rows_with(target))))
-  }
-  before <- if (is_category) {
-    demands_at(changing_rows(sample, model, changes[[1]], "from", prepare))
+  rows_of_target <- function(target) is.na(target) | as.integer(sample$alternative) == target
+  before <- if (is.null(changes[[1]]$level)) {
+    rep(list(demand_in(sample)), length(targets))
   } else {
-    list(demand_in(sample))
+    from <- changing_rows(sample, model, changes[[1]], "from")
+    lapply_counting(targets, function(own) demand_in(from(rows_of_target(own))), "alternative")
   }
-  do.call(c, lapply(changes, function(change) {
-    Map(function(target, demand, after) {
-      effect <- list(demand = demand, moved = after - demand)
-      if (is_own) lapply(effect, take_elements, target) else effect
-    }, targets, before, demands_at(changing_rows(sample, model, change, "to", prepare)))
-  }))
-}
-
-#' Whether a change is one number in each row, and the core's table of all pairs is worth making
-#' @inheritParams compute_effects
-#' @noRd
-suits_core <- function(model, sample, targets) {
-  pairs <- as.double(nlevels(sample$alternative))^2
-  is.null(model$mixing$draws) && !anyNA(targets) && !reads_across(model) &&
-    pairs <= max(1e4, length(targets) * as.double(length(sample$rows))) &&
-    pairs * 8 * 64 < free_memory()
-}
-
-#' As `compute_effects()`, in one pass of the core; NULL if the predictor has no such pass
-#' @param change One of the list from `list_changes()`.
-#' @inheritParams compute_effects
-#' @noRd
-effects_in_core <- function(model, sample, plan, change, targets, is_own) {
-  size <- nlevels(sample$alternative)
-  wanted <- function(table) {
-    if (is_own) c(diag(table)[targets], table[targets, size + 1]) else table[, c(targets, size + 1)]
-  }
-  with_predictor(model, sample, plan$machine, function(now) {
-    if (is.null(now$shift)) {
-      return(NULL)
-    }
-    after <- changing_rows(sample, model, change)(TRUE)
-    values <- with_utility_change(model, sample, after, now, plan$machine, function(change_at) {
-      at_points(plan, function(at) wanted(now$shift(at, change_at(at))))
-    })
-    height <- if (is_own) 1 else size
-    block <- function(number) values[(number - 1) * height + seq_len(height), , drop = FALSE]
-    lapply(seq_along(targets), function(index) {
-      list(demand = block(length(targets) + if (is_own) index else 1), moved = block(index))
+  lapply_counting(changes, unit = "level", function(change) {
+    to <- changing_rows(sample, model, change)
+    lapply_counting(seq_along(targets), unit = "alternative", function(index) {
+      target <- targets[index]
+      effect <- list(
+        demand = before[[index]], moved = demand_in(to(rows_of_target(target))) - before[[index]]
+      )
+      measure(if (is_own) lapply(effect, take_elements, target) else effect, target)
     })
   })
 }
 
-#' Call a function with another, which gives each row's change in utility at some coefficients
-#' @param model A model.
-#' @param sample,after Samples: as it is, and with every row changed.
-#' @param now List from `with_predictor()`, for `sample`.
-#' @param machine List from `choose_machine()`.
-#' @param action Function of that function.
+#' As `effects_in_turn()`, with many targets in each pass of the core; NULL if the predictor has no
+#' such pass
+#' @inheritParams compute_effects
 #' @noRd
-with_utility_change <- function(model, sample, after, now, machine, action) {
-  utility <- utility_of(model)
-  others <- setdiff(names(utility$pieces), "generic")
-  is_linear <- is.null(c(model$price, utility$nonlinear, utility$pieces$scale)) &&
-    identical(sample$values[others], after$values[others])
-  if (!is_linear) {
-    return(with_predictor(model, after, machine, function(later) {
-      action(function(at) later$predict(at)$utility - now$predict(at)$utility)
-    }))
-  }
-  # The usual case needs no second copy of the data.
-  columns <- which(!as.logical(Map(identical, sample$values$generic, after$values$generic)))
-  steps <- Map(`-`, after$values$generic[columns], sample$values$generic[columns])
-  offset <- (after$offset %||% numeric(length(sample$rows))) - (sample$offset %||% 0)
-  action(function(at) Reduce(`+`, Map(`*`, steps, at[columns]), offset))
+effects_in_core <- function(model, sample, plan, changes, targets, is_own, measure) {
+  size <- nlevels(sample$alternative)
+  height <- if (is_own) 1 else size
+  width <- if (is.null(plan$directions)) 1 else 1 + nrow(plan$directions)
+  together <- max(1, most_in_pass %/% (height * width))
+  groups <- unname(split(targets, (seq_along(targets) - 1) %/% together))
+  with_predictor(model, sample, plan$machine, function(now) {
+    if (is.null(now$shift)) {
+      return(NULL)
+    }
+    # Calls an action with a function that gives the figures of a group of targets.
+    with_shifts <- function(change, end, action) {
+      scenario <- changing_rows(sample, model, change, end)(TRUE)
+      with_predictor(model, scenario, plan$machine, function(later) {
+        action(function(group) {
+          under_plan(plan, function(at, directions) now$shift(at, directions, later, group, is_own))
+        })
+      })
+    }
+    measure_all <- function(from) {
+      lapply_counting(changes, unit = "level", function(change) {
+        with_shifts(change, "to", function(to) {
+          measure_group <- function(group) {
+            Map(measure, split_effects(to(group), from(group), group, size, is_own), group)
+          }
+          do.call(c, lapply_counting(groups, measure_group, "alternative", sizes = lengths(groups)))
+        })
+      })
+    }
+    if (is.null(changes[[1]]$level)) {
+      return(measure_all(function(group) NULL))
+    }
+    with_shifts(changes[[1]], "from", measure_all)
+  })
 }
 
-#' Weighted sums over each alternative's rows
-#' @param values Numeric vector, by row.
-#' @param sample A sample.
+#' The list of some targets' effects
+#' @param to,from Matrices from a predictor's `shift()`: to the changed values, and for a category
+#'   to its first level, from which it moves. For a number, `from` is NULL.
+#' @param size Whole number of alternatives.
+#' @inheritParams compute_effects
 #' @noRd
-sum_by_label <- function(values, sample) {
-  vapply(split(values * sample$weight[sample$situation], sample$alternative), sum, 1)
+split_effects <- function(to, from, targets, size, is_own) {
+  demand <- take_elements(to, seq_len(size))
+  lapply(seq_along(targets), function(index) {
+    rows <- size + if (is_own) index else (index - 1) * size + seq_len(size)
+    own <- if (is_own) take_elements(demand, targets[index]) else demand
+    if (is.null(from)) {
+      return(list(demand = own, moved = take_elements(to, rows)))
+    }
+    start <- take_elements(from, rows)
+    list(demand = own + start, moved = take_elements(to, rows) - start)
+  })
 }

@@ -36,6 +36,13 @@ mixing_population.mixing_classes <- function(model, groups, class) {
   }
 }
 
+#' @inheritParams mixing_slopes
+#' @export
+#' @noRd
+mixing_slopes.mixing_classes <- function(model) {
+  "demand"
+}
+
 #' @inheritParams draw_history
 #' @export
 #' @noRd
@@ -85,6 +92,14 @@ segment_class_shares <- function(fit, by, plan) {
     shares <- exp(log_membership(model, core_parameters(model, at), traits))
     t(rowsum(weight * shares, segment) / c(rowsum(weight, segment)))
   }))
+}
+
+#' A grid's parameters are the weights of its draws, and each would take a prediction anyway
+#' @inheritParams mixing_slopes
+#' @export
+#' @noRd
+mixing_slopes.mixing_grid <- function(model) {
+  character()
 }
 
 #' @inheritParams mixing_population

@@ -24,7 +24,8 @@
 #' state and for good, and people foresee it. The shares are those of the decisions in `newdata`,
 #' whose states stay as they are. There is no `diversion()`.
 #'
-#' With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
+#' The delta method uses all the situations wherever it has [analytic derivatives][optant_errors].
+#' With more than 5,000 situations, other standard errors use an evenly spaced part of the people.
 #'
 #' @inheritParams shares
 #' @param variable String: a column that the model uses. In `diversion()`, `NULL` lowers utility
@@ -92,7 +93,7 @@ effect_table.outcome <- function(fit, effect, variable, newdata, by, weights, pl
     }
     measure_changes(
       plan, sample, list_changes(fit$model, sample, variable, relative),
-      function(moved, demand, changed) if (relative) moved / demand else moved, wanted
+      function(effect, changed) if (relative) effect$demand, wanted
     )
   })
 }
@@ -137,9 +138,8 @@ diversion_table <- function(plan, sample, variable, remove, wanted) {
       " is the same for all alternatives, so it diverts from none."
     )
   }
-  table <- measure_changes(
-    plan, sample, changes, function(moved, demand, changed) -moved / moved[changed], wanted
-  )
+  lost <- function(effect, changed) -take_elements(effect$moved, rep(changed, nrow(effect$moved)))
+  table <- measure_changes(plan, sample, changes, lost, wanted, 1)
   # An alternative that lacks the variable loses nothing to divert.
   losers <- if (is.null(variable)) TRUE else !is.na(sample$data[[variable]])
   losers <- levels(drop_unused_levels(sample$alternative[losers]))
@@ -150,32 +150,37 @@ diversion_table <- function(plan, sample, variable, remove, wanted) {
 #' @param plan A plan.
 #' @param sample A sample.
 #' @param changes List from `list_changes()`.
-#' @param measure Function of the shares' rates of change, the shares, and the changed one's row.
+#' @param relative_to Function of an effect and its target, which gives the figures that the
+#'   movements are divided by, or NULL.
 #' @param wanted List from `read_changed()`.
+#' @param size Number that they are divided by too.
 #' @noRd
-measure_changes <- function(plan, sample, changes, measure, wanted) {
+measure_changes <- function(plan, sample, changes, relative_to, wanted, size = changes[[1]]$size) {
   labels <- levels(sample$alternative)
   offered <- which(tabulate(sample$alternative, length(labels)) > 0)
   targets <- find_targets(changes[[1]], wanted, labels, offered)
-  plan <- one_sided(plan)
+  by_slopes <- gains_by_slopes(plan, sample)
   check_table_size(
-    as.double(length(changes)) * length(targets) * if (wanted$is_own) 1 else length(offered), plan
+    as.double(length(changes)) * length(targets) * if (wanted$is_own) 1 else length(offered),
+    if (by_slopes) 3 else ncol(plan$points)
   )
-  thinned <- if (reads_across(plan$model)) sample else thin_scenario(sample)
-  rough <- with_fewer_draws(plan$model, thinned, 2^12)
   shown <- if (wanted$is_own) as.list(targets) else rep(list(offered), length(targets))
   changed <- rep(ifelse(is.na(targets), "(all)", labels[targets]), lengths(shown))
   rows <- lapply(list(alternative = labels[unlist(shown)], changed = changed), rep, length(changes))
   rows$level <- rep(unlist(lapply(changes, `[[`, "level")), each = sum(lengths(shown)))
   compute <- function(model, sample, plan) {
-    effects <- compute_effects(model, sample, plan, changes, targets, wanted$is_own)
-    do.call(rbind, Map(function(effect, target, shown) {
-      measured <- vapply(seq_len(ncol(plan$points)), function(point) {
-        measure(effect$moved[, point] / changes[[1]]$size, effect$demand[, point], target)
-      }, numeric(nrow(effect$moved)))
-      matrix(measured, nrow(effect$moved))[if (wanted$is_own) 1 else shown, , drop = FALSE]
-    }, effects, targets, shown))
+    compute_effects(model, sample, plan, changes, targets, wanted$is_own, function(effect, target) {
+      figures <- final_ratios(effect$moved, relative_to(effect, target), plan)
+      take_elements(figures, if (wanted$is_own) 1 else offered) / size
+    })
   }
+  if (by_slopes) {
+    return(figure_table(sloped_figures(rows, plan, sample, compute), plan))
+  }
+  plan <- one_sided(plan)
+  is_whole <- ncol(plan$points) == 1 || reads_across(plan$model)
+  thinned <- if (is_whole) sample else thin_scenario(sample)
+  rough <- with_fewer_draws(plan$model, thinned, 2^12)
   figure_table(forecast_figures(rows, plan, sample, compute, thinned, rough), plan)
 }
 
@@ -203,10 +208,10 @@ most_effects <- 4e6
 
 #' Refuse a table of effects that is too large
 #' @param figures Number of its rows.
-#' @param plan A plan.
+#' @param points Number of values that are held for each.
 #' @noRd
-check_table_size <- function(figures, plan) {
-  bytes <- 8 * as.double(figures) * (10 + 4 * ncol(plan$points))
+check_table_size <- function(figures, points) {
+  bytes <- 8 * as.double(figures) * (10 + 4 * points)
   cure <- "Name some alternatives in `changed`, or use `changed = \"own\"`."
   if (figures > most_effects) {
     abort(

@@ -128,11 +128,11 @@ draw_history <- function(model, coefficients, sample) {
   UseMethod("draw_history", mixing_kind(model))
 }
 
-#' The columns that are known to have one coefficient for everyone; by default, none
+#' Which of "demand" and "surplus" its predictor can give with their slopes; by default, both
 #' @param model A model.
 #' @noRd
-common_columns <- function(model) {
-  UseMethod("common_columns", mixing_kind(model))
+mixing_slopes <- function(model) {
+  UseMethod("mixing_slopes", mixing_kind(model))
 }
 
 #' The table of `class_shares()`, for a discrete mixing
@@ -153,15 +153,19 @@ draw_strength <- function(model, predicted, coefficients, sample) {
   UseMethod("draw_strength", kernel_kind(kernel_of(model)))
 }
 
-#' A shortcut to the slopes of each alternative's demand by each row's utility; by default, NULL
-#'
-#' It is a function of `raised(rows)`, which gives the slopes of the rows' weighted probabilities by
-#' the utility of some of them, and of a logical matrix of rows by alternatives. It gives a numeric
-#' matrix like that one.
+#' About how many predictions the core's derivatives of demand cost
+#' @param model A model.
+#' @param sample A sample.
+#' @noRd
+slope_cost <- function(model, sample) {
+  UseMethod("slope_cost", kernel_kind(kernel_of(model)))
+}
+
+#' Whether the core has the derivatives of its log-sum; by default, FALSE
 #' @param model A model.
 #' @noRd
-slope_shortcut <- function(model) {
-  UseMethod("slope_shortcut", kernel_kind(kernel_of(model)))
+has_surplus_slopes <- function(model) {
+  UseMethod("has_surplus_slopes", kernel_kind(kernel_of(model)))
 }
 
 # An estimator. The defaults serve every one that gives estimates and their covariance.

@@ -12,6 +12,12 @@
 #' * `"posterior"`, the default for a [Bayesian fit][optant_bayes], does so over its draws. The
 #'   estimate is then the figure's posterior mean.
 #'
+#' The delta method has analytic derivatives for [shares()], [elasticities()], [marginal_effects()]
+#' and [diversion()], and for the mean [surplus()] of a logit or mixed logit. Their errors then cost
+#' a few predictions, however many parameters there are. Other figures take central or forward
+#' differences along each parameter. So do conditional shares, a grid, [fit_blp()],
+#' [fit_dynamic_logit()], and a nested logit with far more alternatives than parameters.
+#'
 #' In a simulated model the figure itself uses all the draws, and its error only as many as it
 #' needs. A coefficient that ended on a bound without a standard error counts as known. If the data
 #' did not determine a coefficient, the errors are `NA`.
@@ -33,9 +39,7 @@ NULL
 #' @noRd
 plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, seed = NULL,
                            threads = NULL, uncertainty = TRUE) {
-  if (!check_flag(uncertainty, "uncertainty")) {
-    return(without_uncertainty(plan_inference(fit, errors, level, replicates, seed, threads)))
-  }
+  check_flag(uncertainty, "uncertainty")
   usual <- usual_errors(fit)
   errors <- check_option(
     errors %||% usual, c("delta", "krinsky_robb", "bootstrap", "posterior"), "errors"
@@ -46,10 +50,11 @@ plan_inference <- function(fit, errors = NULL, level = 0.95, replicates = NULL, 
   if (errors != usual) check_supports(fit, paste("errors =", in_quotes(errors)))
   check_level(level)
   check_whole(replicates %||% 2, "replicates", 2, 1e5)
-  nearby <- nearby_points(fit, errors, replicates, seed)
+  # A posterior keeps its draws, as the estimates are means over them.
+  nearby <- if (uncertainty || errors == "posterior") nearby_points(fit, errors, replicates, seed)
   new_plan(
     fit$model, cbind(fit$coefficients, nearby$points), errors, level, choose_machine(threads),
-    nearby$is_known, nearby$axes, nearby$supports
+    uncertainty && nearby$is_known, nearby$axes, nearby$supports
   )
 }
 
@@ -181,26 +186,11 @@ forecast_figures <- function(labels, plan, sample, compute, thinned = sample,
 #' @param model A model.
 #' @param sample A sample.
 #' @param total Number of draws that all people together should have.
+#' @param least Number of draws that each should have.
 #' @noRd
-with_fewer_draws <- function(model, sample, total = 2^14) {
-  enough <- 2^max(4, ceiling(log2(total / max(sample$person))))
+with_fewer_draws <- function(model, sample, total = 2^14, least = 16) {
+  enough <- max(least, 2^ceiling(log2(total / max(sample$person))))
   with_draws(model, count = as.integer(min(model$mixing$draws$count, enough)))
-}
-
-#' A summary of the probabilities at each of some coefficients: a matrix with a column for each
-#' @param model A model.
-#' @param sample A sample.
-#' @param plan A plan.
-#' @param summarise Function of the probabilities, which gives a numeric vector.
-#' @param history Function of the coefficients, as `with_history()` gives it.
-#' @noRd
-summarise_predictions <- function(model, sample, plan, summarise, history = function(at) NULL) {
-  is_reused <- ncol(plan$points) > 1
-  with_predictor(model, sample, plan$machine, is_reused = is_reused, function(predictor) {
-    at_points(plan, function(at) {
-      summarise(predictor$predict(at, TRUE, history = history(at))$probability)
-    })
-  })
 }
 
 #' A plan of inference from the dots of a user's call

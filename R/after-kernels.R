@@ -1,36 +1,52 @@
 # Where a kernel knows more about a forecast than its probabilities say.
 
-#' Under additive errors, the slope of one row's probability by another's utility is the same both
-#' ways round. So raising an alternative's utility shows how its demand depends on every row.
-#' @inheritParams slope_shortcut
+#' The logit's derivatives have a closed form
+#' @inheritParams slope_cost
 #' @export
 #' @noRd
-slope_shortcut.kernel_logit <- function(model) {
-  function(raised, has_label) apply(has_label, 2, raised)
+slope_cost.kernel_logit <- function(model, sample) {
+  2
 }
 
 #' @export
 #' @noRd
-slope_shortcut.kernel_ranked <- slope_shortcut.kernel_logit
+slope_cost.kernel_ranked <- slope_cost.kernel_logit
 
 #' @export
 #' @noRd
-slope_shortcut.kernel_best_worst <- slope_shortcut.kernel_logit
+slope_cost.kernel_best_worst <- slope_cost.kernel_logit
+
+#' A log-sum's derivatives are the probabilities.
+#' @inheritParams has_surplus_slopes
+#' @export
+#' @noRd
+has_surplus_slopes.kernel_logit <- function(model) {
+  TRUE
+}
 
 #' @export
 #' @noRd
-slope_shortcut.kernel_nested <- slope_shortcut.kernel_logit
+has_surplus_slopes.kernel_ranked <- has_surplus_slopes.kernel_logit
 
 #' @export
 #' @noRd
-slope_shortcut.kernel_heteroskedastic <- slope_shortcut.kernel_logit
+has_surplus_slopes.kernel_best_worst <- has_surplus_slopes.kernel_logit
 
-#' A response's categories share one utility, unless it has a sigma or correlations
-#' @inheritParams slope_shortcut
+#' These kernels' scores come at little more than the cost of their probabilities
+#' @inheritParams slope_cost
 #' @export
 #' @noRd
-slope_shortcut.kernel_threshold <- function(model) {
-  if (nrow(kernel_of(model)$parameters) == 0) function(raised, has_label) raised(TRUE) * has_label
+slope_cost.kernel_threshold <- slope_cost.kernel_logit
+
+#' @export
+#' @noRd
+slope_cost.kernel_heteroskedastic <- slope_cost.kernel_logit
+
+#' @inheritParams slope_cost
+#' @export
+#' @noRd
+slope_cost.kernel_probit <- function(model, sample) {
+  Inf
 }
 
 #' A probit's own errors also rank the alternatives, and may last over time

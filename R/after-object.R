@@ -10,21 +10,22 @@
 #' @param is_known Logical: whether the points give standard errors.
 #' @param axes Matrix from `sampling_axes()`, or NULL.
 #' @param supports List with each point's own support of a grid, or NULL.
+#' @param directions Matrix from `core_axes()` along which figures come with their slopes, or NULL.
 #' @noRd
-new_plan <- function(model, points, errors, level, machine, is_known, axes, supports) {
+new_plan <- function(model, points, errors, level, machine, is_known, axes, supports,
+                     directions = NULL) {
   list(
     model = model, points = points, errors = errors, level = level, machine = machine,
-    is_known = is_known, axes = axes, supports = supports
+    is_known = is_known, axes = axes, supports = supports, directions = directions
   )
 }
 
 #' A plan with other points
 #' @param plan A plan.
 #' @param points Matrix with a column of coefficients for each point, the estimates first.
-#' @param model A model that has those coefficients.
 #' @noRd
-with_points <- function(plan, points, model = plan$model) {
-  revise(plan, points = points, model = model)
+with_points <- function(plan, points) {
+  revise(plan, points = points)
 }
 
 #' A plan with the estimates alone
@@ -34,11 +35,12 @@ estimates_only <- function(plan) {
   with_points(plan, plan$points[, 1, drop = FALSE])
 }
 
-#' A plan that gives no errors. A posterior keeps its draws, as the estimates are means over them.
+#' A plan with the estimates alone, at which figures come with their slopes
 #' @param plan A plan.
+#' @param directions As in `new_plan()`.
 #' @noRd
-without_uncertainty <- function(plan) {
-  revise(if (plan$errors == "posterior") plan else estimates_only(plan), is_known = FALSE)
+with_directions <- function(plan, directions) {
+  revise(estimates_only(plan), directions = directions)
 }
 
 #' A plan of the delta method that steps to one side only, for figures that are dear

@@ -51,48 +51,80 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ..., baseline
 #' @export
 #' @noRd
 share_figures.outcome <- function(fit, newdata, by, weights, plan, conditional) {
-  offered <- if (length(by) > 0) attribute_columns(fit, newdata, by)
-  segments <- setdiff(by, names(offered))
-  sample <- read_scenario(fit, newdata, weights, if (length(segments) > 0) segments)
-  segment <- number_segments(sample$data[segments])
-  of_situation <- value_by_group(segment, toString(segments), sample, FALSE, "a segment")
-  products <- if (length(offered) > 0) {
-    take_rows(offered, sample$rows)
+  read <- read_divided(fit, newdata, by, weights)
+  sample <- read$sample
+  segments <- setdiff(by, names(read$offered))
+  products <- if (length(read$offered) > 0) {
+    take_rows(read$offered, sample$rows)
   } else {
-    data.frame(alternative = sample$alternative)
+    as_frame(list(alternative = sample$alternative), length(sample$rows))
   }
-  cell <- number_groups(list(segment, number_segments(products)))
-  weight <- (sample$weight / rowsum(sample$weight, of_situation)[of_situation])[sample$situation]
+  cell <- number_segments(products)
+  total <- sum(sample$weight)
+  if (length(segments) > 0) {
+    segment <- number_segments(sample$data[segments])
+    of_situation <- value_by_group(segment, toString(segments), sample, FALSE, "a segment")
+    cell <- number_groups(list(segment, cell))
+    total <- rowsum(sample$weight, of_situation)[of_situation]
+  }
+  sample <- with_weight(sample, sample$weight / total)
   labels <- take_rows(c(sample$data[segments], products), row_of_each(cell))
-  if (length(offered) == 0) labels$alternative <- as.character(labels$alternative)
-  compute <- function(model, sample, plan, ...) {
-    summarise_predictions(model, sample, plan, function(own) rowsum(weight * own, cell), ...)
-  }
+  if (length(read$offered) == 0) labels$alternative <- as.character(labels$alternative)
+  cells <- nrow(labels)
+  check_memory(
+    32 * as.double(cells) * ncol(plan$points), paste("A table of", count_of(cells, "row")),
+    "Use fewer segments, or `uncertainty = FALSE`."
+  )
+  compute <- function(model, sample, plan) demand_for(model, sample, plan, cell, cells)
   figures <- if (conditional) {
-    given <- function(model, history) compute(model, sample, plan, history)
-    new_figures(labels, with_history(fit, averaged_points(fit)$model, sample, plan$machine, given))
+    new_figures(labels, conditional_demand(fit, sample, plan, cell))
+  } else if (gains_by_slopes(plan, sample)) {
+    sloped_figures(labels, plan, sample, compute)
   } else {
     forecast_figures(labels, plan, sample, compute)
   }
   c(figures, list(products = names(products)))
 }
 
-#' Those columns of `by` that describe alternatives, by row of the data
+#' As `demand_for()`, given each person's fitted choices
+#' @param fit A fit.
+#' @inheritParams demand_for
+#' @noRd
+conditional_demand <- function(fit, sample, plan, cell) {
+  weight <- sample$weight[sample$situation]
+  with_history(fit, averaged_points(fit)$model, sample, plan$machine, function(model, history) {
+    with_predictor(model, sample, plan$machine, is_reused = ncol(plan$points) > 1, function(own) {
+      at_points(plan, function(at) {
+        rowsum(weight * own$predict(at, TRUE, history = history(at))$probability, cell)
+      })
+    })
+  })
+}
+
+#' A scenario's `sample`, and those columns of `by` that describe the alternatives that are
+#' `offered`, by row of the data
 #' @inheritParams shares
 #' @noRd
-attribute_columns <- function(fit, newdata, by) {
-  data <- scenario_data(fit, newdata)
-  if (rows_of(fit$model)$largest_set == 1 || !all(by %in% names(data))) {
-    return(NULL)
+read_divided <- function(fit, newdata, by, weights) {
+  read <- function(segments) {
+    read_scenario(fit, newdata, weights, if (length(segments) > 0) segments)
   }
-  sample <- without_messages(read_scenario(fit, newdata))
-  Filter(function(column) {
+  data <- if (length(by) > 0) scenario_data(fit, newdata)
+  if (length(by) == 0 || rows_of(fit$model)$largest_set == 1 || !all(by %in% names(data))) {
+    return(list(sample = read(by)))
+  }
+  columns <- without_messages(used_columns(data, by))
+  # A gap drops a situation only if its column turns out to make segments, so that takes two reads.
+  has_gaps <- anyNA(columns, recursive = TRUE)
+  sample <- if (has_gaps) without_messages(read_scenario(fit, newdata)) else read(by)
+  offered <- Filter(function(column) {
     code <- number_segments(list(by = column))[sample$rows]
     is_gap <- is.na(take_elements(column, sample$rows))
     # Beside labels, a number that differs is more likely a slip than a product.
     (is.null(rows_of(fit$model)$roles$alternative) || !is.numeric(column)) &&
       differs_within(code, sample$situation, is_gap)
-  }, without_messages(used_columns(data, by)))
+  }, columns)
+  list(sample = if (has_gaps) read(setdiff(by, names(offered))) else sample, offered = offered)
 }
 
 #' Whether some group has two values, or most groups have both a value and a gap

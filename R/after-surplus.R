@@ -63,15 +63,21 @@ segment_surplus <- function(fit, before, after, price, weights, plan) {
   in_price <- which(model$columns$term %in% terms_with(model, price))
   by_mean <- !is_random ||
     ratio_has_mean(model, in_price, taste_population(fit)(fit$coefficients)$tastes)
+  scenarios <- list(before, after, dearer$sample)
   gains_at <- function(model, plan, summarise) {
-    scenarios <- list(before, after, dearer$sample)
     surplus_gains(model, scenarios, dearer$rise, plan, is_random, summarise)
   }
-  figures <- forecast_figures(list(), plan, before, function(model, sample, plan) {
+  compute <- function(model, sample, plan) {
+    if (!is.null(plan$directions)) {
+      return(sloped_surplus(with_held_draws(model, before), scenarios, dearer$rise, plan))
+    }
     gains_at(model, plan, function(gain, weight) {
       if (by_mean) stats::weighted.mean(gain, weight) else smooth_quantiles(gain, weight, 0.5)
     })
-  })
+  }
+  by_slopes <- by_mean && gains_by_slopes(plan, before, "surplus") && has_surplus_slopes(model) &&
+    identical(before$person, after$person)
+  figures <- (if (by_slopes) sloped_figures else forecast_figures)(list(), plan, before, compute)
   table <- figure_table(figures, plan)
   if (!is_random) {
     return(table)
@@ -162,6 +168,37 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
   }
 }
 
+#' A model with so few draws that all those of every situation can be held. With many situations,
+#' few suffice.
+#' @param model A model.
+#' @param sample A sample.
+#' @noRd
+with_held_draws <- function(model, sample) {
+  most <- 2^max(1, floor(log2(4e6 / length(sample$person))))
+  with_draws(model, count = as.integer(min(model$mixing$draws$count, most)))
+}
+
+#' @inheritParams has_surplus_slopes
+#' @export
+#' @noRd
+has_surplus_slopes.kernel <- function(model) {
+  FALSE
+}
+
+#' The mean gain in money and its slopes, under a plan with directions
+#' @inheritParams surplus_gains
+#' @noRd
+sloped_surplus <- function(model, scenarios, rise, plan) {
+  before <- with_weight(scenarios[[1]], proportions(scenarios[[1]]$weight))
+  with_predictor(model, before, plan$machine, function(old) {
+    with_predictor(model, scenarios[[2]], plan$machine, function(new) {
+      with_predictor(model, scenarios[[3]], plan$machine, function(dearer) {
+        under_plan(plan, function(at, directions) old$gain(at, directions, new, dearer, rise))
+      })
+    })
+  })
+}
+
 #' A summary of the gains in money, at each of a plan's points
 #' @param model A model.
 #' @param scenarios List of three samples: before, after, and before with higher prices.
@@ -173,10 +210,7 @@ check_money_is_constant <- function(model, sample, dearer, price, plan) {
 surplus_gains <- function(model, scenarios, rise, plan, by_draw, summarise) {
   before <- scenarios[[1]]
   if (by_draw && !is.null(model$mixing$draws)) {
-    model <- with_drawn_tastes(model)
-    # Every draw of every situation is held, and with many situations few draws suffice.
-    most <- 2^max(1, floor(log2(4e6 / length(before$person))))
-    model <- with_draws(model, count = as.integer(min(model$mixing$draws$count, most)))
+    model <- with_held_draws(with_drawn_tastes(model), before)
   }
   using <- function(index, action) {
     sample <- scenarios[[index]]

@@ -32,7 +32,9 @@ list_changes <- function(model, sample, variable, relative) {
   check_variable(variable, setdiff(model_variables(model), rows_of(model)$roles$alternative))
   values <- sample$data[[variable]]
   check_one_value_a_row(values, variable)
-  if (all(is.na(values))) abort("data", "No alternative in these data has ", in_code(variable), ".")
+  if (anyNA(values) && all(is.na(values))) {
+    abort("data", "No alternative in these data has ", in_code(variable), ".")
+  }
   uses <- function(pieces) variable %in% piece_variables(utility_of(model)$pieces[pieces])
   is_trait <- describes_situation(values, sample)
   common <- list(
@@ -47,13 +49,21 @@ list_changes <- function(model, sample, variable, relative) {
     }))
   }
   note_steps(model, variable)
-  values <- as.double(values[!is.na(values)])
-  # Between the values' size and their spread, so that neither rounding nor curvature shows.
-  extent <- mean(abs(values))
-  spread <- min(extent, usable_unit(diff(range(values))))
-  extent <- if (isTRUE(model$has_far_columns)) spread else sqrt(extent * spread)
-  size <- small_change(model) * if (relative) 1 else 2^round(log2(usable_unit(extent)))
+  size <- small_change(model) * if (relative) 1 else typical_size(values, model)
   list(c(common, list(size = size, is_relative = relative)))
+}
+
+#' A power of two between some values' size and their spread, so that neither rounding nor curvature
+#' shows in a slight change
+#' @param values Numeric vector.
+#' @param model A model.
+#' @noRd
+typical_size <- function(values, model) {
+  values <- as.double(if (anyNA(values)) values[!is.na(values)] else values)
+  extent <- mean(abs(values))
+  spread <- min(extent, usable_unit(max(values) - min(values)))
+  extent <- if (isTRUE(model$has_far_columns)) spread else sqrt(extent * spread)
+  2^round(log2(usable_unit(extent)))
 }
 
 #' Say which terms of a number are steps
@@ -85,10 +95,9 @@ note_steps <- function(model, variable) {
 #' The function of some rows that gives a sample in which a change is made to those alone
 #' @param change One of the list from `list_changes()`.
 #' @param end String: "to", or for the level that a category starts at, "from".
-#' @param prepare Function of a sample, which gives it in the form that is wanted.
 #' @inheritParams change_variable
 #' @noRd
-changing_rows <- function(sample, model, change, end = "to", prepare = identity) {
+changing_rows <- function(sample, model, change, end = "to") {
   in_rows <- function(rows) {
     if (is.null(change$variable)) {
       offset <- (sample$offset %||% numeric(length(sample$rows))) + rows * change$utility
@@ -109,11 +118,10 @@ changing_rows <- function(sample, model, change, end = "to", prepare = identity)
     })
   }
   if (reads_across(model)) {
-    return(function(rows) prepare(in_rows(rows)))
+    return(in_rows)
   }
-  nowhere <- prepare(sample)
-  everywhere <- prepare(in_rows(TRUE))
-  function(rows) if (all(rows)) everywhere else blend_rows(nowhere, everywhere, rows)
+  everywhere <- in_rows(TRUE)
+  function(rows) if (all(rows)) everywhere else blend_rows(sample, everywhere, rows)
 }
 
 #' A sample with some rows taken from a changed one

@@ -234,21 +234,3 @@ size_draws <- function(model, sample) {
 with_drawn_tastes <- function(model) {
   with_kernel(model, exact = NULL, simulator = if (kernel_simulates(model)) "ghk")
 }
-
-#' A model without some generic columns, each of which has one parameter
-#' @param model A model.
-#' @param columns Integer vector.
-#' @noRd
-without_columns <- function(model, columns) {
-  renumber <- function(places) places - findInterval(places, columns)
-  parameters <- take_rows(model$parameters, which(!model$parameters$slot %in% columns))
-  specific <- lapply(utility_of(model)$specific, function(term) {
-    revise(term, source = renumber(term$source), column = renumber(term$column))
-  })
-  revise(
-    with_utility(model, specific = specific),
-    columns = take_rows(model$columns, setdiff(seq_len(nrow(model$columns)), columns)),
-    parameters = revise(parameters, slot = renumber(parameters$slot)),
-    blocks = lapply(model$blocks, function(block) revise(block, members = renumber(block$members)))
-  )
-}

@@ -7,9 +7,15 @@
 #' Call a function with a predictor, and free its memory afterwards
 #'
 #' `predict(coefficients, brief, extras, by_draw, history)` gives the core's results, only the
-#' probabilities if `brief`, or NULL for an invalid model. `shift(coefficients, change)` gives the
-#' demand that each alternative's change in utility moves; it is NULL where that takes more than
-#' one pass.
+#' probabilities if `brief`, or NULL for an invalid model.
+#'
+#' `demand(coefficients, directions, cell, cells)` gives the weighted sum of the probabilities of
+#' each cell's rows. It is a matrix, whose further columns are the slopes along any directions in
+#' the core's parameters. `shift(coefficients, directions, later, targets, is_own)` gives that of
+#' the alternatives. Below it is how far all of theirs move, or only its own, when each target in
+#' turn takes its rows from a `later` predictor. `shift` is NULL where one pass cannot do that.
+#' `gain(coefficients, directions, after, dearer, rise)` gives the weighted sum of the gains in
+#' surplus from this predictor to another, and its slopes, where the core has those.
 #'
 #' @param model A model.
 #' @param sample A sample.
@@ -41,12 +47,26 @@ with_predictor <- function(model, sample, machine, action, is_reused = FALSE,
     }
     predictor$predict(core, brief, extras, by_draw, history)
   }
-  shift_at <- function(coefficients, change) {
-    kept$shift(core_parameters(model, coefficients), change)
+  demand_at <- function(coefficients, directions, cell, cells) {
+    kept$demand(core_with_support(model, coefficients), directions, cell, cells, weight)
   }
-  with_progress(
-    "Predicting", action(list(predict = predict_at, shift = if (!is.null(kept$shift)) shift_at))
-  )
+  shift_at <- function(coefficients, directions, later, targets, is_own) {
+    core <- core_parameters(model, coefficients)
+    change <- c(later$kept$at(core), list(targets = targets - 1L, is_own = is_own))
+    kept$shift(core, directions, change)
+  }
+  gain_at <- function(coefficients, directions, after, dearer, rise) {
+    core <- core_parameters(model, coefficients)
+    own <- kept$at(core)
+    gain <- core_surplus(
+      own$likelihood, own$point, after$kept$at(core), dearer$kept$at(core), rise, machine$threads
+    )
+    c(gain[1], gain[-1] %*% directions)
+  }
+  with_progress("Predicting", action(list(
+    predict = predict_at, demand = demand_at, shift = if (!is.null(kept$shift)) shift_at,
+    gain = gain_at, kept = kept
+  )))
 }
 
 #' As `core_parameters()`, keeping the support that a point of a grid may carry
@@ -58,7 +78,8 @@ core_with_support <- function(model, coefficients) {
   if (!is.null(core)) structure(core, support = attr(coefficients, "support"))
 }
 
-#' How a mixing predicts: `predict()` and perhaps `shift()` by the core's parameters, and `close()`
+#' How a mixing predicts: `predict()`, `demand()` and perhaps `shift()` by the core's parameters,
+#' and `close()`. If it is one likelihood of the core, `at()` gives that and its point.
 #' @param design Handle from `new_design()`.
 #' @param cache Number of bytes for its draws.
 #' @inheritParams with_predictor
@@ -92,12 +113,17 @@ open_predictor.mixing <- function(design, model, sample, machine, cache) {
     if (by_draw) predicted$draw_weight <- exp(draws$log_weights %||% -log(draws$count))
     predicted
   }
-  shift_at <- function(core, change) {
-    alternatives <- nlevels(sample$alternative)
-    core_change_demand(likelihood, point_at(core), alternatives, change, machine$threads)
+  demand_at <- function(core, directions, cell, cells, weight, change = list()) {
+    point <- replace(point_at(core), "weight", list(weight))
+    directions <- directions %||% matrix(0, 0, 0)
+    core_demand(likelihood, point, directions, cell, cells, change, machine$threads)
+  }
+  shift_at <- function(core, directions, change) {
+    demand_at(core, directions, sample$alternative, nlevels(sample$alternative), NULL, change)
   }
   list(
-    predict = predict_at, shift = if (is.null(draws)) shift_at,
+    predict = predict_at, demand = demand_at, shift = if (is.null(draws)) shift_at,
+    at = function(core) list(likelihood = likelihood, point = point_at(core)),
     close = function() core_free_likelihood(likelihood)
   )
 }
@@ -107,13 +133,17 @@ open_predictor.mixing <- function(design, model, sample, machine, cache) {
 #' @export
 #' @noRd
 open_predictor.mixing_grid <- function(design, model, sample, machine, cache) {
-  predict_at <- function(core, ...) {
-    drawn <- on_support(model, support_at(model, core))
-    predictor <- open_predictor.mixing(design, drawn, sample, machine, 0)
-    on.exit(predictor$close())
-    predictor$predict(core, ...)
+  on_its_support <- function(name) {
+    function(core, ...) {
+      drawn <- on_support(model, support_at(model, core))
+      predictor <- open_predictor.mixing(design, drawn, sample, machine, 0)
+      on.exit(predictor$close())
+      predictor[[name]](core, ...)
+    }
   }
-  list(predict = predict_at, close = function() NULL)
+  list(
+    predict = on_its_support("predict"), demand = on_its_support("demand"), close = function() NULL
+  )
 }
 
 #' The mean of each class's own predictor
@@ -162,7 +192,48 @@ open_predictor.mixing_classes <- function(design, model, sample, machine, cache)
     }
     predicted
   }
-  list(predict = predict_at, close = function() for (predictor in predictors) predictor$close())
+  list(
+    predict = predict_at, demand = function(...) demand_of_classes(predictors, model, sample, ...),
+    close = function() for (predictor in predictors) predictor$close()
+  )
+}
+
+#' A predictor's `demand()`, from those of the classes
+#' @param predictors List: each class's own.
+#' @param core Numeric vector of all parameters, on the core's scale.
+#' @param directions Numeric matrix with a row for each of those, or NULL.
+#' @param cell,cells As in `demand_for()`.
+#' @param weight Numeric vector, by situation.
+#' @inheritParams with_predictor
+#' @noRd
+demand_of_classes <- function(predictors, model, sample, core, directions, cell, cells, weight) {
+  classes <- model$mixing$classes
+  traits <- membership_traits(sample)
+  share <- exp(log_membership(model, core, traits))[sample$person, , drop = FALSE]
+  demand <- Reduce(`+`, lapply(seq_along(predictors), function(class) {
+    own <- classes$index[, class]
+    predictors[[class]]$demand(
+      core[own], directions[own, , drop = FALSE], cell, cells, weight * share[, class]
+    )
+  }))
+  if (is.null(directions)) {
+    return(demand)
+  }
+  # Higher odds of a class move demand by its share times its probabilities less the mean ones.
+  probability <- lapply(seq_along(predictors), function(class) {
+    predictors[[class]]$predict(core[classes$index[, class]], TRUE, FALSE, FALSE, NULL)$probability
+  })
+  probability <- do.call(cbind, probability)
+  share <- share[sample$situation, , drop = FALSE]
+  gaps <- weight[sample$situation] * share * (probability - rowSums(share * probability))
+  traits <- traits[sample$person[sample$situation], , drop = FALSE]
+  filled <- tabulate(cell, cells) > 0
+  for (class in seq_along(predictors)[-1]) {
+    along <- directions[classes$membership[, class - 1], , drop = FALSE]
+    moved <- rowsum(gaps[, class] * traits, as.integer(cell)) %*% along
+    demand[filled, -1] <- demand[filled, -1] + moved
+  }
+  demand
 }
 
 #' A kernel's last word on the probabilities that the core gave

@@ -93,7 +93,8 @@ After \code{\link[=fit_dynamic_logit]{fit_dynamic_logit()}} a numeric variable o
 state and for good, and people foresee it. The shares are those of the decisions in \code{newdata},
 whose states stay as they are. There is no \code{diversion()}.
 
-With more than 5,000 situations, the standard errors use an evenly spaced part of the people.
+The delta method uses all the situations wherever it has \link[=optant_errors]{analytic derivatives}.
+With more than 5,000 situations, other standard errors use an evenly spaced part of the people.
 }
 \examples{
 fit <- fit_logit(choice ~ cost + log(time) | income, commute, "trip", "mode", "id")

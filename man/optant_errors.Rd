@@ -32,6 +32,12 @@ percentiles of the figure. Draws that make no valid model are left out, with a m
 estimate is then the figure's posterior mean.
 }
 
+The delta method has analytic derivatives for \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=marginal_effects]{marginal_effects()}}
+and \code{\link[=diversion]{diversion()}}, and for the mean \code{\link[=surplus]{surplus()}} of a logit or mixed logit. Their errors then cost
+a few predictions, however many parameters there are. Other figures take central or forward
+differences along each parameter. So do conditional shares, a grid, \code{\link[=fit_blp]{fit_blp()}},
+\code{\link[=fit_dynamic_logit]{fit_dynamic_logit()}}, and a nested logit with far more alternatives than parameters.
+
 In a simulated model the figure itself uses all the draws, and its error only as many as it
 needs. A coefficient that ended on a bound without a standard error counts as known. If the data
 did not determine a coefficient, the errors are \code{NA}.

@@ -270,18 +270,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_change_demand
-Rcpp::NumericMatrix core_change_demand(SEXP likelihood, const Rcpp::List& point, int alternatives, const Rcpp::NumericVector& change, int threads, int part);
-RcppExport SEXP _optant_core_change_demand(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP alternativesSEXP, SEXP changeSEXP, SEXP threadsSEXP, SEXP partSEXP) {
+// core_demand
+Rcpp::NumericMatrix core_demand(SEXP likelihood, const Rcpp::List& point, const Rcpp::NumericMatrix& axes, const Rcpp::IntegerVector& cell, int cells, const Rcpp::List& change, int threads);
+RcppExport SEXP _optant_core_demand(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP axesSEXP, SEXP cellSEXP, SEXP cellsSEXP, SEXP changeSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
-    Rcpp::traits::input_parameter< int >::type alternatives(alternativesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type change(changeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type axes(axesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type cell(cellSEXP);
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type change(changeSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< int >::type part(partSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_change_demand(likelihood, point, alternatives, change, threads, part));
+    rcpp_result_gen = Rcpp::wrap(core_demand(likelihood, point, axes, cell, cells, change, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_surplus
+std::vector<double> core_surplus(SEXP likelihood, const Rcpp::List& point, const Rcpp::List& after, const Rcpp::List& dearer, double rise, int threads);
+RcppExport SEXP _optant_core_surplus(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP afterSEXP, SEXP dearerSEXP, SEXP riseSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type after(afterSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type dearer(dearerSEXP);
+    Rcpp::traits::input_parameter< double >::type rise(riseSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_surplus(likelihood, point, after, dearer, rise, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -334,7 +350,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 7},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
     {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},
-    {"_optant_core_change_demand", (DL_FUNC) &_optant_core_change_demand, 6},
+    {"_optant_core_demand", (DL_FUNC) &_optant_core_demand, 7},
+    {"_optant_core_surplus", (DL_FUNC) &_optant_core_surplus, 6},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 4},
     {"_optant_core_solve_markets", (DL_FUNC) &_optant_core_solve_markets, 3},
     {NULL, NULL, 0}

@@ -1,4 +1,5 @@
 #include <numeric>
+#include <optional>
 
 #include "bindings.h"
 #include "core/engine/likelihood.h"
@@ -14,6 +15,11 @@ Point read_point(const Rcpp::List& input) {
           numbers_in(input, "weight"),
           {numbers_in(input, "value"), numbers_in(input, "gradient"), numbers_in(input, "hessian"),
            static_cast<std::size_t>(Rf_xlength(input["value"]))}};
+}
+
+// A further `likelihood` at its `point`.
+Problem read_problem(const Rcpp::List& input) {
+  return LikelihoodHandle(field<SEXP>(input, "likelihood"))->problem_at(read_point(input["point"]));
 }
 
 double* if_any(Rcpp::NumericMatrix& matrix) { return matrix.size() > 0 ? matrix.begin() : nullptr; }
@@ -128,14 +134,32 @@ Rcpp::NumericMatrix core_adapt(SEXP likelihood, const Rcpp::List& point, int thr
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_change_demand(SEXP likelihood, const Rcpp::List& point, int alternatives,
-                                       const Rcpp::NumericVector& change, int threads,
-                                       int part = 0) {
-  const std::vector<double> sums =
-      optant::LikelihoodHandle(likelihood)
-          ->change_demand(optant::read_point(point), part, alternatives, change.begin(),
-                          optant::ThreadPool(threads));
-  return {alternatives, alternatives + 1, sums.begin()};
+Rcpp::NumericMatrix core_demand(SEXP likelihood, const Rcpp::List& point,
+                                const Rcpp::NumericMatrix& axes, const Rcpp::IntegerVector& cell,
+                                int cells, const Rcpp::List& change, int threads) {
+  optant::DemandQuery query;
+  query.cell = cell.begin();
+  query.cells = cells;
+  std::optional<optant::Problem> later;
+  if (change.size() > 0) {
+    query.later = &later.emplace(optant::read_problem(change));
+    query.targets = optant::field<std::vector<int>>(change, "targets");
+    query.is_own = optant::field<bool>(change, "is_own");
+  }
+  Rcpp::NumericMatrix figures(static_cast<int>(query.figures()), 1 + axes.ncol());
+  optant::LikelihoodHandle(likelihood)
+      ->demand(optant::read_point(point), query, {axes.begin(), axes.ncol()}, figures.begin(),
+               optant::ThreadPool(threads));
+  return figures;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_surplus(SEXP likelihood, const Rcpp::List& point, const Rcpp::List& after,
+                                 const Rcpp::List& dearer, double rise, int threads) {
+  const optant::Problem changed = optant::read_problem(after);
+  const optant::Problem raised = optant::read_problem(dearer);
+  return optant::LikelihoodHandle(likelihood)
+      ->surplus(optant::read_point(point), {&changed, &raised, rise}, optant::ThreadPool(threads));
 }
 
 // [[Rcpp::export(rng = false)]]

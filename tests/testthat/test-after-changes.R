@@ -136,8 +136,7 @@ test_that("the effects of a factor of many levels are those of setting each", {
     table <- marginal_effects(fit, "make", changed = "bus")
     expect_forecast(
       table[table$level == "c", ], fit,
-      function(fit) by_mode(fit, set_to("c")) - by_mode(fit, set_to("a")),
-      if (is.null(fit$model$mixing$draws)) 5e-3 else 0.03
+      function(fit) by_mode(fit, set_to("c")) - by_mode(fit, set_to("a"))
     )
   }
   data <- withr::with_seed(1, transform(ratings, line = sample(letters[1:20], nrow(ratings), TRUE)))
@@ -145,22 +144,7 @@ test_that("the effects of a factor of many levels are those of setting each", {
   table <- marginal_effects(fit, "line")
   expect_forecast(table[table$level == "c", ], fit, function(fit) {
     colMeans(predict(fit, transform(data, line = "c")) - predict(fit, transform(data, line = "a")))
-  }, 5e-3)
-})
-
-test_that("the predictions that a factor's effects take grow as its levels do", {
-  predictions <- function(count) {
-    data <- withr::with_seed(1, transform(trips, make = paste0("m", sample(count, 1776, TRUE))))
-    fit <- logit(data, choice ~ cost + make)
-    calls <- new.env()
-    trace("core_predict", bquote(assign("n", sum(.(calls)$n, 1), .(calls))), print = FALSE,
-      where = asNamespace("optant")
-    )
-    on.exit(untrace("core_predict", where = asNamespace("optant")))
-    marginal_effects(fit, "make", changed = "car")
-    calls$n
-  }
-  expect_equal(suppressMessages(predictions(30) / predictions(15)), 2)
+  })
 })
 
 test_that("a plot of coefficients gives each order of size its own axis", {

@@ -39,7 +39,7 @@ test_that("every model's responses are differences of predict, through any term"
     )
     elasticity <- function(at) 500 * log(moved(1e-3, at) / moved(-1e-3, at))
     errors <- errors_by_differences(fit, elasticity)
-    expect_ratio(table$std.error[table$changed == "car"], errors, 0.1)
+    expect_ratio(table$std.error[table$changed == "car"], errors, 2e-3)
     lost <- diversion(fit)
     expect_equal(c(rowsum(lost$estimate, lost$changed)), rep(1, 4), tolerance = 1e-6)
   }
@@ -63,7 +63,7 @@ test_that("a factor is a discrete change, and so is a removal", {
   expect_equal(table$estimate[table$changed == "bus"], unname(gained[-2] / demand(fit, data)[[2]]))
 })
 
-test_that("errors from a part of a large sample are close to those from all of it", {
+test_that("errors in a large sample are those of all of it, or by simulation close to them", {
   withr::local_seed(1)
   data <- simulate_design(12000)
   data$x1 <- data$x1 + 2
@@ -75,7 +75,9 @@ test_that("errors from a part of a large sample are close to those from all of i
   slopes <- central_difference(own, unname(coef(fit)))
   table <- elasticities(fit, "x1")
   expect_equal(table$estimate[1], own(unname(coef(fit))), tolerance = 1e-6)
-  expect_within(table$std.error[1] / sqrt(c(slopes %*% vcov(fit) %*% t(slopes))), 1, 0.03)
+  expect_ratio(table$std.error[1], sqrt(c(slopes %*% vcov(fit) %*% t(slopes))), 1e-5)
+  simulated <- elasticities(fit, "x1", errors = "krinsky_robb", replicates = 400, changed = "a")
+  expect_ratio(simulated$std.error[1], table$std.error[1], 0.1)
 })
 
 test_that("an unknown variable is refused", {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/kernels/probit_errors.h"
+#include "core/mixing/demand_query.h"
 #include "core/mixing/results.h"
 #include "core/model/problem.h"
 #include "core/utility/column_survey.h"
@@ -30,8 +31,10 @@ struct Engine {
   void (*evaluate_situations)(const Problem&, const Part&, Block, const ByUnit&, Sums& by_slot);
   void (*pull_back)(const Problem&, const Part&, const Sums& by_slot, Sums& total);
   void (*predict)(const Problem&, const Part&, Block, const Predictions&);
-  std::vector<double> (*change_demand)(const Problem&, const Part&, Block, int alternatives,
-                                       const double* change);
+  void (*add_demand)(const Problem&, const Part&, Block, const DemandQuery&, double* sums);
+  void (*project_demand)(const Problem&, const Part&, Block figures, const DemandQuery&,
+                         const double* sums, Axes, double* out);
+  void (*add_surplus)(const Problem&, Block, const SurplusQuery&, double* sums);
   void (*condition)(const Problem&, Block, const Conditionals&);
   void (*adapt)(const Problem&, Block, double* proposals);
   ShapeRuns (*keep_rows)(const Problem&, const Part&);

@@ -6,10 +6,11 @@
 #include "core/mixing/adaptation.h"
 #include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
-#include "core/mixing/demand_changes.h"
+#include "core/mixing/demand.h"
 #include "core/mixing/given.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
+#include "core/mixing/surplus.h"
 #include "core/simd/math.h"
 #include "core/simd/normal.h"
 #include "core/utility/survey.h"
@@ -81,11 +82,26 @@ inline void draw_below(std::size_t count, const double* bounds, double* values) 
 }
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): read once for each namespace
-const Engine kEngine{
-    OPTANT_LEVEL_NAME,     kLanes,        list_kernels,        list_operations,
-    ContinuousMixing::run, NoMixing::run, NoMixing::pull_back, Predictor::run,
-    change_demand,         condition,     Adaptation::run,     GivenTastes::keep_rows,
-    GivenTastes::run,      survey_block,  fill_draws,          list_draws,
-    log_rectangle,         apply,         draw_below};
+const Engine kEngine{OPTANT_LEVEL_NAME,
+                     kLanes,
+                     list_kernels,
+                     list_operations,
+                     ContinuousMixing::run,
+                     NoMixing::run,
+                     NoMixing::pull_back,
+                     Predictor::run,
+                     add_demand,
+                     project_demand,
+                     LogitSurplus::run,
+                     condition,
+                     Adaptation::run,
+                     GivenTastes::keep_rows,
+                     GivenTastes::run,
+                     survey_block,
+                     fill_draws,
+                     list_draws,
+                     log_rectangle,
+                     apply,
+                     draw_below};
 
 }  // namespace optant::OPTANT_LEVEL

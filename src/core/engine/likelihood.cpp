@@ -124,24 +124,6 @@ void Likelihood::adapt(const Point& point, double* proposals, const Executor& ex
                [&](Block block, int /*place*/) { engine_.adapt(problem, block, proposals); });
 }
 
-std::vector<double> Likelihood::change_demand(const Point& point, int part, int alternatives,
-                                              const double* change,
-                                              const Executor& executor) const {
-  if (model_.is_mixed) throw std::invalid_argument("a change in utility differs between draws");
-  const Problem problem = problem_at(point);
-  const Part& own = model_.parts.at(part);
-  const Schedule schedule(*own.design, alternatives);
-  std::vector<std::vector<double>> by_place(schedule.places());
-  std::vector<double> total(static_cast<std::size_t>(alternatives) * (alternatives + 1));
-  schedule.run(
-      executor,
-      [&](Block block, int place) {
-        by_place[place] = engine_.change_demand(problem, own, block, alternatives, change);
-      },
-      [&](int place) { add(by_place[place], total); });
-  return total;
-}
-
 ColumnSurvey survey_columns(const Design& design, const Engine& engine, const Executor& executor) {
   const Schedule schedule(design, design.columns);
   std::vector<ColumnSurvey> by_place(schedule.places());

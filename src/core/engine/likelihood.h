@@ -27,14 +27,17 @@ class Likelihood {
   // Writes each person's proposal for importance sampling, with this model's draws as the pilot.
   void adapt(const Point& point, double* proposals, const Executor& executor) const;
 
-  // Without mixing: the weighted change in each alternative's demand (row) from each one's
-  // `change` (column), and in a last column the demand itself.
-  [[nodiscard]] std::vector<double> change_demand(const Point& point, int part, int alternatives,
-                                                  const double* change,
-                                                  const Executor& executor) const;
+  // Of the first part. Writes a column of the query's figures, and one of their slopes along each
+  // axis. Only a model without mixing takes targets.
+  void demand(const Point& point, DemandQuery query, Axes axes, double* out,
+              const Executor& executor) const;
+  // The weighted sum of a logit's gains in surplus, and then its derivatives by the parameters.
+  [[nodiscard]] std::vector<double> surplus(const Point& point, const SurplusQuery& query,
+                                            const Executor& executor) const;
+
+  [[nodiscard]] Problem problem_at(const Point& point) const;
 
  private:
-  [[nodiscard]] Problem problem_at(const Point& point) const;
   [[nodiscard]] const Schedule& people() const;
   void cache_draws(double cache_bytes, const Executor& executor);
 

@@ -1,6 +1,7 @@
 #include "core/engine/schedule.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/base/packed.h"
 
@@ -54,9 +55,19 @@ Schedule::Schedule(const Design& design, int order) {
       [&](int place) { return design.size(design.lane_order[place]); });
 }
 
-Schedule::Schedule(const Model& model) {
-  cut(model.people(), work_of_people(model, 0, model.people()), model.parameters(),
+Schedule::Schedule(const Model& model, int order) {
+  cut(model.people(), work_of_people(model, 0, model.people()), order,
       [&](int person) { return work_of_people(model, person, person + 1); });
+}
+
+Schedule::Schedule(const Model& model, const Part& part, std::size_t numbers) {
+  // As for the matrices of a likelihood that would be twice as large.
+  const int order = static_cast<int>(2 * std::sqrt(static_cast<double>(numbers)));
+  *this = model.is_mixed ? Schedule(model, order) : Schedule(*part.design, order);
+  // A power of two keeps most numbers of threads busy to the end of a wave.
+  const double room = kBytesForResults / (sizeof(double) * static_cast<double>(numbers));
+  places_ = static_cast<int>(std::min(std::exp2(std::floor(std::log2(std::max(room, 2.0)))),
+                                      std::max(static_cast<double>(blocks_.size()), 1.0)));
 }
 
 void Schedule::run(const Executor& executor, const std::function<void(Block, int)>& work,

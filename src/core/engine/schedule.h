@@ -15,7 +15,10 @@ class Schedule {
  public:
   // Of a design's situations, or of a model's people. A block's results are matrices of `order`.
   Schedule(const Design& design, int order);
-  explicit Schedule(const Model& model);
+  Schedule(const Model& model, int order);
+  explicit Schedule(const Model& model) : Schedule(model, model.parameters()) {}
+  // Of the units of a prediction, for which a block's result is so many numbers.
+  Schedule(const Model& model, const Part& part, std::size_t numbers);
 
   // The most blocks that are under way at once.
   [[nodiscard]] int places() const { return places_; }

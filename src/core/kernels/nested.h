@@ -70,19 +70,20 @@ class NestedKernel final : public Kernel, RowSlopes {
     compute_shares(situation, utility);
   }
 
-  Vec predict_row(const LaneRows& rows, int situation, int row, const Vec* /*utility*/, Vec weight,
-                  Vec* slope, Vec* sums) override {
-    Vec probability{};
+  void predict_row(const LaneRows& rows, int situation, int row, const Vec* /*utility*/,
+                   const Vec& weight, Vec& probability, Vec* slope, Vec* sums) override {
+    probability = Vec{};
     for (int step = plan_.first_step[situation]; step <= plan_.root(situation); ++step) {
       at_.flow[step] = plan_.steps[step].row == row ? exp_or_zero(at_.log_reach[step]) : Vec{};
       probability += at_.flow[step];
     }
-    std::fill(slope + rows.first_row[situation], slope + rows.first_row[situation + 1], Vec{});
+    for (int other = rows.first_row[situation]; other < rows.first_row[situation + 1]; ++other) {
+      slope[other] = Vec{};
+    }
     own_slope_.grow_to(spec_.parameters);
     own_slope_.set_to_zero();
     differentiate(situation, slope, own_slope_.data());
     for (int own = 0; own < spec_.parameters; ++own) sums[own] += weight * own_slope_[own];
-    return probability;
   }
 
   // Stands for minus infinity, which could not be averaged over draws.

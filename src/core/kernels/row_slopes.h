@@ -15,10 +15,12 @@ class RowSlopes {
   // Does the work that a situation's rows share, for each new draw or new utilities.
   virtual void begin(const LaneRows& /*rows*/, int /*situation*/, const Vec* /*utility*/) {}
 
-  // Returns a row's probability, and sets `slope` to its derivatives by the utilities of the
-  // situation's rows. Adds `weight` times its derivatives by the kernel's parameters to `sums`.
-  virtual Vec predict_row(const LaneRows& rows, int situation, int row, const Vec* utility,
-                          Vec weight, Vec* slope, Vec* sums) = 0;
+  // Sets a row's `probability`, and `slope` to its derivatives by the utilities of the situation's
+  // rows. Adds `weight` times its derivatives by the kernel's parameters to `sums`.
+  //
+  // No vector goes by value: GCC compiles the thunks of a second base without the instruction set.
+  virtual void predict_row(const LaneRows& rows, int situation, int row, const Vec* utility,
+                           const Vec& weight, Vec& probability, Vec* slope, Vec* sums) = 0;
 
   // A kernel that is simulated sees one situation at a time. A row's `sums` may then be of another
   // length, and hold whatever it needs to find those derivatives once, after the last draw.
