@@ -37,6 +37,14 @@ core_all_finite <- function(values) {
     .Call(`_optant_core_all_finite`, values)
 }
 
+core_dummies <- function(codes, values, levels) {
+    .Call(`_optant_core_dummies`, codes, values, levels)
+}
+
+core_take_dummies <- function(columns, rows) {
+    .Call(`_optant_core_take_dummies`, columns, rows)
+}
+
 core_engines <- function() {
     .Call(`_optant_core_engines`)
 }
@@ -59,6 +67,38 @@ core_log_rectangle <- function(factor, lower, upper, draws, engine) {
 
 core_math <- function(function_code, values, engine) {
     .Call(`_optant_core_math`, function_code, values, engine)
+}
+
+core_indexed_suits <- function(design) {
+    .Call(`_optant_core_indexed_suits`, design)
+}
+
+core_indexed_survey <- function(logit) {
+    .Call(`_optant_core_indexed_survey`, logit)
+}
+
+core_indexed_evaluate <- function(logit, coefficients) {
+    .Call(`_optant_core_indexed_evaluate`, logit, coefficients)
+}
+
+core_indexed_information <- function(logit, coefficients, share, out) {
+    invisible(.Call(`_optant_core_indexed_information`, logit, coefficients, share, out))
+}
+
+core_indexed_products <- function(logit, coefficients, units, out) {
+    invisible(.Call(`_optant_core_indexed_products`, logit, coefficients, units, out))
+}
+
+core_factor <- function(machine, matrix, held) {
+    .Call(`_optant_core_factor`, machine, matrix, held)
+}
+
+core_invert <- function(machine, root, held) {
+    invisible(.Call(`_optant_core_invert`, machine, root, held))
+}
+
+core_sandwich <- function(machine, side, middle, spare) {
+    invisible(.Call(`_optant_core_sandwich`, machine, side, middle, spare))
 }
 
 core_likelihood <- function(design, model, engine, cache_bytes, threads) {

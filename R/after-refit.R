@@ -34,6 +34,7 @@ in_silence <- function(code) {
 #' @inheritParams open_problem
 #' @noRd
 estimate_again <- function(sample, model, request, times = 1) {
+  model <- with_unchosen_held(model, count_chosen(model, sample, request$estimator, times))
   problem <- in_silence(open_problem(sample, model, request, times))
   on.exit(close_problem(problem))
   results <- with_progress("Computing", in_silence(run_estimator(problem, model, request)))

@@ -54,11 +54,17 @@ sample_line <- function(fit, reports) {
 closing_lines <- function(fit, reports) {
   model <- fit$model
   price <- model$columns$name[model$price]
-  fixed <- fixed_coefficients(model)
+  unchosen <- unchosen_labels(model)
+  fixed <- setdiff(
+    fixed_coefficients(model), model$columns$name[model$columns$alternative %in% unchosen]
+  )
   c(
     reports$measures, reports$method, unique(reports$setting),
     sprintf("Coefficients other than %s are in its units of money.", price),
     reports$notes, if (length(fixed) > 0) paste("Fixed:", enumerate(fixed, 20)),
+    if (length(unchosen) > 0) {
+      paste0("No share, by a constant held at ", unchosen_constant, ": ", enumerate(unchosen), ".")
+    },
     if (fit$converged) bound_notes(fit)
   )
 }

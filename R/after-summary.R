@@ -90,7 +90,9 @@ print.summary.optant_fit <- function(x, digits = 4, ...) {
   print_heading(fit)
   print_wrapped(sample_line(fit, reports))
   cat("\n")
-  format$print(x$coefficients, digits, ...)
+  unshown <- unshown_constants(fit)
+  format$print(x$coefficients[!unshown, , drop = FALSE], digits, ...)
+  print_unshown(fit, unshown, digits, "coef(summary(fit))")
   print_tables(x, digits, reports)
   cat("\n")
   for (line in closing_lines(fit, reports)) print_wrapped(line)
@@ -135,9 +137,36 @@ print.optant_fit <- function(x, digits = 4, ...) {
   check_print_dots(list(...))
   print_heading(fit)
   cat("\n")
-  print(fit$coefficients, digits = digits, ...)
+  unshown <- unshown_constants(fit)
+  print(fit$coefficients[!unshown], digits = digits, ...)
+  print_unshown(fit, unshown, digits, "coef(fit)")
   writeLines(c("", report(outcome_kind(fit$model), fit)$headline))
   invisible(x)
+}
+
+#' Which coefficients are left out of print: of very many constants, all but the first few
+#' @inheritParams report
+#' @noRd
+unshown_constants <- function(fit) {
+  is_constant <- startsWith(names(fit$coefficients), "(Intercept):")
+  is_constant & sum(is_constant) > 50 & cumsum(is_constant) > 5
+}
+
+#' Print a line on the constants that were left out, if any were
+#' @param unshown Logical vector from `unshown_constants()`.
+#' @param digits Number of significant digits.
+#' @param source String: the call that gives them all.
+#' @inheritParams report
+#' @noRd
+print_unshown <- function(fit, unshown, digits, source) {
+  if (any(unshown)) {
+    values <- fit$coefficients[unshown]
+    ends <- signif(range(setdiff(values, unchosen_constant), stats::median(values)), digits)
+    print_wrapped(
+      "Not shown: ", with_commas(sum(unshown)), " more constants, from ", ends[1], " to ", ends[2],
+      ". ", source, " has them all."
+    )
+  }
 }
 
 #' Refuse the arguments that are neither a printer's, nor those that a list passes to its elements

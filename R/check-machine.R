@@ -93,19 +93,22 @@ check_memory <- function(bytes, what, cure) {
 }
 
 most_parameters <- 2000
+most_constants <- 20000
 most_dimensions <- 100
 most_draws <- 1e6
 
 #' Refuse a model with too many parameters
 #' @param count Number of parameters.
 #' @param cause String: a sentence on where they come from.
+#' @param constants How many of them are constants of alternatives, where those count apart.
 #' @noRd
-check_parameter_count <- function(count, cause) {
-  if (count > most_parameters) {
+check_parameter_count <- function(count, cause, constants = 0) {
+  if (count - constants > most_parameters || constants > most_constants) {
     abort(
       "limit", "The model would have ", count_of(count, "parameter"), ", and the limit is ",
-      with_commas(most_parameters), ": their Hessian alone would need ", as_size(8 * count^2), ". ",
-      cause
+      with_commas(most_parameters),
+      if (constants > 0) paste(" beside", count_of(most_constants, "constant")),
+      ": their Hessian alone would need ", as_size(8 * count^2), ". ", cause
     )
   }
 }

@@ -124,7 +124,7 @@ regroup_rows <- function(sample, rows, situation, person) {
     sample, data = take_rows(sample$data, rows), situation = situation, person = person,
     rows = sample$rows[rows], alternative = sample$alternative[rows],
     outcome = take_elements(sample$outcome, rows), order = seq_along(rows),
-    frames = lapply(sample$frames, take_frame), values = lapply(sample$values, lapply, `[`, rows),
+    frames = lapply(sample$frames, take_frame), values = lapply(sample$values, take_values, rows),
     offset = sample$offset[rows], aside = take_elements(sample$aside, rows), first_stage = NULL,
     period = take_situations(sample$period), cell = take_situations(sample$cell),
     weight = take_situations(sample$weight),

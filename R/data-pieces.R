@@ -146,7 +146,8 @@ check_piece_size <- function(piece, frame) {
     ": merge its levels, or make it a number."
   )
   check_parameter_count(sum(by_term), largest)
-  check_memory(3 * 8 * sum(by_term) * nrow(frame), "The model's columns", largest)
+  dense <- sum(by_term[!is_indexed_term(piece, frame)])
+  check_memory(3 * 8 * dense * nrow(frame), "The model's columns", largest)
 }
 
 #' Whether each term is one column of numbers, so that model.matrix() would only copy them
@@ -164,8 +165,17 @@ is_plain_piece <- function(terms, frame) {
 #' @param has_gaps Flag: whether the frame may hold NA.
 #' @noRd
 build_columns <- function(piece, frame, has_gaps = anyNA(frame, recursive = TRUE)) {
-  built <- term_columns(piece, frame)
+  term_names <- labels(piece$terms)
+  is_indexed <- is_indexed_term(piece, frame)
+  built <- term_columns(piece, frame, !is_indexed)
   if (has_gaps) built$values <- lapply(built$values, zero_missing)
+  if (any(is_indexed)) {
+    indexed <- lapply(which(is_indexed), indexed_columns, piece, frame)
+    term <- c(built$term, rep(term_names[is_indexed], lengths(indexed)))
+    sorted <- order(match(term, term_names))
+    built$values <- c(built$values, unlist(indexed, recursive = FALSE))[sorted]
+    built$term <- term[sorted]
+  }
   if (isTRUE(attr(piece$terms, "ones"))) {
     built$values <- c(list("(Intercept)" = rep(1, nrow(frame))), built$values)
     built$term <- c("(Intercept)", built$term)
@@ -173,11 +183,12 @@ build_columns <- function(piece, frame, has_gaps = anyNA(frame, recursive = TRUE
   built
 }
 
-#' The columns of a piece's terms, and each one's term
+#' The dense columns of a piece's terms, and each one's term
+#' @param wanted Logical vector, by term.
 #'
 #' @inheritParams build_columns
 #' @noRd
-term_columns <- function(piece, frame) {
+term_columns <- function(piece, frame, wanted = TRUE) {
   term_names <- labels(piece$terms)
   if (length(term_names) == 0) {
     return(list(values = list(), term = character()))
@@ -188,8 +199,16 @@ term_columns <- function(piece, frame) {
       list(values = setNames(lapply(frame[position], as.double), term_names), term = term_names)
     )
   }
+  # drop.terms() would code the remaining factors anew.
+  terms <- piece$terms
+  attr(terms, "factors") <- if (any(wanted)) {
+    attr(terms, "factors")[, wanted, drop = FALSE]
+  } else {
+    integer()
+  }
+  term_names <- term_names[wanted]
   matrix <- explain_failure(
-    stats::model.matrix(piece$terms, frame, contrasts.arg = piece$contrasts),
+    stats::model.matrix(terms, frame, contrasts.arg = piece$contrasts),
     in_code(deparse1(piece$terms[[2]]))
   )
   term <- attr(matrix, "assign")
@@ -252,16 +271,23 @@ total_offset <- function(frames) {
 }
 
 #' Refuse a formula that would make too many columns
-#' @param pieces Named list of the results of `learn_piece()`.
-#' @param constants Flag: whether the alternatives have constants.
-#' @param alternatives Character vector.
+#' @param pieces List of pieces.
+#' @param constants Logical: whether the alternatives have constants.
+#' @param alternatives Character vector of labels, or NULL.
+#' @param obstacle String from `indexed_obstacle()`, or NULL.
 #' @noRd
-check_column_count <- function(pieces, constants, alternatives) {
+check_column_count <- function(pieces, constants, alternatives, obstacle) {
   count <- function(piece) length(pieces[[piece]]$columns)
   labels <- length(alternatives)
-  check_parameter_count(
-    count("generic") + (constants + count("by_person")) * max(labels - 1, 0) +
-      count("by_alternative") * labels,
-    paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
-  )
+  constants <- constants * max(labels - 1, 0)
+  total <- constants + count("generic") + count("by_person") * max(labels - 1, 0) +
+    count("by_alternative") * labels
+  cause <- paste0("There are ", count_of(labels, "alternative"), "; `| 0` removes their constants.")
+  check_parameter_count(total, cause, constants)
+  if (total > most_parameters && !is.null(obstacle)) {
+    check_parameter_count(total, paste0(
+      "A plain logit may also have ", with_commas(most_constants), " constants, but not with ",
+      obstacle, ". ", cause
+    ))
+  }
 }

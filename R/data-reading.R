@@ -43,6 +43,14 @@ with_files <- function(reading, files, omitted, people, units) {
   revise(reading, data = NULL, files = files, omitted = omitted, people = people, units = units)
 }
 
+#' A reading with another base alternative
+#' @param reading List from `new_reading()`.
+#' @param reference String.
+#' @noRd
+with_base_label <- function(reading, reference) {
+  revise(reading, rows = revise(reading$rows, reference = reference))
+}
+
 #' What a part's rows observe, as the data have shown it
 #' @param kind String: a name of `outcome_kinds`.
 #' @param roles Named list: the columns of ids, weights and the like.

@@ -152,12 +152,38 @@ sampling_axes <- function(fit) {
   if (length(varies) == 0) {
     return(matrix(0, length(variance), 0))
   }
+  root <- if (length(varies) > most_for_eigen) cholesky_axes(fit$vcov, varies)
+  if (!is.null(root)) {
+    return(root)
+  }
   spectrum <- eigen(stats::cov2cor(fit$vcov[varies, varies, drop = FALSE]), symmetric = TRUE)
   kept <- spectrum$values > 2e-15
   axes <- matrix(0, length(variance), sum(kept))
   axes[varies, ] <- sqrt(variance[varies]) *
     sweep(spectrum$vectors[, kept, drop = FALSE], 2, sqrt(spectrum$values[kept]), `*`)
   axes
+}
+
+# Beyond this many rows, eigen() takes seconds and then minutes.
+most_for_eigen <- 500
+
+#' As `sampling_axes()`, by the core's Cholesky factor; NULL if the covariance is singular
+#' @param vcov Matrix.
+#' @param varies Integer vector: the rows that have a variance.
+#' @noRd
+cholesky_axes <- function(vcov, varies) {
+  size <- nrow(vcov)
+  # A plan has two points for each axis, and figures at all of them.
+  check_memory(
+    100 * size^2, paste("Standard errors that allow for", count_of(size, "parameter")),
+    "Use `uncertainty = FALSE`."
+  )
+  root <- matrix(vcov, size)
+  if (core_factor(choose_machine(), root, setdiff(seq_len(size), varies) - 1L) < size) {
+    return(NULL)
+  }
+  for (column in varies) root[seq_len(column - 1), column] <- 0
+  root[, varies, drop = FALSE]
 }
 
 # In standard errors.

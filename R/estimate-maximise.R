@@ -122,7 +122,7 @@ warn_unless_converged <- function(search, names, given) {
   listed <- function(chosen) enumerate(in_code(names[chosen]), 8)
   top <- search$top
   moving <- if (!is.null(top$gradient)) {
-    pull <- abs(top$gradient) / sqrt(pmax(diag(top$outer), .Machine$double.xmin))
+    pull <- abs(top$gradient) / sqrt(pmax(top$bend %||% diag(top$outer), .Machine$double.xmin))
     listed(order(-pull)[seq_len(sum(pull >= 0.3 * max(pull)))])
   }
   warn("convergence", "The fit did not converge", switch(search$ending,

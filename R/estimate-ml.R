@@ -5,6 +5,9 @@
 #' @noRd
 estimate_model.estimator_ml <- function(problem, model, request) {
   estimator <- request$estimator
+  if (is_indexed_logit(problem, model, request)) {
+    return(estimate_indexed_logit(problem, model, estimator))
+  }
   found <- search_likelihood(problem, model, estimator)
   found$search <- judge_mixing(found$search, problem, model, found$coordinates)
   found <- judge_simulation(found, problem, model, estimator)

@@ -16,7 +16,11 @@ new_results <- function(coefficients, vcov, ending, iterations, axes = NULL, log
                         posterior = NULL, first_stage = NULL, instrument_tests = NULL,
                         objective = NULL, steps = NULL, choice_loglik = NULL) {
   labels <- names(coefficients)
-  vcov <- matrix(vcov, length(labels), dimnames = list(labels, labels))
+  shape <- list(dim = rep(length(labels), 2), dimnames = list(labels, labels))
+  # A copy can take gigabytes.
+  if (!identical(attributes(vcov), shape)) {
+    vcov <- matrix(vcov, length(labels), dimnames = list(labels, labels))
+  }
   iterations <- as.integer(iterations)
   c(mget(names(formals(new_results))), converged = ending == "converged")
 }

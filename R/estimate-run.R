@@ -30,6 +30,13 @@ run_estimator <- function(problem, model, request) {
 #' @noRd
 evaluate_model <- function(sample, model, request, coefficients, hessian = FALSE,
                            by_choice = FALSE) {
+  size <- nrow(model$parameters)
+  if (size > most_parameters) {
+    check_memory(
+      150 * size^2 + 32 * size * length(sample$person), "The scores of so many constants",
+      "vcov() gives robust and clustered standard errors without them."
+    )
+  }
   support <- model$mixing$grid$support
   if (!is.null(support)) model <- on_support(model, support)
   basis <- model_basis(sample, model, request$estimator)

@@ -44,7 +44,7 @@ fit_one_model <- function(request) {
 #' @noRd
 build_supported_model <- function(reading, request) {
   check_rules(class(outcome_kinds[[reading$rows$kind]]), request_features(request))
-  model <- build_model(reading, request)
+  model <- build_model_of_chosen(reading, request)
   if (isTRUE(reading$sample$has_counts)) check_rules("counts()", model_features(model, request))
   # Of workers' files, the sample is only a digest, which lacks most of the people.
   has_others <- !is.null(reading$people) && !is.null(model$mixing$people)

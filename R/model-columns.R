@@ -44,7 +44,9 @@ column_groups.outcome <- function(reading, request) {
   person <- reading$pieces$by_person
   own <- reading$pieces$by_alternative
   labels <- reading$rows$alternatives
-  check_column_count(reading$pieces, reading$constants, labels)
+  check_column_count(
+    reading$pieces, reading$constants, labels, indexed_obstacle(request, reading$rows$kind)
+  )
   variables <- c("(Intercept)", person$columns, own$columns)
   terms <- c("(Intercept)", person$term, own$term)
   specific <- lapply(setdiff(seq_along(variables), if (!reading$constants) 1), function(index) {
@@ -71,6 +73,13 @@ column_groups.outcome <- function(reading, request) {
 #' @noRd
 all_columns <- function(groups) {
   join_tables(lapply(groups, `[[`, "columns"))
+}
+
+#' Which columns are constants of alternatives
+#' @param columns Data frame from `all_columns()`.
+#' @noRd
+is_constant_column <- function(columns) {
+  columns$term == "(Intercept)" & !is.na(columns$alternative)
 }
 
 #' Data frames with the same columns, one after another; much faster than `rbind()`

@@ -11,16 +11,10 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
   parameters <- model$parameters
   free <- which(parameters$kind == "mean" & is_free(parameters))
   check_columns_vary(model, sample, union(free, random_columns(model$columns)), survey)
-  collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
-  if (length(collinear) > 0) {
-    abort(
-      "identification", enumerate(in_code(parameters$name[free[collinear]]), 12),
-      " are collinear: ",
-      column_words(model)$compared,
-      " determine one another. ",
-      "Remove one of them, or hold it with `fixed`.", stray_label_hint(model, sample),
-      far_origin_hint(model, sample, parameters$name[free[collinear]])
-    )
+  # A survey of very many columns lacks their products, and leaves this to the search.
+  if (!is.null(survey$products)) {
+    collinear <- dependent_columns(survey$products[free, free, drop = FALSE])
+    refuse_collinear(model, sample, free[collinear])
   }
   if (!has_prior) check_estimates_exist(model, sample, survey, free)
   check_error_components(model)
@@ -36,6 +30,32 @@ check_identification <- function(model, sample, survey, has_prior = FALSE) {
   for (piece in intersect(c("scale", shift_pieces(model)), names(utility_of(model)$pieces))) {
     check_not_constant(sample$values[[piece]], if (piece == "scale") "scale" else "mean_shift")
   }
+}
+
+#' Refuse some parameters whose columns determine one another, if there are any
+#' @param rows Integer vector: their rows in the table of parameters.
+#' @inheritParams check_identification
+#' @noRd
+refuse_collinear <- function(model, sample, rows) {
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  names <- model$parameters$name[rows]
+  is_constant <- is_constant_column(model$columns)[rows]
+  if (sum(is_constant) > 12 && !all(is_constant)) {
+    abort(
+      "identification", enumerate(in_code(names[!is_constant])), " and the constants are ",
+      "collinear: a constant takes up all that is the same for its alternative in every ",
+      "situation. Remove one such variable, hold it with `fixed`, or remove the constants with ",
+      "`| 0`.", far_origin_hint(model, sample, names)
+    )
+  }
+  abort(
+    "identification", enumerate(in_code(names), 12), " are collinear: ",
+    column_words(model)$compared, " determine one another. ",
+    "Remove one of them, or hold it with `fixed`.", stray_label_hint(model, sample),
+    far_origin_hint(model, sample, names)
+  )
 }
 
 #' A sentence on an alternative so rare that its label may be a slip, or `NULL`
@@ -129,7 +149,7 @@ check_columns_vary <- function(model, sample, columns, survey) {
     cure <- cure %||% "is zero in every row. Remove it, or hold it at 0 with `fixed`."
     abort("identification", in_code(name), " ", cure)
   }
-  huge <- !is.finite(diag(survey$products)) | (reach > 0 & reach < 1e-100)
+  huge <- !is.finite(survey$squares %||% diag(survey$products)) | (reach > 0 & reach < 1e-100)
   if (any(huge)) {
     abort(
       "data", in_code(model$columns$name[huge][1]), " has values too large or too small to ",
@@ -146,7 +166,8 @@ check_columns_vary <- function(model, sample, columns, survey) {
 check_all_chosen <- function(model, sample, free) {
   labels <- rows_of(model)$alternatives
   never <- tabulate(.subset(sample$alternative, sample$outcome > 0), length(labels)) == 0 &
-    tabulate(sample$alternative, length(labels)) > 0
+    !labels %in% unchosen_labels(model)
+  if (any(never)) never <- never & tabulate(sample$alternative, length(labels)) > 0
   if (!any(never)) {
     return(invisible())
   }
@@ -183,10 +204,12 @@ check_all_chosen <- function(model, sample, free) {
 check_separation <- function(model, free, survey) {
   for (column in free[survey$lowest[free] >= 0 | survey$highest[free] <= 0]) {
     side <- if (survey$highest[column] <= 0) "higher" else "lower"
+    is_rare <- !is.null(rows_of(model)$roles$sampling) && is_constant_column(model$columns)[column]
     abort(
       "identification", in_code(model$columns$name[column]), " predicts the ",
       sub("%s", side, column_words(model)$predicts),
-      ", so its coefficient has no finite estimate. Remove it, or hold it with `fixed`."
+      ", so its coefficient has no finite estimate. Remove it, or hold it with `fixed`.",
+      if (is_rare) " Or sample larger sets, or more evenly, so that others' sets hold it too."
     )
   }
 }

@@ -35,11 +35,12 @@ far_variables <- function(sample, model) {
 #' @noRd
 origin_basis <- function(sample, model) {
   far <- far_variables(sample, model)
-  # A Hessian by differences has few digits to lose, so there every column is looked at.
-  if (length(far) == 0 && !kernel_simulates(model)) {
+  size <- nrow(model$parameters)
+  # A Hessian by differences has few digits to lose, so there every column is looked at. The map of
+  # thousands of constants would be too large, and their search centres generic columns itself.
+  if ((length(far) == 0 && !kernel_simulates(model)) || size > most_parameters) {
     return(NULL)
   }
-  size <- nrow(model$parameters)
   map <- diag(size)
   is_reduced <- FALSE
   pieces <- c("generic", "by_person", "by_alternative", "membership", shift_pieces(model))

@@ -56,7 +56,9 @@ list_parameters <- function(columns, part, mixing,
   spreads <- list_spreads(columns, correlated_columns(mixing$correlated, columns), means)
   parameters <- join_tables(list(means, spreads$parameters))
   parameters$derived <- columns$distribution[parameters$slot] %in% "grid"
-  check_parameter_names(shown_names(parameters))
+  # Where the columns are all the parameters, `check_column_count()` has allowed for constants.
+  is_plain <- nrow(parameters) == nrow(columns)
+  check_parameter_names(shown_names(parameters), is_plain * sum(is_constant_column(columns)))
   new_parameter_set(parameters, spreads$blocks)
 }
 
@@ -69,12 +71,13 @@ shown_names <- function(parameters) {
 
 #' Refuse too few parameters, too many, or two of one name
 #' @param names Character vector.
+#' @param spared How many of them do not count towards the limit.
 #' @noRd
-check_parameter_names <- function(names) {
+check_parameter_names <- function(names, spared = 0) {
   if (length(names) == 0) {
     abort("argument", "The model has no parameter. Add a term to the formula.")
   }
-  check_parameter_count(length(names), "Use fewer terms, or correlate fewer coefficients.")
+  check_parameter_count(length(names) - spared, "Use fewer terms, or correlate fewer coefficients.")
   if (anyDuplicated(names)) {
     abort(
       "identification", "The model has two parameters named ", in_code(names[anyDuplicated(names)]),

@@ -30,6 +30,7 @@
 #'
 #' @section Limits:
 #' A model may have up to 2,000 parameters, 100 random coefficients and 1,000,000 draws a person.
+#' A plain logit may also have 20,000 alternative-specific constants: see [fit_logit()].
 #'
 #' @section Conditions:
 #' Every error inherits from `optant_error`, and from one of these:

@@ -216,7 +216,8 @@ taken from the other rows. Without labels, a dummy in the formula may mark such 
 \describe{
 \item{\code{algorithm}}{\code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or \code{"bfgs"} (Train
 2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson; where
-the likelihood is not concave it first gets close by BHHH, or by BFGS on few draws.}
+the likelihood is not concave it first gets close by BHHH, or by BFGS on few draws. With
+dozens of constants or dummies, a logit searches by limited-memory BFGS.}
 \item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
 for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
 distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1

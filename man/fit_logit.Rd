@@ -157,6 +157,28 @@ situation holds only a sample of its alternatives, give each row's probability o
 as \code{sampling}. See \link{optant_samples}.
 }
 
+\section{Large choice sets}{
+
+Beside 2,000 other parameters, a model may have 20,000 alternative-specific constants, as for the
+zones of a destination choice. With over 2,000 parameters in all, it takes a choice or
+\code{\link[=counts]{counts()}}, and none of \code{wtp_space}, \code{scale}, \code{nonlinear}, \code{endogenous}, \code{population}, \code{workers},
+another \code{method} or algorithm, several starts, or a checkpoint. \code{\link[=sample_alternatives]{sample_alternatives()}} keeps the
+rows few.
+
+The search's cost grows with the rows. The covariance of \eqn{n} parameters takes \eqn{8 n^2}
+bytes, which the fit keeps: 200 MB for 5,000, and 3.2 GB for 20,000. Robust or clustered
+standard errors need three times as much while they are found. Their time grows as \eqn{n^3}:
+seconds for 5,000, and 64 times as long for 20,000.
+
+Among 30 or more alternatives, one that nobody chose has its constant held at -100, with a
+warning. That stands for minus infinity: the other estimates are those of the data without it,
+and forecasts give it no share. The samples of \code{\link[=bootstrap]{bootstrap()}} and \code{\link[=cross_validate]{cross_validate()}} do the same
+without one, so they say little of a constant that rests on a few choices. If the first
+alternative is such a one, the reference is the one that is chosen most.
+
+Of more than 50 constants, \code{print()} and \code{summary()} show the first five.
+}
+
 \section{Willingness-to-pay space}{
 
 With \code{wtp_space = "cost"}, utility is \verb{b * (cost - w1 * x1 - w2 * x2 ...)}. The coefficient
@@ -169,7 +191,8 @@ money that one more unit is worth.
 \describe{
 \item{\code{algorithm}}{\code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or \code{"bfgs"} (Train
 2009, section 8.3). The default, \code{"auto"}, is Newton-Raphson; where
-the likelihood is not concave it first gets close by BHHH, or by BFGS on few draws.}
+the likelihood is not concave it first gets close by BHHH, or by BFGS on few draws. With
+dozens of constants or dummies, a logit searches by limited-memory BFGS.}
 \item{\code{tolerance}}{The search stops when \eqn{g'(-H)^{-1}g} is below this, 1e-12 by default,
 for the gradient \eqn{g} and the algorithm's matrix \eqn{H}. Its square root is about the
 distance to the peak, in standard errors. If no step improves the fit, 1e-4 is enough; or 0.1

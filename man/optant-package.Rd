@@ -39,6 +39,7 @@ the memory that the system reports as free, where it reports any.}
 \section{Limits}{
 
 A model may have up to 2,000 parameters, 100 random coefficients and 1,000,000 draws a person.
+A plain logit may also have 20,000 alternative-specific constants: see \code{\link[=fit_logit]{fit_logit()}}.
 }
 
 \section{Conditions}{

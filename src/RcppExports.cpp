@@ -116,6 +116,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_dummies
+Rcpp::List core_dummies(SEXP codes, SEXP values, int levels);
+RcppExport SEXP _optant_core_dummies(SEXP codesSEXP, SEXP valuesSEXP, SEXP levelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type levels(levelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_dummies(codes, values, levels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_take_dummies
+Rcpp::List core_take_dummies(const Rcpp::List& columns, const std::vector<int>& rows);
+RcppExport SEXP _optant_core_take_dummies(SEXP columnsSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_take_dummies(columns, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_engines
 std::vector<std::string> core_engines();
 RcppExport SEXP _optant_core_engines() {
@@ -179,6 +202,96 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
     rcpp_result_gen = Rcpp::wrap(core_math(function_code, values, engine));
     return rcpp_result_gen;
+END_RCPP
+}
+// core_indexed_suits
+bool core_indexed_suits(SEXP design);
+RcppExport SEXP _optant_core_indexed_suits(SEXP designSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_indexed_suits(design));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_indexed_survey
+Rcpp::List core_indexed_survey(const Rcpp::List& logit);
+RcppExport SEXP _optant_core_indexed_survey(SEXP logitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type logit(logitSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_indexed_survey(logit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_indexed_evaluate
+Rcpp::List core_indexed_evaluate(const Rcpp::List& logit, const std::vector<double>& coefficients);
+RcppExport SEXP _optant_core_indexed_evaluate(SEXP logitSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type logit(logitSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_indexed_evaluate(logit, coefficients));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_indexed_information
+void core_indexed_information(const Rcpp::List& logit, const std::vector<double>& coefficients, double share, SEXP out);
+RcppExport SEXP _optant_core_indexed_information(SEXP logitSEXP, SEXP coefficientsSEXP, SEXP shareSEXP, SEXP outSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type logit(logitSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< double >::type share(shareSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type out(outSEXP);
+    core_indexed_information(logit, coefficients, share, out);
+    return R_NilValue;
+END_RCPP
+}
+// core_indexed_products
+void core_indexed_products(const Rcpp::List& logit, const std::vector<double>& coefficients, const Rcpp::List& units, SEXP out);
+RcppExport SEXP _optant_core_indexed_products(SEXP logitSEXP, SEXP coefficientsSEXP, SEXP unitsSEXP, SEXP outSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type logit(logitSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type units(unitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type out(outSEXP);
+    core_indexed_products(logit, coefficients, units, out);
+    return R_NilValue;
+END_RCPP
+}
+// core_factor
+int core_factor(const Rcpp::List& machine, SEXP matrix, const std::vector<int>& held);
+RcppExport SEXP _optant_core_factor(SEXP machineSEXP, SEXP matrixSEXP, SEXP heldSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type held(heldSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_factor(machine, matrix, held));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_invert
+void core_invert(const Rcpp::List& machine, SEXP root, const std::vector<int>& held);
+RcppExport SEXP _optant_core_invert(SEXP machineSEXP, SEXP rootSEXP, SEXP heldSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type root(rootSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type held(heldSEXP);
+    core_invert(machine, root, held);
+    return R_NilValue;
+END_RCPP
+}
+// core_sandwich
+void core_sandwich(const Rcpp::List& machine, SEXP side, SEXP middle, SEXP spare);
+RcppExport SEXP _optant_core_sandwich(SEXP machineSEXP, SEXP sideSEXP, SEXP middleSEXP, SEXP spareSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type machine(machineSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type side(sideSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type middle(middleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spare(spareSEXP);
+    core_sandwich(machine, side, middle, spare);
+    return R_NilValue;
 END_RCPP
 }
 // core_likelihood
@@ -337,12 +450,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_design", (DL_FUNC) &_optant_core_design, 3},
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},
     {"_optant_core_all_finite", (DL_FUNC) &_optant_core_all_finite, 1},
+    {"_optant_core_dummies", (DL_FUNC) &_optant_core_dummies, 3},
+    {"_optant_core_take_dummies", (DL_FUNC) &_optant_core_take_dummies, 2},
     {"_optant_core_engines", (DL_FUNC) &_optant_core_engines, 0},
     {"_optant_core_kernels", (DL_FUNC) &_optant_core_kernels, 0},
     {"_optant_core_operations", (DL_FUNC) &_optant_core_operations, 0},
     {"_optant_core_draws", (DL_FUNC) &_optant_core_draws, 3},
     {"_optant_core_log_rectangle", (DL_FUNC) &_optant_core_log_rectangle, 5},
     {"_optant_core_math", (DL_FUNC) &_optant_core_math, 3},
+    {"_optant_core_indexed_suits", (DL_FUNC) &_optant_core_indexed_suits, 1},
+    {"_optant_core_indexed_survey", (DL_FUNC) &_optant_core_indexed_survey, 1},
+    {"_optant_core_indexed_evaluate", (DL_FUNC) &_optant_core_indexed_evaluate, 2},
+    {"_optant_core_indexed_information", (DL_FUNC) &_optant_core_indexed_information, 4},
+    {"_optant_core_indexed_products", (DL_FUNC) &_optant_core_indexed_products, 4},
+    {"_optant_core_factor", (DL_FUNC) &_optant_core_factor, 3},
+    {"_optant_core_invert", (DL_FUNC) &_optant_core_invert, 3},
+    {"_optant_core_sandwich", (DL_FUNC) &_optant_core_sandwich, 4},
     {"_optant_core_likelihood", (DL_FUNC) &_optant_core_likelihood, 5},
     {"_optant_core_free_likelihood", (DL_FUNC) &_optant_core_free_likelihood, 1},
     {"_optant_core_evaluate", (DL_FUNC) &_optant_core_evaluate, 5},
@@ -357,7 +480,9 @@ static const R_CallMethodDef CallEntries[] = {
     {NULL, NULL, 0}
 };
 
+void register_dummies(DllInfo* library);
 RcppExport void R_init_optant(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_dummies(dll);
 }

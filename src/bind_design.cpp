@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "bindings.h"
+#include "core/data/merge.h"
 #include "thread_pool.h"
 
 namespace optant {
@@ -9,7 +10,9 @@ namespace {
 
 DataColumns read_columns(const Rcpp::List& input) {
   DataColumns columns;
-  for (SEXP source : field<Rcpp::List>(input, "sources")) columns.sources.push_back(REAL(source));
+  for (SEXP source : field<Rcpp::List>(input, "sources")) {
+    columns.sources.push_back(read_source(source));
+  }
   SEXP alternative = input["alternative"];
   if (Rf_isNull(alternative) == FALSE) columns.alternative = INTEGER(alternative);
   columns.outcome = numbers_in(input, "outcome");
@@ -53,7 +56,12 @@ SEXP core_design(const Rcpp::List& parts, const Rcpp::List& people, int threads)
     optant::Design& design = data->designs.emplace_back();
     optant::read_layout(input, design);
     if (Rf_isNull(input["cuts"]) == FALSE) optant::read_cuts(input["cuts"], design);
-    optant::pack_rows(optant::read_columns(input), optant::ThreadPool(threads), design);
+    const optant::ThreadPool pool(threads);
+    optant::pack_rows(optant::read_columns(input), pool, design);
+    // A forecast has no outcome, and wants each situation's own results.
+    if (Rf_isNull(input["outcome"]) == FALSE || Rf_isNull(input["cuts"]) == FALSE) {
+      design.merged = optant::merge_situations(design, pool);
+    }
   }
   data->stream = optant::field<std::vector<int>>(people, "stream");
   data->traits = optant::field<int>(people, "traits");

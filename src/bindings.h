@@ -34,6 +34,8 @@ std::vector<Enum> enum_field(const Rcpp::List& list, const char* name) {
   return values;
 }
 
+// A vector of doubles where it lies; one from core_dummies() stays compact.
+Source read_source(SEXP column);
 const Engine& find_engine(const std::string& name);
 KernelSpec read_kernel(const Rcpp::List& kernel);
 DrawSpec read_draw_spec(const Rcpp::List& draws);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/base/large_array.h"
+#include "core/data/row_lists.h"
 
 namespace optant {
 namespace {
@@ -19,12 +20,10 @@ void put_chosen_first(const double* outcome, int situation, Design& design) {
   std::rotate(first, chosen, chosen + 1);
 }
 
-void copy_row(const DataColumns& columns, int row, Design& design) {
+void copy_row(const DataColumns& columns, const Source* sources, int row, Design& design) {
   const int from = design.data_row[row];
   double* values = design.values.get() + static_cast<std::size_t>(row) * design.sources;
-  for (int source = 0; source < design.sources; ++source) {
-    values[source] = columns.sources[source][from];
-  }
+  for (int source = 0; source < design.sources; ++source) values[source] = sources[source].at(from);
   if (columns.alternative != nullptr) design.alternative[row] = columns.alternative[from] - 1;
   if (columns.offset != nullptr) design.offset[row] = columns.offset[from];
   if (columns.outcome_is_count) design.count[row] = columns.outcome[from];
@@ -42,16 +41,18 @@ void sort_by_shape(int first, int last, Design& design) {
   });
 }
 
+void for_each_window(const Design& design, const Executor& executor,
+                     const std::function<void(int, int)>& work) {
+  executor.run((design.situations() + kWindow - 1) / kWindow, [&](int window) {
+    work(window * kWindow, std::min((window + 1) * kWindow, design.situations()));
+  });
+}
+
 }  // namespace
 
 void Design::list_columns(int row, double* out) const {
-  const double* own = values.get() + static_cast<std::size_t>(row) * sources;
-  std::fill(std::copy_n(own, generic, out), out + columns, 0);
-  for (const SpecificTerm& term : specific) {
-    const int column = term.column_of_alternative[alternative[row]];
-    if (column == SpecificTerm::kNoColumn) continue;
-    out[column] += term.sign * (term.source == SpecificTerm::kOnes ? 1 : own[term.source]);
-  }
+  std::fill_n(out, columns, 0);
+  for_each_entry(row, [out](int column, double value) { out[column] += value; });
 }
 
 bool Design::same_alternatives(int left, int right) const {
@@ -62,26 +63,31 @@ bool Design::same_alternatives(int left, int right) const {
 
 void pack_rows(const DataColumns& columns, const Executor& executor, Design& design) {
   const auto rows = static_cast<std::size_t>(design.rows());
-  design.sources = static_cast<int>(columns.sources.size());
+  const RowLists lists(columns.sources, design);
+  const std::vector<Source> dense = lists.take_out(design);
   design.values = make_large_array(rows * design.sources);
   design.alternative.resize(rows);
   if (columns.offset != nullptr) design.offset.resize(rows);
   if (columns.outcome_is_count) design.count.resize(rows);
-  design.lane_order.resize(design.situations());
 
-  executor.run((design.situations() + kWindow - 1) / kWindow, [&](int window) {
-    const int first = window * kWindow;
-    const int last = std::min(first + kWindow, design.situations());
+  for_each_window(design, executor, [&](int first, int last) {
     if (columns.outcome != nullptr) {
       for (int situation = first; situation < last; ++situation) {
         put_chosen_first(columns.outcome, situation, design);
       }
     }
     for (int row = design.first_row[first]; row < design.first_row[last]; ++row) {
-      copy_row(columns, row, design);
+      copy_row(columns, dense.data(), row, design);
     }
-    sort_by_shape(first, last, design);
   });
+  lists.fill(design);
+  order_lanes(executor, design);
+}
+
+void order_lanes(const Executor& executor, Design& design) {
+  design.lane_order.resize(design.situations());
+  for_each_window(design, executor,
+                  [&](int first, int last) { sort_by_shape(first, last, design); });
 }
 
 }  // namespace optant

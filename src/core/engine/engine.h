@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/algebra/large.h"
+#include "core/base/row_loops.h"
 #include "core/kernels/probit_errors.h"
 #include "core/mixing/demand_query.h"
 #include "core/mixing/results.h"
@@ -52,6 +54,8 @@ struct Engine {
   void (*apply)(MathFunction, std::size_t count, double* values);
   // Turns uniform `values` into standard normals that lie below their bounds.
   void (*draw_below)(std::size_t count, const double* bounds, double* values);
+  RowLoops loops;
+  TileProduct tile;
 };
 
 namespace baseline {

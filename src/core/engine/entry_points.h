@@ -11,6 +11,7 @@
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
 #include "core/mixing/surplus.h"
+#include "core/simd/arrays.h"
 #include "core/simd/math.h"
 #include "core/simd/normal.h"
 #include "core/utility/survey.h"
@@ -102,6 +103,8 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      list_draws,
                      log_rectangle,
                      apply,
-                     draw_below};
+                     draw_below,
+                     {add_differences, share_out, weigh},
+                     {kTileVectors * kLanes, multiply_tile}};
 
 }  // namespace optant::OPTANT_LEVEL

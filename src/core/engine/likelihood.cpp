@@ -89,9 +89,13 @@ Sums Likelihood::evaluate(const Point& point, bool with_hessian, const ByUnit& b
         [&](Block block, Sums& sums) { engine_.evaluate_people(problem, block, by_unit, sums); });
   }
   const auto by_slot = [&](std::size_t index) {
-    const Part& part = model_.parts[index];
-    return sum_blocks(schedules_[index], part.slots(), with_hessian, executor,
-                      [&](Block block, Sums& sums) {
+    Part part = model_.parts[index];
+    // What is read or written by situation or by row needs them all.
+    const bool merges = part.design->merged != nullptr && by_unit.scores == nullptr &&
+                        point.weight == nullptr && part.utility.nonlinear_terms == 0;
+    if (merges) part.design = part.design->merged.get();
+    return sum_blocks(merges ? Schedule(*part.design, part.slots()) : schedules_[index],
+                      part.slots(), with_hessian, executor, [&](Block block, Sums& sums) {
                         engine_.evaluate_situations(problem, part, block, by_unit, sums);
                       });
   };

@@ -66,7 +66,7 @@ class LanePart {
     LaneIndex lanes;
     for (int situation = first; situation < last; ++situation) {
       lanes.fill(situation);
-      rows.append(lanes, true);
+      rows.append(lanes, true, true);
     }
     prepare();
     utility.hold(coefficient);

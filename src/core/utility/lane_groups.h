@@ -30,7 +30,7 @@ class LaneGroups {
       prefetch(design_.lane_order[ahead]);
     }
     rows.clear();
-    rows.append(situation, alike);
+    rows.append(situation, alike, true);
     return true;
   }
 

@@ -68,8 +68,11 @@ class LaneRows {
   }
 
   // The situations must be of one size. `alike` says that they also offer the same alternatives.
-  void append(const LaneIndex& situation, bool alike) {
+  // A listed column that is 0 has no entry if it `skips_zeros`; otherwise the alternatives alone
+  // decide which entries there are.
+  void append(const LaneIndex& situation, bool alike, bool skips_zeros = false) {
     alike_ = alike;
+    skips_zeros_ = skips_zeros;
     const int size = design_.size(situation[0]);
     make_room(size);
     for (int term = 0; term < spec_.scale_terms; ++term) {
@@ -141,8 +144,10 @@ class LaneRows {
   void make_room(int size) {
     const std::size_t row_count = rows() + size;
     const std::size_t per_term = alike_ ? 2 : 2 * kLanes;
-    const std::size_t per_row = design_.generic + per_term * design_.specific.size() +
-                                spec_.nonlinear_terms + spec_.scale_terms;
+    const std::size_t listed = skips_zeros_ ? std::size_t{2} * kLanes * design_.longest_list
+                                            : design_.listed_columns.size();
+    const std::size_t per_row = design_.plain_columns() + per_term * design_.specific.size() +
+                                listed + spec_.nonlinear_terms + spec_.scale_terms;
     values_.grow_to(entries_ + per_row * size);
     value = values_.data();
     slot.resize(values_.size());
@@ -202,14 +207,10 @@ class LaneRows {
 
   void append_row(int row, const LaneIndex& from, const LaneIndex& base) {
     push_generic(from);
-    gather_sources(from, design_.generic, sources_.data());
-    for (const SpecificTerm& term : design_.specific) {
-      const int first = entries_;
-      const bool is_ones = term.source == SpecificTerm::kOnes;
-      const Vec size = splat(term.sign);
-      add_specific(term, from, is_ones ? size : size * sources_[term.source], first);
-      if (!differenced_) continue;
-      add_specific(term, base, is_ones ? -size : -size * base_sources_[term.source], first);
+    if (design_.first_listed.empty()) {
+      push_specific(from, base);
+    } else {
+      push_scattered(from, base);
     }
     if (spec_.nonlinear_terms > 0) append_nonlinear(row, from, base);
     for (int term = 0; term < spec_.scale_terms; ++term) {
@@ -263,6 +264,51 @@ class LaneRows {
     values_[entries_++] = amount;
   }
 
+  OPTANT_INLINE void push_specific(const LaneIndex& row, const LaneIndex& base) {
+    gather_sources(row, design_.generic, sources_.data());
+    for (const SpecificTerm& term : design_.specific) {
+      const int first = entries_;
+      const bool is_ones = term.source == SpecificTerm::kOnes;
+      const Vec size = splat(term.sign);
+      add_specific(term, row, is_ones ? size : size * sources_[term.source], first);
+      if (!differenced_) continue;
+      add_specific(term, base, is_ones ? -size : -size * base_sources_[term.source], first);
+    }
+  }
+
+  // With lists, any of the columns after the generic ones may come in any lane.
+  __attribute__((noinline)) void push_scattered(const LaneIndex& row, const LaneIndex& base) {
+    by_column_.grow_to(design_.columns);
+    touched_.clear();
+    for (int lane = 0; lane < kLanes; ++lane) {
+      scatter(row[lane], lane, 1);
+      if (differenced_) scatter(base[lane], lane, -1);
+    }
+    if (!skips_zeros_) {
+      for (const int column : design_.listed_columns) touch(column);
+    }
+    std::sort(touched_.begin(), touched_.end());
+    for (const int column : touched_) {
+      push(column, by_column_[column]);
+      by_column_[column] = Vec{};
+      is_active_[column] = 0;
+    }
+  }
+
+  void scatter(int row, int lane, double sign) {
+    double* sums = reinterpret_cast<double*>(by_column_.data()) + lane;
+    design_.for_each_entry(row, [&](int column, double amount) {
+      if (column < design_.generic) return;
+      touch(column);
+      sums[static_cast<std::size_t>(column) * kLanes] += sign * amount;
+    });
+  }
+
+  void touch(int column) {
+    if (is_active_[column] == 0) touched_.push_back(column);
+    is_active_[column] = 1;
+  }
+
   void add_specific(const SpecificTerm& term, const LaneIndex& row, Vec amount, int first) {
     for (int lane = 0; lane < (alike_ ? 1 : kLanes); ++lane) {
       const int column = term.column_of_alternative[design_.alternative[row[lane]]];
@@ -305,12 +351,15 @@ class LaneRows {
   NonlinearTerm term_;
   bool differenced_;
   bool alike_ = true;
+  bool skips_zeros_ = false;
   int entries_ = 0;
   VecArray values_;
   VecArray offsets_;
   VecArray sources_{static_cast<std::size_t>(design_.sources)};
   VecArray base_sources_{static_cast<std::size_t>(design_.sources)};
-  std::vector<int> is_active_ = std::vector<int>(part_.slots());
+  std::vector<int> is_active_ = std::vector<int>(part_.slots());  // all 0 between calls
+  VecArray by_column_;                                            // likewise
+  std::vector<int> touched_;
 };
 
 }  // namespace optant::OPTANT_LEVEL
