@@ -129,6 +129,10 @@ core_adapt <- function(likelihood, point, threads) {
     .Call(`_optant_core_adapt`, likelihood, point, threads)
 }
 
+core_hold_guides <- function(likelihood, point, threads) {
+    invisible(.Call(`_optant_core_hold_guides`, likelihood, point, threads))
+}
+
 core_demand <- function(likelihood, point, axes, cell, cells, change, threads) {
     .Call(`_optant_core_demand`, likelihood, point, axes, cell, cells, change, threads)
 }

@@ -20,6 +20,8 @@ why_not_nested <- function(pair) {
 #'
 #' * `family`: their distribution. Only kernels of one family can be special cases of one another.
 #' * `nests`, `needed_nests`: the sets of alternatives that it can correlate, and that it does.
+#' * `entries`, `needed_entries`: how many parameters of the errors' covariance it can stand in for
+#'   at most, if that is known; and how many it has.
 #' * `mimics_nests`, `mimics_tastes`: TRUE if it can stand in for any nest, or for random constants.
 #' @param model A model.
 #' @noRd
@@ -61,6 +63,9 @@ other_errors <- function(small, large) {
   setting <- function(model) rows_of(model)$dynamics[c("discount", "horizon", "transitions")]
   if (!identical(setting(small), setting(large))) {
     return("they differ in their discount, horizon or transitions")
+  }
+  if (isTRUE(own$needed_entries > theirs$entries)) {
+    return("the smaller's errors have the freer covariance")
   }
   for (set in if (!isTRUE(theirs$mimics_nests)) setdiff(own$needed_nests, theirs$nests)) {
     return(paste("only the smaller has a nest of", enumerate(in_quotes(set))))

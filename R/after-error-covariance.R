@@ -6,7 +6,7 @@
 #' @param fit An [optant_fit] from [fit_probit()].
 #' @param differenced Logical. `TRUE` gives the covariance of the differences against the reference,
 #'   which is all that the data can determine. `FALSE` gives that of the errors themselves, where
-#'   the fit's `covariance` gave them a structure.
+#'   the fit's `covariance` gave them a structure. With factors, the reference has no loadings.
 #' @return A matrix, with the alternatives as its dimnames.
 #' @examples
 #' fit <- fit_probit(choice ~ cost + time, intercity, "id", "mode",
@@ -19,14 +19,14 @@ error_covariance <- function(fit, differenced = TRUE) {
   fit <- open_fit(fit)
   check_supports(fit, "error_covariance()")
   structure <- kernel_of(fit$model)$structure
-  terms <- if (check_flag(differenced, "differenced")) structure$terms else structure$errors
-  if (is.null(terms)) {
+  check_flag(differenced, "differenced")
+  covariance <- error_matrix(structure, fit$coefficients[structure$names], differenced)
+  if (is.null(covariance)) {
     abort(
       "unsupported", "This fit determines only the covariance of the differences. For that of the ",
       "errors, give `covariance` a pattern with a row for each alternative."
     )
   }
-  covariance <- structure_matrix(terms, fit$coefficients[structure$names])
   has_reference <- nrow(covariance) > length(structure$rivals)
   labels <- if (has_reference) rows_of(fit$model)$alternatives else structure$rivals
   `dimnames<-`(covariance, list(labels, labels))

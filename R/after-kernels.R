@@ -68,7 +68,7 @@ draw_probit_errors <- function(model, coefficients, sample) {
   size <- nlevels(sample$alternative)
   root <- diag(sqrt(0.5), size)
   if (!kernel$is_independent) {
-    covariance <- structure_matrix(kernel$structure$terms, coefficients[kernel$structure$names])
+    covariance <- error_matrix(kernel$structure, coefficients[kernel$structure$names])
     is_rival <- rows_of(model)$alternatives != rows_of(model)$reference
     root <- chol(covariance) %*% diag(size)[is_rival, , drop = FALSE]
   }

@@ -27,13 +27,26 @@ report.kernel_heteroskedastic <- function(kind, fit) {
 #' @inheritParams describe_errors
 #' @noRd
 describe_errors.kernel_probit <- function(model) {
-  list(family = "probit", mimics_tastes = TRUE)
+  entries <- sum(model$parameters$kind == "covariance" & is_free(model$parameters))
+  list(
+    family = "probit", mimics_tastes = TRUE, needed_entries = entries,
+    entries = if (length(random_columns(model$columns)) == 0) entries
+  )
 }
 
 #' @export
 #' @inheritParams report
 #' @noRd
 report.kernel_probit <- function(kind, fit) {
+  structure <- kernel_of(fit$model)$structure
+  if (!is.null(structure$factors)) {
+    # The coefficients say in a few columns what a table of all pairs would.
+    return(list(tables = list(error_covariance = correlated_errors), setting = paste0(
+      "Errors: ", count_of(structure$factors, "factor"), "; ", rows_of(fit$model)$reference,
+      " has no loadings, and a variance of ",
+      signif(reference_variance(structure, fit$coefficients[structure$names]), 3)
+    )))
+  }
   list(
     tables = list(error_covariance = correlated_errors),
     printers = list(error_covariance = print_error_correlations)

@@ -108,9 +108,11 @@ precision_lines <- function(fit, allowance = NULL, by_person = isTRUE(fit$model$
     if (!is.null(draws)) {
       paste0(
         "Draws: ", with_commas(draws$count), " (", draws$type,
-        if (isTRUE(draws$adaptive)) ", adaptive", ") for each ",
+        if (isTRUE(draws$adaptive) || is_guided(model)) ", adaptive", ") for each ",
         if (by_person) "person" else unit_name(rows_of(model)),
-        sprintf("; simulator: %s", kernel_of(model)$simulator)
+        if (!isTRUE(kernel_of(model)$by_factors)) {
+          sprintf("; simulator: %s", kernel_of(model)$simulator)
+        }
       )
     },
     noise_text(fit), instrument_lines(fit$instrument_tests)

@@ -76,7 +76,8 @@ new_coordinates <- function(model, unit) {
     lapply(model$blocks[!is_whole], function(own) reparameterise_block(own, kind[own$members])),
     lapply(model$simplexes, reparameterise_shares),
     if (length(entries) > 0) {
-      list(reparameterise_covariance(kernel_of(model)$structure, entries, all(free[entries])))
+      held <- parameters$fixed[entries]
+      list(reparameterise_covariance(kernel_of(model)$structure, entries, held))
     }
   )
   in_block <- seq_along(free) %in% unlist(lapply(model$blocks, `[[`, "members"))

@@ -42,6 +42,15 @@ check_kernel_values.kernel <- function(model, values) {
 #' @export
 #' @noRd
 check_kernel_values.kernel_probit <- function(model, values) {
+  structure <- kernel_of(model)$structure
+  entries <- values[model$parameters$kind == "covariance"]
+  if (!is.null(structure$factors) && !has_valid_errors(structure, entries)) {
+    first <- in_code(structure$names[first_rival_cells(structure)])
+    abort(
+      "argument", "With `start` and `fixed` as they are, the reference's error has no variance: ",
+      "that is 1 less ", first[2], " and the square of ", first[1], ". Give them smaller values."
+    )
+  }
   check_error_matrix(model, values, "`covariance`, `start`", "differences of errors")
 }
 
@@ -57,9 +66,8 @@ check_kernel_values.kernel_threshold <- function(model, values) {
 #' @inheritParams check_kernel_values
 #' @noRd
 check_error_matrix <- function(model, values, arguments, subject) {
-  terms <- kernel_of(model)$structure$terms
   entries <- values[model$parameters$kind == "covariance"]
-  if (!is.null(terms) && is.null(try_cholesky(structure_matrix(terms, entries)))) {
+  if (!has_valid_errors(kernel_of(model)$structure, entries)) {
     abort(
       "argument", "With ", arguments, " and `fixed` as they are, the ", subject,
       " have no valid covariance matrix. Give values that make it positive definite."
@@ -88,6 +96,15 @@ kernel_bounds.kernel <- function(model, values, reached) {
 #' @noRd
 kernel_bounds.kernel_probit <- function(model, values, reached) {
   members <- which(model$parameters$kind == "covariance")
+  structure <- kernel_of(model)$structure
+  if (!is.null(structure$factors)) {
+    first <- members[first_rival_cells(structure)]
+    is_left <- reference_variance(structure, values[members]) > least_own_variance + 1e-7
+    return(list(
+      members = first, own = first[2][values[first[2]] < least_own_variance + 1e-7],
+      together = first[reached[first[1]] || (reached[first[2]] && !is_left)]
+    ))
+  }
   # The entries of a singular matrix can each still move either way, unless a variance is 0.
   is_still <- reached[members] & values[members] < 2 * least_error_diagonal^2
   list(

@@ -42,8 +42,15 @@ open_own_likelihood.outcome <- function(problem, model, centre, cache) {
   if (follows(model) && is.null(model$mixing$proposals)) {
     return(open_following_likelihood(problem, model))
   }
+  if (isTRUE(kernel_of(model)$by_factors) && anyNA(kernel_of(model)$structure$cells)) {
+    return(open_factor_likelihood(problem, model, centre, cache))
+  }
   if (!is.null(centre)) model <- adapt_draws(model, problem, centre)
   likelihood <- new_core_likelihood(problem$design, model, problem$machine, cache)
+  if (!is.null(centre) && is_guided(model)) {
+    at <- point_for_core(centre, model, problem$sample)
+    if (all_finite(at)) core_hold_guides(likelihood, at, problem$machine$threads)
+  }
   precision <- if (!is.null(model$mixing$proposals)) sum(problem$unit_weight * precisions(model))
   evaluate <- function(core, hessian = FALSE, scores = FALSE, weight = NULL) {
     at <- point_for_core(core, model, problem$sample, hessian)

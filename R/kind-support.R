@@ -104,6 +104,11 @@ support_rules <- declare_rules(
       or = "several outcomes", but = "unlabelled alternatives"
     ),
     refuses("`serial`", "%s needs `person`.", unless = c("serial = \"none\"", "`person`")),
+    refuses("`factors`", "%s needs covariance = \"factor\".", unless = "covariance = \"factor\""),
+    refuses(
+      "covariance = \"factor\"", "method = \"bayes\" does not work with %s. Use method = \"ml\".",
+      with = "estimator_bayes"
+    ),
     refuses("`period`", "%s needs serial = \"ar1\".", unless = "serial = \"ar1\""),
     refuses(
       "simulator = \"ar\"", "%s has no slopes, so it works only with method = \"ml\".",

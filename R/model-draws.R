@@ -1,6 +1,7 @@
 # In the order of the core's enumerations.
 draw_types <- c(
-  "sobol", "halton", "randomized_halton", "scrambled_halton", "latin", "antithetic", "pseudo"
+  "sobol", "halton", "randomized_halton", "scrambled_halton", "latin", "antithetic", "pseudo",
+  "lattice"
 )
 draw_shapes <- c("normal", "uniform", "triangular", "unit")
 
@@ -12,7 +13,7 @@ default_seed <- 1L
 #' generator is left alone.
 #'
 #' @section Types of draws:
-#' Train (2009, chapter 9) describes all but the first.
+#' Train (2009, chapter 9) describes all but the first and the last.
 #'
 #' | `draw_type` | a person's draws |
 #' |---|---|
@@ -23,6 +24,7 @@ default_seed <- 1L
 #' | `"latin"` | one draw in each of `draws` equal intervals, shuffled in each dimension |
 #' | `"antithetic"` | independent draws, each followed by its mirror image |
 #' | `"pseudo"` | independent draws |
+#' | `"lattice"` | a Korobov lattice, shifted at random for each person; for a probit's factors |
 #'
 #' Plain Halton draws do not depend on `seed`, and are those that mlogit uses.
 #'

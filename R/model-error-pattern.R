@@ -1,8 +1,8 @@
 # The structure of a probit's error covariance (Train 2009, section 5.2).
 #
-# Every structure is linear: a constant matrix plus parameters times others. Only the covariance of
-# the differences against the reference matters, so its entries are what is reported: as many of
-# them as determine the rest.
+# But for factors, a structure is linear: a constant matrix plus parameters times others. Only the
+# covariance of the differences against the reference matters, so its entries are what is reported:
+# as many of them as determine the rest.
 
 #' The structure that `covariance` describes
 #'
@@ -58,7 +58,7 @@ read_error_structure <- function(covariance, labels, reference) {
 #' @param labels,rivals Character vectors: all alternatives, and all but the reference.
 #' @noRd
 named_pattern <- function(name, labels, rivals) {
-  check_option(name, c("full", "diagonal", "independent"), "covariance")
+  check_option(name, c("full", "diagonal", "independent", "factor"), "covariance")
   if (name == "full") {
     return(read_pattern(matrix(NA, length(rivals), length(rivals)), labels, rivals))
   }
@@ -124,6 +124,41 @@ structure_matrix <- function(terms, values) {
   matrix(terms %*% c(1, values), sqrt(nrow(terms)))
 }
 
+#' The covariance of normal errors with any structure; NULL if it determines only the differences'
+#' @param structure List from `read_error_structure()` or `read_factor_structure()`.
+#' @param values Numeric vector: the structure's parameters.
+#' @param differenced Flag: whether each error is less that of the reference.
+#' @noRd
+error_matrix <- function(structure, values, differenced = TRUE) {
+  if (!is.null(structure$factors)) {
+    return(factor_matrix(structure, values, differenced))
+  }
+  terms <- if (differenced) structure$terms else structure$errors
+  if (!is.null(terms)) structure_matrix(terms, values)
+}
+
+#' Whether some values give normal errors a covariance, or there is no structure to give them one
+#' @inheritParams error_matrix
+#' @noRd
+has_valid_errors <- function(structure, values) {
+  if (!is.null(structure$factors)) {
+    return(isTRUE(reference_variance(structure, values) > least_own_variance / 2))
+  }
+  is.null(structure) || !is.null(try_cholesky(error_matrix(structure, values)))
+}
+
+#' The rows of the table of parameters for a structure, or for none
+#' @inheritParams error_matrix
+#' @noRd
+structure_parameters <- function(structure) {
+  if (!is.null(structure$factors)) {
+    return(factor_parameters(structure))
+  }
+  parameters <- parameter_table(structure$names, "covariance")
+  if (nrow(parameters) > 0) parameters$start <- starting_covariance(structure)
+  parameters
+}
+
 #' Starting values: those nearest to independent errors that make a covariance matrix
 #' @param structure List from `read_error_structure()`.
 #' @noRd
@@ -149,16 +184,19 @@ least_error_diagonal <- 0.05
 #' A full matrix moves by its Cholesky factor, so that it can end on the edge of the valid ones.
 #' @param structure List from `read_error_structure()`.
 #' @param members Integer vector: its rows in the table of parameters.
-#' @param all_free Logical: whether none of them is fixed.
+#' @param fixed Numeric vector: the value of each that is held, or NA.
 #' @noRd
-reparameterise_covariance <- function(structure, members, all_free) {
+reparameterise_covariance <- function(structure, members, fixed) {
+  if (!is.null(structure$factors)) {
+    return(reparameterise_factors(structure, members, fixed))
+  }
   root <- function(values) try_cholesky(structure_matrix(structure$terms, values))
   reparameterisation <- list(
     members = members, lower = -Inf, upper = Inf, rescaled = FALSE, from_reported = identity,
     to_core = function(values) if (is.null(root(values))) NA_real_ else values,
     jacobian = function(values) diag(length(values))
   )
-  if (structure$is_full && all_free) {
+  if (structure$is_full && all(is.na(fixed))) {
     order <- length(structure$rivals)
     square <- function(values) lower_part(tcrossprod(lower_matrix(c(1, values), order)))[-1]
     reparameterisation$lower <- ifelse(lower_part(diag(order))[-1] == 1, least_error_diagonal, -Inf)

@@ -96,6 +96,13 @@ kernel_simulates <- function(model) {
   !is.null(kernel_of(model)$simulator)
 }
 
+#' Whether a model's kernel fits its draws to each person, where the likelihood is centred
+#' @param model A model.
+#' @noRd
+is_guided <- function(model) {
+  isTRUE(kernel_of(model)$is_guided) && taste_dimensions(model) == 0 && length(model$parts) == 1
+}
+
 #' Numbers that are parameters or constants, as the core reads them
 #' @param parameter Integer vector: a row of the kernel's parameters, or NA for a constant.
 #' @param constant Numeric vector, recycled.

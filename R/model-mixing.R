@@ -10,10 +10,12 @@
 complete_mixing <- function(request, columns, part, classes, sample) {
   asked <- request$mixing
   shapes <- draw_shapes_of(columns, part, sample)
-  is_adaptive <- read_adaptive(request, can_centre_in(columns, part$kernel))
+  is_adaptive <- !isTRUE(part$kernel$is_guided) &&
+    read_adaptive(request, can_centre_in(columns, part$kernel))
   # A grid's points take the place of draws, once it is known which have weight.
   draws <- if (length(shapes) > 0 && is.null(asked$grid)) {
-    read_draws(asked$draws, asked$draw_type, request$estimator$seed, length(shapes), is_adaptive)
+    type <- (if (identical(asked$draw_type, "auto")) part$kernel$draw_type) %||% asked$draw_type
+    read_draws(asked$draws, type, request$estimator$seed, length(shapes), is_adaptive)
   }
   if (asked$kind == "none" && is.null(draws)) {
     return(new_mixing("none"))
@@ -88,8 +90,8 @@ read_adaptive <- function(request, has_draws) {
   asked <- request$estimator$control$adaptive
   if (isTRUE(asked) && !is_possible) {
     abort(
-      "unsupported", "`control$adaptive` needs tastes that are drawn, in a likelihood: not those ",
-      "that a probit takes exactly, nor \"msm\", \"mss\" or an accept-reject simulator."
+      "unsupported", "`control$adaptive` needs tastes that are drawn, or a probit by ",
+      "method = \"ml\"; and not \"msm\", \"mss\" or an accept-reject simulator."
     )
   }
   asked %||% (is_possible && identical(request$mixing$draws, "auto"))
@@ -114,7 +116,7 @@ follows <- function(model) {
 #' @param model A model.
 #' @noRd
 holds_proposals <- function(model) {
-  isTRUE(model$mixing$draws$adaptive) && !follows(model)
+  is_guided(model) || (isTRUE(model$mixing$draws$adaptive) && !follows(model))
 }
 
 #' How many centred draws stay with the population, which bounds the weights

@@ -47,6 +47,9 @@ new_utility <- function(pieces, constants, specific, nonlinear = NULL, endogenou
 #' @param simulator String: how it is simulated, if it is.
 #' @param serial,period_unit How a probit's errors last, and the time that `rho` is over, if not 1.
 #' @param exact Integer vector: the columns whose normal tastes are part of a probit's errors.
+#' @param is_guided,by_factors Flags: whether its draws are fitted to each person's choices, and
+#'   whether they are of a probit's factors and not of GHK.
+#' @param draw_type String: the type of draws that suits it best, if it has a say.
 #' @param skip Whole number: dimensions of a draw that it passes over.
 #' @param link,usual_sigma A response's link, and about how large its scale is.
 #' @noRd
@@ -54,7 +57,8 @@ new_kernel <- function(kind, parameters = parameter_table(), core = list(), cost
                        label_needs = NULL, shares = NULL, utility_scale = NULL, column_start = NULL,
                        nests = NULL, overlaps = NULL, structure = NULL, is_independent = NULL,
                        simulator = NULL, serial = NULL, period_unit = NULL, exact = NULL,
-                       skip = NULL, link = NULL, usual_sigma = NULL) {
+                       skip = NULL, link = NULL, usual_sigma = NULL, is_guided = NULL,
+                       by_factors = NULL, draw_type = NULL) {
   mget(names(formals(new_kernel)))
 }
 
@@ -233,4 +237,18 @@ size_draws <- function(model, sample) {
 #' @noRd
 with_drawn_tastes <- function(model) {
   with_kernel(model, exact = NULL, simulator = if (kernel_simulates(model)) "ghk")
+}
+
+#' A model in which every alternative's variance and loadings are parameters, the last of all
+#' @param model A model whose errors have factors, and whose tastes do not vary.
+#' @noRd
+with_free_factors <- function(model) {
+  structure <- kernel_of(model)$structure
+  structure$cells[] <- seq_along(structure$cells)
+  others <- take_rows(model$parameters, which(model$parameters$kind != "covariance"))
+  own <- parameter_table(structure$cells, "covariance", nrow(others) + structure$cells)
+  revise(
+    with_kernel(model, parameters = own, structure = structure),
+    parameters = join_tables(list(others, own))
+  )
 }

@@ -19,20 +19,42 @@ complete_kernel.kernel_probit <- function(request, rows, columns, sample) {
       "was chosen, with its count as a frequency weight."
     )
   }
-  structure <- if (!is.null(rows$alternatives)) {
+  has_factors <- identical(asked$covariance, "factor")
+  structure <- if (has_factors) {
+    held <- names(request$estimator$fixed)
+    read_factor_structure(asked$factors %||% 1, rows$alternatives, rows$reference, held)
+  } else if (!is.null(rows$alternatives)) {
     read_error_structure(asked$covariance, rows$alternatives, rows$reference)
   }
-  parameters <- parameter_table(structure$names, "covariance")
-  if (nrow(parameters) > 0) parameters$start <- starting_covariance(structure)
-  variance <- if (is_independent) 1 else structure_matrix(structure$terms, parameters$start)[1]
+  parameters <- structure_parameters(structure)
+  variance <- if (is_independent) 1 else error_matrix(structure, parameters$start)[1]
+  exact <- exact_tastes(columns, request)
+  is_guided <- wants_guides(request, columns, exact)
+  by_factors <- has_factors && is_guided && rows$kind == "choice" && asked$serial == "none" &&
+    length(exact) == 0
   new_kernel(
     "probit", rbind(parameters, serial_parameter(asked$serial, sample)),
     list(smoothing = asked$smoothing), structure = structure, is_independent = is_independent,
-    exact = exact_tastes(columns, request), serial = asked$serial, simulator = asked$simulator,
+    exact = exact, serial = asked$serial, simulator = asked$simulator, is_guided = is_guided,
+    by_factors = by_factors, draw_type = if (by_factors) "lattice" else "sobol",
     label_needs = if (!is_independent) "covariance",
     # A logistic curve is close to a normal one that is 1.7 times as wide.
     utility_scale = sqrt(abs(variance)) / 1.7
   )
+}
+
+#' Whether each person's draws of the errors are to be fitted to their choices
+#'
+#' That needs utilities that are the same in every draw, and a search for the likelihood's peak.
+#' @param request A request.
+#' @param columns Data frame from `column_table()`.
+#' @param exact Integer vector from `exact_tastes()`.
+#' @noRd
+wants_guides <- function(request, columns, exact) {
+  asked <- kernel_of(request)
+  is_usual <- identical(request$mixing$draws, "auto") || identical(asked$covariance, "factor")
+  asked$simulator == "ghk" && request$estimator$method == "ml" &&
+    all(random_columns(columns) %in% exact) && request$estimator$control$adaptive %||% is_usual
 }
 
 #' The parameter of serial correlation, or NULL
@@ -70,6 +92,13 @@ exact_tastes <- function(columns, request) {
   if (all(correlated %in% normal)) normal else setdiff(normal, correlated)
 }
 
+#' @inheritParams core_kernel_name
+#' @export
+#' @noRd
+core_kernel_name.kernel_probit <- function(kernel) {
+  if (isTRUE(kernel$by_factors)) "factor_probit" else "probit"
+}
+
 #' Tell the kernel where its parameters are, and take the exact tastes from the mixing
 #' @inheritParams kernel_for_core
 #' @export
@@ -81,12 +110,13 @@ kernel_for_core.kernel_probit <- function(part, spreads) {
     c(core_settings(parameter, factor), list(row = cells[, 1] - 1L, column = cells[, 2] - 1L))
   }
   size <- if (kernel$is_independent) 0L else length(part$rows$alternatives)
-  terms <- matrix(0, size^2, 1 + length(kernel$structure$names))
+  linear <- kernel$structure$terms
+  terms <- matrix(0, size^2, NCOL(linear %||% 0))
   is_rival <- part$rows$alternatives != part$rows$reference
-  if (size > 0) terms[c(outer(is_rival, is_rival, `&`)), ] <- kernel$structure$terms
+  if (size > 0 && !is.null(linear)) terms[c(outer(is_rival, is_rival, `&`)), ] <- linear
   used <- which(terms[, -1, drop = FALSE] != 0, arr.ind = TRUE)
-  list(
-    name = "probit", serial = match(kernel$serial, serial_kinds) - 1L,
+  settings <- list(
+    name = core_kernel_name(kernel), serial = match(kernel$serial, serial_kinds) - 1L,
     smoothing = kernel$core$smoothing, simulator = match(kernel$simulator, simulators) - 1L,
     alternatives = size, constant_covariance = terms[, 1],
     covariance = entries(
@@ -96,6 +126,8 @@ kernel_for_core.kernel_probit <- function(part, spreads) {
     rho = from_zero(match("rho", kind)), taste_columns = as.integer(kernel$exact) - 1L,
     tastes = entries(length(kind) + seq_len(nrow(spreads)), 1, spreads)
   )
+  if (!is.null(kernel$structure$factors)) settings$factors <- factors_for_core(kernel$structure)
+  settings
 }
 
 #' @inheritParams error_shapes
@@ -103,6 +135,9 @@ kernel_for_core.kernel_probit <- function(part, spreads) {
 #' @noRd
 error_shapes.kernel_probit <- function(part, sample) {
   kernel <- part$kernel
+  if (isTRUE(kernel$by_factors)) {
+    return(rep("normal", kernel$structure$factors + 1))
+  }
   rivals <- tabulate(sample$situation) - 1
   if (is.null(sample$outcome)) {
     return(rep("unit", max(rivals - 1, 1)))

@@ -106,10 +106,9 @@ core_parameters <- function(model, coefficients) {
   parameters <- model$parameters
   kind <- parameters$kind
   core <- to_core(replace(parameters$fixed, !parameters$hidden, coefficients), model$blocks)
-  terms <- kernel_of(model)$structure$terms
   is_valid <- !anyNA(core) && all(core[kind == "error_scale"] > 0) &&
     all(abs(core[kind == "rho"]) < 1) && !any(is_out_of_bounds(core, parameters)) &&
     !any(vapply(threshold_sets(model), function(members) is.unsorted(core[members]), TRUE)) &&
-    (is.null(terms) || !is.null(try_cholesky(structure_matrix(terms, core[kind == "covariance"]))))
+    has_valid_errors(kernel_of(model)$structure, core[kind == "covariance"])
   if (is_valid) to_table_core(core, model)
 }

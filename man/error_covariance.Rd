@@ -11,7 +11,7 @@ error_covariance(fit, differenced = TRUE)
 
 \item{differenced}{Logical. \code{TRUE} gives the covariance of the differences against the reference,
 which is all that the data can determine. \code{FALSE} gives that of the errors themselves, where
-the fit's \code{covariance} gave them a structure.}
+the fit's \code{covariance} gave them a structure. With factors, the reference has no loadings.}
 }
 \value{
 A matrix, with the alternatives as its dimnames.

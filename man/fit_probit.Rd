@@ -12,6 +12,7 @@ fit_probit(
   person = NULL,
   ...,
   covariance = "full",
+  factors = NULL,
   serial = "none",
   period = NULL,
   simulator = "ghk",
@@ -21,7 +22,7 @@ fit_probit(
   error_components = NULL,
   mean_shift = NULL,
   draws = "auto",
-  draw_type = "sobol",
+  draw_type = "auto",
   reference = NULL,
   available = NULL,
   weights = NULL,
@@ -65,6 +66,8 @@ and so no constants, and needs \code{covariance = "independent"}.}
 
 \item{covariance}{String or matrix, as described below.}
 
+\item{factors}{Whole number, for \code{covariance = "factor"}. \code{NULL} means 1.}
+
 \item{serial}{String: \code{"none"}, \code{"permanent"} or \code{"ar1"}.}
 
 \item{period}{String: for \code{"ar1"}, the column of times, as numbers or dates. \code{NULL} means the
@@ -92,7 +95,8 @@ the person that shift a coefficient's mean. The shift is named \code{cost:income
 tastes are centred where their choices put them: by default yes for \code{"auto"}, and no for a
 number, unless each person's choices say so much that plain draws would miss them.}
 
-\item{draw_type}{String: one of the types in \code{\link[=make_draws]{make_draws()}}.}
+\item{draw_type}{String: one of the types in \code{\link[=make_draws]{make_draws()}}. \code{"auto"} means \code{"lattice"} for draws
+of factors, and otherwise \code{"sobol"}.}
 
 \item{reference}{String: the base alternative. By default it is the first level of a factor, or
 else the first label in the order of the C locale.}
@@ -161,8 +165,8 @@ used than there are cores.}
 \code{c(car = 0.925, rail = 0.075)}, if the sample is \link[=optant_samples]{choice-based}.}
 }
 \value{
-An \link{optant_fit} of class \code{optant_probit}. Its derivatives are analytic, and its Hessian
-is their finite difference.
+An \link{optant_fit} of class \code{optant_probit}. Its derivatives are analytic. Under GHK, its
+Hessian is their finite difference.
 }
 \description{
 Estimates a choice model with jointly normal errors (Train 2009, chapter 5). They may be
@@ -178,6 +182,7 @@ it.\tabular{ll}{
    \code{"full"} \tab any covariance \cr
    \code{"diagonal"} \tab independent, each with its own variance \cr
    \code{"independent"} \tab independent, with one variance; the only choice without labels \cr
+   \code{"factor"} \tab a few common factors, and a variance for each; for many alternatives \cr
    a matrix \tab a pattern \cr
 }
 
@@ -192,6 +197,35 @@ the pattern's own.
 Where data say little, a full covariance often ends on the edge of the valid ones, with one
 difference almost determined by the others. The search stops where its remaining standard
 deviation is 0.05, and the summary names it as on a bound.
+}
+
+\section{Factors}{
+
+With \code{covariance = "factor"}, an alternative's error is the sum of its loadings times some common
+standard normal factors, and an independent term of its own. The parameters are named as
+\code{loading1.car} and \code{var.car}. Three normalisations identify them:
+\itemize{
+\item Level: the reference has no loadings, so the others' are relative to it.
+\item Rotation: the first of the other alternatives loads on factor 1 alone, the second on factors 1
+and 2, and so on. Reversing the sign of all of a factor's loadings gives the same model.
+\item Scale: the first difference has a variance of 1. That gives the reference's own variance.
+}
+
+Loadings are best determined if those first alternatives are often chosen, and unlike the
+reference and each other. \code{\link[=error_covariance]{error_covariance()}} and forecasts do not depend on the rotation. One
+factor needs 5 alternatives, two need 6 and three need 8, unless enough parameters are \code{fixed}.
+
+No variance falls below 0.05 on that scale. One that ends there (a Heywood case) is named as on a
+bound; if many do, take a reference that is more like the first other alternative. The likelihood
+can have several peaks, which \code{control$starts} looks for. A factor that is not there has no
+identified loadings, so the likelihood ratio test of one more factor rejects too often: prefer
+\code{\link[=BIC]{BIC()}} or \code{\link[=cross_validate]{cross_validate()}}.
+
+Given the factors and the chosen alternative's own term, the others are independent. So the
+integral has \code{factors + 1} dimensions, however many the alternatives are, and each situation's
+draws are centred on its choice. Rankings, \code{random}, \code{serial}, the other methods and simulators,
+and \code{control = list(adaptive = FALSE)} use GHK on the same covariance, which is far slower with
+many alternatives. \code{method = "bayes"} is refused.
 }
 
 \section{Tastes and panels}{
@@ -209,12 +243,17 @@ hours written as years, it is over the typical gap, and a message says so. With 
 
 \section{Simulators}{
 
-\code{"ghk"} is smooth and by far the most accurate (section 5.6.3). The others are for comparison.
+\code{"ghk"} is smooth and by far the most accurate (section 5.6.3). With \code{draws = "auto"} or
+\code{control = list(adaptive = TRUE)}, it takes each person's tightest bounds first (Gibson, Glasbey
+and Elston 1994), and then needs about a tenth of the draws. That is for \code{method = "ml"}, where
+any random coefficients are part of the errors.
+
+The other simulators are for comparison.
 \code{"smoothed_ar"} replaces the test of which utility is highest with a logit of scale \code{smoothing},
 which biases it a little under every method. \code{"ar"} counts the draws that pass the test; if none
 does, half a draw is counted, so that no probability is zero. Its likelihood is a step function:
 the search starts at the smoothed estimates, takes its standard errors from there, and tries
-steps in each direction. Predictions always use GHK.
+steps in each direction. Their predictions use GHK.
 }
 
 \section{Methods}{
@@ -294,6 +333,10 @@ error_covariance(fit)
 \references{
 Train, K. (2009). \emph{Discrete Choice Methods with Simulation}, second edition.
 Cambridge University Press.
+
+Gibson, G. J., Glasbey, C. A. and Elston, D. A. (1994). Monte Carlo evaluation of multivariate
+normal integrals and sensitivity to variate ordering. In \emph{Advances in Numerical Methods and
+Applications}, 120-126. World Scientific.
 }
 \seealso{
 \code{vignette("probit", package = "optant")}, \code{\link[=ghk]{ghk()}}

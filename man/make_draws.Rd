@@ -38,7 +38,7 @@ generator is left alone.
 }
 \section{Types of draws}{
 
-Train (2009, chapter 9) describes all but the first.\tabular{ll}{
+Train (2009, chapter 9) describes all but the first and the last.\tabular{ll}{
    \code{draw_type} \tab a person's draws \cr
    \code{"sobol"} \tab Sobol points, scrambled anew for each person. Best with a power of two. \cr
    \code{"halton"} \tab the next stretch of one Halton sequence a dimension, less its first 100 terms \cr
@@ -47,6 +47,7 @@ Train (2009, chapter 9) describes all but the first.\tabular{ll}{
    \code{"latin"} \tab one draw in each of \code{draws} equal intervals, shuffled in each dimension \cr
    \code{"antithetic"} \tab independent draws, each followed by its mirror image \cr
    \code{"pseudo"} \tab independent draws \cr
+   \code{"lattice"} \tab a Korobov lattice, shifted at random for each person; for a probit's factors \cr
 }
 
 

@@ -383,6 +383,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_hold_guides
+void core_hold_guides(SEXP likelihood, const Rcpp::List& point, int threads);
+RcppExport SEXP _optant_core_hold_guides(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    core_hold_guides(likelihood, point, threads);
+    return R_NilValue;
+END_RCPP
+}
 // core_demand
 Rcpp::NumericMatrix core_demand(SEXP likelihood, const Rcpp::List& point, const Rcpp::NumericMatrix& axes, const Rcpp::IntegerVector& cell, int cells, const Rcpp::List& change, int threads);
 RcppExport SEXP _optant_core_demand(SEXP likelihoodSEXP, SEXP pointSEXP, SEXP axesSEXP, SEXP cellSEXP, SEXP cellsSEXP, SEXP changeSEXP, SEXP threadsSEXP) {
@@ -473,6 +484,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_predict", (DL_FUNC) &_optant_core_predict, 7},
     {"_optant_core_condition", (DL_FUNC) &_optant_core_condition, 4},
     {"_optant_core_adapt", (DL_FUNC) &_optant_core_adapt, 3},
+    {"_optant_core_hold_guides", (DL_FUNC) &_optant_core_hold_guides, 3},
     {"_optant_core_demand", (DL_FUNC) &_optant_core_demand, 7},
     {"_optant_core_surplus", (DL_FUNC) &_optant_core_surplus, 6},
     {"_optant_core_survey", (DL_FUNC) &_optant_core_survey, 4},

@@ -46,6 +46,11 @@ ProbitSpec read_covariance(const Rcpp::List& kernel) {
 
 ProbitSpec read_probit(const Rcpp::List& kernel) {
   ProbitSpec spec = read_covariance(kernel);
+  if (kernel.containsElementNamed("factors")) {
+    const Rcpp::List factors = kernel["factors"];
+    spec.factors = {field<int>(factors, "count"), field<int>(factors, "reference"),
+                    field<int>(factors, "first_rival"), read_settings(factors)};
+  }
   spec.serial = static_cast<Serial>(field<int>(kernel, "serial"));
   spec.rho = field<int>(kernel, "rho");
   spec.taste_columns = field<std::vector<int>>(kernel, "taste_columns");

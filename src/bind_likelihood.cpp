@@ -134,6 +134,12 @@ Rcpp::NumericMatrix core_adapt(SEXP likelihood, const Rcpp::List& point, int thr
 }
 
 // [[Rcpp::export(rng = false)]]
+void core_hold_guides(SEXP likelihood, const Rcpp::List& point, int threads) {
+  optant::LikelihoodHandle(likelihood)
+      ->hold_guides(optant::read_point(point), optant::ThreadPool(threads));
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_demand(SEXP likelihood, const Rcpp::List& point,
                                 const Rcpp::NumericMatrix& axes, const Rcpp::IntegerVector& cell,
                                 int cells, const Rcpp::List& change, int threads) {

@@ -248,3 +248,42 @@ test_that("threads and instruction sets change nothing", {
     expect_within(withr::with_options(list(optant.simd = engine), run()$loglik), fit$loglik, 1e-8)
   }
 })
+
+test_that("the order of the bounds changes the noise, and not the integral", {
+  rows <- trips[trips$id == 1 & trips$trip %in% c(1, 2, 5), ]
+  ordered <- function(data, ...) {
+    probit(data, simple, draws = 2^12, control = c(no_steps, adaptive = TRUE), ...)
+  }
+  start <- c(cost = -0.2, time = -0.03, entries)
+  exact <- exact_loglik(rows, within_period(rows) * 0.6^abs(outer(rows$trip, rows$trip, `-`)))
+  expect_within(ordered(rows, start = c(start, rho = 0.6), serial = "ar1")$loglik, exact, 2e-3)
+
+  withr::local_seed(5)
+  data <- simulate_design(300, alternatives = 7)
+  data <- choose_best(data, data$x1, rnorm(nrow(data)))
+  run <- function(seed, adaptive) {
+    fit_probit(
+      choice ~ x1 | 0, data, "case", "alt", covariance = "independent", draws = 32, seed = seed,
+      control = list(adaptive = adaptive)
+    )
+  }
+  fits <- lapply(1:24, run, TRUE)
+  reported <- vapply(fits, function(fit) fit$simulation$sd, 1)
+  expect_ratio(sd(vapply(fits, coef, 1)), sqrt(mean(reported^2)), 0.4)
+  expect_lt(mean(reported), run(1, FALSE)$simulation$sd / 2)
+})
+
+test_that("derivatives with ordered bounds match finite differences", {
+  data <- transform(trips[trips$id <= 6 & trips$trip <= 3, ], w = 1 + id %% 3)
+  data$rank <- ave(sin(seq_along(data$case)^2), data$case, FUN = rank)
+  data$rank[data$rank >= 3] <- NA
+  check <- function(formula = choice ~ cost + time | 0, ...) {
+    expect_derivatives(
+      fit_probit, formula, data, "trip", "mode", "id", draws = 70, tolerance = 2e-5,
+      control = list(adaptive = TRUE), hessian = FALSE, ...
+    )
+  }
+  check(weights = "w", wtp_space = "cost")
+  check(ranked(rank) ~ cost + time | 0, covariance = "diagonal", serial = "permanent")
+  check(random = c(time = "normal"), mean_shift = list(time = ~w))
+})

@@ -27,6 +27,14 @@ class DrawAverage {
     return weight;
   }
 
+  // As weigh(), in place, for several batches that are then added to `sums` together.
+  void weigh_all(Vec* log_weights, int count) {
+    Vec top = log_weights[0];
+    for (int batch = 1; batch < count; ++batch) top = max(top, log_weights[batch]);
+    if (any_above(top, reference_ + kHeadroom)) raise_reference(largest(top));
+    for (int batch = 0; batch < count; ++batch) log_weights[batch] = weigh(log_weights[batch]);
+  }
+
   [[nodiscard]] double log_total() const { return reference_ + std::log(sum(total_)); }
   // What turns a sum into an average.
   [[nodiscard]] double normaliser() const { return 1 / sum(total_); }

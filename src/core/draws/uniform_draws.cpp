@@ -36,6 +36,8 @@ std::unique_ptr<UniformDraws> make_uniform_draws(const DrawSpec& spec) {
     case DrawType::kAntithetic:
     case DrawType::kPseudo:
       return make_pseudo(spec);
+    case DrawType::kLattice:
+      return make_lattice(spec);
     case DrawType::kTable:
       return std::make_unique<Table>(spec);
   }

@@ -17,6 +17,7 @@ enum class DrawType : std::uint8_t {
   kLatin,
   kAntithetic,
   kPseudo,
+  kLattice,
   kTable
 };
 

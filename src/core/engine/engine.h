@@ -39,6 +39,7 @@ struct Engine {
   void (*add_surplus)(const Problem&, Block, const SurplusQuery&, double* sums);
   void (*condition)(const Problem&, Block, const Conditionals&);
   void (*adapt)(const Problem&, Block, double* proposals);
+  void (*find_guides)(const Problem&, Block, std::vector<double>* by_person);
   ShapeRuns (*keep_rows)(const Problem&, const Part&);
   void (*evaluate_given)(const Problem&, const std::vector<ShapeRuns>& by_part, GivenPass&);
   ColumnSurvey (*survey)(const Design&, Block);

@@ -7,6 +7,7 @@
 #include "core/mixing/conditional.h"
 #include "core/mixing/continuous.h"
 #include "core/mixing/demand.h"
+#include "core/mixing/errors_only.h"
 #include "core/mixing/given.h"
 #include "core/mixing/none.h"
 #include "core/mixing/prediction.h"
@@ -29,6 +30,12 @@ inline std::vector<Listed> list_operations() {
   std::vector<Listed> rows;
   for (const Operation& entry : kOperations) rows.push_back({entry.name, entry.operands});
   return rows;
+}
+
+inline void evaluate_people(const Problem& problem, Block block, const ByUnit& by_unit,
+                            Sums& sums) {
+  if (ErrorsOnly::run(problem, block, by_unit, sums)) return;
+  ContinuousMixing::run(problem, block, by_unit, sums);
 }
 
 inline void fill_draws(const DrawSpec& spec, const UniformDraws& uniforms, int stream,
@@ -87,7 +94,7 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      kLanes,
                      list_kernels,
                      list_operations,
-                     ContinuousMixing::run,
+                     evaluate_people,
                      NoMixing::run,
                      NoMixing::pull_back,
                      Predictor::run,
@@ -96,6 +103,7 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      LogitSurplus::run,
                      condition,
                      Adaptation::run,
+                     ErrorsOnly::find_guides,
                      GivenTastes::keep_rows,
                      GivenTastes::run,
                      survey_block,

@@ -72,7 +72,8 @@ Problem Likelihood::problem_at(const Point& point) const {
   return {model_,
           point,
           {&model_.between, between_.get(), model_.data->stream.data(), cached_draws_},
-          {&model_.within, within_.get(), nullptr, nullptr}};
+          {&model_.within, within_.get(), nullptr, nullptr},
+          guides_.empty() ? nullptr : guides_.data()};
 }
 
 const Schedule& Likelihood::people() const {
@@ -126,6 +127,16 @@ void Likelihood::adapt(const Point& point, double* proposals, const Executor& ex
   const Problem problem = problem_at(point);
   people().run(executor,
                [&](Block block, int /*place*/) { engine_.adapt(problem, block, proposals); });
+}
+
+void Likelihood::hold_guides(const Point& point, const Executor& executor) {
+  if (!model_.draws_only_errors()) throw std::invalid_argument("this model has no guides");
+  const Problem problem = problem_at(point);
+  std::vector<std::vector<double>> guides(model_.people());
+  people().run(executor, [&](Block block, int /*place*/) {
+    engine_.find_guides(problem, block, guides.data());
+  });
+  guides_ = std::move(guides);
 }
 
 ColumnSurvey survey_columns(const Design& design, const Engine& engine, const Executor& executor) {

@@ -27,6 +27,9 @@ class Likelihood {
   // Writes each person's proposal for importance sampling, with this model's draws as the pilot.
   void adapt(const Point& point, double* proposals, const Executor& executor) const;
 
+  // Finds the kernel's guides at a point, and holds them for every later evaluation.
+  void hold_guides(const Point& point, const Executor& executor);
+
   // Of the first part. Writes a column of the query's figures, and one of their slopes along each
   // axis. Only a model without mixing takes targets.
   void demand(const Point& point, DemandQuery query, Axes axes, double* out,
@@ -46,6 +49,7 @@ class Likelihood {
   std::vector<Schedule> schedules_;  // one of the people, or else one of each part's situations
   std::unique_ptr<UniformDraws> between_;
   std::unique_ptr<UniformDraws> within_;
+  std::vector<std::vector<double>> guides_;  // by person; empty unless they are held
   std::unique_ptr<double[]> cache_memory_;
   double* cached_draws_ = nullptr;  // where `cache_memory_` is aligned
 };

@@ -5,5 +5,6 @@
 // keeps for the whole library. tools/check-layers.sh checks that none is missing.
 #include "core/base/check_in.h"
 #include "core/engine/engine.h"
+#include "core/kernels/factor_bounds.h"
 #include "core/mixing/control_variates.h"
 #include "core/simd/target.h"

@@ -61,6 +61,18 @@ class Ghk {
     return product.logarithm() + log_product;
   }
 
+  // Adds `weight` times those derivatives by L to packed sums.
+  void add_by_factor(const Triangle& factor, Vec weight, const Vec* slope, Vec* sums) const {
+    for (int row = 0; row < factor.order; ++row) {
+      const Vec amount = weight * slope[row];
+      Vec* line = sums + packed_size(row);
+      for (int column = factor.first[row]; column < row; ++column) {
+        line[column] += amount * eta[column];
+      }
+      line[row] += amount * bound[row];
+    }
+  }
+
   VecArray eta;
   VecArray bound;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/kernels/person_draws.h"
 #include "core/kernels/row_slopes.h"
 #include "core/model/kernel_spec.h"
 #include "core/utility/chain_rule.h"
@@ -61,6 +62,17 @@ class alignas(sizeof(Vec)) Kernel {
   virtual void add_sums(Vec /*weight*/, const Vec* /*slope*/, Vec* /*sums*/) const {}
   virtual void pull_back(const Vec* /*sums*/, Vec* /*own_slope*/) {}
 
+  // Where a model draws nothing else, a kernel that can is given all of a person's draws before
+  // prepare(). Its log-probability is then that of their average, in every lane.
+  [[nodiscard]] virtual bool can_average() const { return false; }
+  void set_all_draws(const PersonDraws& draws) { all_draws_ = draws; }
+
+  // A *guide* fits those draws to one person at one point. A search holds it still, so that its
+  // likelihood is smooth. Any guide leaves the estimate of the probability unbiased.
+  virtual std::vector<double> find_guide(const LaneRows& /*rows*/, const Vec* /*utility*/) {
+    return {};
+  }
+
   // The least log-likelihood that so many draws may give a person.
   [[nodiscard]] virtual double least_loglik(int /*draws*/) const { return -HUGE_VAL; }
 
@@ -68,6 +80,7 @@ class alignas(sizeof(Vec)) Kernel {
   Kernel() = default;
 
   const Vec* draw_ = nullptr;
+  PersonDraws all_draws_;
 };
 
 }  // namespace optant::OPTANT_LEVEL

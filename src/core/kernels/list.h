@@ -1,6 +1,7 @@
 #pragma once
 
 // The one list of kernels. R asks for them by these names.
+#include "core/kernels/factor_probit.h"
 #include "core/kernels/heteroskedastic.h"
 #include "core/kernels/joint_threshold.h"
 #include "core/kernels/logit.h"
@@ -34,6 +35,7 @@ constexpr KernelEntry kKernels[] = {
     listed<NestedKernel>("nested"),
     listed<HeteroskedasticKernel>("heteroskedastic"),
     listed<ProbitKernel>("probit"),
+    listed<FactorProbitKernel>("factor_probit"),
     listed<ThresholdKernel>("threshold"),
     listed<JointThresholdKernel>("joint_threshold"),
 };

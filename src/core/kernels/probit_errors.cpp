@@ -1,14 +1,18 @@
 #include "core/kernels/probit_errors.h"
 
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "core/base/packed.h"
+#include "core/kernels/normal_hazard.h"
 
 namespace optant {
 
 ProbitErrors::ProbitErrors(const KernelSpec& spec, const double* parameters)
     : spec_(spec.probit),
       parameters_(parameters),
+      factors_(spec_.factors, parameters),
       errors_(spec_.constant_covariance),
       score_(spec.parameters) {
   if (spec_.serial != Serial::kNone) rho_ = parameters[spec_.rho];
@@ -16,6 +20,7 @@ ProbitErrors::ProbitErrors(const KernelSpec& spec, const double* parameters)
     errors_[term.row * spec_.alternatives + term.column] +=
         term.factor * parameters[term.parameter];
   }
+  factors_.add_covariance(errors_);
 }
 
 void ProbitErrors::clear() {
@@ -83,6 +88,37 @@ Triangle ProbitErrors::factorise() {
   return {order, factor_.data(), first_.data()};
 }
 
+// A Cholesky factorisation that picks its pivots. `utility` takes on the errors' expected values.
+std::vector<double> ProbitErrors::find_order(std::vector<double> utility) const {
+  // Rounding must not decide between equal bounds.
+  constexpr double kTie = 1e-9;
+  const std::size_t size = differences_.size();
+  std::vector<int> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<double> variance(size);
+  for (const int row : order) variance[row] = covariance(row, row);
+  const auto bound = [&](int row) { return -utility[row] / std::sqrt(variance[row]); };
+  std::vector<std::vector<double>> lines(size);
+  for (std::size_t place = 0; place < size; ++place) {
+    std::size_t end = place + 1;
+    for (; end < size && first_[end] == first_[place]; ++end) {
+      if (bound(order[end]) < bound(order[place]) - kTie) std::swap(order[place], order[end]);
+    }
+    const int pivot = order[place];
+    const double expected = -normal_hazard(bound(pivot));
+    for (std::size_t later = place + 1; later < end; ++later) {
+      const int row = order[later];
+      const double settled =
+          std::inner_product(lines[row].begin(), lines[row].end(), lines[pivot].begin(), 0.0);
+      const double entry = (covariance(row, pivot) - settled) / std::sqrt(variance[pivot]);
+      lines[row].push_back(entry);
+      variance[row] -= entry * entry;
+      utility[row] += entry * expected;
+    }
+  }
+  return {order.begin(), order.end()};
+}
+
 // Runs factorise() backwards.
 const std::vector<double>& ProbitErrors::pull_back(std::vector<double>& by_factor) {
   score_.assign(score_.size(), 0);
@@ -107,6 +143,7 @@ const std::vector<double>& ProbitErrors::pull_back(std::vector<double>& by_facto
   for (const MatrixTerm& term : spec_.covariance) {
     score_[term.parameter] += term.factor * by_errors_[term.row * spec_.alternatives + term.column];
   }
+  factors_.pull_back(by_errors_, score_);
   const std::size_t width = spec_.taste_columns.size();
   for (const MatrixTerm& term : spec_.tastes) {
     for (int row = 0; row < order; ++row) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/kernels/factor_errors.h"
 #include "core/model/kernel_spec.h"
 
 namespace optant {
@@ -33,6 +34,11 @@ class ProbitErrors {
   void add(const ErrorDifference& difference, const double* variables);
   Triangle factorise();
 
+  // The differences' numbers, in a good order for GHK: next comes the one that is least likely to
+  // stay below minus its utility, if the earlier ones have their expected values (Gibson, Glasbey
+  // and Elston 1994). Those that are independent of each other stay apart.
+  [[nodiscard]] std::vector<double> find_order(std::vector<double> utility) const;
+
   // The derivatives by the kernel's parameters. `by_factor` is packed, and is overwritten.
   const std::vector<double>& pull_back(std::vector<double>& by_factor);
 
@@ -46,6 +52,7 @@ class ProbitErrors {
 
   const ProbitSpec& spec_;
   const double* parameters_;
+  FactorErrors factors_;
   double rho_ = 0;
   std::vector<double> errors_;  // alternatives x alternatives
   std::vector<ErrorDifference> differences_;

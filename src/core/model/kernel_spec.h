@@ -41,10 +41,19 @@ struct MatrixTerm {
   double factor = 1;
 };
 
+// As FactorErrors reads it.
+struct FactorSpec {
+  int count = 0;  // 0 if the errors have no factors
+  int reference = 0;
+  int first_rival = 0;
+  std::vector<Setting> values;  // an alternative at a time
+};
+
 struct ProbitSpec {
   int alternatives = 0;  // 0 if the errors are independent, each with a variance of 1/2
   std::vector<double> constant_covariance;
   std::vector<MatrixTerm> covariance;
+  FactorSpec factors;  // their covariance adds to that
   Serial serial = Serial::kNone;
   int rho = 0;
   std::vector<int> taste_columns;  // whose coefficients are normal, and join the errors

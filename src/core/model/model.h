@@ -57,6 +57,11 @@ struct Model {
     return parts.size() == 1 && parts[0].is_whole && map.is_identity();
   }
 
+  // Whether there is one part, whose kernel takes all that is drawn.
+  [[nodiscard]] bool draws_only_errors() const {
+    return parts.size() == 1 && taste_dimensions == 0 && parts[0].kernel.dimensions > 0;
+  }
+
   std::shared_ptr<const Data> data;
   std::vector<Part> parts;
   MapSpec map;

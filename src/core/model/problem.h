@@ -33,6 +33,7 @@ struct Problem {
   Point point;
   DrawSource between;
   DrawSource within;
+  const std::vector<double>* guides = nullptr;  // by person, if the kernel's are held
 
   // By situation.
   [[nodiscard]] const double* weight(const Part& part) const {

@@ -22,6 +22,16 @@ journeys <- local({
   data$fuel <- round(data$cost + 4 * scatter(nrow(data), sqrt(5)), 1)
   transform(data, group = id %% 2, block = id %/% 3, weight = 1 + id %% 3)
 })
+# Five modes, whose normal errors have one factor.
+outings <- local({
+  data <- expand.grid(mode = c("bike", "bus", "car", "rail", "taxi"), trip = 1:8, id = 1:36)
+  data$mode <- as.character(data$mode)
+  data$cost <- round(1 + 6 * scatter(1440, sqrt(3)), 1)
+  data$time <- round(10 + 40 * scatter(1440, sqrt(5)))
+  common <- c(0, 0.6, -0.8, 0.9, -0.5) * rep(qnorm(scatter(288, sqrt(7))), each = 5)
+  appeal <- common + 0.6 * qnorm(scatter(1440)) - 0.4 * data$cost - 0.04 * data$time
+  transform(data, choice = appeal == ave(appeal, id, trip, FUN = max), group = id %% 2)
+})
 holidays <- transform(optant::intercity[optant::intercity$id <= 300, ], group = id %% 2)
 opinions <- transform(
   optant::ratings[1:240, ], group = id %% 2, weight = 1 + id %% 3, good = comfort > "fair",
@@ -177,6 +187,10 @@ optimised_calls <- list(
   probit_smoothed = a_probit(simulator = "smoothed_ar", smoothing = 0.3),
   probit_msm = a_probit(method = "msm"),
   probit_mss = a_probit(method = "mss"),
+  probit_ordered = a_probit(serial = "permanent", control = list(adaptive = TRUE)),
+  probit_factors = a_probit(
+    formula = choice ~ cost + time | 0, data = outings, covariance = "factor", draws = 64
+  ),
 
   classes = a_latent(membership = ~income),
   classes_ml = a_latent(method = "ml", wtp_space = "cost"),
