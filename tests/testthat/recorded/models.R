@@ -28,8 +28,8 @@ outings <- local({
   data$mode <- as.character(data$mode)
   data$cost <- round(1 + 6 * scatter(1440, sqrt(3)), 1)
   data$time <- round(10 + 40 * scatter(1440, sqrt(5)))
-  common <- c(0, 0.6, -0.8, 0.9, -0.5) * rep(qnorm(scatter(288, sqrt(7))), each = 5)
-  appeal <- common + 0.6 * qnorm(scatter(1440)) - 0.4 * data$cost - 0.04 * data$time
+  common <- c(0, 0.4, -0.8, 0.9, -0.5) * rep(qnorm(scatter(288, sqrt(7))), each = 5)
+  appeal <- common + 0.6 * qnorm(scatter(1440, sqrt(11))) - 0.4 * data$cost - 0.04 * data$time
   transform(data, choice = appeal == ave(appeal, id, trip, FUN = max), group = id %% 2)
 })
 holidays <- transform(optant::intercity[optant::intercity$id <= 300, ], group = id %% 2)
