@@ -18,13 +18,23 @@ with_enough_draws <- function(problem, model, request) {
   if (is.null(count)) {
     return(list(results = run_estimator(problem, model, request), model = model))
   }
-  model <- with_draws(model, count = as.integer(min(count, most)))
+  if (has_auto_draws(request)) model <- with_first_draws(model, request$estimator)
+  model <- with_draws(model, count = as.integer(min(model$mixing$draws$count, most)))
   has_many_choices <- may_centre(model, request$estimator) &&
     problem$choices / sum(problem$unit_weight) >= many_choices
   if (has_many_choices) model <- with_following_draws(model)
-  with_basis(problem, model, request$estimator, function(estimate) {
-    improve_draws(model, request, estimate, most %||% problem$most_draws)
+  first <- NULL
+  if (has_large_block(model, request)) {
+    first <- outline_covariance(problem, model, request)
+    model <- first$model
+  }
+  fitted <- with_basis(problem, model, request$estimator, function(estimate) {
+    improve_draws(model, request, estimate, most %||% problem$most_draws, first$results)
   })
+  # Nothing measures a forecast's simulation error, so it takes no fewer draws than is usual.
+  usual <- as.integer(min(count, most))
+  is_fewer <- fitted$model$mixing$draws$count < usual
+  replace(fitted, "model", list(with_draws(fitted$model, for_forecasts = if (is_fewer) usual)))
 }
 
 #' Whether a request leaves the number of draws to the fit
@@ -34,14 +44,40 @@ has_auto_draws <- function(request) {
   identical(request$mixing$draws, "auto")
 }
 
+#' A model with the draws on which `draws = "auto"` first tries it
+#'
+#' A likelihood whose error will be measured starts on fewer than usual.
+#' @inheritParams search_likelihood
+#' @noRd
+with_first_draws <- function(model, estimator) {
+  if (!estimator_kind(estimator$kind)$centres_draws || estimator$control$max_iterations == 0) {
+    return(model)
+  }
+  usual <- model$mixing$draws$count
+  count <- min(usual, max(512L, usual %/% 4L))
+  with_draws(model, count = count, for_hessian = hessian_draws(count))
+}
+
+#' On how many of some draws a Hessian by differences is first tried
+#' @param count Whole number of draws.
+#' @noRd
+hessian_draws <- function(count) {
+  as.integer(max(count %/% 4, 128))
+}
+
 #' The rounds of `with_enough_draws()`
 #' @param estimate Function of a model and a request, which gives results.
 #' @param most Number of draws.
+#' @param last Results from which to start, or NULL.
 #' @inheritParams estimate_model
 #' @noRd
-improve_draws <- function(model, request, estimate, most) {
+improve_draws <- function(model, request, estimate, most, last) {
   is_auto <- has_auto_draws(request)
-  attempt <- hold_verdict(estimate(model, request))
+  attempt <- if (is.null(last)) {
+    hold_verdict(estimate(model, request))
+  } else {
+    carry_on_from(last, model, request, estimate)
+  }
   repeat {
     better <- with_steadier_draws(model, attempt$results, request$estimator, is_auto) %||%
       if (is_auto) with_more_draws(model, attempt$results, most)
@@ -99,7 +135,17 @@ shortfall <- function(results) {
 #' @noRd
 with_more_draws <- function(model, results, most) {
   count <- model$mixing$draws$count
-  if (!results$converged || shortfall(results) < 1 || count >= most) {
+  if (!results$converged || shortfall(results) < 1) {
+    return(NULL)
+  }
+  for_hessian <- count_for_hessian(model)
+  has_noisy_errors <- any(results$simulation$of_errors >= enough_for_errors)
+  if (has_noisy_errors && for_hessian < count) {
+    if (max(noise_ratios(results)) < enough_accuracy || count >= most) {
+      return(with_draws(model, for_hessian = count))
+    }
+  }
+  if (count >= most) {
     return(NULL)
   }
   # The error falls about as draws^(-2/3); aiming lower spares a further round.
@@ -109,7 +155,12 @@ with_more_draws <- function(model, results, most) {
     min(doublings(max(noise_ratios(results)) / enough_accuracy), 4),
     min(doublings(shortfall(results)), 2)
   )
-  with_draws(model, count = as.integer(min(count * 2^wanted, most)))
+  count <- as.integer(min(count * 2^wanted, most))
+  if (!is.null(model$mixing$draws$for_hessian)) {
+    least <- for_hessian * if (has_noisy_errors) 4L else 1L
+    model <- with_draws(model, for_hessian = max(hessian_draws(count), least))
+  }
+  with_draws(model, count = count)
 }
 
 #' Whether a fit's search ended on a peak, even if that was with too few draws

@@ -43,13 +43,13 @@ largest_correlation <- 0.999
 #' @param unit Numeric vector: the size of each one's effect on utility.
 #' @noRd
 bounds_of_block <- function(block, values, reached, unit) {
-  index <- lower_matrix(block$members, block$order)
-  spreads <- diag(index)
+  cells <- block_cells(block)
+  is_pair <- cells[, "later"] != cells[, "earlier"]
+  spreads <- block$members[!is_pair]
   spread <- values[spreads] * unit[spreads]
-  is_pair <- lower.tri(index)
-  later <- row(index)[is_pair]
-  earlier <- col(index)[is_pair]
-  pairs <- index[is_pair]
+  later <- cells[is_pair, "later"]
+  earlier <- cells[is_pair, "earlier"]
+  pairs <- block$members[is_pair]
   # The correlations of a taste that does not vary mean nothing.
   is_still <- reached[spreads] & spread < 10 * least_diagonal
   is_perfect <- abs(values[pairs]) > largest_correlation | reached[spreads][later] &

@@ -39,7 +39,7 @@ climb <- function(objective, here, algorithm, tolerance, steps, curvature = NULL
     iterations <- iterations + 1
     objective$report(here$loglik, statistic / tolerance, iterations)
   }
-  list(top = here, iterations = iterations, statistic = statistic)
+  list(top = here, iterations = iterations, statistic = statistic, curvature = curvature)
 }
 
 #' Whether an objective's gradient has jumps, and so need not vanish at the top

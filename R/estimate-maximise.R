@@ -5,8 +5,10 @@
 #' @param start Numeric vector.
 #' @param control List from `read_control()`.
 #' @param iterations Number of steps that are already spent.
+#' @param is_moot Function of an evaluation near the peak: whether the search will be done again,
+#'   so that it can stop there, without a Hessian or a verdict.
 #' @noRd
-maximise <- function(objective, start, control, iterations = 0) {
+maximise <- function(objective, start, control, iterations = 0, is_moot = function(top) FALSE) {
   wants_hessian <- control$max_iterations == 0 || objective$is_concave
   here <- objective$evaluate(start, hessian = wants_hessian)
   search <- list(
@@ -16,7 +18,10 @@ maximise <- function(objective, start, control, iterations = 0) {
     return(search)
   }
   for (attempt in seq_len(4)) {
-    search <- climb_as_asked(objective, search, control)
+    search <- climb_as_asked(objective, search, control, is_moot)
+    if (is_moot(search$top)) {
+      return(search)
+    }
     search$top <- with_hessian(objective, search$top)
     ran_out <- search$iterations >= control$max_iterations
     better <- if (control$max_iterations > 0) leave_saddle(objective, search$top)
@@ -41,8 +46,9 @@ maximise <- function(objective, start, control, iterations = 0) {
 #' @param objective List from `with_objective()`.
 #' @param search List from `climb()`.
 #' @param control List from `read_control()`.
+#' @inheritParams maximise
 #' @noRd
-climb_as_asked <- function(objective, search, control) {
+climb_as_asked <- function(objective, search, control, is_moot) {
   carry_on <- function(search, algorithm, tolerance, curvature = NULL, most = Inf) {
     steps <- min(control$max_iterations - search$iterations, most)
     leg <- climb(objective, search$top, algorithm, tolerance, steps, curvature)
@@ -58,19 +64,33 @@ climb_as_asked <- function(objective, search, control) {
   if (control$algorithm != "auto") {
     return(carry_on(search, control$algorithm, control$tolerance))
   }
-  if (objective$hessian_cost == "high") {
-    search <- carry_on(search, "bfgs", control$tolerance / 10)
-    if (isTRUE(objective$is_rough)) control$tolerance <- max(control$tolerance, 0.01)
-  } else if (objective$hessian_cost == "some") {
-    # BFGS does the walking, and one Hessian sets it right.
-    search <- carry_on(search, "bfgs", max(control$tolerance, 0.1))
-    search$top <- with_hessian(objective, search$top)
-    search <- carry_on(search, "bfgs", control$tolerance / 2, make_positive(-search$top$hessian))
-  } else if (!objective$is_concave) {
+  if (objective$hessian_cost != "low") {
+    # BFGS does the walking, and a Hessian sets it right: if there are many draws, one on a few.
+    is_dear <- objective$hessian_cost == "high"
+    guess <- if (control$max_iterations > 0) guess_curvature(objective, search$top)
+    search <- carry_on(search, "bfgs", max(control$tolerance, 0.1), guess)
+    if (is_moot(search$top)) {
+      return(search)
+    }
+    if (is.null(guess) && !is_dear) {
+      search$top <- with_hessian(objective, search$top)
+      search$curvature <- make_positive(-search$top$hessian)
+    }
+    search <- carry_on(search, "bfgs", control$tolerance / if (is_dear) 10 else 2, search$curvature)
+    if (is_dear && isTRUE(objective$is_rough)) control$tolerance <- max(control$tolerance, 0.01)
+  } else if (!objective$is_concave && !isTRUE(objective$is_rough)) {
     # Far from the top the Hessian misleads, and the scores do not.
     search <- carry_on(search, "bhhh", max(control$tolerance, 0.1), most = 8)
   }
   carry_on(search, "newton", control$tolerance)
+}
+
+#' Minus a cheap stand-in for the Hessian; NULL if there is none, or it shows no peak
+#' @inheritParams leave_saddle
+#' @noRd
+guess_curvature <- function(objective, here) {
+  guess <- if (!is.null(objective$rough_hessian)) objective$rough_hessian(here$point)
+  if (!is.null(guess) && !is.null(try_cholesky(-guess))) -guess
 }
 
 #' A better point along a direction that curves upwards, or NULL

@@ -95,12 +95,16 @@ explore_from <- function(start, problem, model, coordinates, estimator) {
 #' @inheritParams search_likelihood
 #' @noRd
 search_from <- function(start, problem, model, coordinates, estimator, before = 0) {
-  climb_to_peak <- function(objective, start, spent) {
-    search <- maximise(objective, start, estimator$control, max(spent, before))
+  climb_to_peak <- function(objective, start, spent, is_moot) {
+    search <- maximise(objective, start, estimator$control, max(spent, before), is_moot)
+    if (is_moot(search$top)) {
+      return(search)
+    }
     objective <- with_single_choices(objective, problem, model, coordinates)
     c(search, list(inner = point_covariance(search, objective, problem, estimator$vcov)))
   }
-  search <- search_until_centred(problem, model, coordinates, start, climb_to_peak, near = 4)
+  near <- max(4, length(start) / 2)
+  search <- search_until_centred(problem, model, coordinates, start, climb_to_peak, near)
   if (!search$is_centred && search$ending == "converged") search$ending <- "uncentred"
   # The log-likelihood that is reported is the one that these coefficients would give as a start.
   if (holds_proposals(model) && search$iterations > 0) {
@@ -121,8 +125,12 @@ approach_on_few_draws <- function(start, problem, model, coordinates, control, b
   }
   least <- if (identical(kernel_of(model)$simulator, "ghk")) 16L else 64L
   few <- with_draws(model, count = min(count, max(least, as.integer(2^floor(log2(count / 6))))))
+  few <- with_rough_centring(few)
   steps <- min(control$max_iterations, 200)
-  approach <- function(objective, start, spent) {
+  if (has_cumulants(few) && holds_proposals(few)) {
+    return(approach_by_newton(start, problem, few, coordinates, min(steps, 20)))
+  }
+  approach <- function(objective, start, ...) {
     # A spread that may pass through zero cannot be caught there.
     if (!by_em) objective$lower[coordinates$mirrored] <- -Inf
     here <- objective$evaluate(start)
@@ -134,8 +142,33 @@ approach_on_few_draws <- function(start, problem, model, coordinates, control, b
     }
     list(top = here)
   }
-  near <- search_until_centred(problem, few, coordinates, start, approach, 1)
+  near <- search_until_centred(problem, few, coordinates, start, approach, 10 * length(start))
   mirror_point(coordinates, near$top$point)
+}
+
+#' As `approach_on_few_draws()`, where the Hessian of few draws is a good one
+#'
+#' Adding the gradient's length to the curvature keeps a step short until the peak is near.
+#' @param steps Whole number: the most.
+#' @inheritParams search_from
+#' @noRd
+approach_by_newton <- function(start, problem, model, coordinates, steps) {
+  take_step <- function(objective) {
+    objective$lower[coordinates$mirrored] <- -Inf
+    here <- objective$evaluate(start, hessian = TRUE)
+    if (is.finite(here$loglik)) {
+      damping <- diag(sqrt(sum(here$gradient^2)) + 1e-8, length(start))
+      direction <- ascent_direction(here, make_positive(-here$hessian) + damping, objective)
+      objective$report(here$loglik)
+      if (sum(direction * here$gradient) > 2) line_search(objective, here, direction, FALSE)
+    }
+  }
+  for (step in seq_len(steps)) {
+    there <- with_objective(problem, model, coordinates, take_step, centre = start)
+    if (is.null(there)) break
+    start <- there$point
+  }
+  mirror_point(coordinates, start)
 }
 
 #' The results of a search; warns if it did not converge

@@ -6,7 +6,8 @@
 #' @inheritParams search_likelihood
 #' @noRd
 judge_simulation <- function(found, problem, model, estimator) {
-  found$noise <- search_noise(problem, model, estimator, found)
+  small <- if (measures_noise(model, estimator)) small_spreads(found, problem, model)
+  found$noise <- search_noise(problem, model, estimator, found, small = small)
   if (estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)) {
     found$sharpness <- measure_sharpness(found, problem, model)
     found$search <- judge_curvature(found, problem, model)
@@ -47,18 +48,24 @@ error_noise <- function(found, problem, model, estimator) {
     difference <- unname(log_errors(here) - log_errors(top))
     replace(difference, !is.finite(difference), 0)
   }
-  count <- model$mixing$draws$count
+  count <- count_for_hessian(model)
+  is_smooth <- is_steady(model) == follows(model) || has_cumulants(model)
   # A Hessian is dear. Noise falls at least as the root of the draws, so a few can often clear it.
-  if (is.null(estimator$randomisations) && count >= 256 && is_steady(model) == follows(model)) {
+  if (is.null(estimator$randomisations) && count >= 256 && is_smooth) {
     few <- max(count %/% 16L, 64L)
     at_most <- abs(change(1, few)) * sqrt(few / count)
     if (max(at_most) < enough_for_errors / 2) {
       return(at_most)
     }
   }
-  times <- estimator$randomisations %||% if (has_exact_hessian(model)) 2 else 1
-  changes <- cbind(0, do.call(cbind, lapply(seq_len(times), change, count)))
-  apply(changes, 1, stats::sd)
+  times <- seq_len(estimator$randomisations %||% 1)
+  changes <- cbind(0, do.call(cbind, lapply(times, change, count)))
+  spread <- apply(changes, 1, stats::sd)
+  is_close <- max(spread) >= enough_for_errors / 2 && has_exact_hessian(model)
+  if (length(times) > 1 || !is_close) {
+    return(spread)
+  }
+  apply(cbind(changes, change(2, count)), 1, stats::sd)
 }
 
 #' A search whose ending is "flat" if its curvature in some direction is only simulation noise
@@ -107,8 +114,9 @@ judge_curvature <- function(found, problem, model) {
     shares <- eigen(crossprod(whitening, known %*% whitening), symmetric = TRUE)
     directions <- whitening %*% shares$vectors
     variance <- colSums(directions^2)
-    # The data give under a tenth of the curvature, and leave more than a unit of utility open.
-    limit <- pmin(0.1, variance)
+    # The data give under a tenth of the curvature, and leave more than a unit of utility open;
+    # or they leave thirty units open.
+    limit <- pmax(pmin(0.1, variance), variance / 1000)
     if (pass < length(counts)) limit <- pmax(6 * limit, variance / 10)
     # Fewer draws than the fit's clear it only by the most that is ever asked of so few.
     if (count < few) limit <- 6 * variance
@@ -129,7 +137,11 @@ judge_curvature <- function(found, problem, model) {
 #' @noRd
 true_information <- function(problem, model, coordinates, point, count) {
   model <- with_draws(model, type = "sobol")
-  if (can_centre(model)) model <- with_draws(model, adaptive = TRUE, steady = TRUE)
+  if (can_centre(model) && !is_steady(model)) {
+    model <- with_draws(
+      model, adaptive = TRUE, steady = TRUE, is_unrefined = TRUE, plain = as.integer(count %/% 2)
+    )
+  }
   scores <- lapply(1:2, function(time) {
     other <- other_draws(model, time, as.integer(count))
     evaluate_once(problem, other, coordinates, point, scores = TRUE)$scores

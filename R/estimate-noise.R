@@ -2,15 +2,15 @@
 # *moves*, and units have independent draws. So the variance is a sum over units, and a few
 # randomisations measure it as well as dozens of whole fits would.
 
-#' The variance over randomisations of the summed moves; or NULL if it is not wanted, or unknown
+#' The variance over randomisations of the summed moves, with their `mean` as an attribute; or NULL
+#' if it is not wanted, or unknown
 #' @param model A model.
 #' @param estimator An estimator.
 #' @param units Number of units.
 #' @param find_moves Function of a model. It gives a matrix with a row for each unit, or NULL.
 #' @noRd
 noise_variance <- function(model, estimator, units, find_moves) {
-  is_wanted <- estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)
-  if (is.null(model$mixing$draws) || !(is_wanted || !is.null(estimator$randomisations))) {
+  if (!measures_noise(model, estimator)) {
     return(NULL)
   }
   is_shared <- shares_sequence(model$mixing$draws)
@@ -25,7 +25,15 @@ noise_variance <- function(model, estimator, units, find_moves) {
     mean <- mean + surprise / time
     squares <- squares + crossprod(surprise) * (time - 1) / time
   }
-  squares / (times - 1)
+  structure(squares / (times - 1), mean = colSums(mean))
+}
+
+#' Whether an estimation is to measure its simulation error
+#' @inheritParams noise_variance
+#' @noRd
+measures_noise <- function(model, estimator) {
+  is_usual <- estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)
+  !is.null(model$mixing$draws) && (is_usual || !is.null(estimator$randomisations))
 }
 
 #' A model with another randomisation of its draws
@@ -50,9 +58,11 @@ other_draws <- function(model, time, count = model$mixing$draws$count) {
 #' @param found List with a `search` and its `coordinates`.
 #' @param find_slopes Function of a model, its objective and its evaluation at the point, which
 #'   gives each unit's term of what the search made zero.
+#' @param small List from `small_spreads()`, or NULL.
 #' @noRd
 search_noise <- function(problem, model, estimator, found,
-                         find_slopes = function(model, objective, here) here$scores) {
+                         find_slopes = function(model, objective, here) here$scores,
+                         small = NULL) {
   top <- found$search$top
   if (!is.finite(top$loglik)) {
     return(NULL)
@@ -61,7 +71,9 @@ search_noise <- function(problem, model, estimator, found,
     find_moves <- function(objective) {
       here <- objective$evaluate(top$point, scores = TRUE)
       slopes <- if (is.finite(here$loglik)) find_slopes(model, objective, here)
-      if (!is.null(slopes)) problem$unit_weight * cbind(slopes, here$unit_loglik)
+      if (!is.null(slopes)) {
+        problem$unit_weight * cbind(slopes, here$unit_loglik, slopes_further_out(small, objective))
+      }
     }
     with_objective(problem, model, found$coordinates, find_moves, centre = top$point, cache = 0)
   })
@@ -69,14 +81,17 @@ search_noise <- function(problem, model, estimator, found,
     return(NULL)
   }
   own <- seq_along(top$point)
-  to_moves <- diag(nrow(noise))
-  to_moves[own, own] <- newton_matrix(top, found$coordinates)
+  kept <- c(own, length(own) + 1)
+  to_moves <- diag(length(kept))
+  to_moves[own, own] <- newton_matrix(top, found$coordinates, small$places)
+  moves <- to_moves %*% noise[kept, kept, drop = FALSE] %*% to_moves
+  for (index in seq_along(small$places)) {
+    moves[own, own] <- moves[own, own] + small_spread_noise(small, index, top, noise)
+  }
   # The total over a shared sequence says little of the units' own logs.
   has_bias <- estimator_kind(estimator$kind)$takes_logs && !shares_sequence(model$mixing$draws)
   weight <- if (has_bias) typical_weight(problem$unit_weight) else Inf
-  structure(
-    to_moves %*% noise %*% to_moves, weight = weight, of_gradient = noise[own, own, drop = FALSE]
-  )
+  structure(moves, weight = weight, of_gradient = noise[own, own, drop = FALSE])
 }
 
 #' Whether all people take their draws from one sequence, and so are not independent
@@ -89,9 +104,10 @@ shares_sequence <- function(draws) {
 #' What turns a change in the gradient into a move of the peak; parameters on a bound stay
 #' @param top An evaluation, with its Hessian.
 #' @param bounds List with `lower` and `upper`.
+#' @param held Integer vector: other coordinates that stay.
 #' @noRd
-newton_matrix <- function(top, bounds) {
-  inside <- is_inside(top$point, bounds)
+newton_matrix <- function(top, bounds, held = NULL) {
+  inside <- replace(is_inside(top$point, bounds), held, FALSE)
   inverse <- diag(0, length(inside))
   if (any(inside)) {
     inverse[inside, inside] <- chol2inv(

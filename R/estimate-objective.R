@@ -4,7 +4,8 @@
 #'
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
-#' progress, four facts on its shape, and the `em_step()` from an evaluation.
+#' progress, four facts on its shape, the `em_step()` from an evaluation, and if that is cheap, a
+#' point's `rough_hessian()`.
 #' @param problem A problem.
 #' @param model A model.
 #' @param coordinates List from `new_coordinates()`.
@@ -14,14 +15,26 @@
 #' @noRd
 with_objective <- function(problem, model, coordinates, action, centre = NULL,
                            cache = cache_size()) {
-  if (!is.null(centre)) centre <- point_to_core(coordinates, centre)
-  likelihood <- open_likelihood(problem, model, centre, cache)
+  core_centre <- if (!is.null(centre)) point_to_core(coordinates, centre)
+  likelihood <- open_likelihood(problem, model, core_centre, cache)
   on.exit(likelihood$close())
   has_kinks <- any(grepl("censored", model$columns$distribution))
   is_exact <- has_exact_hessian(model)
+  draws <- model$mixing$draws
+  by_newton <- has_cumulants(model) && length(model$blocks) > 0
+  hessian_on <- function(count, point) {
+    fewer <- with_draws(model, count = count, for_hessian = NULL)
+    find <- function(objective) objective$evaluate(point, hessian = TRUE)$hessian
+    with_objective(problem, fewer, coordinates, find, centre, cache * !is_exact)
+  }
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
     if (hessian && !is_exact) {
       here <- evaluate(point, FALSE, scores)
+      cheap <- if (isTRUE(draws$for_hessian < draws$count)) hessian_on(draws$for_hessian, point)
+      # Only all the draws can say that this is no peak.
+      if (is.finite(here$loglik) && is_peak(cheap, is_inside(point, coordinates))) {
+        return(c(here, list(hessian = cheap)))
+      }
       if (is_steady(model)) {
         return(with_spanned_hessian(here, evaluate, coordinates))
       }
@@ -40,19 +53,38 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
   action(list(
     evaluate = evaluate, lower = coordinates$lower, upper = coordinates$upper,
     units = sum(problem$unit_weight), choices = problem$choices, report = problem$progress$report,
-    hessian_cost = if (!is_exact) "high" else if (is.null(model$mixing$draws)) "low" else "some",
+    hessian_cost = if (!is_exact) "high" else if (is.null(draws) || by_newton) "low" else "some",
     is_rough = is_steady(model), has_kinks = has_kinks,
     is_concave = all(model$parameters$kind == "mean") && is.null(model$price) &&
       outcome_kind(model)$is_myopic,
+    rough_hessian = if (isTRUE(draws$count >= 256) && !identical(draws$type, "table")) {
+      function(point) hessian_on(if (is_exact) draws$count %/% 8L else draws$count %/% 16L, point)
+    },
     em_step = function(here) em_step(here, problem, model, coordinates)
   ))
+}
+
+#' Whether a Hessian is negative definite in some coordinates
+#' @param hessian Matrix, or NULL.
+#' @param among Logical vector.
+#' @noRd
+is_peak <- function(hessian, among) {
+  !is.null(hessian) && !is.null(try_cholesky(-hessian[among, among, drop = FALSE]))
 }
 
 #' Whether a model's likelihood gives its own Hessian; if not, differences of the gradient do
 #' @param model A model.
 #' @noRd
 has_exact_hessian <- function(model) {
-  has_core_hessian(model) && !is_steady(model)
+  if (is_steady(model)) has_normal_tastes(model) else has_core_hessian(model)
+}
+
+#' The number of draws on which a model's Hessian is found
+#' @inheritParams has_exact_hessian
+#' @noRd
+count_for_hessian <- function(model) {
+  draws <- model$mixing$draws
+  min(draws$count, if (!has_exact_hessian(model)) draws$for_hessian)
 }
 
 #' A model's evaluation at one point, with its draws centred there

@@ -45,7 +45,7 @@ with_steadier_draws <- function(model, results, estimator, is_auto) {
   }
   is_hard <- results$converged && is_auto &&
     (any(results$simulation$of_errors >= enough_for_errors) || shortfall(results) >= 4)
-  if (is_hard && has_exact_hessian(model)) with_draws(model, steady = TRUE)
+  if (is_hard && !is_steady(model) && has_core_hessian(model)) with_draws(model, steady = TRUE)
 }
 
 #' The mean precision of people's proposals where a search ended; NULL if they can have none

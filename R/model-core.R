@@ -100,7 +100,7 @@ model_for_core <- function(model) {
     between = draws_for_core(mixing$draws, mixing$shapes),
     within = draws_for_core(mixing$within$draws, mixing$within$shapes),
     proposals = as.double(mixing$proposals), adapted = taste_dimensions(model),
-    plain = plain_draws(model), steady = is_steady(model)
+    plain = plain_draws(model), steady = is_steady(model), by_cumulants = has_cumulants(model)
   ))
 }
 

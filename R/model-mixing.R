@@ -104,6 +104,21 @@ is_steady <- function(model) {
   isTRUE(model$mixing$draws$steady)
 }
 
+#' Whether a model's coefficients are all fixed or normal, under kernels that have a Hessian
+#' @inheritParams is_steady
+#' @noRd
+has_normal_tastes <- function(model) {
+  is.null(model$map) && is.null(model$price) && has_core_hessian(model) &&
+    all(model$columns$distribution %in% c("none", "normal"))
+}
+
+#' Whether a model's derivatives are those of src/core/mixing/cumulants.h
+#' @inheritParams is_steady
+#' @noRd
+has_cumulants <- function(model) {
+  is_steady(model) && has_normal_tastes(model)
+}
+
 #' Whether a model's draws follow the parameters
 #' @inheritParams is_steady
 #' @noRd
@@ -121,11 +136,12 @@ holds_proposals <- function(model) {
 
 #' How many centred draws stay with the population, which bounds the weights
 #'
-#' Steady draws are for tastes that a normal may fit badly. With half of them plain, their variance
-#' is at most about twice that of the better kind.
+#' Draws that follow the parameters have proposals that nothing refines, and may fit badly. With half
+#' of them plain, their variance is at most about twice that of the better kind.
 #'
 #' @param model A model.
 #' @noRd
 plain_draws <- function(model) {
-  as.integer((model$mixing$draws$count %||% 0) %/% if (is_steady(model)) 2 else 16)
+  draws <- model$mixing$draws
+  draws[["plain"]] %||% as.integer((draws$count %||% 0) %/% if (follows(model)) 2 else 16)
 }

@@ -84,9 +84,15 @@ new_mixing <- function(kind, shapes = character(), draws = NULL, by_person = NUL
 #' @param adaptive,steady,follows Flags: whether they are centred on each person; whether the scores
 #'   take control variates; and whether they are centred anew at every point.
 #' @param table,log_weights For "table": a matrix with a row for each draw, and their log weights.
+#' @param plain Whole number of centred draws that stay with the population, if not the usual share.
+#' @param is_unrefined Flag: whether steady draws do without refined proposals.
+#' @param for_hessian Whole number of draws for the Hessian, if it takes fewer than `count`.
+#' @param for_forecasts Whole number: the least that a forecast takes, if `count` may be less.
+#' @param for_centring Whole number: the most from which a proposal is found, if it may be rough.
 #' @noRd
 new_draws <- function(count, type, seed, adaptive = FALSE, steady = FALSE, follows = FALSE,
-                      table = NULL, log_weights = NULL) {
+                      table = NULL, log_weights = NULL, plain = NULL, is_unrefined = NULL,
+                      for_hessian = NULL, for_forecasts = NULL, for_centring = NULL) {
   mget(names(formals(new_draws)))
 }
 
@@ -99,12 +105,37 @@ with_mixing <- function(model, ...) {
 }
 
 #' A model whose draws have other settings; one without draws stays as it is
+#'
+#' A new `count` holds for forecasts too.
 #' @param model A model.
 #' @param ... Fields of the draws, by name.
 #' @noRd
 with_draws <- function(model, ...) {
   draws <- model$mixing$draws
-  if (is.null(draws)) model else with_mixing(model, draws = revise(draws, ...))
+  if (is.null(draws)) {
+    return(model)
+  }
+  if ("count" %in% names(list(...))) draws <- revise(draws, for_forecasts = NULL)
+  with_mixing(model, draws = revise(draws, ...))
+}
+
+#' A model in which one block of correlated coefficients is factored in another order
+#' @param model A model.
+#' @param which Whole number: the block.
+#' @param pivot Integer vector: the order.
+#' @noRd
+with_pivot <- function(model, which, pivot) {
+  block <- replace(model$blocks[[which]], "pivot", list(pivot))
+  cells <- block_cells(block)
+  spreads <- block$members[cells[, "later"] == cells[, "earlier"]]
+  move <- function(values, end) replace(values, block$members, values[spreads[cells[, end]]])
+  parameters <- model$parameters
+  revise(
+    model, blocks = replace(model$blocks, which, list(block)),
+    parameters = revise(
+      parameters, slot = move(parameters$slot, "later"), factor = move(parameters$factor, "earlier")
+    )
+  )
 }
 
 #' A model whose draws are centred on some proposals
@@ -223,11 +254,13 @@ plain_model <- function(model, held) {
   )
 }
 
-#' A model whose draws have the dimensions that a sample needs
+#' A model with the draws that a forecast on a sample needs, in number and dimensions
 #' @param model A model.
 #' @param sample A sample.
 #' @noRd
 size_draws <- function(model, sample) {
+  draws <- model$mixing$draws
+  model <- with_draws(model, count = max(draws$count, draws$for_forecasts, 0L))
   with_mixing(model, shapes = draw_shapes_of(model$columns, model$parts[[1]], sample))
 }
 

@@ -14,7 +14,8 @@ options(optant.progress = Inf)
 page <- "docs/benchmarks.md"
 benchmarks <- c(
   "logit", "nested-logit", "mixed-logit", "accuracy", "probit", "ordered", "latent-class", "bayes",
-  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage", "studies", "release"
+  "markets", "dynamics", "scaling", "workers", "after-the-fit", "coverage", "default-coverage",
+  "studies", "release"
 )
 method <- c(
   "# Benchmarks", "",

@@ -50,6 +50,7 @@ DrawSpec read_between(const Rcpp::List& input) {
   spec.adapted = field<int>(input, "adapted");
   spec.plain = field<int>(input, "plain");
   spec.is_steady = field<bool>(input, "steady");
+  spec.by_cumulants = field<bool>(input, "by_cumulants");
   return spec;
 }
 

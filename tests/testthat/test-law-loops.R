@@ -84,12 +84,15 @@ test_that("rounds of centring that run out are no convergence, and the draws the
   expect_says_so(mixed(draws = "auto", start = far), "rounds of centring")
 })
 
+# A dozen steady draws are enough for one normal coefficient of a logit.
+skewed <- function(...) mixed(..., random = c(cost = "-lognormal", time = "-lognormal"))
+
 test_that("draws that reach their cap say so, in every simulated model", {
   simulated <- list(
-    mixed, function(...) mixed(..., method = "msm"),
+    skewed, function(...) mixed(..., method = "msm"),
     function(...) probit(..., covariance = "diagonal"),
     function(...) fitters$nested(..., random = random_time),
-    function(...) mixed(..., endogenous = time ~ distance),
+    function(...) skewed(..., endogenous = time ~ distance),
     function(...) fit_binary(happy ~ delay, rated, person = "id", random = random_intercept, ...),
     function(...) fit_ordered(cbind(comfort, value) ~ delay, rated, link = "probit", ...),
     mixed_blp
@@ -104,7 +107,7 @@ test_that("draws that reach their cap say so, in every simulated model", {
 
 test_that("a fit at the cap on draws still has its other errors", {
   capped <- suppressWarnings(
-    mixed(draws = "auto", draw_type = "pseudo", control = list(max_draws = 12)),
+    skewed(draws = "auto", draw_type = "pseudo", control = list(max_draws = 12)),
     classes = "optant_warning_simulation"
   )
   expect_false(capped$converged)

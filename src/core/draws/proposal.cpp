@@ -21,6 +21,10 @@ constexpr double kLeastPrecision = 0.8;
 constexpr double kTempering = 0.55;
 // Closer than this to the population, in Kullback-Leibler divergence, plain draws do better.
 constexpr double kLeastDivergence = 0.4;
+// A refined proposal has this multiple of the variance that was found, and this much of the old
+// one's in case a few draws had all the weight.
+constexpr double kWidening = 1.7;
+constexpr double kOldShare = 0.1;
 
 struct Normal {
   VectorXd mean;
@@ -32,27 +36,27 @@ struct Normal {
 class Search {
  public:
   Search(const MatrixXd& pilot, const PilotLikelihood& likelihood)
-      : likelihood_(likelihood), loglik_(pilot.rows()), gradient_(pilot.rows(), pilot.cols()) {
-    // Once whitened, the draws make every regression a plain average.
-    const MatrixXd centred = pilot.rowwise() - pilot.colwise().mean();
-    const MatrixXd variance = cross_product(centred, centred) / pilot.rows();
-    pilot_ = centred.lazyProduct(invert_lower(cholesky(variance)).transpose());
-  }
+      : likelihood_(likelihood),
+        dimensions_(pilot.cols()),
+        centre_(pilot.row(dimensions_).transpose()),
+        // Once whitened, the draws make every regression a plain average.
+        whitening_(invert_lower(cholesky(covariance(pilot)))),
+        moments_(pilot.rows(), dimensions_) {}
 
   // Returns the lower bound, and sets the precision and the pull on the mean that it suggests.
   double evaluate(const Normal& normal, Normal& suggested) {
     const MatrixXd factor = normal.factor();
-    z_ = pilot_.lazyProduct(factor.transpose());
-    z_.rowwise() += normal.mean.transpose();
-    likelihood_(z_.data(), loglik_.data(), gradient_.data());
-    if (!gradient_.allFinite()) return -HUGE_VAL;
+    const MatrixXd whole = cross_product(factor.transpose(), whitening_);
+    const VectorXd origin = normal.mean - whole.lazyProduct(centre_);
+    const double loglik = likelihood_(origin.data(), whole.data(), moments_.data());
+    if (!moments_.allFinite()) return -HUGE_VAL;
 
-    const MatrixXd slopes = cross_product(pilot_, gradient_) / pilot_.rows();
+    const MatrixXd slopes = cross_product(whitening_.transpose(), covariance(moments_));
     MatrixXd precision = -cross_product(invert_lower(factor), slopes);
     precision.diagonal().array() += 1;
     suggested.precision = raise_eigenvalues(precision, kLeastPrecision, false);
-    suggested.mean = gradient_.colwise().mean().transpose() - normal.mean;
-    return loglik_.mean() - divergence(normal.mean, factor);
+    suggested.mean = moments_.row(dimensions_).transpose() - normal.mean;
+    return loglik - divergence(normal.mean, factor);
   }
 
   static double divergence(const VectorXd& mean, const MatrixXd& factor) {
@@ -61,11 +65,15 @@ class Search {
   }
 
  private:
+  [[nodiscard]] MatrixXd covariance(const MatrixXd& moments) const {
+    return moments.topRows(dimensions_) - centre_.lazyProduct(moments.row(dimensions_));
+  }
+
   const PilotLikelihood& likelihood_;
-  MatrixXd pilot_;
-  MatrixXd z_;
-  VectorXd loglik_;
-  MatrixXd gradient_;
+  Index dimensions_;
+  VectorXd centre_;  // of the pilot draws
+  MatrixXd whitening_;
+  MatrixXd moments_;
 };
 
 Normal maximise_bound(Search& search, int dimensions) {
@@ -90,22 +98,45 @@ Normal maximise_bound(Search& search, int dimensions) {
   return best;
 }
 
+void write_proposal(const VectorXd& mean, const MatrixXd& factor, double* proposal) {
+  proposal = std::copy_n(mean.data(), mean.size(), proposal);
+  for (Index row = 0; row < mean.size(); ++row) {
+    for (Index column = 0; column <= row; ++column) *proposal++ = factor(row, column);
+  }
+}
+
 }  // namespace
 
-void fit_proposal(int dimensions, int draws, const double* pilot, const PilotLikelihood& likelihood,
+void fit_proposal(int dimensions, const double* pilot, const PilotLikelihood& likelihood,
                   double* proposal) {
-  Search search(Eigen::Map<const MatrixXd>(pilot, draws, dimensions), likelihood);
+  Search search(Eigen::Map<const MatrixXd>(pilot, dimensions + 1, dimensions), likelihood);
   Normal normal = maximise_bound(search, dimensions);
   std::fill_n(proposal, proposal_size(dimensions), 0);
   if (!(Search::divergence(normal.mean, normal.factor()) > kLeastDivergence)) return;
 
   normal.precision *= kTempering;
   normal.precision.diagonal().array() += 1 - kTempering;
-  const MatrixXd factor = normal.factor();
-  proposal = std::copy_n(normal.mean.data(), dimensions, proposal);
-  for (int row = 0; row < dimensions; ++row) {
-    for (int column = 0; column <= row; ++column) *proposal++ = factor(row, column);
+  write_proposal(normal.mean, normal.factor(), proposal);
+}
+
+void match_moments(int dimensions, const double* moments, const double* old, double* proposal) {
+  const VectorXd mean = Eigen::Map<const VectorXd>(moments, dimensions);
+  MatrixXd variance(dimensions, dimensions);
+  MatrixXd before = MatrixXd::Identity(dimensions, dimensions);  // the old factor's transpose
+  const bool was_plain = old[dimensions] == 0;
+  for (int row = 0, cell = dimensions; row < dimensions; ++row) {
+    for (int column = 0; column <= row; ++column, ++cell) {
+      variance(row, column) = variance(column, row) = moments[cell] - mean[row] * mean[column];
+      if (!was_plain) before(column, row) = old[cell];
+    }
   }
+  const MatrixXd factor =
+      cholesky(kWidening * variance + kOldShare * cross_product(before, before));
+  if (!factor.allFinite()) {
+    std::copy_n(old, proposal_size(dimensions), proposal);
+    return;
+  }
+  write_proposal(mean, factor, proposal);
 }
 
 }  // namespace optant

@@ -15,12 +15,18 @@ constexpr std::size_t proposal_size(int dimensions) {
   return static_cast<std::size_t>(dimensions) * (dimensions + 3) / 2;
 }
 
-// Given values of z, sets the log-likelihood at each and its gradient. Tables hold `draws` values
-// for one dimension after another.
-using PilotLikelihood = std::function<void(const double* z, double* loglik, double* gradient)>;
+// Averages over a person's standard normal pilot draws u, at z = mean + factor x u for a lower
+// triangular factor. Returns that of the log-likelihood. Each column of `moments` is set to that of
+// (u, 1) times one of the log-likelihood's derivatives by z. Matrices are by column.
+using PilotLikelihood =
+    std::function<double(const double* mean, const double* factor, double* moments)>;
 
-// Finds one person's proposal from a table of standard normal pilot draws.
-void fit_proposal(int dimensions, int draws, const double* pilot, const PilotLikelihood& likelihood,
+// Finds one person's proposal. `pilot` is as those `moments`, with u for the derivatives.
+void fit_proposal(int dimensions, const double* pilot, const PilotLikelihood& likelihood,
                   double* proposal);
+
+// That proposal sits on the bulk of a person's tastes, and may miss a long, thin tail. This one
+// covers it, from the `moments` of their z: the mean, and then the packed mean of z z'.
+void match_moments(int dimensions, const double* moments, const double* old, double* proposal);
 
 }  // namespace optant

@@ -37,6 +37,7 @@ struct DrawSpec {
   std::vector<double> proposals;  // by person
   int plain = 0;                  // the first draws, which stay with the population
   bool is_steady = false;         // whether the scores take control variates
+  bool by_cumulants = false;      // whether those are the ones for normal coefficients
 
   [[nodiscard]] int dimensions() const { return static_cast<int>(shapes.size()); }
   [[nodiscard]] const double* proposal(int person) const {

@@ -6,22 +6,23 @@
 // E for the average over draws by their shares of that sum, and s and h for a draw's score and
 // Hessian, the person's score is E[s] and their Hessian E[h + s s'] - E[s] E[s]'.
 //
-// *Steady* scores take the control variates of control_variates.h, and have no Hessian.
+// *Steady* scores take the control variates of control_variates.h, and have no Hessian; but see
+// normal_tastes.h.
 #include "core/draws/draw_average.h"
 #include "core/draws/lane_draws.h"
 #include "core/mixing/control_variates.h"
-#include "core/mixing/person_likelihood.h"
-#include "core/mixing/results.h"
+#include "core/mixing/normal_tastes.h"
 
 namespace optant::OPTANT_LEVEL {
 
 class ContinuousMixing {
  public:
   static void run(const Problem& problem, Block block, const ByUnit& by_unit, Sums& sums) {
+    if (problem.model.between.by_cumulants) return NormalMixing::run(problem, block, by_unit, sums);
     ContinuousMixing mixing(problem, !sums.hessian.empty());
     for (int person = block.first; person < block.last; ++person) {
       mixing.integrate(person);
-      mixing.add_person(person, by_unit, sums);
+      mixing.finish(person, by_unit, sums);
     }
   }
 
@@ -38,7 +39,9 @@ class ContinuousMixing {
         likelihood_(problem, wanted_),
         draws_(problem.between),
         values_(is_steady_ ? layout_.values() : 0),
-        means_(first_score_ + model_.parameters()) {
+        means_(first_score_ + model_.parameters()),
+        hessian_(with_hessian ? packed_size(model_.parameters()) : 0),
+        distrust_(is_steady_ ? distrust_of_gradients(model_, problem.point.parameters) : 0) {
     if (is_steady_ && with_hessian) throw std::invalid_argument("steady draws have no Hessian");
   }
 
@@ -70,45 +73,34 @@ class ContinuousMixing {
       const Shape shape = model_.between.shapes[dimension];
       const Vec z = to_normal(shape, draw[dimension]);
       const Vec slope = from_normal_slope(shape, z);
-      pull[dimension] = likelihood_.by_draw()[dimension] * slope - z;
+      values[layout_.by_z() + dimension] = likelihood_.by_draw()[dimension] * slope;
+      pull[dimension] = values[layout_.by_z() + dimension] - z;
       values[layout_.draw() + dimension] = draw[dimension];
       values[layout_.draw_slope() + dimension] = slope;
     }
     Vec* sums = average_.sums.data();
-    for (int row = 0; row <= layout_.dimensions; ++row) {
+    for (int row = 0; row <= 2 * layout_.dimensions; ++row) {
       const Vec weighted = row == 0 ? weight : weight * pull[row - 1];
       for (int value = 0; value < layout_.values(); ++value) *sums++ += weighted * values[value];
     }
   }
 
-  void add_person(int person, const ByUnit& by_unit, Sums& sums) {
-    const double weight = problem_.weight_of(person);
-    const double loglik =
-        std::max(average_.log_total(), likelihood_.least_loglik(model_.between.count));
-    sums.loglik += weight * loglik;
-    if (by_unit.loglik != nullptr) by_unit.loglik[person] = loglik;
-
+  void finish(int person, const ByUnit& by_unit, Sums& sums) {
     const double normaliser = average_.normaliser();
     for (std::size_t index = 0; index < means_.size(); ++index) {
       means_[index] = normaliser * sum(average_.sums[index]);
     }
     double* score = means_.data() + first_score_;
-    if (is_steady_) steady_scores(model_, person, means_.data(), score);
+    if (is_steady_) steady_scores(model_, person, distrust_, means_.data(), score);
     const Vec* second = average_.sums.data() + means_.size();
-    std::size_t cell = 0;
-    for (int parameter = 0; parameter < model_.parameters(); ++parameter) {
-      sums.gradient[parameter] += weight * score[parameter];
-      if (by_unit.scores != nullptr) {
-        by_unit.scores[static_cast<std::size_t>(parameter) * model_.people() + person] =
-            score[parameter];
-      }
-      for (int other = 0; other <= parameter; ++other, ++cell) {
-        const double product = score[parameter] * score[other];
-        sums.outer[cell] += weight * product;
-        if (sums.hessian.empty()) continue;
-        sums.hessian[cell] += weight * (normaliser * sum(second[cell]) - product);
+    for (std::size_t parameter = 0, cell = 0; cell < hessian_.size(); ++parameter) {
+      for (std::size_t other = 0; other <= parameter; ++other, ++cell) {
+        hessian_[cell] = normaliser * sum(second[cell]) - score[parameter] * score[other];
       }
     }
+    const double loglik =
+        std::max(average_.log_total(), likelihood_.least_loglik(model_.between.count));
+    add_person(problem_, person, loglik, score, hessian_.data(), by_unit, sums);
   }
 
   const Problem& problem_;
@@ -122,6 +114,8 @@ class ContinuousMixing {
   DrawAverage average_;
   VecArray values_;
   std::vector<double> means_;
+  std::vector<double> hessian_;
+  double distrust_;
 };
 
 }  // namespace optant::OPTANT_LEVEL

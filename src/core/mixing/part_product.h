@@ -82,19 +82,20 @@ class PartProduct {
 
   // The other way. It sets by_input() and by_index(), and adds to all of `sums` but the scores.
   void differentiate(Vec weight, Vec* sums) {
-    by_coefficient_.set_to_zero();
-    for (const Factor& factor : factors_) {
-      factor.part->add_gradient();
-      if (can_swap(factor)) {
-        by_coefficient_.swap(factor.part->by_slot);
-      } else {
-        move_gradient(factor.part->spec, factor.part->by_slot.data(), by_coefficient_.data());
-      }
-      add_kernel_sums(factor, weight, sums);
-    }
+    gather_gradient();
+    for (const Factor& factor : factors_) add_kernel_sums(factor, weight, sums);
     if (cells_ > 0) add_second_moments(weight, sums + parameters_);
     by_index_ = map_.pull_back(by_coefficient_.data(), by_input_.data());
   }
+
+  // For kHessian, in place of differentiate(): sets the gradient and the packed Hessian by the
+  // coefficients.
+  void differentiate_twice() {
+    gather_gradient();
+    gather_hessian();
+  }
+  [[nodiscard]] const Vec* by_coefficient() const { return by_coefficient_.data(); }
+  [[nodiscard]] const Vec* by_coefficients() const { return second_.data(); }
 
   // As CoefficientMap::pull_back() has them.
   Vec* by_input() { return by_input_.data(); }
@@ -158,7 +159,19 @@ class PartProduct {
     return factor.part->spec.is_whole && &factor == factors_.data();
   }
 
-  void add_second_moments(Vec weight, Vec* sums) {
+  void gather_gradient() {
+    by_coefficient_.set_to_zero();
+    for (const Factor& factor : factors_) {
+      factor.part->add_gradient();
+      if (can_swap(factor)) {
+        by_coefficient_.swap(factor.part->by_slot);
+      } else {
+        move_gradient(factor.part->spec, factor.part->by_slot.data(), by_coefficient_.data());
+      }
+    }
+  }
+
+  void gather_hessian() {
     second_.set_to_zero();
     for (const Factor& factor : factors_) {
       factor.part->add_hessian(splat(1));
@@ -169,6 +182,10 @@ class PartProduct {
         move_matrix(factor.part->spec, own.data(), second_.data());
       }
     }
+  }
+
+  void add_second_moments(Vec weight, Vec* sums) {
+    gather_hessian();
     const Vec* gradient = by_coefficient_.data();
     Vec* cell = second_.data();
     for (int one = 0; one < coefficients_; ++one) {

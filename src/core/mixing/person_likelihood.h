@@ -20,6 +20,9 @@ class PersonLikelihood {
 
   [[nodiscard]] const CoefficientMap& map() const { return *map_; }
 
+  // Of the parts in which nothing varies within a person.
+  PartProduct& product() { return direct_; }
+
   void set_person(int person) {
     person_ = person;
     map_->set_person(person, 0);
