@@ -34,7 +34,10 @@ by_segment <- function(fit, newdata, by, table_of) {
 #' @noRd
 number_segments <- function(columns) {
   for (name in names(columns)) check_one_value_a_row(columns[[name]], name)
-  codes <- lapply(columns, function(column) as.integer(addNA(as_labels(column))))
+  codes <- lapply(columns, function(column) {
+    labels <- as_labels(column)
+    as.integer(if (anyNA(labels)) addNA(labels) else labels)
+  })
   if (length(codes) > 0) number_groups(codes) else rep(1L, nrow(columns))
 }
 

@@ -64,7 +64,10 @@ share_figures.outcome <- function(fit, newdata, by, weights, plan, conditional) 
   if (length(segments) > 0) {
     segment <- number_segments(sample$data[segments])
     of_situation <- value_by_group(segment, toString(segments), sample, FALSE, "a segment")
-    cell <- number_groups(list(segment, cell))
+    # One key is numbered without sorting.
+    is_small <- as.double(max(segment)) * max(cell) <= length(cell)
+    keys <- if (is_small) list((segment - 1L) * max(cell) + cell) else list(segment, cell)
+    cell <- number_groups(keys)
     total <- rowsum(sample$weight, of_situation)[of_situation]
   }
   sample <- with_weight(sample, sample$weight / total)
@@ -118,11 +121,12 @@ read_divided <- function(fit, newdata, by, weights) {
   has_gaps <- anyNA(columns, recursive = TRUE)
   sample <- if (has_gaps) without_messages(read_scenario(fit, newdata)) else read(by)
   offered <- Filter(function(column) {
-    code <- number_segments(list(by = column))[sample$rows]
-    is_gap <- is.na(take_elements(column, sample$rows))
     # Beside labels, a number that differs is more likely a slip than a product.
-    (is.null(rows_of(fit$model)$roles$alternative) || !is.numeric(column)) &&
-      differs_within(code, sample$situation, is_gap)
+    if (!is.null(rows_of(fit$model)$roles$alternative) && is.numeric(column)) {
+      return(FALSE)
+    }
+    code <- number_segments(list(by = column))[sample$rows]
+    differs_within(code, sample$situation, is.na(take_elements(column, sample$rows)))
   }, columns)
   list(sample = if (has_gaps) read(setdiff(by, names(offered))) else sample, offered = offered)
 }
@@ -132,8 +136,12 @@ read_divided <- function(fit, newdata, by, weights) {
 #' @param is_gap Logical vector, by row.
 #' @noRd
 differs_within <- function(code, group, is_gap) {
-  differs <- function(rows) code[rows] != one_for_group(code[rows], group[rows])
-  any(differs(!is_gap)) || length(unique(group[differs(TRUE)])) > max(group) / 2
+  differs <- function(code, group) code != one_for_group(code, group)
+  if (!any(is_gap)) {
+    return(any(differs(code, group)))
+  }
+  any(differs(code[!is_gap], group[!is_gap])) ||
+    length(unique(group[differs(code, group)])) > max(group) / 2
 }
 
 #' The table of the changes from some shares to others

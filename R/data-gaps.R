@@ -116,6 +116,10 @@ is_shared <- function(column, selection) {
 #' @inheritParams situation_values
 #' @noRd
 describes_situation <- function(column, selection) {
+  # The first two rows settle it for most of an alternative's attributes.
+  if (isTRUE(selection$situation[1] == selection$situation[2] && column[1] != column[2])) {
+    return(FALSE)
+  }
   if (!anyNA(column)) {
     return(all(column == one_for_group(column, selection$situation)))
   }

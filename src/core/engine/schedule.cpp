@@ -61,11 +61,14 @@ Schedule::Schedule(const Model& model, int order) {
 }
 
 Schedule::Schedule(const Model& model, const Part& part, std::size_t numbers) {
-  // As for the matrices of a likelihood that would be twice as large.
-  const int order = static_cast<int>(2 * std::sqrt(static_cast<double>(numbers)));
+  // Clearing and adding a result is much of a block's cost, so where there are rows enough for some
+  // dozens of blocks, they are larger. A matrix of this order asks for as much work.
+  const auto size = static_cast<double>(numbers);
+  const double work = std::clamp(part.design->rows() / 32.0, size / 8, size);
+  const int order = static_cast<int>(std::sqrt(32 * work));
   *this = model.is_mixed ? Schedule(model, order) : Schedule(*part.design, order);
   // A power of two keeps most numbers of threads busy to the end of a wave.
-  const double room = kBytesForResults / (sizeof(double) * static_cast<double>(numbers));
+  const double room = kBytesForResults / (sizeof(double) * size);
   places_ = static_cast<int>(std::min(std::exp2(std::floor(std::log2(std::max(room, 2.0)))),
                                       std::max(static_cast<double>(blocks_.size()), 1.0)));
 }

@@ -9,7 +9,7 @@
 //   d(r P_j - P_j) = (r - 1) P_j x_j - P_j ((r^2 - 1) m + r g),
 //   d(P' - P_k)    = (P_k - r P') m + (1 - P') P' x' - (1 - r P') P_k x_k.
 // Each term is a product of something that belongs to a cell and something that belongs to a slot
-// or a target. These wait in lines, with a place for each of some hundred situations, and the sums
+// or a target. These wait in lines, with a place for each of many situations, and the sums
 // over those are dot products.
 #include "core/mixing/demand_part.h"
 #include "core/mixing/demand_query.h"
@@ -29,6 +29,8 @@ class LogitDemand {
   }
 
  private:
+  // Long lines are slower to fill, and pay only where many products read them.
+  static constexpr int kWaitingPerProduct = 64;
   static constexpr int kMostWaiting = 384;
   // Situations that offer different alternatives leave the lines this much emptier, at most.
   static constexpr double kMostWaste = 12;
@@ -43,7 +45,10 @@ class LogitDemand {
         sums_(sums),
         slots_(query.inputs),
         is_cross_(!query.targets.empty() && !query.is_own),
-        room_(vectors(std::min(block.last - block.first, kMostWaiting))),
+        room_(vectors(
+            std::min({block.last - block.first, kMostWaiting,
+                      kWaitingPerProduct *
+                          (1 + (is_cross_ ? static_cast<int>(query.targets.size()) : 0))}))),
         now_(problem, part),
         later_(query.later == nullptr
                    ? nullptr
