@@ -15,18 +15,16 @@
 #' @param strata List from `read_strata()`, if the sample is choice-based.
 #' @param first_stage List: the `regression` of `learn_first_stage()`.
 #' @param weight Numeric vector, by situation: its weight in a forecast.
-#' @param aside Numeric matrix, by row: columns of utility that have been moved into the offset.
 #' @noRd
 new_sample <- function(selection, order, frames = NULL, values = NULL,
                        offset = total_offset(frames), by_person = TRUE, has_counts = FALSE,
                        period = NULL, cell = NULL, strata = NULL, first_stage = NULL,
-                       weight = NULL, aside = NULL) {
+                       weight = NULL) {
   person <- selection$person
   c(revise(selection, person = if (by_person) person else seq_along(person)), list(
     order = order, frames = frames, values = values, offset = offset,
     people_count = if (!is.null(selection$roles$person)) max(person), has_counts = has_counts,
-    period = period, cell = cell, strata = strata, first_stage = first_stage, weight = weight,
-    aside = aside
+    period = period, cell = cell, strata = strata, first_stage = first_stage, weight = weight
   ))
 }
 
@@ -101,11 +99,11 @@ with_values <- function(sample, piece, columns, places = names(columns)) {
 
 #' A sample with other columns of utility
 #' @param sample A sample.
-#' @param values,frames,offset,aside As in `new_sample()`.
+#' @param values,frames,offset As in `new_sample()`.
 #' @noRd
 with_columns <- function(sample, values = sample$values, frames = sample$frames,
-                         offset = sample$offset, aside = sample$aside) {
-  revise(sample, values = values, frames = frames, offset = offset, aside = aside)
+                         offset = sample$offset) {
+  revise(sample, values = values, frames = frames, offset = offset)
 }
 
 #' A sample of some rows, which may repeat, in situations and people that are numbered anew
@@ -125,7 +123,7 @@ regroup_rows <- function(sample, rows, situation, person) {
     rows = sample$rows[rows], alternative = sample$alternative[rows],
     outcome = take_elements(sample$outcome, rows), order = seq_along(rows),
     frames = lapply(sample$frames, take_frame), values = lapply(sample$values, take_values, rows),
-    offset = sample$offset[rows], aside = take_elements(sample$aside, rows), first_stage = NULL,
+    offset = sample$offset[rows], first_stage = NULL,
     period = take_situations(sample$period), cell = take_situations(sample$cell),
     weight = take_situations(sample$weight),
     strata = if (!is.null(strata)) revise(strata, label = take_situations(strata$label))
