@@ -119,6 +119,20 @@ test_that("a logit's whole matrix is its closed form, whatever is on offer", {
   expect_equal(elasticities(fit, "x"), whole, tolerance = 1e-6)
 })
 
+test_that("a factor whose dummies are stored by index has its errors", {
+  data <- withr::with_seed(1, transform(trips, make = paste0("m", sample(10:49, 1776, TRUE))))
+  demand <- function(fit, level) {
+    c(tapply(predict(fit, change(data, "make", data$mode == "bus", level)), data$mode, sum))
+  }
+  formula <- choice ~ cost + make
+  for (fit in list(logit(data, formula), quietly(nested(data, formula, control = one_start)))) {
+    table <- elasticities(fit, "make", changed = "bus")
+    expect_by_differences(
+      table[table$level == "m20", ], fit, function(fit) demand(fit, "m20") / demand(fit, "m10") - 1
+    )
+  }
+})
+
 test_that("a removal has its errors, also where the alternative was all but certain", {
   sure <- change(trips, "time", trips$case <= 40 & trips$mode != "car", 2000)
   for (fit in clean_fits[c("logit", "nested", "hetero")]) {

@@ -20,7 +20,7 @@ class DemandPart {
       alike = alike && part.spec.design->same_alternatives(situation[0], other);
     }
     part.rows.clear();
-    part.rows.append(situation, alike);
+    part.rows.append(situation, alike, true);
     compute();
   }
   void compute() {
