@@ -40,14 +40,11 @@ slope_cost.kernel_threshold <- slope_cost.kernel_logit
 
 #' @export
 #' @noRd
-slope_cost.kernel_heteroskedastic <- slope_cost.kernel_logit
+slope_cost.kernel_probit <- slope_cost.kernel_logit
 
-#' @inheritParams slope_cost
 #' @export
 #' @noRd
-slope_cost.kernel_probit <- function(model, sample) {
-  Inf
-}
+slope_cost.kernel_heteroskedastic <- slope_cost.kernel_logit
 
 #' A probit's own errors also rank the alternatives, and may last over time
 #' @inheritParams draw_strength

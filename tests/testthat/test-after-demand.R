@@ -51,8 +51,7 @@ test_that("every kernel and mixing differentiates its shares and effects", {
     c(proportions(sums, if (length(by) > 0) 2))
   }
   for (fit in fits) {
-    by_slopes <- gains_by_slopes(plan_inference(fit), read_scenario(fit, NULL))
-    expect_true(by_slopes || kernel_simulates(fit$model))
+    expect_true(gains_by_slopes(plan_inference(fit), read_scenario(fit, NULL)))
     table <- shares(fit, data, "rich", "weight")
     expect_by_differences(table, fit, function(fit) demand(fit, by = data["rich"]))
     table <- elasticities(fit, "time", data, "weight", changed = "car")
