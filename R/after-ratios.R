@@ -38,6 +38,16 @@ open_ratios <- function(fit, slopes, goods, rows, class) {
   } else {
     numeric(length(groups$row))
   }
+  # Goods of one plain column may be thousands, as constants are, so they are valued together.
+  is_simple <- vapply(goods, function(good) {
+    length(good$columns) == 1 && is.null(good$rest) && !is_log[good$columns] &&
+      !good$columns %in% model$price
+  }, TRUE)
+  simple <- vapply(goods[is_simple], `[[`, 1, "columns")
+  amounts <- as_columns(
+    lapply(goods[is_simple], function(good) good$values[[1]][groups$row]), length(groups$row)
+  )
+
   mean <- function(at) {
     usual <- population(at)
     total <- numeric(length(goods))
@@ -49,7 +59,9 @@ open_ratios <- function(fit, slopes, goods, rows, class) {
         replace(drawn, "weight", list(drawn$weight * (below[drawn$group] == lower)))
       }
       common <- draw(divided)
-      total <- total + vapply(goods, function(good) {
+      worth <- common$tastes[, simple, drop = FALSE] * amounts[common$group, , drop = FALSE]
+      total[is_simple] <- total[is_simple] + colSums(common$weight * over(worth, common$money))
+      total[!is_simple] <- total[!is_simple] + vapply(goods[!is_simple], function(good) {
         added <- function(drawn, which) {
           worth <- rowSums(pieces(good, drawn, at)[, which, drop = FALSE])
           sum(drawn$weight * over(worth, drawn$money))
