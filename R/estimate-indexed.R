@@ -7,13 +7,16 @@
 #' @inheritParams estimate_model
 #' @noRd
 is_indexed_logit <- function(problem, model, request) {
-  if (nrow(model$parameters) > most_parameters) {
-    return(TRUE)
+  is_plain <- c(
+    model$parameters$kind == "mean", kernel_of(model)$kind == "logit", model$mixing$kind == "none",
+    is.null(c(model$price, model$map, problem$strata)), has_all_rows(problem)
+  )
+  if (!all(is_plain) || is.null(problem$design)) {
+    return(FALSE)
   }
-  is_plain <- all(model$parameters$kind == "mean") && kernel_of(model)$kind == "logit" &&
-    is.null(c(model$price, model$map, problem$strata))
-  is_plain && has_all_rows(problem) && !is.null(problem$design) &&
-    core_indexed_suits(problem$design) && is.null(indexed_obstacle(request, rows_of(model)$kind))
+  # `check_column_count()` lets a larger model through only if it has no obstacle.
+  nrow(model$parameters) > most_parameters ||
+    (core_indexed_suits(problem$design) && is.null(indexed_obstacle(request, rows_of(model)$kind)))
 }
 
 #' The results of such a model; warns if it did not converge
