@@ -21,6 +21,10 @@ core_log_posterior <- function(design, input, engine, at) {
     .Call(`_optant_core_log_posterior`, design, input, engine, at)
 }
 
+core_joint_density <- function(design, input, engine, at) {
+    .Call(`_optant_core_joint_density`, design, input, engine, at)
+}
+
 core_draw_below <- function(bounds, units, engine) {
     .Call(`_optant_core_draw_below`, bounds, units, engine)
 }

@@ -2,13 +2,17 @@
 
 # `kind` is the core's code.
 samplers <- data.frame(
-  row.names = c("nuts", "train", "lahiri_gao", "gibbs", "hybrid"), kind = c(0L, 1L, 1L, 2L, 3L),
-  warmup = c(500, 10000, 5000, 5000, 5000), thin = c(1, 20, 10, 20, 20),
-  needs = c(NA, "random tastes", "a nested logit without random tastes", rep(paste(
+  row.names = c("nuts", "hmc", "train", "lahiri_gao", "gibbs", "hybrid"),
+  kind = c(0L, 4L, 1L, 1L, 2L, 3L), warmup = c(500, 500, 10000, 5000, 5000, 5000),
+  thin = c(1, 1, 20, 10, 20, 20),
+  needs = c(NA, rep("random tastes", 2), "a nested logit without random tastes", rep(paste(
     "a probit of single choices with a full covariance and normal priors on its coefficients,",
     "without `random`, `fixed`, `scale`, `wtp_space` or an offset"
   ), 2))
 )
+
+# With fewer random tastes, a move fitted to each person is cheap, and as good as a joint one.
+many_tastes <- 8
 
 # In the order of the core's enumeration.
 candidate_families <- c("two_point", "two_uniform", "reciprocal", "gamma")
@@ -23,10 +27,11 @@ sampling_settings <- c(
 #' @param control List with names among `sampling_settings`.
 #' @noRd
 read_sampling <- function(control) {
-  sampler <- check_option(
+  asked <- check_option(
     control[["sampler"]] %||% "auto", c("auto", rownames(samplers)), "control$sampler"
   )
-  if (sampler == "auto") sampler <- "nuts"
+  # The two samplers between which "auto" chooses have the same defaults.
+  sampler <- if (asked == "auto") "nuts" else asked
   owners <- list(
     temperatures = c("nuts", "lahiri_gao"), candidates = "hybrid", candidate_size = "hybrid",
     start_scale = c("gibbs", "hybrid")
@@ -56,7 +61,7 @@ read_sampling <- function(control) {
     abort_value("control$temperatures", "rising numbers that begin with 1", temperatures)
   }
   list(
-    sampler = sampler, chains = whole("chains", 4, 1, 1000),
+    sampler = asked, chains = whole("chains", 4, 1, 1000),
     warmup = whole("warmup", samplers[sampler, "warmup"], 0, 1e9),
     iterations = whole("iterations", 1000, 1, Inf),
     thin = whole("thin", samplers[sampler, "thin"], 1, 1e9),
@@ -66,6 +71,18 @@ read_sampling <- function(control) {
     ),
     start_scale = above("start_scale", 1, 0)
   )
+}
+
+#' The settings, with "auto" replaced by the sampler that suits the model
+#'
+#' @param sampling List from `read_sampling()`.
+#' @param model A model.
+#' @noRd
+choose_sampler <- function(sampling, model) {
+  if (sampling$sampler == "auto") {
+    sampling$sampler <- if (length(random_columns(model$columns)) < many_tastes) "nuts" else "hmc"
+  }
+  sampling
 }
 
 #' Refuse a sampler that is made for another model
@@ -78,7 +95,7 @@ read_sampling <- function(control) {
 check_sampler <- function(sampling, model, sample, sets) {
   sampler <- sampling$sampler
   suited <- c(
-    "nuts", if (length(random_columns(model$columns)) > 0) "train",
+    "nuts", if (length(random_columns(model$columns)) > 0) c("hmc", "train"),
     kernel_samplers(model, sample, sets)
   )
   if (!sampler %in% suited) {
@@ -104,9 +121,8 @@ check_run_size <- function(sampling, model, sample) {
   tastes <- length(random_columns(model$columns))
   # The draws are copied as they are converted and checked, and so is each chain's state.
   draws <- 4 * size * sampling$iterations
-  state <- 3 * (tastes * max(sample$person) * (size + 2 * tastes + 8) + 3 * size^2 * length(
-    sampling$temperatures
-  ))
+  by_taste <- if (sampling$sampler == "hmc") 12 else size + 2 * tastes + 8
+  state <- 3 * (tastes * max(sample$person) * by_taste + 3 * size^2 * length(sampling$temperatures))
   check_memory(
     8 * sampling$chains * (draws + state), "This run",
     "Keep fewer `iterations`, with a larger `thin`, or use fewer `chains`."

@@ -5,7 +5,7 @@
 #' @inheritParams search_likelihood
 #' @noRd
 prepare_posterior <- function(problem, model, estimator) {
-  sampling <- estimator$control$sampling
+  sampling <- choose_sampler(estimator$control$sampling, model)
   sample <- problem$sample
   check_run_size(sampling, model, sample)
   survey <- survey_columns(problem)

@@ -7,17 +7,23 @@
 #' @section Samplers:
 #' | `control$sampler` | for | method |
 #' |---|---|---|
-#' | `"auto"`, `"nuts"` | all but latent classes | the no-U-turn sampler, as described below |
+#' | `"auto"` | all but latent classes | `"hmc"` with eight or more random tastes, else `"nuts"` |
+#' | `"nuts"` | all but latent classes | the no-U-turn sampler |
+#' | `"hmc"` | random tastes | Hamiltonian Monte Carlo of the parameters and all people at once |
 #' | `"train"` | random tastes | the book's three layers, and a fourth for what they leave |
 #' | `"gibbs"` | probit | data augmentation (McCulloch and Rossi 1994) |
 #' | `"hybrid"` | probit | that, with a step that rescales the state (Nobile 1995) |
 #' | `"lahiri_gao"` | nested logit | a reparameterised, heated random walk (Lahiri and Gao 2001) |
 #'
-#' All give the same posterior, and the default is much the fastest. With random tastes it
-#' alternates three steps: the population given people's tastes, each person by a move fitted to
-#' them, and all parameters with people carried along. In a probit, a few GHK draws are part of the
-#' chain's state, which leaves the posterior exact. `draws` serves only the log-likelihood and
-#' predictions.
+#' All give the same posterior, and `"nuts"` and `"hmc"` are much the fastest. With random tastes
+#' (hierarchical Bayes) both draw the population given people's tastes, and interweave that with
+#' non-centred moves. `"nuts"` moves each person by a step fitted to them, and then all parameters
+#' with people carried along. `"hmc"` moves everything together, which suits a conjoint study, with
+#' many tastes and few choices a person. Where each person makes dozens of choices, `"nuts"` may be
+#' the faster. Standard deviations near 0 mix slowest, and censored tastes slow both samplers.
+#'
+#' In a probit, a few GHK draws are part of the chain's state, which leaves the posterior exact.
+#' `draws` serves only the log-likelihood and predictions.
 #'
 #' `"train"` treats uniform and triangular coefficients as functions of a normal one, and moves
 #' their parameters in its fourth layer. `"hybrid"` includes the Jacobian that Nobile's acceptance
@@ -27,10 +33,10 @@
 #' \describe{
 #'   \item{`chains`}{4 by default. They start apart, except in what `start` gives, and run on
 #'     separate threads. Their seeds come from `seed`, or else from R's generator.}
-#'   \item{`warmup`}{The iterations that tune each chain, and are dropped: 500 for the default
-#'     sampler, 10,000 for `"train"`, and else 5,000.}
+#'   \item{`warmup`}{The iterations that tune each chain, and are dropped: 500 for `"nuts"` and
+#'     `"hmc"`, 10,000 for `"train"`, and else 5,000.}
 #'   \item{`iterations`}{The draws that each chain keeps: 1,000 by default.}
-#'   \item{`thin`}{The iterations for each draw that is kept: 1 for the default sampler, 10 for
+#'   \item{`thin`}{The iterations for each draw that is kept: 1 for `"nuts"` and `"hmc"`, 10 for
 #'     `"lahiri_gao"`, and else 20.}
 #'   \item{`temperatures`}{Rising numbers from 1, for parallel tempering of a model with several
 #'     peaks. Each has a replica whose log-likelihood is divided by it, and only the cold one is

@@ -27,7 +27,9 @@ chapter 12). \code{coef()} and \code{vcov()} are then the posterior's mean and c
 \section{Samplers}{
 \tabular{lll}{
    \code{control$sampler} \tab for \tab method \cr
-   \code{"auto"}, \code{"nuts"} \tab all but latent classes \tab the no-U-turn sampler, as described below \cr
+   \code{"auto"} \tab all but latent classes \tab \code{"hmc"} with eight or more random tastes, else \code{"nuts"} \cr
+   \code{"nuts"} \tab all but latent classes \tab the no-U-turn sampler \cr
+   \code{"hmc"} \tab random tastes \tab Hamiltonian Monte Carlo of the parameters and all people at once \cr
    \code{"train"} \tab random tastes \tab the book's three layers, and a fourth for what they leave \cr
    \code{"gibbs"} \tab probit \tab data augmentation (McCulloch and Rossi 1994) \cr
    \code{"hybrid"} \tab probit \tab that, with a step that rescales the state (Nobile 1995) \cr
@@ -35,11 +37,15 @@ chapter 12). \code{coef()} and \code{vcov()} are then the posterior's mean and c
 }
 
 
-All give the same posterior, and the default is much the fastest. With random tastes it
-alternates three steps: the population given people's tastes, each person by a move fitted to
-them, and all parameters with people carried along. In a probit, a few GHK draws are part of the
-chain's state, which leaves the posterior exact. \code{draws} serves only the log-likelihood and
-predictions.
+All give the same posterior, and \code{"nuts"} and \code{"hmc"} are much the fastest. With random tastes
+(hierarchical Bayes) both draw the population given people's tastes, and interweave that with
+non-centred moves. \code{"nuts"} moves each person by a step fitted to them, and then all parameters
+with people carried along. \code{"hmc"} moves everything together, which suits a conjoint study, with
+many tastes and few choices a person. Where each person makes dozens of choices, \code{"nuts"} may be
+the faster. Standard deviations near 0 mix slowest, and censored tastes slow both samplers.
+
+In a probit, a few GHK draws are part of the chain's state, which leaves the posterior exact.
+\code{draws} serves only the log-likelihood and predictions.
 
 \code{"train"} treats uniform and triangular coefficients as functions of a normal one, and moves
 their parameters in its fourth layer. \code{"hybrid"} includes the Jacobian that Nobile's acceptance
@@ -51,10 +57,10 @@ ratio leaves out; without it, the chain has another distribution.
 \describe{
 \item{\code{chains}}{4 by default. They start apart, except in what \code{start} gives, and run on
 separate threads. Their seeds come from \code{seed}, or else from R's generator.}
-\item{\code{warmup}}{The iterations that tune each chain, and are dropped: 500 for the default
-sampler, 10,000 for \code{"train"}, and else 5,000.}
+\item{\code{warmup}}{The iterations that tune each chain, and are dropped: 500 for \code{"nuts"} and
+\code{"hmc"}, 10,000 for \code{"train"}, and else 5,000.}
 \item{\code{iterations}}{The draws that each chain keeps: 1,000 by default.}
-\item{\code{thin}}{The iterations for each draw that is kept: 1 for the default sampler, 10 for
+\item{\code{thin}}{The iterations for each draw that is kept: 1 for \code{"nuts"} and \code{"hmc"}, 10 for
 \code{"lahiri_gao"}, and else 20.}
 \item{\code{temperatures}}{Rising numbers from 1, for parallel tempering of a model with several
 peaks. Each has a replica whose log-likelihood is divided by it, and only the cold one is

@@ -73,6 +73,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_joint_density
+Rcpp::List core_joint_density(SEXP design, const Rcpp::List& input, const std::string& engine, const Rcpp::List& at);
+RcppExport SEXP _optant_core_joint_density(SEXP designSEXP, SEXP inputSEXP, SEXP engineSEXP, SEXP atSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type engine(engineSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_joint_density(design, input, engine, at));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_draw_below
 std::vector<double> core_draw_below(const std::vector<double>& bounds, std::vector<double> units, const std::string& engine);
 RcppExport SEXP _optant_core_draw_below(SEXP boundsSEXP, SEXP unitsSEXP, SEXP engineSEXP) {
@@ -457,6 +470,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_optant_core_advance", (DL_FUNC) &_optant_core_advance, 3},
     {"_optant_core_chains", (DL_FUNC) &_optant_core_chains, 1},
     {"_optant_core_log_posterior", (DL_FUNC) &_optant_core_log_posterior, 4},
+    {"_optant_core_joint_density", (DL_FUNC) &_optant_core_joint_density, 4},
     {"_optant_core_draw_below", (DL_FUNC) &_optant_core_draw_below, 3},
     {"_optant_core_design", (DL_FUNC) &_optant_core_design, 3},
     {"_optant_core_free_design", (DL_FUNC) &_optant_core_free_design, 1},

@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include "core/bayes/evaluator.h"
+#include "core/bayes/joint_density.h"
 #include "core/bayes/run.h"
 #include "thread_pool.h"
 
@@ -172,6 +173,38 @@ Rcpp::List core_log_posterior(SEXP design, const Rcpp::List& input, const std::s
   return Rcpp::List::create(Rcpp::Named("parameters") = optant::to_r(parameters),
                             Rcpp::Named("prior") = prior, Rcpp::Named("loglik") = loglik,
                             Rcpp::Named("gradient") = optant::to_r(gradient));
+}
+
+// Likewise in the joint move's coordinates, tuned at the centre, for a model with correlated
+// tastes. `again` is the density at the position of the state that the moved position stands for.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_joint_density(SEXP design, const Rcpp::List& input, const std::string& engine,
+                              const Rcpp::List& at) {
+  const optant::Posterior posterior = optant::read_posterior(design, input, engine);
+  optant::JointDensity density(posterior);
+  optant::Random random(optant::RandomBits(1), *posterior.engine);
+  density.start(random);
+  const optant::ArrayXXd& own = density.gradient.own;
+  const optant::JointState centre{posterior.spec.centre, random.normals(own.rows(), own.cols())};
+  density.evaluate(density.position_of(centre));
+  density.observe();
+  density.tune(centre);
+
+  const optant::VectorXd move = optant::vector_field(at, "move");
+  optant::JointVector position = density.position_of(centre);
+  position.point += move.head(position.point.size());
+  position.own.rowwise() += move.tail(own.cols()).array().transpose();
+  const double value = density.evaluate(position);
+  optant::VectorXd gradient(position.point.size() + own.cols());
+  gradient << density.gradient.point, own.colwise().sum().transpose();
+  const optant::JointState state = density.state();
+  const optant::MatrixXd root = density.root(0);
+  return Rcpp::List::create(Rcpp::Named("density") = value,
+                            Rcpp::Named("gradient") = optant::to_r(gradient),
+                            Rcpp::Named("parameters") = optant::to_r(state.parameters),
+                            Rcpp::Named("root") = optant::to_r(root),
+                            Rcpp::Named("normals") = optant::to_r(optant::MatrixXd(state.normals)),
+                            Rcpp::Named("again") = density.evaluate(density.position_of(state)));
 }
 
 // [[Rcpp::export(rng = false)]]

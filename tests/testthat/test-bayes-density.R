@@ -1,7 +1,7 @@
 skip_if_not_installed("posterior")
 
 # A function of a move from the centre, by coordinate and then by dimension of people's normals.
-with_density <- function(action, fit_function, ...) {
+with_density <- function(action, fit_function, ..., core = core_log_posterior) {
   opened <- open_call(fit_function, ..., method = "bayes")
   problem <- open_problem(opened$sample, opened$model, opened$request)
   on.exit(close_problem(problem))
@@ -10,7 +10,7 @@ with_density <- function(action, fit_function, ...) {
   size <- sum(is_free(opened$model$parameters)) + length(random_columns(opened$model$columns)) +
     isTRUE(kernel_of(opened$model)$structure$is_full)
   action(function(move, engine = problem$machine$engine) {
-    core_log_posterior(problem$design, input, engine, list(move = move))
+    core(problem$design, input, engine, list(move = move))
   }, size)
 }
 
@@ -65,6 +65,111 @@ test_that("every posterior's gradient matches finite differences, on every instr
   )
   check(fit_ordered, cbind(comfort, value, yes) ~ delay, rated, "probit")
   check(fit_valuation, answers(bid, yes, bid2, yes2) ~ income, rated, "weibull")
+})
+
+test_that("the joint move's gradient matches finite differences, and rotations change nothing", {
+  check <- function(fit_function, ...) {
+    action <- function(at, size) {
+      size <- length(at(numeric(100))$gradient)
+      move <- withr::with_seed(1, runif(size, -0.6, 0.6))
+      slopes <- apply(1e-5 * diag(size), 2, function(step) {
+        (at(move + step)$density - at(move - step)$density) / 2e-5
+      })
+      here <- at(move)
+      expect_within(here$gradient, slopes, 1e-5 * (1 + abs(slopes)))
+      expect_equal(here$again, here$density, tolerance = 1e-10)
+      for (engine in core_engines()) expect_equal(at(move, engine), here, tolerance = 1e-7)
+    }
+    with_density(
+      action, fit_function, choice ~ cost + time | 1, trips[trips$id <= 20, ], "trip", "mode", "id",
+      ..., core = core_joint_density
+    )
+  }
+  tastes <- c(
+    cost = "-lognormal", time = "uniform", "(Intercept):bus" = "normal",
+    "(Intercept):car" = "normal", "(Intercept):rail" = "normal"
+  )
+  check(
+    fit_mixed_logit, random = tastes, correlated = names(tastes)[c(1, 3, 5)],
+    mean_shift = list(time = ~income), prior = list(spread.time = prior_gamma(3, 40))
+  )
+  pair <- c(cost = "-lognormal", time = "normal")
+  check(
+    fit_mixed_logit, random = c(pair, tastes[3]), correlated = names(pair), wtp_space = "cost",
+    prior = list(prior_inverse_wishart(4), "sd.(Intercept):bus" = prior_uniform(0, 3))
+  )
+  check(fit_probit, random = pair, correlated = TRUE)
+})
+
+test_that("the joint move's density is the posterior's, times the Jacobian of its coordinates", {
+  withr::local_seed(2)
+  terms <- paste0("x", 1:4)
+  data <- choose_best(simulate_design(10, 3, variables = 4), 0)
+  # Each takes the precision. The second is that of Huang and Wand (2013).
+  cases <- list(
+    list(prior_inverse_wishart(5, 0.4), function(p) 4.5 * log(det(p)) - sum(diag(p))),
+    list(prior_half_t(3, 0.5), function(p) 4.5 * log(det(p)) - 3 * sum(log(3 * diag(p) + 4)))
+  )
+  for (case in cases) {
+    action <- function(at, size) {
+      values <- function(move) with(at(move), c(parameters[c(1:4, 8)], root))
+      gaps <- replicate(3, {
+        move <- runif(18, -1, 1)
+        jacobian <- apply(1e-5 * diag(18)[, 1:14], 2, function(step) {
+          (values(move + step) - values(move - step)) / 2e-5
+        })
+        here <- at(move)
+        own <- values(move)
+        covariance <- tcrossprod(here$root)
+        tastes <- cbind(here$normals[, 1:3] %*% chol(covariance), own[5] * here$normals[, 4])
+        utility <- rowSums(t(own[1:4] + t(tastes))[data$id, ] * data[terms])
+        sum(
+          log(softmax_by(utility, data$case)[data$choice == 1]), dnorm(here$normals, log = TRUE),
+          dnorm(own[1:4], log = TRUE), dgamma(own[5], 2, 3, log = TRUE),
+          case[[2]](solve(covariance)), log(abs(det(here$root) * det(jacobian))), -here$density
+        )
+      })
+      expect_within(gaps[-1], rep(gaps[1], 2), 1e-5)
+    }
+    with_density(
+      action, fit_mixed_logit, choice ~ x1 + x2 + x3 + x4 | 0, data, "case", "alt", "id",
+      random = setNames(rep("normal", 4), terms), correlated = terms[1:3],
+      prior = list(prior_normal(0, 1), case[[1]], sd.x4 = prior_gamma(2, 3)),
+      core = core_joint_density
+    )
+  }
+})
+
+test_that("a sampler's likelihood is right where situations are stacked and dummies are packed", {
+  withr::local_seed(1)
+  data <- simulate_design(330, 12, variables = 10)
+  dummies <- paste0("x", 3:10)
+  data[dummies] <- lapply(data[dummies], function(x) sign(round(x)) * 3)
+  data <- choose_best(data[data$task <= 12 - (data$id %% 3 == 0) - 5 * (data$id < 4), ], 0)
+  data$y <- findInterval(data$x1 + rlogis(nrow(data)), c(-1, 1))
+  terms <- paste0("x", 1:10, collapse = " + ")
+  check <- function(fit_function, formula, ..., mixed = fit_function) {
+    action <- function(at, size) {
+      move <- runif(size, -0.1, 0.1)
+      step <- rnorm(size, 0, 1e-6)
+      value <- function(move) with(at(move), prior + loglik)
+      here <- at(move)
+      expect_ratio(2 * sum(here$gradient * step), value(move + step) - value(move - step), 1e-5)
+      for (engine in core_engines()) expect_equal(at(move, engine), here)
+      c(here, normal = move[size])
+    }
+    result <- with_density(action, mixed, formula, data, ..., random = c(x3 = "normal"))
+    names <- open_call(mixed, formula, data, ..., random = c(x3 = "normal"))$model$parameters$name
+    # Everyone has the same normal, so the model is one without mixing.
+    at <- setNames(result$parameters, names)
+    at[["x3"]] <- at[["x3"]] + at[["sd.x3"]] * result$normal
+    fit <- fit_function(formula, data, ..., start = at[names != "sd.x3"], control = no_steps)
+    expect_equal(result$loglik, fit$loglik, tolerance = 1e-10)
+  }
+  choices <- as.formula(paste("choice ~", terms, "| 0"))
+  check(fit_logit, choices, "case", "alt", "id", mixed = fit_mixed_logit)
+  check(fit_nested_logit, choices, "case", "alt", "id", nests = list(pair = c("a", "b"), "c"))
+  check(fit_ordered, as.formula(paste("y ~", terms)), person = "id")
 })
 
 test_that("the sampler's likelihood is the one that maximum likelihood has", {

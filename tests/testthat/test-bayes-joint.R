@@ -45,7 +45,7 @@ test_that("the samplers of a nested logit pass, heated or not", {
   expect_joint(open_nested(temperatures = c(1, 4)), draw, 20, NULL)
 })
 
-test_that("both hierarchical samplers pass, with every kind of taste", {
+test_that("the hierarchical samplers pass, with every kind of taste", {
   withr::local_seed(3)
   data <- transform(small, x3 = rnorm(72), x4 = rnorm(72), x5 = rnorm(72), age = id / 4)
   draw <- function() {
@@ -72,7 +72,7 @@ test_that("both hierarchical samplers pass, with every kind of taste", {
       loglik = colSums(matrix(by_situation, 3))
     )
   }
-  for (sampler in c("nuts", "train")) {
+  for (sampler in c("nuts", "train", "hmc")) {
     opened <- open_bayes(
       fit_mixed_logit, choice ~ x1 + x2 + x3 + x4 + x5 | 0, data = data,
       random = c(x1 = "normal", x2 = "-lognormal", x3 = "uniform", x4 = "censored"),
@@ -82,8 +82,34 @@ test_that("both hierarchical samplers pass, with every kind of taste", {
         sd.x4 = prior_gamma(3, 4)
       )
     )
-    expect_joint(opened, draw, if (sampler == "nuts") 8 else 150)
+    steps <- c(nuts = 8, train = 150, hmc = 4)[[sampler]]
+    expect_joint(opened, draw, steps, if (sampler != "hmc") half_weight)
   }
+})
+
+test_that("the joint move passes with a covariance that the prior hardly holds", {
+  withr::local_seed(8)
+  terms <- paste0("x", 1:4)
+  pairs <- combn(terms, 2, paste, collapse = ":")
+  data <- choose_best(simulate_design(20, 1, variables = 4), 0)
+  opened <- open_bayes(
+    fit_mixed_logit, choice ~ x1 + x2 + x3 + x4 | 0, data = data,
+    random = setNames(rep("normal", 4), terms), correlated = TRUE, control = list(sampler = "hmc"),
+    prior = list(prior_normal(0, 1), prior_inverse_wishart(5, 0.1))
+  )
+  draw <- function() {
+    covariance <- inverse_wishart(5, diag(0.1, 4))
+    at <- c(rnorm(4), sqrt(diag(covariance)), cov2cor(covariance)[lower.tri(covariance)])
+    names(at) <- c(terms, paste0("sd.", terms), paste0("cor.", pairs))
+    normals <- matrix(rnorm(80), 20)
+    tastes <- t(at[1:4] + t(normals %*% chol(covariance)))
+    choices <- choose_best(data, rowSums(tastes[data$id, ] * data[terms]))
+    list(coefficients = at, normals = normals, outcome = as.double(choices$choice))
+  }
+  expect_joint(opened, draw, 4, list(adjust = function(coordinates) {
+    coordinates$matrices[[1]]$df <- coordinates$matrices[[1]]$df + 1
+    coordinates
+  }))
 })
 
 test_that("an ordered logit with correlated half-t effects passes", {
@@ -221,9 +247,12 @@ test_that("a mixed heteroskedastic logit with a scale passes under relative prio
       outcome = chosen(exp(shift * data$late) * utility, -scales * log(rexp(72)))
     )
   }
-  opened <- open_bayes(
-    fit_hetero_logit, choice ~ x1 + x2 | 0, data = data, scale = ~late,
-    random = c(x1 = "normal", x2 = "lognormal"), correlated = TRUE
-  )
-  expect_lt(joint_test(opened, draw, 4, replicates = 200, adjust = firm_defaults), 3.7)
+  for (sampler in c("nuts", "hmc")) {
+    opened <- open_bayes(
+      fit_hetero_logit, choice ~ x1 + x2 | 0, data = data, scale = ~late,
+      random = c(x1 = "normal", x2 = "lognormal"), correlated = TRUE,
+      control = list(sampler = sampler)
+    )
+    expect_lt(joint_test(opened, draw, 4, replicates = 200, adjust = firm_defaults), 3.7)
+  }
 })

@@ -153,9 +153,32 @@ test_that("other models' posteriors lie about their maximum likelihood estimates
   )
 })
 
+test_that("many tastes move jointly by default, mix, and are recovered", {
+  skip_on_cran()
+  withr::local_seed(3)
+  terms <- paste0("x", 1:8)
+  data <- simulate_design(200, 8, variables = 8)
+  mean <- setNames(seq(-1, 1, length.out = 8), terms)
+  spread <- setNames(c(0.1, rep(0.7, 7)), paste0("sd.", terms))
+  normals <- sqrt(0.4) * rnorm(200) + sqrt(0.6) * matrix(rnorm(1600), 200)
+  tastes <- t(mean + spread * t(normals))
+  data <- choose_best(data, rowSums(tastes[data$id, ] * data[terms]))
+  fit <- bayes(
+    fit_mixed_logit, as.formula(paste("choice ~", paste(terms, collapse = " + "), "| 0")), data,
+    "case", "alt", "id", random = setNames(rep("normal", 8), terms), correlated = TRUE
+  )
+  expect_identical(fit$posterior$sampling$sampler, "hmc")
+  pairs <- combn(terms, 2, paste, collapse = ":")
+  expect_recovers(fit, c(mean, spread, setNames(rep(0.4, 28), paste0("cor.", pairs))))
+  own <- individual_coef(fit)
+  expect_gt(cor(own$mean[own$term == "x8"], tastes[, 8]), 0.5)
+})
+
 test_that("the draws depend on the seed alone, and a run can go on as if never stopped", {
+  pair <- c(cost = "normal", time = "normal")
   cases <- list(
     list(logit), list(mixed), list(mixed, sampler = "train"), list(probit),
+    list(function(...) mixed(..., random = pair, correlated = TRUE), sampler = "hmc"),
     list(probit, sampler = "hybrid"), list(nested, sampler = "lahiri_gao")
   )
   shuffled <- trips[withr::with_seed(1, sample(nrow(trips))), ]
@@ -232,6 +255,7 @@ test_that("what cannot be sampled is refused by name", {
   refuses("sampling weights", "unsupported", logit, weights = "income")
   refuses("`serial`", "unsupported", probit, serial = "permanent")
   refuses("needs random tastes", "unsupported", logit, control = list(sampler = "train"))
+  refuses("needs random tastes", "unsupported", logit, control = list(sampler = "hmc"))
   refuses(
     "needs a probit", "unsupported", probit, covariance = "diagonal",
     control = list(sampler = "gibbs")

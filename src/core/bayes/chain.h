@@ -16,7 +16,7 @@
 namespace optant {
 
 // Walks are random-walk Metropolis: Train's layers with random tastes, and else Lahiri and Gao's.
-enum class SamplerKind : std::uint8_t { kHamiltonian, kWalk, kGibbs, kHybrid };
+enum class SamplerKind : std::uint8_t { kHamiltonian, kWalk, kGibbs, kHybrid, kJoint };
 
 // Nobile's (1995) candidates (a) to (d) for the factor that rescales a probit.
 enum class Candidates : std::uint8_t { kTwoPoint, kTwoUniform, kReciprocal, kGamma };
@@ -65,8 +65,12 @@ struct Posterior {
     return {model, {parameters.data(), nullptr, {}}, {}, {}};
   }
   void evaluate(const VectorXd& parameters, GivenPass& pass) const {
+    evaluate(model, parameters, pass);
+  }
+  // Of a model with the same parts, and another map.
+  void evaluate(const Model& alike, const VectorXd& parameters, GivenPass& pass) const {
     check_in();
-    engine->evaluate_given(at(parameters), runs, pass);
+    engine->evaluate_given({alike, at(parameters).point, {}, {}}, runs, pass);
   }
 
   // Where a chain starts, from a point that it has drawn.
@@ -117,6 +121,7 @@ class Chain {
 
 std::unique_ptr<Chain> make_tempered_chain(const Posterior& posterior);
 std::unique_ptr<Chain> make_hierarchical_chain(const Posterior& posterior);
+std::unique_ptr<Chain> make_joint_chain(const Posterior& posterior);
 std::unique_ptr<Chain> make_probit_chain(const Posterior& posterior);
 
 }  // namespace optant

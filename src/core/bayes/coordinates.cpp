@@ -235,11 +235,10 @@ double Coordinates::to_parameters(const VectorXd& point, VectorXd& parameters) c
 }
 
 VectorXd Coordinates::pull_back(const VectorXd& point, const VectorXd& parameters,
-                                VectorXd by_parameter) const {
+                                VectorXd by_parameter, double by_log_size) const {
   const double scale = error_scale(point);
   const double of_errors = error_size.at(parameters);
   double by_log_scale = 0;
-  double by_log_size = 0;
   for (const FreeScalar& scalar : scalars) {
     const double factor = scalar.is_scaled ? scale : 1;
     double slope = 0;

@@ -74,9 +74,10 @@ struct Coordinates {
   // Sets the parameters, and returns the log prior density of the point.
   double to_parameters(const VectorXd& point, VectorXd& parameters) const;
 
-  // The gradient by the point of that density plus a function with the slopes `by_parameter`.
+  // The gradient by the point of that density plus a function with the slopes `by_parameter`, and
+  // a further one by the log of the errors' size.
   [[nodiscard]] VectorXd pull_back(const VectorXd& point, const VectorXd& parameters,
-                                   VectorXd by_parameter) const;
+                                   VectorXd by_parameter, double by_log_size = 0) const;
 
   [[nodiscard]] double error_scale(const VectorXd& point) const;
 };

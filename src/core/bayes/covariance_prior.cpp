@@ -3,20 +3,28 @@
 #include <cmath>
 
 namespace optant {
+namespace {
+
+// The density but for its power of the determinant. Its derivative by the precision is
+// -weights / 2.
+double log_kernel(const CovariancePrior& prior, const MatrixXd& precision, MatrixXd& weights) {
+  weights = prior.scale;
+  if (!prior.is_half_t) return -prior.scale.cwiseProduct(precision).sum() / 2;
+  const double freedom = prior.df + static_cast<double>(precision.rows());
+  const ArrayXd rate =
+      prior.df * precision.diagonal().array() + prior.scale.diagonal().array().inverse();
+  weights.diagonal() = freedom * prior.df / rate;
+  return -freedom / 2 * rate.log().sum();
+}
+
+}  // namespace
 
 double CovariancePrior::log_density(const MatrixXd& factor, MatrixXd& slopes) const {
   const auto order = static_cast<double>(factor.rows());
   const MatrixXd inverse = invert_lower(factor);
   const MatrixXd precision = cross_product(inverse, inverse);
-
-  // For both, the density's derivative by the precision is -weights / 2.
-  MatrixXd weights = scale;
-  double density = -scale.cwiseProduct(precision).sum() / 2;
-  if (is_half_t) {
-    const ArrayXd rate = df * precision.diagonal().array() + scale.diagonal().array().inverse();
-    weights.diagonal() = (df + order) * df / rate;
-    density = -(df + order) / 2 * rate.log().sum();
-  }
+  MatrixXd weights;
+  double density = log_kernel(*this, precision, weights);
   slopes = cross_product(precision, cross_product(weights, inverse.transpose()));
   for (Index row = 0; row < factor.rows(); ++row) {
     const double power = -df - (is_half_t ? order : 1) - static_cast<double>(row);
@@ -24,6 +32,22 @@ double CovariancePrior::log_density(const MatrixXd& factor, MatrixXd& slopes) co
     slopes(row, row) += power / factor(row, row);
   }
   return density;
+}
+
+// The Jacobian from the matrix and a rotation is the root's determinant.
+double CovariancePrior::log_density_of_root(const MatrixXd& root, MatrixXd& slopes) const {
+  const auto order = static_cast<double>(root.rows());
+  const MatrixXd across = root.transpose();
+  const MatrixXd factor = cholesky(cross_product(across, across));
+  const MatrixXd inverse = invert_lower(factor);
+  const MatrixXd precision = cross_product(inverse, inverse);
+  const double power = 1 - df - (is_half_t ? order : 1) - order;
+  MatrixXd weights;
+  const double density = log_kernel(*this, precision, weights);
+  const MatrixXd by_log_determinant = cross_product(precision, root);
+  slopes = cross_product(precision, cross_product(weights, by_log_determinant)) +
+           power * by_log_determinant;
+  return density + power * factor.diagonal().array().log().sum();
 }
 
 MatrixXd CovariancePrior::draw_given(const MatrixXd& factor, MatrixXd squares, double count,

@@ -15,6 +15,9 @@ struct CovariancePrior {
   // The density of L's entries, up to a constant; `slopes` gets its derivatives.
   double log_density(const MatrixXd& factor, MatrixXd& slopes) const;
 
+  // Likewise for any square root of the matrix, whose rotation is uniform.
+  double log_density_of_root(const MatrixXd& root, MatrixXd& slopes) const;
+
   // A new L, given the present one and the sum of squares of `count` normal vectors.
   [[nodiscard]] MatrixXd draw_given(const MatrixXd& factor, MatrixXd squares, double count,
                                     Random& random) const;

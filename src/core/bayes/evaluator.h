@@ -12,8 +12,10 @@ namespace optant {
 // parameters have their exact posterior however few the draws (Andrieu and Roberts 2009).
 class Evaluator {
  public:
-  explicit Evaluator(const Posterior& posterior)
+  explicit Evaluator(const Posterior& posterior) : Evaluator(posterior, posterior.model) {}
+  Evaluator(const Posterior& posterior, const Model& model)
       : posterior_(posterior),
+        model_(model),
         dimensions_(posterior.model.taste_dimensions),
         people_(dimensions_ > 0 ? padded(posterior.model.people()) : 0),
         shifts_(ArrayXXd::Zero(posterior.model.situations, widest_kernel(posterior.model))) {
@@ -32,18 +34,18 @@ class Evaluator {
     pass.by_normals = by_normals.data();
     pass.person_loglik = people_ > 0 ? person_loglik.setZero().data() : nullptr;
     pass.situation_loglik = situation_loglik;
-    posterior_.evaluate(parameters, pass);
+    posterior_.evaluate(model_, parameters, pass);
     return std::isfinite(pass.loglik + (with_gradient ? gradient.sum() : 0)) ? pass.loglik
                                                                              : -HUGE_VAL;
   }
 
   void start(Random& random) { shifts_ = random.uniforms(shifts_.rows(), shifts_.cols()); }
 
-  // Offers each situation new draws.
-  void refresh(const VectorXd& parameters, const ArrayXXd& normals, Random& random) {
-    if (shifts_.size() == 0) return;
-    ArrayXd before(shifts_.rows());
-    ArrayXd after(shifts_.rows());
+  // Offers each situation new draws; gives whether it has any.
+  bool refresh(const VectorXd& parameters, const ArrayXXd& normals, Random& random) {
+    if (shifts_.size() == 0) return false;
+    ArrayXd before = ArrayXd::Zero(shifts_.rows());
+    ArrayXd after = before;
     loglik(parameters, normals, false, before.data());
     const ArrayXXd old = shifts_;
     start(random);
@@ -55,6 +57,7 @@ class Evaluator {
         shifts_.row(situation) = old.row(situation);
       }
     }
+    return true;
   }
 
   void exchange(Archive& archive) { archive("shifts", shifts_); }
@@ -72,6 +75,7 @@ class Evaluator {
   }
 
   const Posterior& posterior_;
+  const Model& model_;
   Index dimensions_;
   Index people_;
   ArrayXXd shifts_;

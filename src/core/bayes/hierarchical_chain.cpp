@@ -10,6 +10,7 @@
 #include "core/bayes/mover.h"
 #include "core/bayes/people.h"
 #include "core/bayes/population.h"
+#include "core/bayes/taste_sums.h"
 
 namespace optant {
 namespace {
@@ -29,8 +30,7 @@ class HierarchicalChain final : public Chain {
         parameters_(spec_.centre),
         normal_sum_(people_.normals),
         parameter_sum_(VectorXd::Zero(parameters_.size())),
-        taste_sum_(ArrayXXd::Zero(people_.normals.rows(), posterior.model.map.tastes)),
-        taste_squares_(taste_sum_) {}
+        taste_sums_(posterior) {}
 
   void start(Random& random) override {
     evaluator_.start(random);
@@ -72,13 +72,7 @@ class HierarchicalChain final : public Chain {
   }
 
   VectorXd keep() override {
-    ArrayXXd tastes(taste_sum_.rows(), taste_sum_.cols());
-    GivenPass pass;
-    pass.normals = people_.normals.data();
-    pass.tastes = tastes.data();
-    posterior_.evaluate(parameters_, pass);
-    taste_sum_ += tastes;
-    taste_squares_ += tastes.square();
+    taste_sums_.add(parameters_, people_.normals);
     return parameters_;
   }
 
@@ -91,8 +85,7 @@ class HierarchicalChain final : public Chain {
     archive("window", window_);
     archive("normal_sum", normal_sum_);
     archive("parameter_sum", parameter_sum_);
-    archive("taste_sum", taste_sum_);
-    archive("taste_squares", taste_squares_);
+    taste_sums_.exchange(archive);
   }
 
   // The density of the moving coordinates, with everything else as it is now.
@@ -192,8 +185,7 @@ class HierarchicalChain final : public Chain {
   double window_ = 0;
   ArrayXXd normal_sum_;
   VectorXd parameter_sum_;
-  ArrayXXd taste_sum_;  // over the kept draws
-  ArrayXXd taste_squares_;
+  TasteSums taste_sums_;
 };
 
 }  // namespace

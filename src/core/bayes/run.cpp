@@ -15,6 +15,7 @@ std::unique_ptr<Chain> make_chain(const Posterior& posterior) {
   if (kind == SamplerKind::kGibbs || kind == SamplerKind::kHybrid) {
     return make_probit_chain(posterior);
   }
+  if (kind == SamplerKind::kJoint) return make_joint_chain(posterior);
   return posterior.model.taste_dimensions > 0 ? make_hierarchical_chain(posterior)
                                               : make_tempered_chain(posterior);
 }

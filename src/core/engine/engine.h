@@ -9,6 +9,7 @@
 #include "core/mixing/demand_query.h"
 #include "core/mixing/results.h"
 #include "core/model/problem.h"
+#include "core/simd/columns.h"
 #include "core/utility/column_survey.h"
 #include "core/utility/shape_runs.h"
 
@@ -42,6 +43,10 @@ struct Engine {
   void (*find_guides)(const Problem&, Block, std::vector<double>* by_person);
   ShapeRuns (*keep_rows)(const Problem&, const Part&);
   void (*evaluate_given)(const Problem&, const std::vector<ShapeRuns>& by_part, GivenPass&);
+  // sum += table x matrix, and matrix += left' x right
+  void (*add_product)(const Columns&, const double* table, const double* matrix, double* sum);
+  void (*add_cross_product)(const Columns&, const double* left, const double* right,
+                            double* matrix);
   ColumnSurvey (*survey)(const Design&, Block);
 
   // Writes values_per_person() numbers to memory aligned for a vector.

@@ -13,6 +13,7 @@
 #include "core/mixing/prediction.h"
 #include "core/mixing/surplus.h"
 #include "core/simd/arrays.h"
+#include "core/simd/column_products.h"
 #include "core/simd/math.h"
 #include "core/simd/normal.h"
 #include "core/utility/survey.h"
@@ -106,6 +107,8 @@ const Engine kEngine{OPTANT_LEVEL_NAME,
                      ErrorsOnly::find_guides,
                      GivenTastes::keep_rows,
                      GivenTastes::run,
+                     add_product,
+                     add_cross_product,
                      survey_block,
                      fill_draws,
                      list_draws,

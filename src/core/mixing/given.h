@@ -18,7 +18,11 @@ class GivenTastes {
           "a sampler takes neither a nonlinear term nor a coefficient that varies within a person");
     }
     const LanePart part(problem, spec, *make_map(problem), LanePart::Use::kGradient);
-    ShapeRuns runs = arrange_in_runs(spec, part.kernel->reads_labels(), kLanes);
+    // A person's situations share their weight, their coefficients and one logarithm.
+    const bool stacks = problem.model.taste_dimensions > 0 && spec.kernel.dimensions == 0 &&
+                        spec.utility.scale_terms == 0 && !part.rows.has_counts();
+    ShapeRuns runs =
+        arrange_in_runs(spec, part.kernel->reads_labels(), kLanes, stacks ? kMostLayers : 1);
     keep_values(spec, runs);
     return runs;
   }
@@ -34,6 +38,8 @@ class GivenTastes {
   }
 
  private:
+  static constexpr int kMostLayers = 16;
+
   GivenTastes(const Problem& problem, const Part& spec, const ShapeRuns& runs, OwnCoefficients& own,
               GivenPass& pass)
       : model_(problem.model),
@@ -50,7 +56,7 @@ class GivenTastes {
       prepare(runs_.first_group[run]);
       for (int group = runs_.first_group[run]; group < runs_.first_group[run + 1]; ++group) {
         const Vec weight = *next;
-        next = read_group(part_.spec, next, part_.rows);
+        next = read_group(part_.spec, runs_, group, next, unpacked_.data(), part_.rows);
         loglik += add_group(group, weight);
       }
       if (pass_.gradient != nullptr) part_.kernel->pull_back(run_sums_.data(), part_.own_slots());
@@ -62,6 +68,7 @@ class GivenTastes {
   void prepare(int group) {
     gather_group(runs_, group, part_.rows);
     part_.prepare();
+    unpacked_.grow_to(part_.rows.first_entry.back() + 3);
     scratch_.grow_to(part_.rows.rows());
     group_sums_.grow_to(part_.kernel->sum_count());
     run_sums_.grow_to(group_sums_.size());
@@ -70,7 +77,7 @@ class GivenTastes {
 
   OPTANT_INLINE Vec add_group(int group, Vec weight) {
     const int* person = runs_.person.data() + group * kLanes;
-    const int* situation = runs_.situation.data() + group * kLanes;
+    const int* situation = runs_.situation.data() + runs_.first_layer[group] * kLanes;
     const bool adjacent = runs_.adjacent[group] != 0;
     Vec* coefficient = part_.utility.coefficient();
     for (const auto& line : lines_) {
@@ -172,6 +179,7 @@ class GivenTastes {
   std::vector<OwnCoefficients::Line> lines_;
   LanePart part_;
   VecArray units_;
+  VecArray unpacked_;
   VecArray scratch_;
   VecArray group_sums_;
   VecArray run_sums_;

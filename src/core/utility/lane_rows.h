@@ -99,7 +99,8 @@ class LaneRows {
     if (spec_.scale_terms > 0) apply_scale(situations() - 1);
   }
 
-  // Gives the only situation other numbers of the same shape, which are read where they lie.
+  // Gives the situations other numbers of the same shape, which are read where they lie. With a
+  // scale there is only one.
   OPTANT_INLINE void replace(const Vec* unscaled, const Vec* offsets, const Vec* scale_variables) {
     value = unscaled;
     offset = offsets;

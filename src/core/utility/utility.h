@@ -154,6 +154,17 @@ class Utility {
     for (const int coefficient : dummies_) by_shared[coefficient] += *sum++;
   }
 
+  // In one long sum, each term would wait for the last.
+  static constexpr int kStripes = 4;
+  OPTANT_INLINE static Vec sum_in_stripes(const Vec* value, const Vec* coefficient, int count) {
+    Vec stripe[kStripes] = {};
+    for (int first = 0; first < count; first += kStripes) {
+      OPTANT_UNROLL
+      for (int k = 0; k < kStripes; ++k) stripe[k] += value[first + k] * coefficient[first + k];
+    }
+    return (stripe[0] + stripe[1]) + (stripe[2] + stripe[3]);
+  }
+
   OPTANT_INLINE void sum_entries(VecArray& totals) const {
     const int row_count = rows_.rows();
     totals.grow_to(row_count);
@@ -162,10 +173,12 @@ class Utility {
     const int others = part_.utility.nonlinear_terms + part_.utility.scale_terms;
     const Vec* value = rows_.value;
     const Vec* coefficient = coefficient_.data();
+    const int striped = rows_.generic() < 2 * kStripes ? 0 : rows_.generic() / kStripes * kStripes;
     for (int row = 0; row < row_count; ++row) {
       Vec total = part_.utility.nonlinear_terms > 0 ? rows_.nonlinear[row] : Vec{};
       const int last = first_entry[row + 1] - others;
-      for (int entry = first_entry[row]; entry < last; ++entry) {
+      if (striped > 0) total += sum_in_stripes(value + first_entry[row], coefficient, striped);
+      for (int entry = first_entry[row] + striped; entry < last; ++entry) {
         total += value[entry] * coefficient[slot[entry]];
       }
       totals[row] = total + rows_.offset[row];
