@@ -61,8 +61,7 @@ error_noise <- function(found, problem, model, estimator) {
   times <- seq_len(estimator$randomisations %||% 1)
   changes <- cbind(0, do.call(cbind, lapply(times, change, count)))
   spread <- apply(changes, 1, stats::sd)
-  is_close <- max(spread) >= enough_for_errors / 2 && has_exact_hessian(model)
-  if (length(times) > 1 || !is_close) {
+  if (length(times) > 1 || max(spread) < enough_for_errors / 2) {
     return(spread)
   }
   apply(cbind(changes, change(2, count)), 1, stats::sd)

@@ -27,7 +27,7 @@ with_following_draws <- function(model) {
       "the draws are centred. `control = list(adaptive = FALSE)` keeps them plain."
     )
   }
-  with_draws(model, adaptive = TRUE, steady = TRUE, follows = TRUE)
+  with_draws(model, adaptive = TRUE, steady = TRUE, follows = TRUE, for_hessian = NULL)
 }
 
 #' A model whose draws are of a kind that suits some results better; or NULL
@@ -45,7 +45,9 @@ with_steadier_draws <- function(model, results, estimator, is_auto) {
   }
   is_hard <- results$converged && is_auto &&
     (any(results$simulation$of_errors >= enough_for_errors) || shortfall(results) >= 4)
-  if (is_hard && !is_steady(model) && has_core_hessian(model)) with_draws(model, steady = TRUE)
+  if (is_hard && !is_steady(model) && has_core_hessian(model)) {
+    with_draws(model, steady = TRUE, for_hessian = NULL)
+  }
 }
 
 #' The mean precision of people's proposals where a search ended; NULL if they can have none

@@ -85,7 +85,7 @@ test_that("rounds of centring that run out are no convergence, and the draws the
 })
 
 # A dozen steady draws are enough for one normal coefficient of a logit.
-skewed <- function(...) mixed(..., random = c(cost = "-lognormal", time = "-lognormal"))
+skewed <- function(...) mixed(..., random = c(cost = "-lognormal"))
 
 test_that("draws that reach their cap say so, in every simulated model", {
   simulated <- list(
