@@ -81,8 +81,14 @@ class ProbitKernel final : public Kernel, RowSlopes {
 
   void predict(const LaneRows& rows, const Vec* utility, Vec* probability, Vec* summary) override {
     for (int situation = 0; situation < rows.situations(); ++situation) {
-      const Vec best = predict_one(rows, situation, utility, probability);
-      if (summary != nullptr) summary[situation] = best;
+      if (summary != nullptr) {
+        summary[situation] = predict_one(rows, situation, utility, probability);
+        continue;
+      }
+      for (int base = rows.first_row[situation]; base < rows.first_row[situation + 1];
+           base += kTogether) {
+        predict_together(rows, situation, base, utility, probability);
+      }
     }
   }
 
@@ -146,6 +152,45 @@ class ProbitKernel final : public Kernel, RowSlopes {
     }
     return exp_or_zero(
         ghk_.simulate(factor_of(base, rivals), scratch_.data(), draw_, scratch_.data() + rivals));
+  }
+
+  // As probability_of() without derivatives, for the next few bases. Each step of GHK waits for the
+  // one before, so the processor is kept busy by taking theirs side by side.
+  static constexpr int kTogether = 8;
+  void predict_together(const LaneRows& rows, int situation, int start, const Vec* utility,
+                        Vec* probability) {
+    const int first = rows.first_row[situation];
+    const int rivals = rows.first_row[situation + 1] - first - 1;
+    const int count = std::min(kTogether, first + rivals + 1 - start);
+    const std::size_t stride = rivals;
+    scratch_.grow_to(kTogether * stride);
+    LongProduct product[kTogether];
+    Vec log_product[kTogether] = {};
+    Vec value[kTogether];
+    NormalBelow range[kTogether];
+    for (int rival = 0; rival < rivals; ++rival) {
+      for (int own = 0, base = start; own < count; ++own, ++base) {
+        const Triangle factor = factor_of(base, rivals);
+        const Vec margin = utility[first + rival + (first + rival < base ? 0 : 1)] - utility[base];
+        value[own] = -(1 / factor.values[packed_index(rival, rival)]) *
+                     (margin + settled_error(factor, rival, scratch_.data() + own * stride));
+      }
+      for (int own = 0; own < count; ++own) range[own] = NormalBelow(value[own]);
+      for (int own = 0; own < count; ++own) {
+        product[own].multiply(range[own].factor);
+        log_product[own] += range[own].log_factor;
+      }
+      if (rival + 1 == rivals) break;
+      const Vec unit = draw_[rival];
+      for (int own = 0; own < count; ++own) value[own] = normal_quantile(unit * range[own].factor);
+      for (int own = 0; own < count; ++own) {
+        Vec unused;
+        scratch_[own * stride + rival] = range[own].finish_draw(unit, value[own], unused);
+      }
+    }
+    for (int own = 0; own < count; ++own) {
+      probability[start + own] = exp_or_zero(product[own].logarithm() + log_product[own]);
+    }
   }
 
   void predict_row(const LaneRows& rows, int situation, int row, const Vec* utility,
