@@ -50,7 +50,10 @@ elasticities <- function(fit, variable, newdata = NULL, weights = NULL, ..., by 
   plan <- plan_from_dots(fit, "elasticities", ...)
   if (missing(variable)) variable <- NULL
   check_segments(by, weights)
-  effect_table(fit, "elasticities", variable, newdata, by, weights, plan, changed)
+  with_progress(
+    "Forecasting",
+    effect_table(fit, "elasticities", variable, newdata, by, weights, plan, changed)
+  )
 }
 
 #' @rdname elasticities
@@ -61,7 +64,10 @@ marginal_effects <- function(fit, variable, newdata = NULL, weights = NULL, ...,
   plan <- plan_from_dots(fit, "marginal_effects", ...)
   if (missing(variable)) variable <- NULL
   check_segments(by, weights)
-  effect_table(fit, "marginal_effects", variable, newdata, by, weights, plan, changed)
+  with_progress(
+    "Forecasting",
+    effect_table(fit, "marginal_effects", variable, newdata, by, weights, plan, changed)
+  )
 }
 
 #' @rdname elasticities
@@ -76,7 +82,10 @@ diversion <- function(fit, variable = NULL, newdata = NULL, weights = NULL, remo
   }
   check_segments(by, weights)
   effect <- if (remove) "removal" else "diversion"
-  effect_table(fit, effect, variable, newdata, by, weights, plan, changed)
+  with_progress(
+    "Forecasting",
+    effect_table(fit, effect, variable, newdata, by, weights, plan, changed)
+  )
 }
 
 #' @inheritParams effect_table

@@ -50,7 +50,8 @@ for_segments <- function(columns, rows, table_of) {
   if (length(columns) == 0) {
     return(table_of(rows))
   }
-  tables <- lapply(split(rows, number_segments(columns)[rows]), function(own) {
+  segments <- split(rows, number_segments(columns)[rows])
+  tables <- lapply_counting(segments, unit = "segment", function(own) {
     table <- table_of(own)
     cbind(take_rows(columns, rep(own[1], nrow(table))), table)
   })

@@ -41,10 +41,10 @@ shares <- function(fit, newdata = NULL, by = NULL, weights = NULL, ..., baseline
   }
   shares_in <- function(data) share_figures(fit, data, by, weights, plan, conditional)
   if (is.null(baseline)) {
-    return(figure_table(shares_in(newdata), plan))
+    return(with_progress("Forecasting", figure_table(shares_in(newdata), plan)))
   }
   if (!is.data.frame(baseline)) abort_value("baseline", "a data frame", baseline)
-  change_table(shares_in(baseline), shares_in(newdata), plan)
+  with_progress("Forecasting", change_table(shares_in(baseline), shares_in(newdata), plan))
 }
 
 #' @inheritParams share_figures

@@ -27,7 +27,7 @@ surplus <- function(fit, before = NULL, after = NULL, price = NULL, weights = NU
   check_supports(fit, "surplus()")
   plan <- plan_from_dots(fit, "surplus", ...)
   check_segments(by, weights)
-  surplus_table(fit, before, after, price, by, weights, plan)
+  with_progress("Forecasting", surplus_table(fit, before, after, price, by, weights, plan))
 }
 
 #' @inheritParams surplus_table

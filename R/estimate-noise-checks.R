@@ -59,7 +59,8 @@ error_noise <- function(found, problem, model, estimator) {
     }
   }
   times <- seq_len(estimator$randomisations %||% 1)
-  changes <- cbind(0, do.call(cbind, lapply(times, change, count)))
+  changes <- lapply_counting(times, function(time) change(time, count), "randomisation")
+  changes <- cbind(0, do.call(cbind, changes))
   spread <- apply(changes, 1, stats::sd)
   if (length(times) > 1 || max(spread) < enough_for_errors / 2) {
     return(spread)

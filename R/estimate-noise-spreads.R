@@ -26,7 +26,7 @@ small_spreads <- function(found, problem, model) {
   others <- newton_matrix(top, coordinates, places)
   with_objective(problem, model, coordinates, centre = top$point, function(objective) {
     here <- objective$evaluate(top$point)
-    ends <- lapply(places, function(place) objective$evaluate(out_in(place)))
+    ends <- lapply_counting(places, function(place) objective$evaluate(out_in(place)), "spread")
     shapes <- Map(spread_shape, places, ends, list(here), list(top$hessian), list(others))
     is_usable <- !vapply(shapes, is.null, TRUE)
     if (!any(is_usable)) {

@@ -16,7 +16,8 @@ noise_variance <- function(model, estimator, units, find_moves) {
   is_shared <- shares_sequence(model$mixing$draws)
   times <- estimator$randomisations %||% min(2 + if (is_shared) Inf else 600 %/% units, 8)
   mean <- squares <- 0
-  for (time in seq_len(times)) {
+  with_progress("Computing", for (time in seq_len(times)) {
+    report_share(sprintf("randomisation %d of %d", time, times), (time - 1) / times)
     moves <- find_moves(other_draws(model, time))
     if (is.null(moves) || !all(is.finite(moves))) {
       return(NULL)
@@ -24,7 +25,7 @@ noise_variance <- function(model, estimator, units, find_moves) {
     surprise <- (if (is_shared) rbind(colSums(moves)) else moves) - mean
     mean <- mean + surprise / time
     squares <- squares + crossprod(surprise) * (time - 1) / time
-  }
+  })
   structure(squares / (times - 1), mean = colSums(mean))
 }
 

@@ -116,14 +116,15 @@ with_spanned_hessian <- function(here, evaluate, bounds) {
   # A spread that passes through zero gives the same tastes.
   bounds$lower[bounds$mirrored] <- -Inf
   moves <- changes <- axes$vectors
-  for (axis in seq_along(size)) {
+  with_progress("Computing", for (axis in seq_along(size)) {
+    report_share(sprintf("derivative %d of %d", axis, length(size)), (axis - 1) / length(size))
     ends <- lapply(c(1, -1) * size[axis], function(step) {
       there <- evaluate(within_bounds(here$point + step * axes$vectors[, axis], bounds))
       if (is.finite(there$loglik)) there else here
     })
     moves[, axis] <- ends[[1]]$point - ends[[2]]$point
     changes[, axis] <- ends[[1]]$gradient - ends[[2]]$gradient
-  }
+  })
   inverse <- tryCatch(solve(moves), error = function(error) NULL)
   if (!is.null(inverse)) {
     slopes <- changes %*% inverse

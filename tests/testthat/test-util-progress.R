@@ -141,6 +141,11 @@ test_that("fits and verbs report, and their results are the same", {
   expect_shows(bootstrap(fit, 3), "^Resampling, about .* left: sample 2 of 3")
   expect_shows(cross_validate(fit, 2), "^Cross-validating, .*: fold 2 of 2")
   expect_shows(simulate(fit, 3), "^Simulating, about .* left: simulation 2 of 3")
+  halves <- transform(trips, half = id %% 2)
+  expect_shows(elasticities(fit, "cost", halves, by = "half"), "^Forecasting, .*: segment 2 of 2")
+  expect_shows(
+    simulation_error(clean_fits$mixed, times = 3), "left in this stage: randomisation 2 of 3"
+  )
   skip_if_not_installed("posterior")
   short <- list(warmup = 10, iterations = 10)
   expect_shows(

@@ -47,6 +47,7 @@ class Adaptation {
   [[nodiscard]] const Vec* pilot(int batch) const { return chunk_.data() + batch * stride_; }
 
   double evaluate(const double* mean, const double* factor, double* moments) {
+    check_in();
     const Shape* shapes = model_.between.shapes.data();
     Vec* draw = draw_.data();
     Vec* slope = slope_.data();
