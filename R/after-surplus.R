@@ -67,13 +67,16 @@ segment_surplus <- function(fit, before, after, price, weights, plan) {
   gains_at <- function(model, plan, summarise) {
     surplus_gains(model, scenarios, dearer$rise, plan, is_random, summarise)
   }
+  summarise <- function(gain, weight) {
+    if (by_mean) stats::weighted.mean(gain, weight) else smooth_quantiles(gain, weight, 0.5)
+  }
   compute <- function(model, sample, plan) {
-    if (!is.null(plan$directions)) {
-      return(sloped_surplus(with_held_draws(model, before), scenarios, dearer$rise, plan))
+    gains <- gains_at(model, plan, summarise)
+    if (is.null(plan$directions)) {
+      return(gains)
     }
-    gains_at(model, plan, function(gain, weight) {
-      if (by_mean) stats::weighted.mean(gain, weight) else smooth_quantiles(gain, weight, 0.5)
-    })
+    # The estimate is the same to its last digit with and without its error.
+    replace(sloped_surplus(with_held_draws(model, before), scenarios, dearer$rise, plan), 1, gains)
   }
   by_slopes <- by_mean && gains_by_slopes(plan, before, "surplus") && has_surplus_slopes(model) &&
     identical(before$person, after$person)

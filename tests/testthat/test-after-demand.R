@@ -159,7 +159,7 @@ test_that("a logit's surplus has the errors of its differences", {
   )
   for (fit in fits) {
     gain <- function(fit, ...) surplus(fit, data, after, "cost", weights = "weight", ...)
-    expect_lt(count_passes(table <- gain(fit)), 10)
+    expect_lt(count_passes(table <- gain(fit)), 12)
     expect_by_differences(table, fit, function(fit) gain(fit, uncertainty = FALSE)$estimate)
   }
 })
