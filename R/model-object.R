@@ -115,6 +115,8 @@ with_draws <- function(model, ...) {
   if (is.null(draws)) {
     return(model)
   }
+  # A stored fit may lack the later fields.
+  draws <- do.call(new_draws, draws)
   if ("count" %in% names(list(...))) draws <- revise(draws, for_forecasts = NULL)
   with_mixing(model, draws = revise(draws, ...))
 }
