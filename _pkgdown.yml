@@ -134,5 +134,6 @@ articles:
     navbar: Estimation
     contents:
       - accuracy
+      - large
       - simulation
       - bayes

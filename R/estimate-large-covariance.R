@@ -1,7 +1,7 @@
 # Many correlated normal coefficients. Their estimated covariance is usually singular, and with the
 # usual derivatives simulation noise then swamps the curvature. So the draws are steady from the
 # start. The Cholesky factor is also pivoted: where a small diagonal entry comes before a large one,
-# the search crawls along a curved valley.
+# the Hessian is too ill-conditioned to be simulated.
 
 # From this many entries in a covariance matrix: those of eight coefficients.
 many_covariances <- 36
@@ -26,11 +26,8 @@ has_large_block <- function(model, request) {
 outline_covariance <- function(problem, model, request) {
   count <- min(model$mixing$draws$count, 256L)
   few <- with_rough_centring(with_draws(model, count = min(count, 64L), steady = TRUE))
-  loosely <- function(tolerance) {
-    with_estimator(request, is_resample = TRUE, control = list(tolerance = tolerance))
-  }
-  estimate <- function(model, request) run_estimator(problem, model, request)
-  results <- hold_verdict(estimate(few, loosely(4)))$results
+  loosely <- with_estimator(request, is_resample = TRUE, control = list(tolerance = 4))
+  results <- hold_verdict(run_estimator(problem, few, loosely))$results
   if (is.finite(results$loglik)) {
     core <- core_parameters(few, results$coefficients)
     unit <- parameter_units(few, problem$sample, survey_columns(problem), core)$parameter
@@ -39,7 +36,14 @@ outline_covariance <- function(problem, model, request) {
       if (!all(is_free(few$parameters)[block$members])) next
       few <- with_pivot(few, which, best_pivot(block, (unit * core)[block$members]))
     }
-    results <- carry_on_from(results, few, loosely(0.01), estimate)$results
   }
   list(results = results, model = with_draws(few, count = count, for_centring = NULL))
+}
+
+#' A model's pivoted block, with the `places` of its coordinates; NULL if it has none
+#' @inheritParams with_objective
+#' @noRd
+pivoted_block <- function(coordinates) {
+  block <- Find(function(block) !is.null(block$pivot), coordinates$whole_blocks)
+  if (!is.null(block)) c(block, list(places = match(block$members, coordinates$free)))
 }

@@ -64,7 +64,14 @@ climb_as_asked <- function(objective, search, control, is_moot) {
   if (control$algorithm != "auto") {
     return(carry_on(search, control$algorithm, control$tolerance))
   }
-  if (objective$hessian_cost != "low") {
+  if (!is.null(objective$large_block) && !is.null(objective$evaluate_roughly)) {
+    steps <- min(control$max_iterations - search$iterations, 60)
+    if (steps > 0) {
+      leg <- climb_in_covariance(objective, search$top, control$tolerance, steps)
+      search <- replace(leg, "iterations", leg$iterations + search$iterations)
+    }
+    control$tolerance <- max(control$tolerance, 0.01)
+  } else if (objective$hessian_cost != "low") {
     # BFGS does the walking, and a Hessian sets it right: if there are many draws, one on a few.
     is_dear <- objective$hessian_cost == "high"
     guess <- if (control$max_iterations > 0) guess_curvature(objective, search$top)
@@ -89,7 +96,10 @@ climb_as_asked <- function(objective, search, control, is_moot) {
 #' @inheritParams leave_saddle
 #' @noRd
 guess_curvature <- function(objective, here) {
-  guess <- if (!is.null(objective$rough_hessian)) objective$rough_hessian(here$point)
+  if (is.null(objective$evaluate_roughly)) {
+    return(NULL)
+  }
+  guess <- objective$evaluate_roughly(here$point)$hessian
   if (!is.null(guess) && !is.null(try_cholesky(-guess))) -guess
 }
 

@@ -4,8 +4,8 @@
 #'
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
-#' progress, four facts on its shape, the `em_step()` from an evaluation, and if that is cheap, a
-#' point's `rough_hessian()`.
+#' progress, four facts on its shape, the `em_step()` from an evaluation, and its `large_block` if it
+#' has one. Where there are many draws, it can `evaluate_roughly()` a point and its Hessian on a few.
 #' @param problem A problem.
 #' @param model A model.
 #' @param coordinates List from `new_coordinates()`.
@@ -22,18 +22,18 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
   is_exact <- has_exact_hessian(model)
   draws <- model$mixing$draws
   by_newton <- has_cumulants(model) && length(model$blocks) > 0
-  hessian_on <- function(count, point) {
+  evaluate_on <- function(count, point) {
     fewer <- with_draws(model, count = count, for_hessian = NULL)
-    find <- function(objective) objective$evaluate(point, hessian = TRUE)$hessian
+    find <- function(objective) objective$evaluate(point, hessian = TRUE)
     with_objective(problem, fewer, coordinates, find, centre, cache * !is_exact)
   }
   evaluate <- function(point, hessian = FALSE, scores = FALSE) {
     if (hessian && !is_exact) {
       here <- evaluate(point, FALSE, scores)
-      cheap <- if (isTRUE(draws$for_hessian < draws$count)) hessian_on(draws$for_hessian, point)
+      cheap <- if (isTRUE(draws$for_hessian < draws$count)) evaluate_on(draws$for_hessian, point)
       # Only all the draws can say that this is no peak.
-      if (is.finite(here$loglik) && is_peak(cheap, is_inside(point, coordinates))) {
-        return(c(here, list(hessian = cheap)))
+      if (is.finite(here$loglik) && is_peak(cheap$hessian, is_inside(point, coordinates))) {
+        return(c(here, cheap["hessian"]))
       }
       if (is_steady(model)) {
         return(with_spanned_hessian(here, evaluate, coordinates))
@@ -57,8 +57,9 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
     is_rough = is_steady(model), has_kinks = has_kinks,
     is_concave = all(model$parameters$kind == "mean") && is.null(model$price) &&
       outcome_kind(model)$is_myopic,
-    rough_hessian = if (isTRUE(draws$count >= 256) && !identical(draws$type, "table")) {
-      function(point) hessian_on(if (is_exact) draws$count %/% 8L else draws$count %/% 16L, point)
+    large_block = if (by_newton) pivoted_block(coordinates),
+    evaluate_roughly = if (isTRUE(draws$count >= 256) && !identical(draws$type, "table")) {
+      function(point) evaluate_on(draws$count %/% if (is_exact) 8L else 16L, point)
     },
     em_step = function(here) em_step(here, problem, model, coordinates)
   ))

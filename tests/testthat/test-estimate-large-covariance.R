@@ -53,3 +53,24 @@ test_that("many correlated coefficients reach a singular peak, whatever their or
   moves <- drop(jacobian %*% inverse %*% usual$gradient)[seq_along(shared)]
   expect_within(moves, 0 * moves, 0.1 * errors)
 })
+
+test_that("derivatives by a factor become those by the covariance's entries", {
+  block <- c(correlation_block(lower_matrix(1:6, 3)), list(pivot = c(3L, 1L, 2L), places = 2:7))
+  form <- covariance_form(block, list(lower = rep(-Inf, 7), upper = rep(Inf, 7)))
+  weights <- crossprod(matrix(sin(1:49), 7))
+  of_entries <- function(entries) sum(cos(1:7) * entries) - sum(entries * weights %*% entries) / 2
+  of_point <- function(point) of_entries(form$to_entries(point))
+  point <- c(0.4, block_to_core(block, c(1, 0.3, -0.5, 2, 0.2, 0.5)))
+  here <- list(
+    point = point, gradient = numDeriv::grad(of_point, point),
+    hessian = numDeriv::hessian(of_point, point)
+  )
+  entries <- form$to_entries(point)
+  expect_equal(form$from_entries(entries), point)
+  expect_equal(form$pull(here)$gradient, cos(1:7) - drop(weights %*% entries), tolerance = 1e-7)
+  expect_equal(form$hessian(here), -weights, tolerance = 1e-6)
+
+  # With a plain distance, the best allowed matrix is the target less its negative eigenvalues.
+  start <- list(point = entries, gradient = c(1, 2, 0, 0, -1, 0, 3) - entries)
+  expect_within(best_allowed(start, diag(7), form$project), c(1, 2, 0, 0, 0, 0, 3), 0.01)
+})
