@@ -31,8 +31,9 @@ with_enough_draws <- function(problem, model, request) {
   fitted <- with_basis(problem, model, request$estimator, function(estimate) {
     improve_draws(model, request, estimate, most %||% problem$most_draws, first$results)
   })
-  # Nothing measures a forecast's simulation error, so it takes no fewer draws than is usual.
-  usual <- as.integer(min(count, most))
+  # Nothing measures a forecast's simulation error, so it takes no fewer draws of tastes than is
+  # usual. A kernel's own simulator is smooth, and the least of those numbers does for it.
+  usual <- as.integer(min(count, most, if (taste_dimensions(model) == 0) 512))
   is_fewer <- fitted$model$mixing$draws$count < usual
   replace(fitted, "model", list(with_draws(fitted$model, for_forecasts = if (is_fewer) usual)))
 }

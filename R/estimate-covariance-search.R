@@ -1,6 +1,7 @@
 # A search in the entries of a large covariance matrix. The log-likelihood is nearly quadratic in
 # them, and quartic in a Cholesky factor's, so this takes ten gradients where that takes dozens of
-# Hessians. Each step goes to the top of a quadratic, among the matrices with no negative eigenvalue.
+# Hessians. Each step goes to the top of a quadratic, among the matrices with no negative
+# eigenvalue.
 
 #' As `climb()` by BFGS, for an objective that has a `large_block`
 #' @inheritParams climb

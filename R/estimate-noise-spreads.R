@@ -1,6 +1,7 @@
 # The simulation error of a standard deviation near zero, which a Newton step gets wrong. There the
-# true log-likelihood has the slope `bend` s - `cubic` s^3 in the spread s, once the other parameters
-# have adjusted. Other draws add a random line to that, and the estimate is the largest root, or 0.
+# true log-likelihood has the slope `bend` s - `cubic` s^3 in the spread s, once the other
+# parameters have adjusted. Other draws add a random line to that, and the estimate is the largest
+# root, or 0.
 
 #' The spreads within two standard errors of zero, and how the slope behaves in each; or NULL
 #'

@@ -4,8 +4,9 @@
 #'
 #' The objective has `evaluate(point, hessian, scores)`, `lower` and `upper` bounds, the total
 #' weight of the `units` whose scores it sums, the weighted number of `choices`, a `report()` of
-#' progress, four facts on its shape, the `em_step()` from an evaluation, and its `large_block` if it
-#' has one. Where there are many draws, it can `evaluate_roughly()` a point and its Hessian on a few.
+#' progress, four facts on its shape, the `em_step()` from an evaluation, and its `large_block` if
+#' it has one. Where there are many draws, it can `evaluate_roughly()` a point and its Hessian on a
+#' few.
 #' @param problem A problem.
 #' @param model A model.
 #' @param coordinates List from `new_coordinates()`.

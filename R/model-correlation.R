@@ -1,8 +1,8 @@
 # Correlated coefficients. Users see standard deviations and correlations; the core takes the
 # Cholesky factor of their covariance. Each is the lower triangle of a matrix, a column at a time.
 #
-# A block may have a `pivot`: the order in which its coefficients are factored. The factor's entry for
-# a pair then multiplies the earlier one's draw, and adds to the later one.
+# A block may have a `pivot`: the order in which its coefficients are factored. The factor's entry
+# for a pair then multiplies the earlier one's draw, and adds to the later one.
 
 #' The block of parameters that describe one covariance matrix
 #' @param index Integer matrix: each parameter's row in the table, on and below the diagonal.

@@ -136,8 +136,8 @@ holds_proposals <- function(model) {
 
 #' How many centred draws stay with the population, which bounds the weights
 #'
-#' Draws that follow the parameters have proposals that nothing refines, and may fit badly. With half
-#' of them plain, their variance is at most about twice that of the better kind.
+#' Draws that follow the parameters have proposals that nothing refines, and may fit badly. With
+#' half of them plain, their variance is at most about twice that of the better kind.
 #'
 #' @param model A model.
 #' @noRd

@@ -7,4 +7,6 @@
 #include "core/engine/engine.h"
 #include "core/kernels/factor_bounds.h"
 #include "core/mixing/control_variates.h"
+#include "core/mixing/cumulants.h"
+#include "core/mixing/person_sums.h"
 #include "core/simd/target.h"
