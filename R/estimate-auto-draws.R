@@ -55,6 +55,11 @@ with_first_draws <- function(model, estimator) {
     return(model)
   }
   usual <- model$mixing$draws$count
+  if (is_guided(model)) {
+    # Ordered GHK needs few draws, and its Hessian as many. Factors' weak directions need more.
+    count <- if (isTRUE(kernel_of(model)$by_factors)) min(usual, 1024L) else 256L
+    return(with_draws(model, count = count))
+  }
   count <- min(usual, max(512L, usual %/% 4L))
   with_draws(model, count = count, for_hessian = hessian_draws(count))
 }

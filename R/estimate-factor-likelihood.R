@@ -12,6 +12,7 @@ open_factor_likelihood <- function(problem, model, centre, cache) {
   structure <- kernel_of(model)$structure
   own <- which(model$parameters$kind == "covariance")
   others <- seq_len(own[1] - 1)
+  is_free_to_turn <- all(is.na(model$parameters$fixed[own[structure$cells[, -1]]]))
   turn <- function(core, towards) turn_factors(structure, core[own], towards[own])
   widen <- function(core, turned) c(core[others], turned$values)
   if (anyNA(centre)) centre <- NULL
@@ -38,6 +39,7 @@ open_factor_likelihood <- function(problem, model, centre, cache) {
     result$outer <- pull(t(pull(result$outer)))
     if (scores) result$scores <- pull(result$scores)
     if (hessian) {
+      if (is_free_to_turn) by_values <- slopes_at_peak(structure, turned$values, by_values)
       bend <- central_difference(function(values) {
         by_values %*% turn_factors(structure, values, towards[own])$jacobian
       }, core[own])
@@ -47,6 +49,20 @@ open_factor_likelihood <- function(problem, model, centre, cache) {
     result
   }
   list(evaluate = evaluate, close = likelihood$close)
+}
+
+#' The derivatives by all the values, with those by free loadings as they are at a peak
+#'
+#' There they are zero, but for what the first rival's take from the reference's variance. Other
+#' draws leave some slope, which with the rotation's own curvature would swamp a weak Hessian.
+#' @param structure List from `read_factor_structure()`.
+#' @param values,slopes Numeric vectors: as from `turn_factors()`, and the derivatives by those.
+#' @noRd
+slopes_at_peak <- function(structure, values, slopes) {
+  cells <- structure$cells
+  is_first <- rownames(cells)[row(cells)] == structure$rivals[1]
+  by_reference <- slopes[which(is.na(cells[, 1]))]
+  c(ifelse(col(cells) == 1, slopes, 2 * by_reference * is_first * values))
 }
 
 #' Every alternative's variance and turned loadings, as `values`, and their `jacobian`

@@ -123,6 +123,9 @@ approach_on_few_draws <- function(start, problem, model, coordinates, control, b
   if (is.null(count) || control$algorithm != "auto" || control$max_iterations == 0) {
     return(start)
   }
+  if (isTRUE(kernel_of(model)$by_factors)) {
+    return(approach_factors(start, problem, model, coordinates, control$max_iterations))
+  }
   least <- if (identical(kernel_of(model)$simulator, "ghk")) 16L else 64L
   few <- with_draws(model, count = min(count, max(least, as.integer(2^floor(log2(count / 6))))))
   few <- with_rough_centring(few)

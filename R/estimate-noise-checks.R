@@ -43,8 +43,9 @@ error_noise <- function(found, problem, model, estimator) {
   }
   change <- function(time, count) {
     other <- other_draws(model, time, count)
-    here <- evaluate_once(problem, other, found$coordinates, top$point, hessian = TRUE)
-    if (is.null(here$hessian)) here <- top
+    needs_hessian <- estimator$vcov != "bhhh"
+    here <- evaluate_once(problem, other, found$coordinates, top$point, hessian = needs_hessian)
+    if (is.null(if (needs_hessian) here$hessian else here$outer)) here <- top
     difference <- unname(log_errors(here) - log_errors(top))
     replace(difference, !is.finite(difference), 0)
   }
@@ -136,7 +137,7 @@ judge_curvature <- function(found, problem, model) {
 #' @inheritParams with_objective
 #' @noRd
 true_information <- function(problem, model, coordinates, point, count) {
-  model <- with_draws(model, type = "sobol")
+  model <- with_draws(model, type = kernel_of(model)$draw_type %||% "sobol")
   if (can_centre(model) && !is_steady(model)) {
     model <- with_draws(
       model, adaptive = TRUE, steady = TRUE, is_unrefined = TRUE, plain = as.integer(count %/% 2)

@@ -59,7 +59,7 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
     is_concave = all(model$parameters$kind == "mean") && is.null(model$price) &&
       outcome_kind(model)$is_myopic,
     large_block = if (by_newton) pivoted_block(coordinates),
-    evaluate_roughly = if (isTRUE(draws$count >= 256) && !identical(draws$type, "table")) {
+    evaluate_roughly = if (isTRUE(draws$count >= 256) && !draws$type %in% c("table", "lattice")) {
       function(point) evaluate_on(draws$count %/% if (is_exact) 8L else 16L, point)
     },
     em_step = function(here) em_step(here, problem, model, coordinates)

@@ -69,7 +69,7 @@ read_estimator <- function(part, mixing, needs_robust, method = NULL, vcov = NUL
   }
   usual <- c(
     posterior = method == "bayes", robust = needs_robust || method %in% c("msm", "mss"),
-    bhhh = mixing$kind == "grid", hessian = TRUE
+    bhhh = mixing$kind == "grid" || identical(part$kernel[["covariance"]], "factor"), hessian = TRUE
   )
   if (!is.null(vcov)) check_option(vcov, c("hessian", "bhhh", "robust"), "vcov")
   describe_estimator(

@@ -48,11 +48,16 @@
 #' identified loadings, so the likelihood ratio test of one more factor rejects too often: prefer
 #' [BIC()] or [cross_validate()].
 #'
+#' Standard errors are by default from the outer product of the scores (`vcov = "bhhh"`). Some
+#' mixtures of loadings and variances are weakly determined, and there the Hessian needs many times
+#' the draws that the estimates do. `vcov = "hessian"` and robust errors take that time.
+#'
 #' Given the factors and the chosen alternative's own term, the others are independent. So the
 #' integral has `factors + 1` dimensions, however many the alternatives are, and each situation's
-#' draws are centred on its choice. Rankings, `random`, `serial`, the other methods and simulators,
-#' and `control = list(adaptive = FALSE)` use GHK on the same covariance, which is far slower with
-#' many alternatives. `method = "bayes"` is refused.
+#' draws are centred on its choice; another `start` thus moves the estimates within their simulation
+#' error. Rankings, `random`, `serial`, the other methods and simulators, and `control =
+#' list(adaptive = FALSE)` use GHK on the same covariance, which is far slower with many
+#' alternatives. `method = "bayes"` is refused.
 #'
 #' @section Tastes and panels:
 #' Normal coefficients are part of the errors, exactly, and need no draws of their own (section

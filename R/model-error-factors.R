@@ -62,14 +62,14 @@ refuse_factors <- function(factors, alternatives) {
 #' The rows of the table of parameters for a structure with factors
 #'
 #' The likelihood has a saddle where a factor has no loadings, or those of another. So each starts
-#' as a wave of its own over the rivals.
+#' as a wave of its own over the rivals: a low one, which the data's strongest patterns outgrow.
 #' @param structure List from `read_factor_structure()`.
 #' @noRd
 factor_parameters <- function(structure) {
   cells <- structure$cells[structure$rivals, , drop = FALSE]
   past_first <- row(cells) - col(cells) + 1
-  start <- 0.3 / sqrt(structure$factors) * cos(past_first * sqrt(col(cells)))
-  start[, 1] <- 0.45
+  start <- 0.05 * cos(past_first * sqrt(col(cells)))
+  start[, 1] <- 0.5
   place <- match(seq_along(structure$names), cells)
   parameter_table(
     structure$names, "covariance", start = start[place],

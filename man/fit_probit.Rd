@@ -221,11 +221,15 @@ can have several peaks, which \code{control$starts} looks for. A factor that is 
 identified loadings, so the likelihood ratio test of one more factor rejects too often: prefer
 \code{\link[=BIC]{BIC()}} or \code{\link[=cross_validate]{cross_validate()}}.
 
+Standard errors are by default from the outer product of the scores (\code{vcov = "bhhh"}). Some
+mixtures of loadings and variances are weakly determined, and there the Hessian needs many times
+the draws that the estimates do. \code{vcov = "hessian"} and robust errors take that time.
+
 Given the factors and the chosen alternative's own term, the others are independent. So the
 integral has \code{factors + 1} dimensions, however many the alternatives are, and each situation's
-draws are centred on its choice. Rankings, \code{random}, \code{serial}, the other methods and simulators,
-and \code{control = list(adaptive = FALSE)} use GHK on the same covariance, which is far slower with
-many alternatives. \code{method = "bayes"} is refused.
+draws are centred on its choice; another \code{start} thus moves the estimates within their simulation
+error. Rankings, \code{random}, \code{serial}, the other methods and simulators, and \code{control = list(adaptive = FALSE)} use GHK on the same covariance, which is far slower with many
+alternatives. \code{method = "bayes"} is refused.
 }
 
 \section{Tastes and panels}{

@@ -97,9 +97,10 @@ test_that("derivatives with factors match finite differences", {
       draws = draws, tolerance = 2e-5, ...
     )
   }
-  check(weights = "w", scale = ~late, reference = "d")
+  # Off the peak, the Hessian is whole only if a loading ties the rotation down.
+  check(weights = "w", scale = ~late, reference = "d", fixed = c(loading2.g = 0.4))
   check(factors = 1, wtp_space = "x2", fixed = c(var.b = 0.3))
-  check(factors = 3, fixed = c(var.d = 0.5, var.e = 0.5), draws = 9)
+  check(factors = 3, fixed = c(var.d = 0.5, var.e = 0.5), draws = 9, hessian = FALSE)
   check(draws = 5, random = c(x1 = "normal"), serial = "permanent", hessian = FALSE)
   check(draws = 5, random = c(x1 = "lognormal"), hessian = FALSE)
   check(ranked(rank) ~ x1 + x2 | 0, draws = 5, hessian = FALSE)
@@ -128,6 +129,22 @@ test_that("the default call recovers loadings and variances, and reports its acc
   expect_within(fitted(peer), fitted(one_factor), 0.02)
   expect_within(peer$loglik, one_factor$loglik, 1)
   expect_within(shares(peer)$estimate, shares(one_factor)$estimate, 1e-3)
+})
+
+test_that("at the peak of two factors, the Hessian is the gradient's slope", {
+  data <- withr::with_seed(4, factor_choices(500, two))
+  opened <- open_call(
+    fit_probit, choice ~ x1 + x2 | 0, data, "case", "alt", covariance = "factor", factors = 2,
+    draws = 64, start = two$start
+  )
+  problem <- open_problem(opened$sample, opened$model, opened$request)
+  withr::defer(close_problem(problem))
+  setup <- prepare_search(problem, opened$model, opened$request$estimator)
+  with_objective(problem, opened$model, setup$coordinates, centre = setup$first, function(own) {
+    top <- maximise(own, setup$first, opened$request$estimator$control)$top
+    slopes <- central_difference(function(at) own$evaluate(at)$gradient, top$point)
+    expect_equal(top$hessian, slopes, tolerance = 1e-5)
+  })
 })
 
 test_that("the standard errors of shares are those that differences give", {

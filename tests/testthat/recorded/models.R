@@ -189,7 +189,8 @@ optimised_calls <- list(
   probit_mss = a_probit(method = "mss"),
   probit_ordered = a_probit(serial = "permanent", control = list(adaptive = TRUE)),
   probit_factors = a_probit(
-    formula = choice ~ cost + time | 0, data = outings, covariance = "factor", draws = 64
+    formula = choice ~ cost + time | 0, data = outings, covariance = "factor", draws = 64,
+    vcov = "hessian"
   ),
 
   classes = a_latent(membership = ~income),
