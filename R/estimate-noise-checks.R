@@ -51,8 +51,10 @@ error_noise <- function(found, problem, model, estimator) {
   }
   count <- count_for_hessian(model)
   is_smooth <- is_steady(model) == follows(model) || has_cumulants(model)
+  # Ordered GHK has few draws to begin with, and each Hessian costs a gradient a parameter.
+  compares_once <- is_guided(model) && !has_exact_hessian(model) && count < 1024
   # A Hessian is dear. Noise falls at least as the root of the draws, so a few can often clear it.
-  if (is.null(estimator$randomisations) && count >= 256 && is_smooth) {
+  if (is.null(estimator$randomisations) && count >= 256 && is_smooth && !compares_once) {
     few <- max(count %/% 16L, 64L)
     at_most <- abs(change(1, few)) * sqrt(few / count)
     if (max(at_most) < enough_for_errors / 2) {
@@ -63,7 +65,7 @@ error_noise <- function(found, problem, model, estimator) {
   changes <- lapply_counting(times, function(time) change(time, count), "randomisation")
   changes <- cbind(0, do.call(cbind, changes))
   spread <- apply(changes, 1, stats::sd)
-  if (length(times) > 1 || max(spread) < enough_for_errors / 2) {
+  if (length(times) > 1 || compares_once || max(spread) < enough_for_errors / 2) {
     return(spread)
   }
   apply(cbind(changes, change(2, count)), 1, stats::sd)
