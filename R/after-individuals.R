@@ -128,8 +128,9 @@ with_history <- function(fit, model, sample, machine, action) {
     abort("data", "`conditional = TRUE` needs the column ", in_code(name), " in `newdata`.")
   }
   place <- find_people(people_of(sample, names(known)), known)
+  draws <- model$mixing$draws
   check_memory(
-    16 * max(model$mixing$draws$count, 1) * nrow(known), "Conditioning on choices",
+    16 * max(draws$count, draws$for_forecasts, 1) * nrow(known), "Conditioning on choices",
     "Use fewer draws."
   )
   own <- function(table) if (is.list(table)) lapply(table, own) else table[, place, drop = FALSE]

@@ -19,7 +19,9 @@ adapt_draws <- function(model, problem, core) {
   }
   count <- 2^min(max(ceiling(log2(8 * taste_dimensions(model))), 5), 9)
   count <- min(count, model$mixing$draws$for_centring)
-  pilot <- with_mixing(model, draws = new_draws(as.integer(count), "sobol", -default_seed))
+  pilot <- with_mixing(
+    model, draws = new_draws(as.integer(count), "sobol", -default_seed), proposals = NULL
+  )
   # A fit's last point is visited with several sets of draws, which can share their proposals.
   last <- problem$last_centre
   refinements <- if (has_thin_tails(model)) 2 else 0

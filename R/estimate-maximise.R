@@ -76,7 +76,7 @@ climb_as_asked <- function(objective, search, control, is_moot) {
     is_dear <- objective$hessian_cost == "high"
     guess <- if (control$max_iterations > 0) guess_curvature(objective, search$top)
     search <- carry_on(search, "bfgs", max(control$tolerance, 0.1), guess)
-    if (is_moot(search$top)) {
+    if (!is.null(objective$evaluate_roughly) && is_moot(search$top)) {
       return(search)
     }
     if (is.null(guess) && !is_dear) {

@@ -176,11 +176,18 @@ deviation, where they are not simply \code{m} and \code{s}.
 The likelihood is an average over draws, so the estimates depend a little on them; with few draws
 standard deviations tend to come out too small. \code{"auto"} centres each person's draws where their
 choices put their tastes, and weights them to match, which removes most of the error. It starts
-with 512 draws for up to 2 dimensions, 1,024 for up to 5, 2,048 for up to 10, and 4,096 for more.
-Then it adds draws until each estimate's \code{\link[=simulation_error]{simulation_error()}} is under a tenth of its standard
-error, and other draws would change no standard error by 5\%. If \code{control$max_draws} comes first,
-it warns, and the fit has not \code{converged}. Where long tails make the Hessian noisy, it keeps half
-of the draws plain, and takes control variates for the scores.
+with 512 draws, or 1,024 for more than 10 dimensions. Then it adds draws until each estimate's
+\code{\link[=simulation_error]{simulation_error()}} is under a tenth of its standard error, and other draws would change no
+standard error by 5\%. If \code{control$max_draws} comes first, it warns, and the fit has not
+\code{converged}. Where the derivatives are noisy, as with wide lognormals, they take control
+variates. Forecasts from such a fit take at least 512 draws for up to 2 dimensions, 1,024 for up
+to 5, 2,048 for up to 10, and 4,096 for more.
+
+With eight or more correlated normal coefficients, the derivatives take control variates from the
+start, and 256 draws are tried first. The estimate of so large a covariance matrix is often
+singular, which \code{summary()} then says. The standard errors take its rank as known, and so are too
+small for the combinations of coefficients that are found not to vary. \code{method = "bayes"} has no
+such boundary.
 
 A number gives that many plain draws, with one exception. If people make 200 choices each, or
 fewer that place their tastes as closely, plain draws would miss them. Any draws are then centred

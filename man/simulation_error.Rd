@@ -33,6 +33,10 @@ so the variance is added up person by person, and 2 to 8 randomisations are enou
 simulated fit does this as it ends. People share Halton sequences, so those take 8 and give a
 rougher figure; plain Halton draws are randomised by a shift.
 
+Near zero, the likelihood is far from quadratic in a standard deviation, and a Newton step
+misleads. For an uncorrelated one within two standard errors of zero, maximum likelihood follows
+the slope as a cubic instead. An estimate of exactly 0 can so have a simulation error.
+
 Taking logs of simulated probabilities also brings a bias. It lowers the log-likelihood by about
 half the square of its error, and its effect on the estimates is found to first order; not for
 Halton draws, where it is given as 0. \code{summary()} and \code{draws = "auto"} count the root of the sum
