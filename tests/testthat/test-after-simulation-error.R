@@ -41,8 +41,8 @@ test_that("draws are added until the error is small, or the cap is named", {
   expect_lt(ratio(fit), 0.1)
   expect_same_fit(fit, update(fit, draws = fit$model$mixing$draws$count), 1e-6)
   expect_warning(
-    capped <- rough(control = list(max_draws = 16)), "cap of 16 draws.*still [0-9.]+ of",
-    class = "optant_warning_simulation"
+    capped <- rough(control = list(max_draws = 16, adaptive = FALSE)),
+    "cap of 16 draws.*still [0-9.]+ of", class = "optant_warning_simulation"
   )
   expect_gt(ratio(capped), 0.1)
   expect_warning(probit(draws = "auto", control = list(max_draws = 2)), "cap of 2 draws")

@@ -106,7 +106,7 @@ test_that("the joint move passes with a covariance that the prior hardly holds",
     choices <- choose_best(data, rowSums(tastes[data$id, ] * data[terms]))
     list(coefficients = at, normals = normals, outcome = as.double(choices$choice))
   }
-  expect_joint(opened, draw, 4, list(adjust = function(coordinates) {
+  expect_joint(opened, draw, 4, list(replicates = 600, adjust = function(coordinates) {
     coordinates$matrices[[1]]$df <- coordinates$matrices[[1]]$df + 1
     coordinates
   }))

@@ -37,7 +37,7 @@ test_that("no step lowers the likelihood, and the leaps save most of them", {
   check <- function(objective, setup) {
     first <- objective$evaluate(setup$first, objective$hessian_cost == "low")
     trace <- new.env()
-    objective$report <- function(loglik) trace$loglik <- c(trace$loglik, loglik)
+    objective$report <- function(loglik, ...) trace$loglik <- c(trace$loglik, loglik)
     found <- climb_by_em(objective, first, 1e-4, 200)
     expect_lt(found$statistic, 1e-4)
     expect_false(is.unsorted(c(first$loglik, trace$loglik)))
