@@ -30,19 +30,21 @@ effects_in_turn <- function(model, sample, plan, changes, targets, is_own, measu
   demand_in <- function(scenario) {
     demand_for(model, scenario, plan, sample$alternative, nlevels(sample$alternative))
   }
-  rows_of_target <- function(target) is.na(target) | as.integer(sample$alternative) == target
+  demand_after <- function(target, change_rows) {
+    demand_in(change_rows(is.na(target) | as.integer(sample$alternative) == target))
+  }
   before <- if (is.null(changes[[1]]$level)) {
     rep(list(demand_in(sample)), length(targets))
   } else {
     from <- changing_rows(sample, model, changes[[1]], "from")
-    lapply_counting(targets, function(own) demand_in(from(rows_of_target(own))), "alternative")
+    lapply_counting(targets, function(own) demand_after(own, from), "alternative")
   }
   lapply_counting(changes, unit = "level", function(change) {
     to <- changing_rows(sample, model, change)
     lapply_counting(seq_along(targets), unit = "alternative", function(index) {
       target <- targets[index]
       effect <- list(
-        demand = before[[index]], moved = demand_in(to(rows_of_target(target))) - before[[index]]
+        demand = before[[index]], moved = demand_after(target, to) - before[[index]]
       )
       measure(if (is_own) lapply(effect, take_elements, target) else effect, target)
     })

@@ -95,7 +95,7 @@ search_indexed_logit <- function(logit, start, control) {
       if (control$max_iterations > 0) refuse_if_collinear(logit, search$dependence)
       solve <- logit$solve_roughly
     }
-    search$statistic <- sum(leg$top$gradient * solve(leg$top$gradient, leg$top))
+    search$statistic <- sum(leg$top$gradient * do.call(solve, list(leg$top$gradient, leg$top)))
     if (search$statistic < control$tolerance) break
   }
   ran_out <- search$iterations >= control$max_iterations
