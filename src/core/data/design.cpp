@@ -26,7 +26,9 @@ void copy_row(const DataColumns& columns, const Source* sources, int row, Design
   for (int source = 0; source < design.sources; ++source) values[source] = sources[source].at(from);
   if (columns.alternative != nullptr) design.alternative[row] = columns.alternative[from] - 1;
   if (columns.offset != nullptr) design.offset[row] = columns.offset[from];
-  if (columns.outcome_is_count) design.count[row] = columns.outcome[from];
+  if (columns.outcome_is_count && columns.outcome != nullptr) {
+    design.count[row] = columns.outcome[from];
+  }
 }
 
 void sort_by_shape(int first, int last, Design& design) {

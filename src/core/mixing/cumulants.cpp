@@ -153,7 +153,8 @@ void Cumulants::find_hessian(const double* averages, double* hessian) const {
     };
     const double square = own.second(i, k) + own.first[i] * own.first[k];
     return *fourth++ - own.with_draw(i, j) * own.with_draw(k, l) -
-           own.with_draw(i, l) * own.with_draw(k, j) + square * (twice_in_z(j, l) + (j == l)) +
+           own.with_draw(i, l) * own.with_draw(k, j) +
+           square * (twice_in_z(j, l) + (j == l ? 1 : 0)) +
            own.second_in_z(k, j) * (own.second_in_z(i, l) + own.first[i] * own.first_in_z[l]) +
            third[j](i, k) * own.first_in_z[l] + of_first[l](i, k) * own.first_in_z[j] +
            own.first[k] * twice(i) + own.first[i] * twice(k);
