@@ -96,6 +96,9 @@ explore_from <- function(start, problem, model, coordinates, estimator) {
 #' @noRd
 search_from <- function(start, problem, model, coordinates, estimator, before = 0) {
   climb_to_peak <- function(objective, start, spent, is_moot) {
+    # Where a round ends decides the next one's draws, and a stored fit's seeded bootstrap must give
+    # what it always gave.
+    if (isTRUE(estimator$is_resample)) is_moot <- function(top) FALSE
     search <- maximise(objective, start, estimator$control, max(spent, before), is_moot)
     if (is_moot(search$top)) {
       return(search)
