@@ -20,7 +20,7 @@ benchmarks <- c(
 method <- c(
   "# Benchmarks", "",
   "`Rscript bench/run.R` installs the peers from CRAN, runs everything in `bench/`, and writes",
-  "this page, in about 45 minutes. Give it names, such as `logit`, to renew only those sections.",
+  "this page, in over an hour. Give it names, such as `logit`, to renew only those sections.",
   "",
   "## Method", "",
   "- Each time is a whole fit, from the data frame to standard errors, on two threads unless the",
