@@ -146,10 +146,9 @@ with_more_draws <- function(model, results, most) {
   }
   for_hessian <- count_for_hessian(model)
   has_noisy_errors <- any(results$simulation$of_errors >= enough_for_errors)
-  if (has_noisy_errors && for_hessian < count) {
-    if (max(noise_ratios(results)) < enough_accuracy || count >= most) {
-      return(with_draws(model, for_hessian = count))
-    }
+  keeps_count <- max(noise_ratios(results)) < enough_accuracy || count >= most
+  if (has_noisy_errors && keeps_count && for_hessian < count) {
+    return(with_draws(model, for_hessian = count))
   }
   if (count >= most) {
     return(NULL)

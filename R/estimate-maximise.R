@@ -100,7 +100,7 @@ guess_curvature <- function(objective, here) {
     return(NULL)
   }
   guess <- objective$evaluate_roughly(here$point)$hessian
-  if (!is.null(guess) && !is.null(try_cholesky(-guess))) -guess
+  if (is_peak(guess, seq_along(here$point))) -guess
 }
 
 #' A better point along a direction that curves upwards, or NULL

@@ -8,7 +8,7 @@
 judge_simulation <- function(found, problem, model, estimator) {
   small <- if (measures_noise(model, estimator)) small_spreads(found, problem, model)
   found$noise <- search_noise(problem, model, estimator, found, small = small)
-  if (estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)) {
+  if (is_own_search(estimator)) {
     found$sharpness <- measure_sharpness(found, problem, model)
     found$search <- judge_curvature(found, problem, model)
   }

@@ -6,7 +6,7 @@
 #' The spreads within two standard errors of zero, and how the slope behaves in each; or NULL
 #'
 #' It gives their `places` among the coordinates; a point `further` out in all of them, and the
-#' fit's own gradient there; and a list of their `shapes`, from `spread_shape()`.
+#' `change` in the fit's own gradient there; and a list of their `shapes`, from `spread_shape()`.
 #' @inheritParams judge_simulation
 #' @noRd
 small_spreads <- function(found, problem, model) {
@@ -29,14 +29,14 @@ small_spreads <- function(found, problem, model) {
     here <- objective$evaluate(top$point)
     ends <- lapply_counting(places, function(place) objective$evaluate(out_in(place)), "spread")
     shapes <- Map(spread_shape, places, ends, list(here), list(top$hessian), list(others))
-    is_usable <- !vapply(shapes, is.null, TRUE)
-    if (!any(is_usable)) {
+    usable <- which(!vapply(shapes, is.null, TRUE))
+    if (length(usable) == 0) {
       return(NULL)
     }
-    end <- if (length(places) == 1) ends[[1]] else objective$evaluate(out_in(places[is_usable]))
+    end <- if (length(usable) == 1) ends[[usable]] else objective$evaluate(out_in(places[usable]))
     if (is.finite(end$loglik)) {
       list(
-        places = places[is_usable], shapes = shapes[is_usable], further = end$point,
+        places = places[usable], shapes = shapes[usable], further = end$point,
         change = end$gradient - here$gradient
       )
     }

@@ -33,8 +33,14 @@ noise_variance <- function(model, estimator, units, find_moves) {
 #' @inheritParams noise_variance
 #' @noRd
 measures_noise <- function(model, estimator) {
-  is_usual <- estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)
-  !is.null(model$mixing$draws) && (is_usual || !is.null(estimator$randomisations))
+  !is.null(model$mixing$draws) && (is_own_search(estimator) || !is.null(estimator$randomisations))
+}
+
+#' Whether an estimation searches, and on the user's data rather than a resample
+#' @inheritParams noise_variance
+#' @noRd
+is_own_search <- function(estimator) {
+  estimator$control$max_iterations > 0 && !isTRUE(estimator$is_resample)
 }
 
 #' A model with another randomisation of its draws

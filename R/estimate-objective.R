@@ -68,7 +68,7 @@ with_objective <- function(problem, model, coordinates, action, centre = NULL,
 
 #' Whether a Hessian is negative definite in some coordinates
 #' @param hessian Matrix, or NULL.
-#' @param among Logical vector.
+#' @param among Logical or integer vector: those coordinates.
 #' @noRd
 is_peak <- function(hessian, among) {
   !is.null(hessian) && !is.null(try_cholesky(-hessian[among, among, drop = FALSE]))
