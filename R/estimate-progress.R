@@ -2,11 +2,10 @@
 
 #' How a problem reports its progress
 #'
-#' `report()` is `report_step()`. `say(status)` is for other work, and `close()` withdraws what was
-#' said.
+#' `report()` is `report_step()`, and `close()` withdraws what was said.
 #' @noRd
 new_progress <- function() {
-  list(report = report_step, say = report_status, close = withdraw_status)
+  list(report = report_step, close = withdraw_status)
 }
 
 #' Report a step of a search
